@@ -1,0 +1,3 @@
+from hwemu.cli import main
+
+main()

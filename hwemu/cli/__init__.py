@@ -1,0 +1,57 @@
+"""The command line. Each command has a file that parses, calls and prints, and imports its work only when it runs."""
+
+import importlib
+import os
+import signal
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from hwemu._version import __version__
+from hwemu.cli.options import GroupedCommand
+from hwemu.errors import HwemuError
+
+_COMMANDS: list[str] = [
+]
+
+app = typer.Typer(
+    help="A bit-level golden model of the noisy min-sum LDPC decoder.",
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _name in _COMMANDS:
+    app.command(_name, cls=GroupedCommand)(importlib.import_module(f"hwemu.cli.{_name}").command)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False
+) -> None:
+    if version or context.invoked_subcommand is None:
+        print(f"hwemu {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command. The status is 0 for success, 1 for a check that failed, and 2 for bad input or a missing tool."""
+    try:
+        return int(app(arguments, prog_name="hwemu", standalone_mode=False) or 0)
+    except typer.TyperException as error:
+        message = error.format_message()
+    except HwemuError as error:
+        message = str(error)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    print(f"error: {message}", file=sys.stderr)
+    return 2
+
+
+def main() -> NoReturn:
+    # Unwinding, instead of dying at once, removes scratch files and stops simulators.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    sys.exit(run(sys.argv[1:]))

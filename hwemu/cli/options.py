@@ -1,0 +1,93 @@
+"""Options that commands share."""
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from hwemu.design import OPTIONS, PRESETS, Design, choices
+from hwemu.errors import InputError
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Seed = Annotated[int, typer.Option(metavar="S", help="Seed of every random draw.")]
+
+_DESIGN, _CONVENTIONS = "Design options", "Design options: conventions that depart from the paper"
+
+
+@dataclass(frozen=True)
+class DesignOptions:
+    """The design as the command line gave it: a file or a preset, and flags over it."""
+
+    file: Path | None
+    preset: str | None
+    flags: dict[str, Any]
+
+    def build(self, **more: Any) -> Design:
+        if self.file is not None and self.preset is not None:
+            raise InputError("give --design or --preset, not both")
+        flags = self.flags | more
+        design = Design.load(self.file, **flags) if self.file else Design.preset(self.preset or "default", **flags)
+        if flags.get("injection", design.injection) != design.injection:
+            print(f"warning: depth {flags['depth']} makes the injection {design.injection}", file=sys.stderr)
+        return design
+
+
+def with_design(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's `options: DesignOptions` parameter by a flag for each field of `Design`."""
+
+    @functools.wraps(command)
+    def wrapper(*, design: Path | None, preset: str | None, **arguments: Any) -> None:
+        flags = {name: value for name in OPTIONS if (value := arguments.pop(name)) is not None}
+        command(options=DesignOptions(design, preset, flags), **arguments)
+
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in own] + _design_parameters()
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
+    return wrapper
+
+
+@functools.cache
+def _design_parameters() -> list[inspect.Parameter]:
+    def parameter(name: str, kind: Any, metavar: str | None, help: str, group: str = _DESIGN) -> inspect.Parameter:
+        flag = f"--{name.replace('_', '-')}"
+        flag += f"/--no-{flag[2:]}" if kind is bool else ""
+        option = typer.Option(flag, metavar=metavar, help=help, rich_help_panel=group, show_default=False)
+        return inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, option]
+        )
+
+    parameters = [
+        parameter("design", Path, "FILE", "Load a design.toml. Flags override it."),
+        parameter("preset", str, "|".join(PRESETS), "Load a named design. Flags override it."),
+    ]
+    for name, field in OPTIONS.items():
+        kind = str if choices(name) else field.type if field.type in (bool, float) else int
+        metavar = "|".join(choices(name)) or {int: "N", float: "X"}.get(kind)
+        default = field.metadata["derived"] or field.default
+        help = field.metadata["help"] + ("" if default is None or kind is bool else f"  [default: {default}]")
+        parameters.append(
+            parameter(name, kind, metavar, help, _CONVENTIONS if field.metadata["convention"] else _DESIGN)
+        )
+    return parameters
+
+
+class GroupedCommand(TyperCommand):
+    """Plain-text help with options in groups. Typer's own groups need rich, which doubles the time that help takes."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                plain = "Arguments" if parameter.param_type_name == "argument" else "Options"
+                groups.setdefault(getattr(parameter, "rich_help_panel", None) or plain, []).append(record)
+        for title, records in groups.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
