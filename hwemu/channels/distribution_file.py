@@ -1,0 +1,99 @@
+"""A user's own distribution of γ, from a text file."""
+
+import csv
+import math
+import re
+
+import numpy as np
+
+from hwemu.channels.distributions import Floats, check_distribution
+from hwemu.design import Design
+from hwemu.errors import InputError, shown
+from hwemu.files import StrPath, read_text
+
+_SLACK = 1e-4  # room for probabilities that were rounded to be written down
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_PROBABILITY_HEADING = re.compile(r"p$|p\(|pr$|pr\(|prob|pmf|mass", re.IGNORECASE)
+
+_Row = tuple[int, list[float]]
+
+
+def read_distribution(path: StrPath, design: Design) -> Floats:
+    """P(γ = −Q) … P(γ = +Q), given that bit 0 is sent.
+
+    The file holds rows of a value and its probability, where a value left out has none; or all 2Q + 1 probabilities,
+    from −Q up, in one row or one column. Commas, semicolons, tabs or spaces separate the fields. Headings above the
+    numbers, and comments from a #, are skipped.
+    """
+    text = read_text(path, limit=4 << 20)
+    largest = design.encoding("gamma").largest
+    try:
+        rows = _rows(text)
+        if len(rows[0][1]) == 2:
+            listed = _by_value(rows, largest)
+        elif len(rows) == 1 or len(rows[0][1]) == 1:
+            listed = np.array([number for _, numbers in rows for number in numbers])
+        else:
+            raise InputError(
+                f"line {rows[0][0]} has {len(rows[0][1])} fields; write a value and its probability on each line"
+            )
+        return check_distribution(f"the {design.channel_bits}-bit input", listed, 2 * largest + 1, _SLACK)
+    except (InputError, csv.Error) as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _rows(text: str) -> list[_Row]:
+    """The lines of numbers, all of one length, with the value before the probability."""
+    rows: list[_Row] = []
+    heading: list[str] = []
+    for line, content in enumerate(text.replace("\x1a", "").split("\n"), 1):
+        fields = _fields(content.partition("#")[0])
+        numbers = [_number(field) for field in fields]
+        if not rows and all(number is None for number in numbers[:1]) and not _looks_like_data(fields, numbers):
+            heading = fields or heading
+        elif None in numbers:
+            raise InputError(f"line {line}: {shown(fields[numbers.index(None)])} is not a number")
+        elif rows and fields and len(fields) != len(rows[0][1]):
+            raise InputError(f"line {line} has {len(fields)} fields, but line {rows[0][0]} has {len(rows[0][1])}")
+        elif fields:
+            rows.append((line, [number for number in numbers if number is not None]))
+    if not rows:
+        raise InputError("it holds no probabilities")
+    if [bool(_PROBABILITY_HEADING.match(name)) for name in heading] == [True, False] and len(rows[0][1]) == 2:
+        return [(line, numbers[::-1]) for line, numbers in rows]
+    return rows
+
+
+def _looks_like_data(fields: list[str], numbers: list[float | None]) -> bool:
+    """A mistyped first row must not pass for a heading: a small probability would be lost without a trace."""
+    return len(fields) == 2 and numbers[1] is not None and 0 < numbers[1] < 1
+
+
+def _fields(line: str) -> list[str]:
+    line = line.strip().strip("[]").replace("\u2212", "-")
+    delimiter = next((mark for mark in ";\t|" if mark in line), ",")
+    if delimiter == "," and ("," not in line or re.fullmatch(r"[^\s,]+\s+\d+,\d\S*", line)):
+        line, delimiter = " ".join(line.split()), " "
+    fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    return [field.strip() for field in fields if field.strip()]
+
+
+def _number(field: str) -> float | None:
+    digits = field.removesuffix("%").strip().replace(",", ".")
+    if not _NUMBER.fullmatch(digits) or not math.isfinite(float(digits)):
+        return None
+    return float(digits) / (100 if field.endswith("%") else 1)
+
+
+def _by_value(rows: list[_Row], largest: int) -> Floats:
+    listed = np.zeros(2 * largest + 1)
+    seen: dict[float, int] = {}
+    for line, (value, probability) in rows:
+        if not value.is_integer() or abs(value) > largest:
+            raise InputError(f"line {line}: a value must be a whole number from -{largest} to {largest}, not {value:g}")
+        if seen.setdefault(value, line) != line:
+            raise InputError(f"line {line}: the value {value:g} is already on line {seen[value]}")
+        if not 0 <= probability <= 1:
+            raise InputError(f"line {line}: a probability must be from 0 to 1, not {probability:g}")
+        listed[int(value) + largest] = probability
+    return listed

@@ -1,0 +1,120 @@
+"""The check node on distributions.
+
+Inside the node a distribution is joint in sign and magnitude, with axes (sign, magnitude, case): the two are not
+independent, and a zero has a sign. At the ports the axes are (value, case).
+"""
+
+import functools
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from hwemu.channels import Floats
+from hwemu.channels.overflow import limited
+from hwemu.density.folds import Folds, mixture, padded
+from hwemu.design import Design
+
+
+class CheckNodes:
+    """β, averaged over `outputs`: for each, which inputs it folds, and its weight."""
+
+    def __init__(
+        self, design: Design, inputs: int, outputs: Sequence[tuple[Sequence[int], float]], *, noisy_minimum: bool
+    ) -> None:
+        self._entry, self._exit = _entry_matrix(design), _exit_matrix(design)
+        self._folds = Folds(inputs)
+        # Without faults the order cannot matter, and a tree has the fewest different steps.
+        nesting = design.nesting if noisy_minimum else "tree"
+        self._outputs = [(self._folds.fold(nesting, operands), weight) for operands, weight in outputs]
+        self._last = max(step for step, _ in self._outputs)
+
+    def __call__(self, alphas: Sequence[Floats], pc: Floats | None, px: Floats | None) -> Floats:
+        def combine(x: Floats, y: Floats, _: int) -> Floats:
+            # One operand gives the magnitude; the other lets it through, and brings its sign.
+            joint = _with_sign(x, lets_through(y, pc))
+            joint += joint if x is y else _with_sign(y, lets_through(x, pc))
+            return joint if px is None else (1 - px) * joint + px * joint[::-1]
+
+        cases = alphas[0].shape[1]
+        results = self._folds.run([(self._entry @ a).reshape(2, -1, cases) for a in alphas], combine, self._last)
+        return self._exit @ mixture((results[step], weight) for step, weight in self._outputs).reshape(-1, cases)
+
+
+def lets_through(y: Floats, pc: Floats | None) -> Floats:
+    """For each magnitude m, the probability that a comparator picks m over y. A tie counts half."""
+    larger = _larger(y.shape[-2])
+    return larger @ y if pc is None else (1 - pc) * (larger @ y) + pc * (larger.T @ y)
+
+
+def lone_output(design: Design) -> Floats:
+    """β at degree 1, where there is nothing to fold."""
+    return _exit_matrix(design)[:, design.encoding("alpha").largest].copy()
+
+
+def corrected(design: Design, minimum: int) -> int:
+    """A signed minimum after the factor, the offset and the clamp."""
+    sign = -1 if minimum < 0 else 1
+    scaled = _scaled(design, minimum) if design.factor_on == "signed" else sign * _scaled(design, abs(minimum))
+    return (-1 if scaled < 0 else 1) * _trimmed(design, abs(scaled), "after")
+
+
+def _with_sign(x: Floats, other: Floats) -> Floats:
+    joint: Floats = x[0] * other
+    joint += x[1] * other[::-1]
+    return joint
+
+
+@functools.lru_cache(maxsize=8)
+def _larger(size: int) -> Floats:
+    return np.triu(np.ones((size, size)), 1) + np.eye(size) / 2
+
+
+def _trimmed(design: Design, magnitude: int, place: str) -> int:
+    if design.offset_at == place:
+        magnitude = max(magnitude - design.offset, 0)
+    if design.clamp_at == place and design.clamp is not None:
+        magnitude = min(magnitude, design.clamp)
+    return magnitude
+
+
+def _scaled(design: Design, value: int) -> int:
+    def shifts(factor: Fraction) -> int:
+        return sum(value >> shift for shift in range(17) if math.floor(factor * 2**shift) % 2)
+
+    factor = design.exact_factor
+    match design.factor_form:
+        case "floor":
+            return math.floor(value * factor)
+        case "ceiling":
+            return math.ceil(value * factor)
+        case "nearest":
+            return math.floor(value * factor + Fraction(1, 2))
+        case "add-shifts":
+            return shifts(factor)
+        case "subtract-shifts":
+            return value - shifts(1 - factor)
+
+
+def _entry_matrix(design: Design) -> Floats:
+    largest = design.encoding("alpha").largest
+    matrix = np.zeros((2, largest + 1, 2 * largest + 1))
+    for value in range(-largest, largest + 1):
+        minus = 0.5 if value == 0 and design.zero_sign == "coin" else float(value < 0)
+        matrix[:, _trimmed(design, abs(value), "before"), largest + value] = 1 - minus, minus
+    return matrix.reshape(-1, 2 * largest + 1)
+
+
+def _exit_matrix(design: Design) -> Floats:
+    magnitudes = range(design.encoding("alpha").largest + 1)
+    top = largest_minimum(design)
+    values = np.array([corrected(design, sign * m) for sign in (1, -1) for m in magnitudes])
+    beta = design.encoding("beta")
+    return padded(limited(np.eye(2 * top + 1)[:, values + top], beta, design.beta_overflow), beta.largest)
+
+
+def largest_minimum(design: Design) -> int:
+    """The largest magnitude that reaches β's overflow rule."""
+    largest = design.encoding("alpha").largest
+    return max(abs(corrected(design, value)) for value in range(-largest, largest + 1))

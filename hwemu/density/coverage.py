@@ -1,0 +1,103 @@
+"""Which designs density evolution covers: those that are symmetric, and whose messages are independent."""
+
+from hwemu.channels.overflow import is_symmetric
+from hwemu.channels.quantized import quantizer_asymmetry
+from hwemu.density.check_node import corrected, largest_minimum
+from hwemu.density.ensemble import MAX_DEGREE, EnsembleLike, as_ensemble
+from hwemu.density.injection import MAX_NOISY_BITS, asymmetry, fault_matrix
+from hwemu.density.variable_node import adder_width, largest_sum
+from hwemu.design import Design
+from hwemu.errors import InputError
+
+MAX_MESSAGE_BITS = 8
+
+
+def why_not_covered(design: Design, ensemble: EnsembleLike | None = None) -> str | None:
+    """The reason that density evolution does not apply to a design, or None if it does.
+
+    An asymmetric overflow rule is harmless where nothing overflows. That depends on the degrees, so without an
+    ensemble any sum is taken to overflow.
+
+    >>> why_not_covered(Design(zero_sign="positive"))
+    'zero_sign = positive is not symmetric'
+    """
+    degree = None if ensemble is None else as_ensemble(ensemble).largest_variable_degree
+    return decoder_reason(design, degree, design.pa > 0) or injection_reason(design, degree)
+
+
+def refuse(reason: str | None) -> None:
+    if reason:
+        raise InputError(f"density evolution does not cover this design: {reason}")
+
+
+def decoder_reason(design: Design, degree: int | None, noisy_adder: bool) -> str | None:
+    """Any reason but the injection's."""
+    return (
+        variable_node_reason(design, degree, noisy_adder)
+        or check_node_reason(design)
+        or (f"zero_sign = {design.zero_sign} is not symmetric" if design.zero_sign != "coin" else None)
+        or quantizer_asymmetry(design)
+    )
+
+
+def injection_reason(design: Design, degree: int | None) -> str | None:
+    if design.pa == 0:
+        return None
+    width = adder_width(design, degree or 1)
+    if width > MAX_NOISY_BITS:
+        return f"its noisy adders have {width} bits, and the most is {MAX_NOISY_BITS}"
+    if pair := asymmetry(fault_matrix(design, width)):
+        name = f"an injection of depth {design.depth} in {design.format}" if design.depth else "the injection table"
+        return f"{name} is not symmetric: P({pair[1]} | {pair[0]}) differs from P({-pair[1]} | {-pair[0]})"
+    return None
+
+
+def zeta_reason(design: Design) -> str | None:
+    if design.zeta == "keep":
+        return "zeta = keep is not symmetric"
+    formats = {design.format, design.channel_format, design.alpha_format, design.beta_format}
+    if design.negative_zero == "keep" and formats != {"twos"}:
+        return "negative_zero = keep is not symmetric"
+    return None
+
+
+def check_node_reason(design: Design) -> str | None:
+    if reason := zeta_reason(design) or _width_reason(design):
+        return reason
+    if design.cn == "min1min2" and (design.pc or design.px):
+        return "with faults, cn = min1min2 makes a beta depend on its own alpha; use cn = fold"
+    if design.cn == "min1min2" and design.second_minimum == "distinct":
+        return "second_minimum = distinct makes a beta depend on its own alpha"
+    if any(corrected(design, -m) != -corrected(design, m) for m in range(design.encoding("alpha").largest + 1)):
+        return f"factor_on = signed is not symmetric with a factor of {design.factor:g}"
+    beta = design.encoding("beta")
+    if not is_symmetric(beta, design.beta_overflow) and largest_minimum(design) > beta.largest:
+        return f"beta_overflow = {design.beta_overflow} is not symmetric in twos"
+    return None
+
+
+def variable_node_reason(design: Design, degree: int | None, noisy_adder: bool) -> str | None:
+    if design.self_correct:
+        return "self-correction has memory, so its messages are not independent"
+    if design.vn == "subtract":
+        return "vn = subtract makes an alpha depend on its own beta; use vn = extrinsic"
+    if reason := zeta_reason(design) or _width_reason(design):
+        return reason
+    degree = degree or MAX_DEGREE << design.posterior_bits
+    posterior, alpha = design.encoding("posterior"), design.encoding("alpha")
+    adder = (1 << (adder_width(design, degree) - 1)) - 1
+    if noisy_adder and degree > 1:
+        total, extrinsic = adder + (design.limit_at == "each"), adder
+    else:
+        total, extrinsic = largest_sum(design, degree), min(largest_sum(design, degree - 1), adder)
+        total = max(total, adder) if noisy_adder else total
+    if not is_symmetric(posterior, design.sum_overflow) and total > posterior.largest:
+        return f"sum_overflow = {design.sum_overflow} is not symmetric in twos"
+    if not is_symmetric(alpha, design.alpha_overflow) and extrinsic > alpha.largest:
+        return f"alpha_overflow = {design.alpha_overflow} is not symmetric in twos"
+    return None
+
+
+def _width_reason(design: Design) -> str | None:
+    width = max(design.channel_bits, design.alpha_bits, design.beta_bits)
+    return f"its messages have {width} bits, and the most is {MAX_MESSAGE_BITS}" if width > MAX_MESSAGE_BITS else None

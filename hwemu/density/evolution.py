@@ -1,0 +1,169 @@
+"""Density evolution of an ensemble: every iteration on one channel, or the limits on many."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hwemu.channels import Channel, Floats, check_distribution, check_scale, error_probability, input_distribution
+from hwemu.density.ensemble import Ensemble, EnsembleLike
+from hwemu.density.folds import padded
+from hwemu.density.recursion import Cases, Messages, Recursion
+from hwemu.density.settling import ITERATIONS, Behaviour, Limits, Progress, settle
+from hwemu.design import Design
+from hwemu.errors import InputError, check_integer
+
+MAX_ITERATIONS = 10**6
+_MAX_STORED = 45_000_000  # probabilities
+
+
+@dataclass(frozen=True, eq=False)
+class Evolution:
+    """Row ℓ of each array is iteration ℓ. In row 0, α and the posterior are the channel's γ, and β is 0.
+
+    A distribution is centred: entry i of n is the probability of the value i − n // 2.
+    """
+
+    design: Design
+    ensemble: Ensemble
+    channel: Channel | None
+    """None for a distribution that was given, which has no parameter or scale either."""
+    parameter: float | None
+    scale: float | None
+    alpha: Floats
+    beta: Floats
+    posterior: Floats
+    """It leaves out large values that no sum can reach."""
+    error_probability: Floats
+    lower_bound: float
+    """Proposition 1: no iteration after the 0th has a smaller error probability."""
+    behaviour: Behaviour
+    limit: float | None
+    range: tuple[float, float] | None
+    """The least and the greatest error probability of a periodic sequence."""
+
+    @property
+    def iterations(self) -> int:
+        return len(self.error_probability) - 1
+
+    @property
+    def useful(self) -> bool | None:
+        """Whether there is a limit, and it is below the channel's error probability. None if undecided."""
+        if self.behaviour == "undecided":
+            return None
+        return self.limit is not None and bool(improves(self.limit, self.error_probability[0]))
+
+
+def improves(limit: float | Floats, start: float | Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
+    """A decoder that only repeats the channel must not come out useful by a rounding error."""
+    return np.asarray(limit < start * (1 - 1e-9))
+
+
+def evolve(
+    design: Design,
+    *,
+    bsc: float | None = None,
+    snr: float | None = None,
+    distribution: ArrayLike | None = None,
+    scale: float | None = None,
+    ensemble: EnsembleLike = (3, 6),
+    iterations: int | None = None,
+    adder_matrix: ArrayLike | None = None,
+    progress: Progress | None = None,
+) -> Evolution:
+    """Evolve the distributions on a BSC, on AWGN at an SNR in dB, or from a distribution of γ over −Q … +Q.
+
+    It runs exactly `iterations`, or by default until the behaviour is decided, for at most 20000. `adder_matrix` is a
+    symmetric P(output | saturated sum) over −Θ … +Θ, and takes the place of the design's injection and pa.
+
+    >>> round(evolve(Design(), bsc=0.06, scale=1).limit, 4)
+    0.3234
+    """
+    recursion = Recursion(design, ensemble, adder_matrix)
+    if [bsc is None, snr is None, distribution is None].count(False) != 1:
+        raise InputError("give one channel: bsc, snr or an input distribution")
+    channel: Channel | None = None
+    parameter = snr if bsc is None else bsc
+    if distribution is not None:
+        if scale is not None:
+            raise InputError("scale does not apply to an input distribution, which is quantised already")
+        gamma = check_distribution("the input distribution", distribution, 2 * design.encoding("gamma").largest + 1)
+    elif np.ndim(cast(float, parameter)):
+        raise InputError("evolve takes one channel value; error_limits takes many")
+    else:
+        channel = "awgn" if bsc is None else "bsc"
+        scale = check_scale(design, channel, scale)
+        gamma = input_distribution(design, channel, cast(float, parameter), scale)
+
+    cases = Cases(gamma[:, None])
+    history = _History(recursion, cases, iterations, progress)
+    limits = settle(recursion, cases, history.most, record=history.record)
+    while iterations is not None and history.done < iterations:
+        history.record(recursion(cases, history.alpha[history.done, :, None], posterior=True))
+    alpha, beta, posterior = (rows[: history.done + 1] for rows in (history.alpha, history.beta, history.posterior))
+    low, high = float(limits.low[0]), float(limits.high[0])
+    return Evolution(
+        design=design,
+        ensemble=recursion.ensemble,
+        channel=channel,
+        parameter=None if parameter is None else float(parameter),
+        scale=scale,
+        alpha=alpha,
+        beta=beta,
+        posterior=posterior,
+        error_probability=error_probability(posterior),
+        lower_bound=recursion.lower_bound(),
+        behaviour=cast(Behaviour, str(limits.behaviour[0])),
+        limit=low if low == high else None,
+        range=(low, high) if low < high else None,
+    )
+
+
+def error_limits(
+    design: Design,
+    channel: Channel,
+    parameters: ArrayLike,
+    *,
+    scale: float | None = None,
+    ensemble: EnsembleLike = (3, 6),
+    iterations: int = ITERATIONS,
+    adder_matrix: ArrayLike | None = None,
+    progress: Progress | None = None,
+) -> Limits:
+    """The limit or range of the error probability at each crossover probability or SNR, all evolved together.
+
+    >>> error_limits(Design(), "bsc", [0.03, 0.06], scale=1).limit.round(4).tolist()
+    [0.0, 0.3234]
+    """
+    recursion = Recursion(design, ensemble, adder_matrix)
+    gamma = input_distribution(design, channel, parameters, scale)
+    cases = Cases(gamma.reshape(-1, gamma.shape[-1]).T)
+    return settle(recursion, cases, check_iterations(iterations), progress).reshape(gamma.shape[:-1])
+
+
+def check_iterations(iterations: int) -> int:
+    return check_integer("iterations", iterations, 1, MAX_ITERATIONS)
+
+
+class _History:
+    """Every iteration's distributions, for one case."""
+
+    def __init__(self, recursion: Recursion, cases: Cases, iterations: int | None, progress: Progress | None) -> None:
+        start = recursion.start(cases)
+        beta, alpha, posterior = recursion(cases, start, posterior=True)
+        assert posterior is not None
+        room = min(_MAX_STORED // (len(alpha) + len(beta) + len(posterior)), MAX_ITERATIONS)
+        self.most = min(ITERATIONS, room) if iterations is None else check_integer("iterations", iterations, 0, room)
+        self.alpha, self.beta, self.posterior = (np.zeros((self.most + 1, len(m))) for m in (alpha, beta, posterior))
+        self.alpha[0], self.posterior[0] = start[:, 0], padded(cases.gamma, len(posterior) // 2)[:, 0]
+        self.beta[0, len(beta) // 2] = 1
+        self.done, self._progress = 0, progress
+
+    def record(self, messages: Messages) -> None:
+        assert messages.posterior is not None
+        self.done += 1
+        self.alpha[self.done], self.beta[self.done] = messages.alpha[:, 0], messages.beta[:, 0]
+        self.posterior[self.done] = messages.posterior[:, 0]
+        if self._progress and self.done % 64 == 0:
+            self._progress(self.done, self.most)

@@ -1,0 +1,189 @@
+"""Iterating until each case converges, oscillates in a steady range, or runs out of iterations.
+
+Everything is judged on α, entry by entry and in relative terms: on a plateau the error probability stands still while
+an entry of 1e-30 grows.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hwemu.channels import Floats, error_probability
+from hwemu.density.recursion import Cases, Messages, Recursion
+
+Behaviour = Literal["converges", "periodic", "undecided"]
+Progress = Callable[[int, int], None]
+Flags = NDArray[np.bool_]
+
+ITERATIONS = 20_000
+
+_STRIDE = 8  # iterations between tests of convergence
+_SETTLED = 1e-11  # an entry's relative change in one iteration
+_LINEAR = 1e-12  # entries below this no longer act on one another
+_FIRST_WINDOW = 256
+_STEADY = 1e-3  # the relative change of a range from one window to the next, which is twice as long
+_TURNS = 6  # changes of direction that a window must hold to count as an oscillation
+_ENTRIES = 1 << 15  # of α, in one batch
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Where the error probability ends up, in many cases. `low` and `high` are NaN where it is undecided."""
+
+    low: Floats
+    high: Floats
+
+    @property
+    def converges(self) -> Flags:
+        return np.equal(self.low, self.high)
+
+    @property
+    def periodic(self) -> Flags:
+        return self.low < self.high
+
+    @property
+    def undecided(self) -> Flags:
+        return np.isnan(self.low)
+
+    @property
+    def limit(self) -> Floats:
+        """NaN where there is none."""
+        return np.where(self.converges, self.low, np.nan)
+
+    @property
+    def behaviour(self) -> NDArray[np.str_]:
+        return np.select([self.converges, self.periodic], ["converges", "periodic"], "undecided")
+
+    def __getitem__(self, which: int | slice) -> Self:
+        return type(self)(self.low[which], self.high[which])
+
+    def reshape(self, shape: tuple[int, ...]) -> Self:
+        return type(self)(self.low.reshape(shape), self.high.reshape(shape))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        return cls(np.concatenate([part.low for part in parts]), np.concatenate([part.high for part in parts]))
+
+
+def settle(
+    recursion: Recursion,
+    cases: Cases,
+    iterations: int,
+    progress: Progress | None = None,
+    record: Callable[[Messages], None] | None = None,
+) -> Limits:
+    """Iterate each case until it is decided. `record` is given every iteration's messages."""
+    limits = Limits(np.full(len(cases), np.nan), np.full(len(cases), np.nan))
+    size = max(_ENTRIES >> recursion.design.bits, 1)
+    # The few slow cases of each batch go on together, since a small batch costs nearly as much as a large one.
+    runs = [
+        _Run(recursion, cases[first : first + size], np.arange(first, min(first + size, len(cases))))
+        for first in range(0, len(cases), size)
+    ]
+    done = 0
+    while runs and done < iterations:
+        until = min(max(2 * done, _FIRST_WINDOW), iterations)
+        for run in runs:
+            run.advance(done, until, limits, record)
+            if progress:
+                progress(len(cases) - int(limits.undecided.sum()), len(cases))
+        runs, done = _regrouped(runs, size), until
+    return limits
+
+
+class _Run:
+    """The cases of one batch that are still undecided."""
+
+    def __init__(self, recursion: Recursion, cases: Cases, places: NDArray[np.intp]) -> None:
+        self.recursion, self.cases, self.places = recursion, cases, places
+        self.alpha = recursion.start(cases)
+        self.window = np.full((len(self.alpha) + 2, len(cases)), np.nan)
+        """From the last window: the least error probability, the greatest, and the greatest of each entry of α."""
+
+    def advance(self, done: int, until: int, limits: Limits, record: Callable[[Messages], None] | None) -> None:
+        """Iterate through one window, and write what is decided to `limits`."""
+        watching = done > 0
+        errors = np.empty((until - done if watching else 0, len(self.cases)))
+        peaks, columns = np.zeros_like(self.alpha), np.arange(len(self.cases))
+        for first in range(done, until, _STRIDE):
+            earlier = self.alpha
+            for iteration in range(first, min(first + _STRIDE, until)):
+                previous = self.alpha
+                messages = self.recursion(self.cases, previous, posterior=watching or record is not None)
+                self.alpha = messages.alpha
+                if record:
+                    record(messages)
+                if watching:
+                    errors[iteration - done, columns] = _error(messages)
+                    np.maximum(peaks, self.alpha, out=peaks)
+            limit = self._limits(earlier, previous)
+            if not (going := np.isnan(limit)).all():
+                limits.low[self.places] = limits.high[self.places] = limit
+                peaks, columns = peaks[:, going], columns[going]
+                self._keep(going)
+                if not going.any():
+                    return
+        # A window that is cut short by the last iteration may be too brief to show a drift.
+        if watching and 2 * (until - done) >= done:
+            periodic = self._periodic(errors[:, columns], peaks)
+            limits.low[self.places[periodic]], limits.high[self.places[periodic]] = self.window[:2, periodic]
+            self._keep(~periodic)
+
+    def _limits(self, earlier: Floats, previous: Floats) -> Floats:
+        """The limit of each case that has reached it, and NaN for the others.
+
+        Entries that are tiny and all shrinking follow a linear map with no negative terms, so they go on shrinking.
+        If nothing feeds them, their limit is 0, and there is no need to follow them down to 1e-300.
+        """
+        settled = _settled(self.alpha, previous)
+        vanishing = ~settled & (self.alpha < _LINEAR) & (self.alpha <= earlier)
+        near = np.asarray((settled | vanishing).all(axis=0))
+        limit = np.full(len(near), np.nan)
+        if near.any():
+            candidate = np.where(vanishing, 0, self.alpha)[:, near]
+            messages = self.recursion(self.cases[near], candidate, posterior=True)
+            limit[near] = np.where(_settled(messages.alpha, candidate).all(axis=0), _error(messages), np.nan)
+        return limit
+
+    def _periodic(self, errors: Floats, peaks: Floats) -> Flags:
+        low, high, last = errors.min(axis=0), errors.max(axis=0), self.window
+        rising = errors[1:] > errors[:-1]
+        oscillates = ((rising[1:] != rising[:-1]).sum(axis=0) >= _TURNS) & (high - low > 1e-8 * high)
+        steady = np.abs(low - last[0]) <= _STEADY * np.minimum(high - low, low)
+        steady &= np.abs(high - last[1]) <= _STEADY * (high - low)
+        nothing_grows = (peaks <= last[2:] * (1 + 10 * _STEADY)).all(axis=0)
+        self.window = np.vstack([low, high, peaks])
+        return np.asarray(oscillates & steady & nothing_grows)
+
+    def _keep(self, which: Flags) -> None:
+        self.cases, self.places = self.cases[which], self.places[which]
+        self.alpha, self.window = np.ascontiguousarray(self.alpha[:, which]), self.window[:, which]
+
+    def absorb(self, other: "_Run") -> None:
+        mine, theirs = self.cases, other.cases
+        varied = None if mine.varied is None or theirs.varied is None else np.hstack([mine.varied, theirs.varied])
+        self.cases = Cases(np.hstack([mine.gamma, theirs.gamma]), varied)
+        self.places = np.hstack([self.places, other.places])
+        self.alpha, self.window = np.hstack([self.alpha, other.alpha]), np.hstack([self.window, other.window])
+
+
+def _regrouped(runs: list[_Run], size: int) -> list[_Run]:
+    groups: list[_Run] = []
+    for run in runs:
+        if groups and len(groups[-1].cases) + len(run.cases) <= size:
+            groups[-1].absorb(run)
+        elif len(run.cases):
+            groups.append(run)
+    return groups
+
+
+def _settled(now: Floats, before: Floats) -> Flags:
+    return np.abs(now - before) <= _SETTLED * now
+
+
+def _error(messages: Messages) -> Floats:
+    assert messages.posterior is not None
+    return error_probability(messages.posterior.T)

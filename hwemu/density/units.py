@@ -1,0 +1,121 @@
+"""Each unit's output distribution, predicted from independent inputs. Neither they nor the injection need be symmetric.
+
+A signed port's distribution lists the probabilities of −Θ … +Θ at that port's width, and a magnitude's those of
+0, 1, 2 …. A single bit is given by its probability of being 1.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hwemu.channels import Floats, check_distribution
+from hwemu.channels.overflow import is_symmetric
+from hwemu.density.check_node import CheckNodes, lets_through, lone_output
+from hwemu.density.coverage import check_node_reason, refuse, variable_node_reason, zeta_reason
+from hwemu.density.folds import padded
+from hwemu.density.injection import fault_matrix
+from hwemu.density.variable_node import VariableNodes, add, adder_width
+from hwemu.design import Design
+from hwemu.errors import InputError, check_integer, check_probability
+from hwemu.words import MIN_BITS, Encoding
+
+_MAX_BITS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class ComparatorPrediction:
+    less: float
+    minimum: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class VariableNodePrediction:
+    alphas: tuple[Floats, ...]
+    posterior: Floats
+
+
+def predict_adder(design: Design, x: ArrayLike, y: ArrayLike, width: int | None = None) -> Floats:
+    """The distribution of `sum` from an adder of `width` bits, by default `posterior_bits`."""
+    width = check_integer("width", design.posterior_bits if width is None else width, MIN_BITS, _MAX_BITS)
+    encoding = Encoding(width, design.format)
+    refuse(zeta_reason(design))
+    if not is_symmetric(encoding, design.sum_overflow):
+        refuse(f"sum_overflow = {design.sum_overflow} is not symmetric in twos")
+    faults = fault_matrix(design, width) if design.pa else None
+    operands = _port("x", x, encoding), _port("y", y, encoding)
+    return add(design.replace(limit_at="each"), *operands, width, faults, _rate(design.pa))[:, 0]
+
+
+def predict_comparator(design: Design, x: ArrayLike, y: ArrayLike) -> ComparatorPrediction:
+    """P(`less`) and the distribution of `minimum`, from two distributions of magnitudes of one length."""
+    x = check_distribution("x", x)
+    y = check_distribution("y", y, len(x))
+    pairs, pc = np.outer(x, y), _rate(design.pc)
+    less = (1 - design.pc) * np.triu(pairs, 1).sum() + design.pc * np.tril(pairs).sum()
+    minimum = x * lets_through(y[:, None], pc)[:, 0] + y * lets_through(x[:, None], pc)[:, 0]
+    return ComparatorPrediction(float(less), minimum)
+
+
+def predict_xor(design: Design, x: float, y: float) -> float:
+    """P(`parity`)."""
+    return _odd(_odd(check_probability("x", x), check_probability("y", y)), design.px)
+
+
+def predict_scu(design: Design, sign: float, last_sign: float, last_erased: float) -> float:
+    """P(`erase`)."""
+    changed = _odd(check_probability("sign", sign), check_probability("last_sign", last_sign))
+    return _odd(changed * (1 - check_probability("last_erased", last_erased)), design.pscu)
+
+
+def predict_check_node(design: Design, alphas: Sequence[ArrayLike]) -> tuple[Floats, ...]:
+    """The distribution of each β, from that of each α."""
+    refuse(check_node_reason(design))
+    inputs, ports = _distinct("alpha", alphas, design.encoding("alpha"))
+    if len(ports) == 1:
+        return (lone_output(design),)
+    nodes = (CheckNodes(design, len(inputs), [(rest, 1)], noisy_minimum=design.pc > 0) for rest in _others(ports))
+    return tuple(node(inputs, _rate(design.pc), _rate(design.px))[:, 0] for node in nodes)
+
+
+def predict_variable_node(design: Design, gamma: ArrayLike, betas: Sequence[ArrayLike]) -> VariableNodePrediction:
+    """The distribution of each α and of the posterior, from those of γ and of each β."""
+    refuse(variable_node_reason(design, len(betas), design.pa > 0))
+    check_integer("posterior_bits", design.posterior_bits, MIN_BITS, _MAX_BITS)
+    inputs, ports = _distinct("beta", betas, design.encoding("beta"))
+    inputs, ports = [_port("gamma", gamma, design.encoding("gamma")), *inputs], [port + 1 for port in ports]
+    width = adder_width(design, len(ports))
+    faults = {width: fault_matrix(design, width)} if design.pa else {}
+    nodes = [VariableNodes(design, len(inputs), [(rest, 1)], [(ports, 1)], faults) for rest in _others(ports)]
+    outputs = [node(inputs, _rate(design.pa), posterior=node is nodes[0]) for node in nodes]
+    _, posterior = outputs[0]
+    assert posterior is not None
+    return VariableNodePrediction(
+        tuple(alpha[:, 0] for alpha, _ in outputs), padded(posterior, design.encoding("posterior").largest)[:, 0]
+    )
+
+
+def _odd(x: float, y: float) -> float:
+    return x * (1 - y) + y * (1 - x)
+
+
+def _rate(probability: float) -> Floats | None:
+    return np.array([probability]) if probability else None
+
+
+def _port(name: str, distribution: ArrayLike, encoding: Encoding) -> Floats:
+    return check_distribution(name, distribution, 2 * encoding.largest + 1)[:, None]
+
+
+def _distinct(name: str, distributions: Sequence[ArrayLike], encoding: Encoding) -> tuple[list[Floats], list[int]]:
+    """The different distributions, and which of them each port has."""
+    if len(distributions) == 0:
+        raise InputError(f"a node needs at least one {name}")
+    ports = [_port(f"{name}{index}", distribution, encoding) for index, distribution in enumerate(distributions)]
+    distinct = {port.tobytes(): port for port in ports}
+    return list(distinct.values()), [list(distinct).index(port.tobytes()) for port in ports]
+
+
+def _others(ports: list[int]) -> list[list[int]]:
+    return [ports[:index] + ports[index + 1 :] for index in range(len(ports))]
