@@ -1,0 +1,38 @@
+"""Operators and nodes as gates, with their ports and noise."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+from hwemu.design import Design
+from hwemu.errors import InputError, check_choice
+from hwemu.units.adder import Adder
+from hwemu.units.check_node import CheckNode
+from hwemu.units.comparator import Comparator
+from hwemu.units.quantizer import Quantizer
+from hwemu.units.scu import Scu
+from hwemu.units.unit import Unit
+from hwemu.units.variable_node import VariableNode
+from hwemu.units.xor import Xor
+
+__all__ = ["UNITS", "Adder", "CheckNode", "Comparator", "Quantizer", "Scu", "Unit", "VariableNode", "Xor", "make_unit"]
+
+UNITS: Mapping[str, type[Unit]] = {
+    kind.name: kind for kind in (Adder, Comparator, Xor, Scu, Quantizer, CheckNode, VariableNode)
+}
+
+
+def make_unit(name: str, design: Design | None = None, **parameters: Any) -> Unit:
+    """The unit of this name. A parameter that is None takes its default.
+
+    >>> print(make_unit("cn", degree=8))
+    cn (degree 8)
+    """
+    kind = UNITS[check_choice("the unit", name, list(UNITS))]
+    given = {key: value for key, value in parameters.items() if value is not None}
+    takes = [field.name for field in dataclasses.fields(kind) if field.name != "design"]
+    for key in given:
+        if key not in takes:
+            hint = "; a node's widths are bits and posterior_bits" if key == "width" and "degree" in takes else ""
+            raise InputError(f"{key} does not apply to {name}{hint}")
+    return kind(Design() if design is None else design, **given)

@@ -1,0 +1,193 @@
+"""The check node: each beta is the product of the other alphas' signs, times the least of their magnitudes."""
+
+import functools
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+from hwemu.errors import check_integer
+from hwemu.logic.arithmetic import equal
+from hwemu.logic.bits import ZERO, Bit, Bus, constant, select
+from hwemu.units import corners
+from hwemu.units.circuit import Circuit
+from hwemu.units.comparator import compare, largest_magnitude
+from hwemu.units.nesting import fold, operands_under, others, permute
+from hwemu.units.ports import Port, coin_port, flip_port, order_port, word_port
+from hwemu.units.scaling import offset_and_clamp, scale
+from hwemu.units.signals import Signal, is_zero, is_zeta, magnitude, with_sign
+from hwemu.units.unit import MAX_DEGREE, Corner, Unit
+from hwemu.units.xor import xor
+
+
+def check_node(circuit: Circuit, alphas: Sequence[Signal]) -> list[Signal]:
+    design = circuit.design
+    signs, sizes = zip(*(_split(circuit, j, alpha) for j, alpha in enumerate(alphas)))
+    betas = []
+    for j, (parity, minimum) in enumerate((_min1min2 if design.cn == "min1min2" else _folds)(circuit, signs, sizes)):
+        sign, size = scale(circuit, f"scale_{j}", parity.bits[0], minimum)
+        size = offset_and_clamp(circuit, f"_{j}", size, "after")
+        signed = with_sign(sign, size.bits, design.beta_format)
+        circuit.step(f"join_{j}", {"sign": parity.carrying([sign]), "magnitude": size, "signed": signed})
+        beta, clean = design.encoding("beta"), design.negative_zero == "clean"
+        betas.append(circuit.limit(f"limit_{j}", signed.named(f"join_{j}"), beta, design.beta_overflow, clean=clean))
+    return betas
+
+
+def _split(circuit: Circuit, j: int, alpha: Signal) -> tuple[Signal, Signal]:
+    """The sign and the magnitude of an input."""
+    design, coin = circuit.design, circuit.bit(f"zero_coin_{j}")
+    size = magnitude(alpha)
+    if len(size) > largest_magnitude(design).bit_length():
+        *size, most_negative = size
+        if design.zeta == "keep" and design.most_negative == "clamp":
+            size = [bit | most_negative for bit in size]
+    shown = {"x": alpha}
+    sign = alpha.sign
+    if coin is not ZERO and design.zero_sign == "coin":
+        sign = sign | (is_zero(alpha) & coin)
+        shown["coin"] = Signal([coin], source=f"zero_coin_{j}")
+    shown |= {"sign": Signal([sign]), "magnitude": Signal(size)}
+    circuit.step(f"split_{j}", shown, lambda: {"zero": is_zero(alpha), "zeta": is_zeta(alpha)})
+    reduced = offset_and_clamp(circuit, f"_in_{j}", Signal(size, source=f"|{alpha.source}|"), "before")
+    return Signal([sign], source=f"sign of {alpha.source}"), reduced
+
+
+def _largest(circuit: Circuit, like: Signal) -> Signal:
+    return Signal(constant(largest_magnitude(circuit.design), len(like.bits)), source="the largest magnitude")
+
+
+def _xor(circuit: Circuit, f: int | str, k: int, x: Signal, y: Signal) -> Signal:
+    return xor(circuit, f"xor_{f}_{k}", f"xflip_{f}_{k}", x, y)
+
+
+def _minimum(circuit: Circuit, f: int, k: int, x: Signal, y: Signal) -> Signal:
+    return compare(circuit, f"compare_{f}_{k}", f"cflip_{f}_{k}", x, y)[1]
+
+
+def _folds(circuit: Circuit, signs: Sequence[Signal], sizes: Sequence[Signal]) -> Iterator[tuple[Signal, Signal]]:
+    if len(signs) == 1:
+        yield Signal([ZERO]), _largest(circuit, sizes[0])
+        return
+    for j in range(len(signs)):
+        parity = fold(others(signs, j), "chain", functools.partial(_xor, circuit, j))
+        operands = permute(circuit, f"order_{j}", others(sizes, j))
+        yield parity, fold(operands, circuit.design.nesting, functools.partial(_minimum, circuit, j))
+
+
+def _min1min2(circuit: Circuit, signs: Sequence[Signal], sizes: Sequence[Signal]) -> Iterator[tuple[Signal, Signal]]:
+    rule, index_width = circuit.design.second_minimum, max((len(sizes) - 1).bit_length(), 1)
+    m1, m2, index = sizes[0], _largest(circuit, sizes[0]), constant(0, index_width)
+    for k, a in enumerate(sizes[1:]):
+        first, least = compare(circuit, f"compare_m1_{k}", f"cflip_m1_{k}", a, m1)
+        _, second = compare(circuit, f"compare_m2_{k}", f"cflip_m2_{k}", a, m2)
+        runner_up = select(equal(a.bits, m1.bits), m2.bits, second.bits) if rule == "distinct" else second.bits
+        m1, m2 = least.named(""), Signal(select(first, m1.bits, runner_up))
+        index = select(first, constant(k + 1, index_width), index)
+        circuit.step(f"update_{k}", {"index": Signal(index), "m2": m2, "m1": m1})
+        m1, m2 = m1.named(f"m1 of update_{k}"), m2.named(f"m2 of update_{k}")
+    parity = fold(signs, "chain", functools.partial(_xor, circuit, "p"))
+    for j, size in enumerate(sizes):
+        own: Bit = equal(index, constant(j, index_width)) if rule == "index" else equal(size.bits, m1.bits)
+        minimum = Signal(select(own, m2.bits, m1.bits))
+        circuit.step(f"select_{j}", {"m1": m1, "m2": m2, "takes_m2": Signal([own]), "minimum": minimum})
+        yield _xor(circuit, j, 0, parity, signs[j]), minimum.named(f"select_{j}")
+
+
+@dataclass(frozen=True)
+class CheckNode(Unit):
+    """`alpha0…` in, `beta0…` out.
+
+    >>> CheckNode(degree=4)(alpha=[3, -1, 7, -5]).beta
+    [1, -3, 1, -1]
+    """
+
+    name = "cn"
+    _: KW_ONLY
+    degree: int = 6
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set("degree", check_integer("degree", self.degree, 1, MAX_DEGREE))
+
+    def declare_inputs(self) -> Iterator[Port]:
+        design, d = self.design, self.degree
+        yield from (word_port(f"alpha{j}", design.encoding("alpha"), design.zeta != "reject") for j in range(d))
+        if design.cn == "fold":
+            comparators = xors = [f"{f}_{k}" for f in range(d) for k in range(d - 2)]
+        else:
+            comparators = [f"{f}_{k}" for f in ("m1", "m2") for k in range(d - 1)]
+            xors = [f"p_{k}" for k in range(d - 1)] + [f"{f}_0" for f in range(d)]
+        yield from (flip_port(f"cflip_{place}", design.pc) for place in comparators)
+        yield from (flip_port(f"xflip_{place}", design.px) for place in xors)
+        yield from (coin_port(f"zero_coin_{j}", self._coin_matters(j)) for j in range(d))
+        if design.cn == "fold" and design.nesting == "random" and d >= 3:
+            yield from (order_port(f"order_{f}", d - 1, live=design.pc > 0 and d > 3) for f in range(d))
+
+    def _coin_matters(self, j: int) -> bool:
+        """A zero makes the other outputs zero, whatever its sign, unless a comparator can lose it."""
+        design, d = self.design, self.degree
+        if design.zero_sign != "coin" or d == 1:
+            return False
+        if design.cn == "fold":
+            return design.pc > 0 and d >= 3
+        if design.second_minimum == "index":
+            return design.pc > 0 and (d, j) != (2, 0)  # with two inputs, beta1 always has the magnitude of alpha0
+        return design.pc > 0 or design.second_minimum == "distinct"
+
+    def declare_outputs(self) -> Iterable[Port]:
+        return [word_port(f"beta{j}", self.design.encoding("beta")) for j in range(self.degree)]
+
+    def gates(self, circuit: Circuit) -> dict[str, Bus]:
+        alphas = [circuit.word(f"alpha{j}", self.design.encoding("alpha")) for j in range(self.degree)]
+        return {f"beta{j}": beta.bits for j, beta in enumerate(check_node(circuit, alphas))}
+
+    def corners(self) -> Mapping[str, Iterable[Corner]]:
+        alphas = [self.inputs[f"alpha{j}"] for j in range(self.degree)]
+        top = alphas[0].encoding.largest
+        low, strong = top // 3, corners.uniform(alphas, top)
+        names = list(strong)
+        pairs = itertools.combinations(names, 2) if self.degree <= 8 else itertools.pairwise(names)
+        ramp = [min(j + 1, top) for j in range(self.degree)]
+        return {
+            **corners.special_rows(alphas, backgrounds=(top, -top)),
+            "ties": (strong | {a: low, b: -low} for a, b in pairs),
+            "two minima": [dict(zip(names, ramp[k:] + ramp[:k])) for k in range(self.degree)],
+            "single bits": (dict.fromkeys(names, v) for v in corners.single_bits(alphas[0])),
+            "comparator faults": (
+                strong | dict.fromkeys(weak, low) | {port: 1} for port, weak in self._exposures() if port in self.inputs
+            ),
+            "xor faults": (strong | {name: 1} for name, port in self.inputs.items() if port.bus == "xflip"),
+            "zero coins": ({**strong, **row} for row in self._lost_zeros()),
+            "orders": (
+                strong | {others(names, f)[order[0]]: low, f"cflip_{f}_0": 1, f"order_{f}": order}
+                for f in range(self.degree)
+                if f"order_{f}" in self.inputs
+                for order in corners.other_orders(self.degree - 1)
+            ),
+        }
+
+    def _exposures(self) -> Iterator[tuple[str, list[str]]]:
+        """Each comparator's flip, and the inputs to weaken so that it shows on an output."""
+        names = [f"alpha{j}" for j in range(self.degree)]
+        if self.design.pc and self.design.cn == "fold":
+            for f in range(self.degree):
+                for k, under in enumerate(operands_under(others(names, f), self.design.nesting)):
+                    yield f"cflip_{f}_{k}", under[:1]
+        elif self.design.pc:
+            for k, name in enumerate(names[1:]):
+                yield f"cflip_m1_{k}", [name]
+                yield f"cflip_m2_{k}", [names[0], name]
+
+    def _lost_zeros(self) -> Iterator[Corner]:
+        """A zero that a faulty comparator drops, so that its coin decides a sign."""
+        names = [f"alpha{j}" for j in range(self.degree)]
+        for j, name in enumerate(names):
+            if f"zero_coin_{j}" not in self.inputs:
+                continue
+            if self.design.cn == "fold":
+                f = (j + 1) % self.degree
+                steps = operands_under(others(names, f), self.design.nesting)
+                flips = [f"cflip_{f}_{next(k for k, under in enumerate(steps) if name in under)}"]
+            else:
+                flips = [f"cflip_m1_{j - 1}", f"cflip_m2_{j - 1}"] if j else ["cflip_m1_0"]
+            yield from ({name: 0, f"zero_coin_{j}": coin} | dict.fromkeys(flips, 1) for coin in (1, 0))

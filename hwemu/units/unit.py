@@ -1,0 +1,175 @@
+"""`Unit`: ports, gates and corner cases. A subclass declares those three, and everything else works from them."""
+
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from hwemu.design import Design
+from hwemu.errors import InputError, shown, suggestion
+from hwemu.logic.bits import Bus, scalar_bus, scalar_pattern
+from hwemu.logic.netlist import Netlist, Tracer
+from hwemu.logic.planes import Array, from_planes, to_planes
+from hwemu.units.circuit import Circuit, Step
+from hwemu.units.noise import Streams
+from hwemu.units.ports import Port
+from hwemu.units.result import PortValues, Result
+from hwemu.units.values import Batch, as_array, encode
+
+MAX_DEGREE = 128
+
+Observer = Callable[[Step], None]
+Corner = Mapping[str, Any]
+"""One vector's values by port. Ports left out are 0, or in port order."""
+
+_UNSAID: Any = object()
+
+
+@dataclass(frozen=True)
+class Unit(ABC):
+    """A datapath of a design. It is a pure function of its ports, noise included."""
+
+    name: ClassVar[str]
+    design: Design = dataclasses.field(default_factory=Design)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.design, Design):
+            raise InputError(f"design must be a Design, not {shown(self.design)}")
+
+    @abstractmethod
+    def declare_inputs(self) -> Iterable[Port]:
+        """Data first, then every noise port that the structure has, live or not."""
+
+    @abstractmethod
+    def declare_outputs(self) -> Iterable[Port]: ...
+
+    @abstractmethod
+    def gates(self, circuit: Circuit) -> dict[str, Bus]:
+        """The outputs, from `circuit.inputs`."""
+
+    @abstractmethod
+    def corners(self) -> Mapping[str, Iterable[Corner]]:
+        """Vectors that aim at each kind of corner case."""
+
+    @cached_property
+    def all_inputs(self) -> Mapping[str, Port]:
+        """The inputs, with the noise ports that this design's rates leave idle. A call may still set those."""
+        return {port.name: port for port in self.declare_inputs()}
+
+    @cached_property
+    def inputs(self) -> Mapping[str, Port]:
+        """The inputs that can change an output: those of a vector set."""
+        return {name: port for name, port in self.all_inputs.items() if port.live}
+
+    @cached_property
+    def outputs(self) -> Mapping[str, Port]:
+        return {port.name: port for port in self.declare_outputs()}
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """What defines the unit besides its design, such as its degree."""
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self) if field.name != "design"}
+
+    def __str__(self) -> str:
+        details = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in self.parameters.items())
+        return f"{self.name} ({details})" if details else self.name
+
+    def evaluate(self, batch: Mapping[str, Array], observer: Observer | None = None) -> Batch:
+        """The output patterns for a batch of legal input patterns. Noise ports that it lacks are quiet."""
+        count = len(next(iter(batch.values())))
+        buses = self.gates(Circuit(self.design, self.planes(batch), observer))
+        return {name: from_planes(buses[name], count) for name in self.outputs}
+
+    def planes(self, batch: Mapping[str, Array]) -> dict[str, Bus]:
+        """A batch of input patterns as buses of planes."""
+        buses = {}
+        for name, column in batch.items():
+            port = self.all_inputs[name]
+            fields, width = (column.T, port.field_width) if port.kind == "order" else ([column], port.width)
+            buses[name] = [plane for field in fields for plane in to_planes(field, width)]
+        return buses
+
+    def evaluate_one(self, patterns: Mapping[str, int], observer: Observer | None = None) -> dict[str, int]:
+        """As `evaluate`, for a single vector, whose orders are packed."""
+        inputs = {name: scalar_bus(pattern, self.all_inputs[name].width) for name, pattern in patterns.items()}
+        buses = self.gates(Circuit(self.design, inputs, observer))
+        return {name: scalar_pattern(buses[name]) for name in self.outputs}
+
+    def netlist(self) -> Netlist:
+        """The gates between `inputs` and `outputs`. A net is named for its step: `add_p_0.sum[2]`, `add_p_0.g7`."""
+        tracer = Tracer()
+
+        def observe(step: Step) -> None:
+            tracer.end_block(step.name, {role: signal.bits for role, signal in step.signals.items()})
+
+        inputs = {name: tracer.input(name, port.width) for name, port in self.inputs.items()}
+        buses = self.gates(Circuit(self.design, inputs, observe))
+        return tracer.finish({name: buses[name] for name in self.outputs})
+
+    def __call__(self, *, seed: int | None = _UNSAID, **ports: Any) -> Result:
+        """Evaluate the unit on integers or on arrays, which broadcast.
+
+        Ports go by name. A bus name, such as `alpha`, takes its ports along the last axis, and so does an order its
+        indices. A negative zero is `-0.0` or a `Word`. Noise ports that are not given are drawn from `seed`, or are
+        quiet without one. A noisy unit that is given neither noise nor a seed refuses; `seed=None` means no noise.
+        """
+        columns = {name: encode(self.all_inputs[name], given) for name, given in self.by_port(ports).items()}
+        shapes = {n: c.shape[:-1] if self.all_inputs[n].kind == "order" else c.shape for n, c in columns.items()}
+        try:
+            shape = np.broadcast_shapes(*set(shapes.values()))
+        except ValueError:
+            examples = {shape: name for name, shape in reversed(shapes.items())}
+            listed = ", ".join(f"{name} {shape}" for shape, name in reversed(examples.items()) if shape)
+            raise InputError(f"the ports' shapes do not match: {listed}") from None
+        count = math.prod(shape)
+        batch = {}
+        for name, column in columns.items():
+            fields = column.shape[len(shapes[name]) :]
+            batch[name] = np.broadcast_to(column, shape + fields).reshape((count, *fields))
+        batch |= self._drawn(seed, batch, count)
+        noise = {name: column for name, column in batch.items() if self.all_inputs[name].kind != "data"}
+        return Result(self.outputs, self.evaluate(batch), shape, PortValues(self.all_inputs, noise, shape))
+
+    def _drawn(self, seed: int | None, given: Batch, count: int) -> Batch:
+        missing = [port for name, port in self.inputs.items() if name not in given]
+        if seed is _UNSAID and missing and all(self.all_inputs[name].kind == "data" for name in given):
+            raise InputError(
+                f"this {self.name} has noise ports, such as {missing[0].name}: give them, a seed, or seed=None"
+            )
+        if seed is _UNSAID or seed is None:
+            return {}
+        streams = Streams(seed)
+        return {port.name: streams.draw(port, count) for port in missing}
+
+    def by_port(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """A caller's values under the names of single ports, with every data port present."""
+        values: dict[str, Any] = {}
+        for name, value in given.items():
+            for port, item in ({name: value} if name in self.all_inputs else self._spread(name, value)).items():
+                if port in values:
+                    raise InputError(f"{port} is given twice")
+                values[port] = item
+        if missing := [name for name, port in self.inputs.items() if port.kind == "data" and name not in values]:
+            more = f" and {len(missing) - 6} more" if len(missing) > 6 else ""
+            raise InputError(f"{self} needs a value for {', '.join(missing[:6])}{more}")
+        return values
+
+    def _spread(self, bus: str, value: Any) -> dict[str, Any]:
+        members = [name for name, port in self.all_inputs.items() if port.bus == bus != "order"]
+        if not members:
+            raise InputError(f"{self} has no input {shown(bus)}{suggestion(bus, self.all_inputs)}")
+        array = as_array(bus, value)
+        if array.shape[-1:] != (len(members),):
+            raise InputError(
+                f"{bus} must have {len(members)} values along its last axis, but its shape is {array.shape}"
+            )
+        return {name: array[..., i] for i, name in enumerate(members)}
+
+    def _set(self, name: str, value: object) -> None:
+        """Fill in a field from `__post_init__`."""
+        object.__setattr__(self, name, value)
