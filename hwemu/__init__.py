@@ -11,6 +11,16 @@ if TYPE_CHECKING:
     from hwemu.errors import InputError as InputError
     from hwemu.errors import ToolError as ToolError
     from hwemu.injection_table import InjectionTable as InjectionTable
+    from hwemu.units import Adder as Adder
+    from hwemu.units import CheckNode as CheckNode
+    from hwemu.units import Comparator as Comparator
+    from hwemu.units import Quantizer as Quantizer
+    from hwemu.units import Scu as Scu
+    from hwemu.units import Unit as Unit
+    from hwemu.units import VariableNode as VariableNode
+    from hwemu.units import Xor as Xor
+    from hwemu.units import make_unit as make_unit
+    from hwemu.units.explain import explain as explain
     from hwemu.words import Word as Word
 
 # Names are imported on first use, so that `hwemu --help` does not wait for NumPy.
@@ -18,6 +28,8 @@ _EXPORTS = {
     "design": ("Design",),
     "errors": ("HwemuError", "InputError", "ToolError"),
     "injection_table": ("InjectionTable",),
+    "units": ("Adder", "CheckNode", "Comparator", "Quantizer", "Scu", "Unit", "VariableNode", "Xor", "make_unit"),
+    "units.explain": ("explain",),
     "words": ("Word",),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -1,6 +1,6 @@
 """The command line. Each command has a file that parses, calls and prints, and imports its work only when it runs."""
 
-import importlib
+import importlib.util
 import os
 import signal
 import sys
@@ -12,20 +12,12 @@ from hwemu._version import __version__
 from hwemu.cli.options import GroupedCommand
 from hwemu.errors import HwemuError
 
-_COMMANDS: list[str] = [
-]
-
-app = typer.Typer(
-    help="A bit-level golden model of the noisy min-sum LDPC decoder.",
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+_COMMANDS = (
+    *("vectors", "cosim", "explain", "check", "identify", "export", "prove", "verify"),
+    *("de", "threshold", "region", "faults", "code", "decode", "ber"),
 )
-for _name in _COMMANDS:
-    app.command(_name, cls=GroupedCommand)(importlib.import_module(f"hwemu.cli.{_name}").command)
 
 
-@app.callback(invoke_without_command=True)
 def _root(
     context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False
 ) -> None:
@@ -34,10 +26,26 @@ def _root(
         raise typer.Exit
 
 
+def _app(arguments: list[str]) -> typer.Typer:
+    """Building a command's options takes time, so only the command that is named is built."""
+    app = typer.Typer(
+        help="A bit-level golden model of the noisy min-sum LDPC decoder.",
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback(invoke_without_command=True)(_root)
+    for name in [name for name in _COMMANDS if arguments[:1] == [name]] or _COMMANDS:
+        module = "decoder_vectors" if arguments[:2] == ["vectors", "decoder"] else name
+        if importlib.util.find_spec(f"hwemu.cli.{module}"):
+            app.command(name, cls=GroupedCommand)(importlib.import_module(f"hwemu.cli.{module}").command)
+    return app
+
+
 def run(arguments: list[str]) -> int:
     """Run a command. The status is 0 for success, 1 for a check that failed, and 2 for bad input or a missing tool."""
     try:
-        return int(app(arguments, prog_name="hwemu", standalone_mode=False) or 0)
+        return int(_app(arguments)(arguments, prog_name="hwemu", standalone_mode=False) or 0)
     except typer.TyperException as error:
         message = error.format_message()
     except HwemuError as error:

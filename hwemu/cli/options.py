@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer.core import TyperCommand
@@ -14,8 +14,34 @@ from typer.core import TyperCommand
 from hwemu.design import OPTIONS, PRESETS, Design, choices
 from hwemu.errors import InputError
 
+if TYPE_CHECKING:
+    from hwemu.rtl.source import Rtl
+    from hwemu.units import Unit
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Seed = Annotated[int, typer.Option(metavar="S", help="Seed of every random draw.")]
+
+UNIT_HELP = "adder, comparator, xor, scu, quantizer, cn or vn."
+UnitName = Annotated[str, typer.Argument(metavar="UNIT", help=UNIT_HELP)]
+Degree = Annotated[int | None, typer.Option(metavar="N", help="A node's degree.  [default: 6 for cn, 3 for vn]")]
+Width = Annotated[int | None, typer.Option(metavar="N", help="Width of an operator's x, or of the quantizer's y.")]
+FractionBits = Annotated[
+    int | None, typer.Option(metavar="N", help="Fraction bits of the quantizer's y.  [default: 5]")
+]
+QuantizerScale = Annotated[
+    float | None, typer.Option(metavar="MU", help="The quantizer's scale, in steps of 1/16.  [default: 5.5 at 4 bits]")
+]
+
+RtlFiles = Annotated[
+    list[Path] | None, typer.Option("--rtl", metavar="FILE", help="Your RTL: a file or a folder. Repeat it for more.")
+]
+Top = Annotated[str | None, typer.Option(metavar="NAME", help="The module or entity to test.")]
+PortMapFile = Annotated[
+    Path | None, typer.Option("--port-map", metavar="FILE", help="A TOML file that describes the module's ports.")
+]
+Sim = Annotated[
+    str | None, typer.Option(metavar="NAME", help="icarus, verilator or ghdl.  [default: one that is found]")
+]
 
 _DESIGN, _CONVENTIONS = "Design options", "Design options: conventions that depart from the paper"
 
@@ -36,6 +62,28 @@ class DesignOptions:
         if flags.get("injection", design.injection) != design.injection:
             print(f"warning: depth {flags['depth']} makes the injection {design.injection}", file=sys.stderr)
         return design
+
+
+def build_unit(name: str, options: DesignOptions, **parameters: Any) -> "Unit":
+    """The unit that the command line describes. A parameter that is None takes its default."""
+    from hwemu.units import make_unit
+
+    if name != "adder" or parameters.get("width") is None:
+        return make_unit(name, options.build(), **parameters)
+    # The adder's width is part of the design, where a depth or a table is checked against it.
+    from hwemu.units.adder import width_options
+
+    bits = options.flags.get("bits") or (Design.load(options.file) if options.file else Design()).bits
+    return make_unit(name, options.build(**width_options(bits, parameters["width"])), **parameters)
+
+
+def rtl_source(
+    files: list[Path] | None, top: str | None, port_map: Path | None = None, sim: str | None = None
+) -> "Rtl | None":
+    """The RTL that the command line names, if it names any."""
+    from hwemu.rtl.source import Rtl
+
+    return Rtl(files or (), top, port_map, sim) if files or top or port_map or sim else None
 
 
 def with_design(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,0 +1,1 @@
+"""Other RTL against the model: simulators, port maps, logs and proofs."""

@@ -1,0 +1,73 @@
+import contextlib
+import importlib.util
+import io
+import json
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from hwemu.cli import run
+
+_PATIENT = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("ci", derandomize=True, max_examples=60, **_PATIENT)
+settings.register_profile("long", derandomize=False, max_examples=2000, **_PATIENT)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "ci"))
+
+
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="also run the tests marked slow")
+    parser.addoption("--require-tools", action="store_true", help="fail a test whose tool is absent; do not skip it")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--slow"):
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
+def installed(tool):
+    if tool == "verilator" and not shutil.which("c++"):
+        return False
+    return bool(shutil.which(tool) or (tool in ("verilator", "cocotb") and importlib.util.find_spec(tool)))
+
+
+def pytest_runtest_setup(item):
+    for marker in item.iter_markers("needs"):
+        if missing := [tool for tool in marker.args if not installed(tool)]:
+            (pytest.fail if item.config.getoption("--require-tools") else pytest.skip)(f"needs {', '.join(missing)}")
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture(scope="session")
+def cli():
+    """Runs the command line in this process."""
+
+    def call(*arguments):
+        with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.redirect_stderr(io.StringIO()) as err:
+            status = run([str(argument) for argument in arguments])
+        return Outcome(status, out.getvalue(), err.getvalue())
+
+    return call
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Other people's matrices, logs and curves, which are not part of the project."""
+    folder = Path(os.environ.get("HWEMU_TEST_DATA") or Path(__file__).resolve().parents[2] / "shared")
+    if not (folder / "codes").is_dir():
+        pytest.skip("set HWEMU_TEST_DATA to a folder of third-party data")
+    return folder
