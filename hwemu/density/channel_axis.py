@@ -1,0 +1,44 @@
+"""A channel as an axis to search along. A position is the crossover probability, or minus the SNR in dB."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hwemu.channels import Channel, Floats, input_distribution
+from hwemu.density.recursion import Cases, Recursion
+from hwemu.density.searches import Axis
+from hwemu.errors import InputError, check_real
+
+_BSC_SCAN = np.concatenate([np.geomspace(1e-9, 1e-4, 16)[:-1], np.geomspace(1e-4, 0.499, 225)])
+_AWGN_SCAN = np.concatenate([np.arange(-40, -20, 2), np.arange(-40, -20) / 2, np.arange(-100, 201) / 10])
+
+
+def sign(channel: Channel) -> int:
+    """Turns a channel's parameter into a position, and back."""
+    return 1 if channel == "bsc" else -1
+
+
+def channel_axis(channel: Channel, tolerance: float | None = None) -> Axis:
+    if tolerance is not None and not (tolerance := check_real("tolerance", tolerance)) >= 1e-9:
+        raise InputError(f"tolerance must be at least 1e-09, not {tolerance:g}")
+    if channel == "bsc":
+        return Axis(_BSC_SCAN, lambda crossover: tolerance or min(1e-5, 1e-3 * crossover))
+    return Axis(_AWGN_SCAN, lambda _: tolerance or 1e-3, noise=lambda position: 10 ** (position / 10))
+
+
+def scan_step(channel: Channel, position: float) -> float:
+    """A little more than the scan's step, where thresholds lie."""
+    return 0.04 * position if channel == "bsc" else 0.101
+
+
+def cases_at(
+    recursion: Recursion, channel: Channel, groups: Sequence[tuple[Floats, float]], varied: Floats | None = None
+) -> Cases:
+    """The cases for groups of positions, each with its scale and, if one varies, its fault rate."""
+    gammas = [input_distribution(recursion.design, channel, sign(channel) * at, scale) for at, scale in groups]
+    rates = None if varied is None else np.repeat(varied, [len(gamma) for gamma in gammas])
+    return Cases(np.concatenate(gammas).T, rates)
+
+
+def described(channel: Channel, position: float) -> str:
+    return f"crossover {position:.6g}" if channel == "bsc" else f"SNR {-position + 0.0:.5g} dB"

@@ -1,0 +1,226 @@
+"""The worst channel that a decoder copes with, and the scale that makes it worst."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hwemu.channels import CHANNELS, Channel, Floats, check_scale
+from hwemu.density.channel_axis import cases_at, channel_axis, described, scan_step, sign
+from hwemu.density.ensemble import Ensemble, EnsembleLike
+from hwemu.density.evolution import check_iterations
+from hwemu.density.recursion import SMALLEST_RATE, Recursion
+from hwemu.density.searches import Axis, Edge, Transition, first_failure, first_transition, run_together
+from hwemu.density.settling import ITERATIONS, Flags, Limits, Progress, settle
+from hwemu.design import Design
+from hwemu.errors import InputError, check_choice, check_real
+
+Kind = Literal["classical", "functional", "target"]
+
+_UNDERFLOW = 1e-100  # a limit that rises from 0 to less than this was there before, too small to be held
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """Channel values are crossover probabilities, or SNRs in dB."""
+
+    design: Design
+    ensemble: Ensemble
+    channel: Channel
+    scale: float
+    kind: Kind
+    target: float | None
+    lower_bound: float
+    threshold: float | None
+    """The worst channel shown to meet the condition; for a smooth transition, the middle of the bracket."""
+    bracket: tuple[float, float] | None = None
+    """The threshold lies from the first, the better channel, to the second."""
+    resolved: bool = True
+    """False if undecided limits kept the bracket wider than the tolerance."""
+    transition: Transition | None = None
+    """For a functional threshold, what happens there."""
+    reason: str | None = None
+    """Why there is no threshold, or why it is not resolved."""
+
+    @property
+    def admissible(self) -> bool | None:
+        """Whether the limit jumps at the functional threshold. None for the other kinds, or if undecided."""
+        return None if self.kind != "functional" or self.transition == "undecided" else self.transition == "jump"
+
+
+@dataclass(frozen=True)
+class ScaleSearch:
+    thresholds: tuple[Threshold, ...]
+    """By ascending scale."""
+
+    @property
+    def best(self) -> Threshold | None:
+        """The one that copes with the worst channel. Admissible hardware goes before any other."""
+        found = [result for result in self.thresholds if result.threshold is not None]
+        return max(found, key=lambda r: (bool(r.admissible), sign(r.channel) * (r.threshold or 0)), default=None)
+
+
+def threshold(
+    design: Design,
+    channel: Channel,
+    *,
+    scale: float | None = None,
+    target: float | None = None,
+    kind: Kind | None = None,
+    ensemble: EnsembleLike = (3, 6),
+    tolerance: float | None = None,
+    iterations: int = ITERATIONS,
+    adder_matrix: ArrayLike | None = None,
+    progress: Progress | None = None,
+) -> Threshold:
+    """The worst channel up to which, from the best one on, a condition holds.
+
+    With a `target` η, the limit is below η. Otherwise, for noiseless hardware, it is 0 (`classical`); for noisy
+    hardware it exists and has not jumped (`functional`). `tolerance` is by default 1e-5, or 0.001 dB.
+
+    >>> round(threshold(Design(), "bsc", scale=1).threshold, 3)
+    0.039
+    """
+    problem = _Problem.of(design, channel, target, kind, ensemble, tolerance, iterations, adder_matrix)
+    return problem.solve([check_scale(design, channel, scale)], progress)[0]
+
+
+def best_scale(
+    design: Design,
+    channel: Channel,
+    *,
+    scales: Sequence[float] | None = None,
+    target: float | None = None,
+    kind: Kind | None = None,
+    ensemble: EnsembleLike = (3, 6),
+    tolerance: float | None = None,
+    iterations: int = ITERATIONS,
+    adder_matrix: ArrayLike | None = None,
+    progress: Progress | None = None,
+) -> ScaleSearch:
+    """The threshold at each of several scales.
+
+    By default these are 1 … Q on the BSC. On AWGN they are the multiples of Q/14, then those of Q/70 near the best.
+    """
+    problem = _Problem.of(design, channel, target, kind, ensemble, tolerance, iterations, adder_matrix)
+    largest = design.encoding("gamma").largest
+    if scales is not None and len(scales) == 0:
+        raise InputError("scales must hold at least one scale")
+    if scales is not None or channel == "bsc":
+        checked = {check_scale(design, channel, s) for s in (range(1, largest + 1) if scales is None else scales)}
+        return ScaleSearch(tuple(problem.solve(sorted(checked), progress)))
+    results = problem.solve([largest * step / 70 for step in range(5, 71, 5)], progress)
+    if best := ScaleSearch(tuple(results)).best:
+        middle = round(best.scale * 70 / largest)
+        steps = [step for step in range(middle - 4, min(middle + 5, 71)) if step != middle]
+        results += problem.solve([largest * step / 70 for step in steps], progress)
+    return ScaleSearch(tuple(sorted(results, key=lambda result: result.scale)))
+
+
+def check_target(target: float) -> float:
+    target = check_real("target", target)
+    if not SMALLEST_RATE <= target <= 0.5:
+        raise InputError(f"target must be an error probability from {SMALLEST_RATE:g} to 0.5, not {target:g}")
+    return target
+
+
+def meets(target: float | None) -> Callable[[Limits], Flags]:
+    """The test of a limit: below the target or, with none, 0."""
+    return lambda limits: np.equal(limits.limit, 0) if target is None else limits.limit < target
+
+
+def located(channel: Channel, edge: Edge, allowed: float = 0) -> float | None:
+    """The position to report: none, if undecided limits leave it open by more than a step of the scan or `allowed`."""
+    if edge.good is None or edge.bad is None:
+        return None
+    if edge.transition == "steepest":
+        return (edge.good + edge.bad) / 2
+    return edge.good if edge.bad - edge.good <= max(scan_step(channel, edge.bad), allowed) else None
+
+
+@dataclass(frozen=True)
+class _Problem:
+    recursion: Recursion
+    channel: Channel
+    axis: Axis
+    kind: Kind
+    target: float | None
+    iterations: int
+
+    @staticmethod
+    def of(
+        design: Design,
+        channel: Channel,
+        target: float | None,
+        kind: Kind | None,
+        ensemble: EnsembleLike,
+        tolerance: float | None,
+        iterations: int,
+        adder_matrix: ArrayLike | None,
+    ) -> "_Problem":
+        check_choice("channel", channel, CHANNELS)
+        recursion = Recursion(design, ensemble, adder_matrix)
+        kind = kind or ("target" if target is not None else "classical" if recursion.noiseless else "functional")
+        if (check_choice("kind", kind, get_args(Kind)) == "target") != (target is not None):
+            raise InputError(f"a {kind} threshold {'needs a' if target is None else 'takes no'} target")
+        target = None if target is None else check_target(target)
+        axis = channel_axis(channel, tolerance)
+        return _Problem(recursion, channel, axis, kind, target, check_iterations(iterations))
+
+    def solve(self, scales: Sequence[float], progress: Progress | None) -> list[Threshold]:
+        def evolve(wanted: dict[int, Floats]) -> Limits:
+            groups = [(positions, scales[index]) for index, positions in wanted.items()]
+            return settle(self.recursion, cases_at(self.recursion, self.channel, groups), self.iterations)
+
+        bound = self.recursion.lower_bound()
+        if self.kind != "functional" and bound > 0 and (self.target or 0) <= bound:
+            reason = f"the adder's faults keep the error probability at or above {bound:.4g}, the lower bound"
+            return [Threshold(*self._heading(scale, bound), None, reason=reason) for scale in scales]
+        searches = [
+            first_transition(self.axis) if self.kind == "functional" else first_failure(self.axis, meets(self.target))
+            for _ in scales
+        ]
+        edges = run_together(searches, evolve, progress)
+        return [self._result(scale, bound, edge) for scale, edge in zip(scales, edges)]
+
+    def _heading(
+        self, scale: float, bound: float
+    ) -> tuple[Design, Ensemble, Channel, float, Kind, float | None, float]:
+        return self.recursion.design, self.recursion.ensemble, self.channel, scale, self.kind, self.target, bound
+
+    def _result(self, scale: float, bound: float, edge: Edge) -> Threshold:
+        heading, direction = self._heading(scale, bound), sign(self.channel)
+        transition = edge.transition if self.kind == "functional" else None
+        if self.kind == "classical" and edge.good is not None and edge.beyond < _UNDERFLOW:
+            return Threshold(*heading, None, reason="the error probability has a floor above 0 on every channel")
+        if edge.good is None or edge.bad is None:
+            resolved = edge.transition != "undecided"
+            return Threshold(*heading, None, resolved=resolved, transition=transition, reason=self._no_bracket(edge))
+        tolerance = self.axis.tolerance(edge.bad)
+        resolved = edge.transition == "steepest" or (
+            edge.transition != "undecided" and edge.bad - edge.good <= tolerance
+        )
+        position = located(self.channel, edge, tolerance)
+        between = f"{described(self.channel, edge.good)} and {described(self.channel, edge.bad)}"
+        return Threshold(
+            *heading,
+            None if position is None else direction * position + 0.0,
+            (direction * edge.good + 0.0, direction * edge.bad + 0.0),
+            resolved,
+            transition,
+            None if resolved else f"the limit is undecided after {self.iterations} iterations between {between}",
+        )
+
+    def _no_bracket(self, edge: Edge) -> str:
+        best, worst = (described(self.channel, self.axis.scan[end]) for end in (0, -1))
+        if edge.transition == "undecided":
+            place = f"at {best}" if edge.good is None else f"beyond {described(self.channel, edge.good)}"
+            return f"the limit is undecided after {self.iterations} iterations {place}"
+        if edge.bad is not None:
+            what = "oscillates" if np.isnan(edge.beyond) else f"tends to {edge.beyond:.4g}"
+            return f"the error probability {what} even at {best}"
+        if self.kind == "functional":
+            return f"the limit has no jump and no steepest point from {best} to {worst}"
+        return f"the condition holds on every channel from {best} to {worst}"
