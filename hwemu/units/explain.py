@@ -10,7 +10,7 @@ from hwemu.units.circuit import Step
 from hwemu.units.noise import Streams
 from hwemu.units.ports import Port
 from hwemu.units.unit import Unit
-from hwemu.units.values import encode_one, row_patterns
+from hwemu.units.values import as_array, encode_one, row_patterns
 from hwemu.words import Encoding
 
 
@@ -21,6 +21,9 @@ class Reading:
     encoding: Encoding
     pattern: int
     source: str = ""
+    """The port or step that it comes from."""
+    order: tuple[int, ...] = ()
+    """For an order port, the operands' indices as they are taken."""
 
     @property
     def value(self) -> int:
@@ -30,8 +33,16 @@ class Reading:
     def bits(self) -> str:
         return self.encoding.binary(self.pattern)
 
+    @property
+    def text(self) -> str:
+        return ",".join(map(str, self.order)) or self.encoding.text(self.pattern)
+
     def __str__(self) -> str:
-        return f"{self.bits} ({self.encoding.text(self.pattern)})"
+        return f"{self.bits} ({self.text})"
+
+    def to_dict(self) -> dict[str, Any]:
+        source = {"source": self.source} if self.source else {}
+        return {"value": list(self.order) or self.value, "bits": self.bits, **source}
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,10 @@ class ExplainedStep:
     """Operands first and the result last."""
     events: tuple[str, ...]
     """Such as `saturated high`, `tie` or `fault`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        signals = {role: reading.to_dict() for role, reading in self.readings.items()}
+        return {"name": self.name, "signals": signals, "events": list(self.events)}
 
 
 @dataclass(frozen=True)
@@ -56,6 +71,27 @@ class Explanation:
     def differing(self) -> list[str]:
         return [name for name, seen in self.observed.items() if seen.pattern != self.outputs[name].pattern]
 
+    def differing_bits(self, name: str) -> list[int]:
+        """Where an observed output departs from the model's. Bit 0 is the least significant."""
+        difference = self.observed[name].pattern ^ self.outputs[name].pattern
+        return [k for k in range(difference.bit_length()) if difference >> k & 1]
+
+    def to_dict(self) -> dict[str, Any]:
+        """A −0 has the value 0, and its bits tell it from +0."""
+        return {
+            "unit": self.unit.name,
+            "parameters": self.unit.parameters,
+            "design": self.unit.design.to_dict(),
+            "inputs": {name: list(reading.order) or reading.value for name, reading in self.inputs.items()},
+            "outputs": {name: reading.value for name, reading in self.outputs.items()},
+            "bits": {name: reading.bits for name, reading in {**self.inputs, **self.outputs}.items()},
+            "steps": [step.to_dict() for step in self.steps],
+            "observed": {
+                name: {**seen.to_dict(), "differing_bits": self.differing_bits(name)}
+                for name, seen in self.observed.items()
+            },
+        }
+
 
 def explain(unit: Unit, /, *, seed: int | None = None, **ports: Any) -> Explanation:
     """Trace one vector. Noise ports that are not given are drawn from `seed`, or are quiet without one.
@@ -67,7 +103,7 @@ def explain(unit: Unit, /, *, seed: int | None = None, **ports: Any) -> Explanat
     >>> print(step.readings["exact"], step.readings["sum"], step.events)
     010001 (17) 01111 (15) ('saturated high',)
     """
-    observed = {name: encode_one(unit.outputs[name], ports.pop(name)) for name in unit.outputs if name in ports}
+    observed = _take_outputs(unit, ports)
     given = {name: encode_one(unit.all_inputs[name], _plain(value)) for name, value in unit.by_port(ports).items()}
     if seed is not None:
         streams = Streams(seed)
@@ -90,31 +126,26 @@ def explain(unit: Unit, /, *, seed: int | None = None, **ports: Any) -> Explanat
     )
 
 
+def _take_outputs(unit: Unit, ports: dict[str, Any]) -> dict[str, int]:
+    """Remove the outputs, and buses of outputs, from `ports`, and give their patterns."""
+    values = {name: ports.pop(name) for name in unit.outputs if name in ports}
+    for bus in {port.bus for port in unit.outputs.values()} & set(ports):
+        members, array = [n for n, port in unit.outputs.items() if port.bus == bus], as_array(bus, ports.pop(bus))
+        if array.shape != (len(members),) or set(members) & set(values):
+            raise InputError(f"{bus} must have one value for each of its {len(members)} ports")
+        values |= dict(zip(members, array))
+    return {name: encode_one(unit.outputs[name], _plain(value)) for name, value in values.items()}
+
+
 def _plain(value: Any) -> Any:
     return value.item() if getattr(value, "ndim", None) == 0 else value
 
 
 def _readings(ports: Mapping[str, Port], patterns: Mapping[str, int]) -> dict[str, Reading]:
-    return {name: Reading(port.encoding, patterns[name]) for name, port in ports.items() if name in patterns}
-
-
-def parse_value(port: Port, text: str) -> Any:
-    """A value as people type it: signed decimal, `-0`, a pattern such as `0b1010` or `0xa`, or an order `2,0,1`."""
-    text = text.strip().replace("−", "-").lower()
-    try:
-        if port.kind == "order":
-            return (
-                [int(index) for index in text.split(",")]
-                if "," in text
-                else int(text, 0 if "x" in text or "b" in text else 10)
-            )
-        if not text.startswith(("0b", "0x")):
-            number = int(text)
-            return -0.0 if number == 0 and text.startswith("-") else number
-        pattern = int(text, 0)
-    except ValueError:
-        hint = "; a fixed-point y is given in units of its last bit" if "." in text and port.name == "y" else ""
-        raise InputError(f"{port.name} must be a whole number, not {text[:40]!r}{hint}") from None
-    if pattern >> port.width:
-        raise InputError(f"{port.name} has {port.width} bits, too few for {text[:40]}")
-    return float(port.encoding.text(pattern))
+    return {
+        name: Reading(
+            port.encoding, patterns[name], order=tuple(port.unpack(patterns[name]) if port.kind == "order" else ())
+        )
+        for name, port in ports.items()
+        if name in patterns
+    }
