@@ -22,6 +22,7 @@ from hwemu.units.result import PortValues, Result
 from hwemu.units.values import Batch, as_array, encode
 
 MAX_DEGREE = 128
+MAX_ORDER_DEGREE = 32
 
 Observer = Callable[[Step], None]
 Corner = Mapping[str, Any]
@@ -78,6 +79,12 @@ class Unit(ABC):
     def __str__(self) -> str:
         details = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in self.parameters.items())
         return f"{self.name} ({details})" if details else self.name
+
+    def check_ports(self) -> None:
+        """Refuse a unit whose inputs are too wide to be wires or columns. Its orders can still be drawn in Python."""
+        degree = self.parameters.get("degree", 0)
+        if degree > MAX_ORDER_DEGREE and any(port.kind == "order" for port in self.inputs.values()):
+            raise InputError(f"with random nesting, order ports stop at degree {MAX_ORDER_DEGREE}, not {degree}")
 
     def evaluate(self, batch: Mapping[str, Array], observer: Observer | None = None) -> Batch:
         """The output patterns for a batch of legal input patterns. Noise ports that it lacks are quiet."""

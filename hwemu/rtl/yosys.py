@@ -1,0 +1,93 @@
+"""Running Yosys. Its scripts have no reliable quoting, so users' paths reach them through links with plain names."""
+
+import contextlib
+import os
+import re
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from hwemu.errors import InputError, ToolError
+from hwemu.files import StrPath
+
+
+class YosysTimeout(ToolError):
+    """The time ran out."""
+
+
+class Yosys:
+    """A scratch folder in which scripts run, within one allowance of time. Make it with `open_yosys`."""
+
+    def __init__(self, program: str, folder: Path, timeout: float) -> None:
+        self.folder = folder
+        self._program, self._timeout, self._deadline = program, timeout, time.monotonic() + timeout
+        self._links: dict[str, str] = {}
+
+    def read_command(self, files: Iterable[StrPath]) -> str:
+        """The command that reads these Verilog or SystemVerilog files. Their folders are searched for includes."""
+        folders: dict[Path, str] = {}
+        names = []
+        for given in files:
+            path = Path(given).absolute()
+            if not path.is_file():
+                raise InputError(f"cannot read {given}: it is not a file")
+            if path.parent not in folders:
+                folders[path.parent] = self._link(path.parent, str(Path(given).parent))
+            # A file that is reached through its folder also finds the data of its $readmemh there.
+            plain = re.fullmatch(r"[A-Za-z0-9_.-]+", path.name)
+            names.append(f"{folders[path.parent]}/{path.name}" if plain else self._link(path, str(given)))
+        return " ".join(["read_verilog -sv -defer", *(f"-I{name}" for name in folders.values()), *names])
+
+    def run(self, commands: Sequence[str]) -> str:
+        """The log of a script. Relative paths are in `folder`. If it fails, ToolError has Yosys's own words."""
+        (self.folder / "script.ys").write_text("\n".join([*commands, ""]), encoding="utf-8")
+        status, log = self.call([self._program, "-Q", "-T", "-s", "script.ys"])
+        log = re.sub(r"hwemu_link\d+_", lambda match: self._links.get(match[0], match[0]), log)
+        if status:
+            errors = [line.replace("ERROR: ", "") for line in log.splitlines() if "ERROR: " in line]
+            raise ToolError(f"Yosys: {errors[0][:300] if errors else f'it stopped with status {status}'}")
+        return log
+
+    def call(self, arguments: Sequence[str]) -> tuple[int, str]:
+        """The status and the output of a program that works for Yosys, run in `folder`."""
+        environment = os.environ | {"TMPDIR": str(self.folder)}
+        with tempfile.TemporaryFile(dir=self.folder) as log:
+            process = subprocess.Popen(
+                arguments,
+                cwd=self.folder,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+            try:
+                process.wait(max(self._deadline - time.monotonic(), 0))
+            except subprocess.TimeoutExpired:
+                raise YosysTimeout(f"Yosys did not finish in {self._timeout:g} s") from None
+            finally:
+                if process.returncode is None:
+                    os.killpg(process.pid, signal.SIGKILL)  # with the ABC that it may have started
+                    process.wait()
+            log.seek(0)
+            return process.returncode, log.read().decode(errors="replace")
+
+    def _link(self, target: Path, spelling: str) -> str:
+        name = f"hwemu_link{len(self._links)}_"
+        (self.folder / name).symlink_to(target)
+        self._links[name] = spelling
+        return name
+
+
+@contextlib.contextmanager
+def open_yosys(timeout: float = 600.0) -> Iterator[Yosys]:
+    """Yosys in a scratch folder, with `timeout` seconds for all that it is asked."""
+    program = shutil.which("yosys")
+    if program is None:
+        raise ToolError("Yosys is not installed: put `yosys` on the PATH (Debian and Homebrew: the package yosys)")
+    with tempfile.TemporaryDirectory(prefix="hwemu-") as folder:
+        yield Yosys(str(Path(program).absolute()), Path(folder), timeout)
