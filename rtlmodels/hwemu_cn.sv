@@ -8,6 +8,10 @@ module hwemu_cn (alpha, cflip, xflip, zero_coin, order, beta);
   parameter int NESTING   = 0;  // 0 chain, 1 random, 2 tree
   parameter int MIN1MIN2  = 0;
   parameter int ZERO_SIGN = 0;  // 0 coin, 1 positive, 2 channel
+  // The minimum m becomes max(floor(m * FACTOR_NUMERATOR / FACTOR_DENOMINATOR) - OFFSET, 0).
+  parameter FACTOR_NUMERATOR   = 1;
+  parameter FACTOR_DENOMINATOR = 1;
+  parameter OFFSET             = 0;
 
   localparam int TWOS = 0, KEEP = 2, RANDOM = 1, TREE = 2, COIN = 0;
   localparam int MAGNITUDE_BITS = FORMAT == TWOS && ZETA == KEEP ? BITS : BITS - 1;
@@ -50,8 +54,15 @@ module hwemu_cn (alpha, cflip, xflip, zero_coin, order, beta);
     end
     assign parities[j] = ^signs ^ signs[j] ^ flipped;
 
+    wire [MAGNITUDE_BITS-1:0] reduced;
+    hwemu_scale #(
+        .WIDTH(MAGNITUDE_BITS),
+        .NUMERATOR(64'(FACTOR_NUMERATOR)), .DENOMINATOR(64'(FACTOR_DENOMINATOR)), .OFFSET(64'(OFFSET))
+    ) u_scale (
+        .minimum(minima[j*MAGNITUDE_BITS+:MAGNITUDE_BITS]), .reduced(reduced)
+    );
     hwemu_pack #(.MAGNITUDE_BITS(MAGNITUDE_BITS), .WIDTH(BITS), .FORMAT(FORMAT), .ZETA(ZETA)) u_beta (
-        .negative(parities[j]), .magnitude(minima[j*MAGNITUDE_BITS+:MAGNITUDE_BITS]), .word(beta[j*BITS+:BITS])
+        .negative(parities[j]), .magnitude(reduced), .word(beta[j*BITS+:BITS])
     );
   end
 
