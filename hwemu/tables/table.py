@@ -1,0 +1,219 @@
+"""`Table`: the columns of a file, and its rows in blocks."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hwemu.errors import InputError, shown
+from hwemu.files import StrPath
+from hwemu.tables import lines
+from hwemu.tables.cells import Array, cut, distinct
+from hwemu.tables.layout import Known, find_layout, header_names
+from hwemu.tables.lines import BLANK, PREFIX, TIME_UNIT
+from hwemu.tables.names import column_key
+from hwemu.tables.numbers import real_number, whole_number
+from hwemu.tables.text import TextFile
+
+_LONGEST_CELL = 1024
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A block of rows."""
+
+    file: str
+    names: Sequence[str]
+    lines: Array
+    """The line of each row, from 1."""
+    cells: Array
+    """Bytes without padding or quotes, with a row for each row and a column for each name."""
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def error(self, row: int, column: int, problem: str) -> InputError:
+        """For example `log.csv, line 7: alpha2 is '9', <problem>`."""
+        cell = self.cells[row, column].decode(errors="replace")
+        told = f"is {shown(cell)}, {problem}" if cell else "is empty"
+        return InputError(f"{self.file}, line {self.lines[row]}: {self.names[column]} {told}")
+
+    def only(self, columns: Sequence[int]) -> "Rows":
+        """Some of the columns, by their places in this block."""
+        if list(columns) == list(range(len(self.names))):
+            return self
+        return Rows(self.file, [self.names[i] for i in columns], self.lines, self.cells.take(columns, axis=1))
+
+    def distinct(self) -> tuple[list[str], Array]:
+        """The different cells, and for each cell its index among them."""
+        values, index = distinct(self.cells)
+        return [value.decode(errors="replace") for value in values.tolist()], index
+
+    def converted(self, convert: Callable[[str], Any], dtype: Any, problem: str) -> Array:
+        """Each cell through a function, which is called once for equal cells. Where it gives None, that is an error."""
+        cells, index = self.distinct()
+        values = [convert(cell) for cell in cells]
+        if None in values:
+            row, column = np.argwhere(np.array([value is None for value in values])[index])[0]
+            raise self.error(row, column, problem)
+        return np.asarray(np.array(values, dtype)[index])
+
+    def reals(self) -> Array:
+        """The cells as `float64`. NaN and the infinities are passed on."""
+        return self.converted(real_number, np.float64, "not a number")
+
+    def integers(self) -> Array:
+        """The cells as `int64`. They are decimal unless they have a prefix."""
+        return self.converted(_integer, np.int64, "not a whole number")
+
+
+def _integer(cell: str) -> int | None:
+    number = whole_number(cell, 10)
+    if number is None or number.magnitude is None or number.magnitude >> 63:
+        return None
+    return -number.magnitude if number.minus else number.magnitude
+
+
+class Table:
+    """A table in a text file, among titles and a simulator's chatter.
+
+    The header is the line with the most names whose `column_key` is `known`. Rows of `name=value` need no header.
+    Without `known`, or with `columns`, the table starts at the first line of numbers. Lines in which the regular
+    expression `ignore` is found are skipped.
+    """
+
+    def __init__(
+        self,
+        path: StrPath,
+        known: Known | None = None,
+        *,
+        columns: Sequence[str] | None = None,
+        ignore: str | None = None,
+    ) -> None:
+        self._text, self.file = TextFile(path), str(path)
+        try:
+            self._ignore = None if ignore is None else re.compile(ignore)
+        except re.error as error:
+            raise InputError(
+                f"ignore must be a regular expression, but {shown(ignore)} has this fault: {error}"
+            ) from None
+        heeded = (line for line in self._text.lines() if not (self._ignore and self._ignore.search(line[1])))
+        self._layout = find_layout(self.file, heeded, known, columns)
+        self.names = self._layout.names
+        """The columns as the file names them. A name may be empty."""
+        self.keys = tuple(map(column_key, self.names))
+        self.skipped = 0
+        """How many lines of chatter the last reading has passed over, below the header."""
+
+    def rows(self, columns: Sequence[int] | None = None, text: Collection[int] = ()) -> Iterator[Rows]:
+        """These columns, by default all, in blocks that are never empty. Those in `text` need not hold numbers.
+
+        A row with too few or too many cells is an error, and so is a table without rows. It may be read again.
+        """
+        layout, wanted = self._layout, list(range(len(self.names)) if columns is None else columns)
+        names = [self.names[i] or f"column {i + 1}" for i in wanted]
+        numeric = [i for i in wanted if i not in text]
+        count, places, labels = self._plain_row(wanted)
+        free = [k for k, i in enumerate(wanted) if i in text]
+        self.skipped, found = 0, False
+        for first, raw in self._text.blocks():
+            block = self._tidied(raw)
+            ends, plain, cells = cut(block, layout.separator, count, places, free, labels)
+            if first < layout.start:
+                plain, cells = plain[plain >= layout.start - first], cells[plain >= layout.start - first]
+            failure = None
+            if len(plain) < len(ends):
+                others = np.setdiff1d(np.arange(max(layout.start - first, 0), len(ends)), plain, assume_unique=True)
+                starts, more = np.concatenate([[0], ends[:-1] + 1]), {}
+                try:
+                    for i, start, end in zip(others.tolist(), starts[others].tolist(), ends[others].tolist()):
+                        if start < end and (row := self._row(first + i, block[start:end].decode(), wanted, numeric)):
+                            more[i] = row
+                except InputError as error:  # the rows above it come first, so that the first fault is the one told
+                    failure, plain, cells = error, plain[plain < i], cells[plain < i]
+                if more:
+                    plain = np.concatenate([plain, list(more)])
+                    order = np.argsort(plain)
+                    plain, cells = plain[order], np.concatenate([cells, np.array(list(more.values()))])[order]
+            if len(plain):
+                found = True
+                yield Rows(self.file, names, plain + first, cells)
+            if failure:
+                raise failure
+        if not found:
+            raise InputError(f"{self.file} has no rows")
+
+    def _plain_row(self, wanted: list[int]) -> tuple[int, list[int], dict[int, bytes]]:
+        """How many cells most rows have, where the wanted ones are, and the names that stand before the values."""
+        layout = self._layout
+        cells = lines.split(PREFIX.sub("", layout.sample), layout.separator)
+        if not layout.paired:
+            return len(self.names), wanted, {}
+        places = [cells.index(self.names[i]) if self.names[i] in cells[:-1] else -1 for i in wanted]
+        if -1 in places:
+            return len(wanted), list(range(len(wanted))), {0: b"="}  # no row is plain, for no cell is ever "="
+        return len(cells), [place + 1 for place in places], {place: cells[place].encode() for place in places}
+
+    def _tidied(self, block: bytes) -> bytes:
+        layout = self._layout
+        if self._ignore:
+            kept = ("" if self._ignore.search(line) else line for line in block.decode().split("\n"))
+            block = "\n".join(kept).encode()
+        if layout.prefixed or (layout.paired and PREFIX.match(layout.sample)):
+            block = PREFIX.sub("", block.decode()).encode()
+        if layout.separator == BLANK and TIME_UNIT.search(layout.sample):
+            block = TIME_UNIT.sub("", block.decode()).encode()
+        if b"#" in block or b"/" in block or b"%" in block:
+            block = re.sub(rb"(?m)^ *(#[ \d-]|//|%).*", b"", block)
+        return block
+
+    def _row(self, number: int, line: str, wanted: Sequence[int], numeric: Sequence[int]) -> list[bytes] | None:
+        """The wanted cells of a line that is not plain, or None for chatter."""
+        if lines.is_comment(line) or not line.strip(' \t,;|"'):
+            return None
+        where = f"{self.file}, line {number}"
+        cells = self._paired(where, line, wanted) if self._layout.paired else self._columns(where, line, numeric)
+        if cells is None:
+            self.skipped += 1
+            return None
+        if any(len(cells[i]) > _LONGEST_CELL for i in wanted):
+            raise InputError(f"{where}: a value is longer than the limit of {_LONGEST_CELL} characters")
+        return [cells[i].encode() for i in wanted]
+
+    def _columns(self, where: str, line: str, numeric: Sequence[int]) -> list[str] | None:
+        separator, count = self._layout.separator, len(self.names)
+        worded = not line.lstrip(' \t"-')[:1].isdigit()
+        keys = tuple(map(column_key, header_names(line, separator))) if worded else ()
+        if count > 1 and all(self.keys[i] and self.keys[i] in keys for i in numeric) and len(keys) == count:
+            if any(keys[i] != self.keys[i] for i in numeric):
+                raise InputError(f"{where}: a second header has the columns in another order")
+            return None
+        if not lines.is_row(line, separator, count, numeric):
+            return None
+        cells = lines.split(line if '"' in line else re.sub(r"\s(# |//).*", "", line), separator)
+        while len(cells) > count and not cells[-1]:
+            cells.pop()
+        needed = max((i + 1 for i, name in enumerate(self.names) if name or i in numeric), default=count)
+        if not needed <= len(cells) <= count:
+            values = f"{len(cells)} value{'s' * (len(cells) != 1)}"
+            raise InputError(
+                f"{where}: the row has {values}, but the table has {needed} columns: {shown(line.strip())}"
+            )
+        return cells + [""] * (count - len(cells))
+
+    def _paired(self, where: str, line: str, wanted: Sequence[int]) -> list[str] | None:
+        pairs = [(column_key(name), value) for name, value in lines.pairs(line)]
+        found, keys = dict(pairs), [key for key, _ in pairs]
+        if twice := [i for i in wanted if keys.count(self.keys[i]) > self.keys.count(self.keys[i])]:
+            raise InputError(f"{where}: the row has {self.names[twice[0]]} twice")
+        missing = [i for i in wanted if self.keys[i] not in found]
+        if not missing:
+            return [found.get(key, "") for key in self.keys]
+        begun, whole = (re.sub(r"[-\d\s]+", "", PREFIX.sub("", text)) for text in (line, self._layout.sample))
+        cut_short = bool(begun) and whole.startswith(begun)
+        alike = len(missing) < len(wanted) and begun.partition("=")[0] == whole.partition("=")[0]
+        if cut_short or alike or 2 * len(missing) <= len(wanted):
+            raise InputError(f"{where}: the row has no value for {self.names[missing[0]]}: {shown(line.strip())}")
+        return None
