@@ -1,0 +1,71 @@
+"""The CODE argument and its options, for every command that takes a code."""
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from hwemu.codes import Code
+
+CodeArgument = Annotated[
+    str, typer.Argument(metavar="CODE", help="A file that holds H or a base matrix, or regular:DV,DC,N[,SEED].")
+]
+
+# By the argument of `load_code`: the flag, its type, its metavar and its help.
+_FLAGS: dict[str, tuple[str, type, str | None, str]] = {
+    "lift": ("--lift", int, "Z", "The lifting size of a base matrix."),
+    "base_rows": ("--base-rows", int, "N", "Keep the first N rows of the base matrix."),
+    "base_columns": ("--base-columns", int, "N", "Keep the first N columns of the base matrix."),
+    "shift_rule": ("--shift-rule", str, "modulo|floor", "Fit shifts to Z by s mod Z, or by floor(s * Z / Z0)."),
+    "base_lift": ("--base-lift", int, "Z0", "The size that the shifts are for.  [default: the file's, or 96]"),
+    "shift_left": ("--shift-left", bool, None, "Shift the circulants left instead of right."),
+    "puncture": ("--puncture", str, "COLUMNS", "Columns that are not sent, from 0: 5,9 or 0:48 or 0:2Z or -512:"),
+    "shorten": ("--shorten", str, "COLUMNS", "Columns that are fixed at 0 and not sent."),
+    "transpose": ("--transpose/--no-transpose", bool, None, "[default: if the file has more rows than columns]"),
+    "variable": ("--variable", str, "NAME", "The matrix to take from a .mat or .npz file.  [default: H]"),
+    "format": ("--code-format", str, "alist|qc|5g|dense|indices", "What a text file holds, if that is ambiguous."),
+}
+
+
+@dataclass(frozen=True)
+class CodeOptions:
+    """The arguments of `load_code` that the command line gave."""
+
+    arguments: dict[str, Any]
+
+    @property
+    def given(self) -> list[str]:
+        return [_FLAGS[name][0].partition("/")[0] for name in self.arguments]
+
+    def load(self, source: str) -> "Code":
+        from hwemu.codes import load_code
+
+        code = load_code(source, **self.arguments)
+        for note in code.notes:
+            print(f"note: {source}: {note}", file=sys.stderr)
+        return code
+
+
+def with_code(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's `code_options: CodeOptions` parameter by the flags that say how to read a code."""
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        given = {name: value for name in _FLAGS if (value := arguments.pop(f"code_{name}")) is not None}
+        command(code_options=CodeOptions(given), **arguments)
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    own = inspect.signature(command).parameters.values()
+    parameters = [p.replace(kind=keyword) for p in own if p.name != "code_options"]
+    for name, (flag, kind, metavar, help) in _FLAGS.items():
+        option = typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Code options", show_default=False)
+        annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
+        parameters.append(inspect.Parameter(f"code_{name}", keyword, default=None, annotation=annotation))
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
+    return wrapper

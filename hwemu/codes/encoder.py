@@ -1,0 +1,126 @@
+"""A systematic encoder for any parity-check matrix."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hwemu.codes.elimination import Basis, last_basis, triangulate
+from hwemu.codes.sparse import Array, as_bits, as_lists, offsets, xor_rows
+from hwemu.errors import InputError
+
+if TYPE_CHECKING:
+    from hwemu.codes.code import Code
+
+_BATCH = 4096
+
+
+class Encoder:
+    """Puts k message bits at `message_columns` and solves H for the others.
+
+    A column is a parity bit when it is independent of the columns to its right. So the positions depend on H alone,
+    and the message comes first whenever H allows it.
+
+    >>> from hwemu.codes import load_code
+    >>> encoder = load_code([[1, 0, 1, 1], [0, 1, 1, 1]]).encoder
+    >>> encoder.message_columns.tolist(), encoder.encode([[1, 0], [0, 1]]).tolist()
+    ([0, 2], [[1, 1, 0, 1], [0, 0, 1, 1]])
+    """
+
+    def __init__(self, code: "Code") -> None:
+        rows = as_lists(code.row_start, code.columns)
+        columns = as_lists(code.column_start, code.rows[code.column_edges])
+        message = np.ones(code.n, bool)
+        message[code.shortened] = False
+        parity, triangle = last_basis(rows, columns, np.flatnonzero(message).tolist())
+        triangle = triangle or triangulate(rows, columns, parity)
+        message[parity] = False
+
+        self.n = code.n
+        self.message_columns: Array = np.flatnonzero(message)
+        self.message_columns.flags.writeable = False
+        self.k = len(self.message_columns)
+
+        effects, basis = triangle.effects(rows, code.n), Basis()
+        for column in triangle.guessed:
+            basis.offer(column, effects[column])
+        inverse = basis.inverse()
+        gap = len(inverse)
+
+        # Parity bits are numbered in the order in which they become known: the guesses, then the steps.
+        # Row i of `order` gives parity bit i; for a guess, it is a spare row that checks the guesses.
+        order = [triangle.spare_rows[i] for i in inverse] + [row for row, _ in triangle.steps]
+        parity = triangle.guessed + [column for _, column in triangle.steps]
+        number = {column: i for i, column in enumerate(parity)}
+        terms = [[number[column] for column in rows[row] if column in number] for row in order]
+        self._parity_columns = np.array(parity, np.intp)
+        self._checks = terms[:gap]
+        self._steps = [(i, tuple(j for j in terms[i] if j != i)) for i in range(gap, len(order)) if len(terms[i]) > 1]
+        self._order = np.array(order, np.intp)
+
+        taken = message[code.columns]
+        self._message_start = offsets(np.bincount(code.rows[taken], minlength=code.m))
+        self._message_items = (np.cumsum(message) - 1)[code.columns[taken]]
+
+        size = -(-gap // 8)
+        masks = np.frombuffer(b"".join(mask.to_bytes(size, "little") for mask in inverse.values()), np.uint8)
+        bits = np.unpackbits(masks.reshape(gap, size), axis=1, count=gap, bitorder="little")
+        self._inverse = np.packbits(bits, axis=0, bitorder="little")
+
+    def encode(self, messages: ArrayLike) -> Array:
+        """The codeword of each message: k bits along the last axis become n."""
+        bits = as_bits("message", messages, self.k)
+        frames = bits.reshape(int(np.prod(bits.shape[:-1])), self.k)
+        words = np.empty((len(frames), self.n), np.uint8)
+        for first in range(0, len(frames), _BATCH):
+            batch = frames[first : first + _BATCH]
+            planes = np.zeros((self.k, -(-len(batch) // 64) * 8), np.uint8)
+            planes[:, : -(-len(batch) // 8)] = np.packbits(batch, axis=0).T
+            coded = self.encode_planes(planes.view(np.uint64)).view(np.uint8)
+            words[first : first + _BATCH] = np.unpackbits(coded, axis=1, count=len(batch)).T
+        return words.reshape(*bits.shape[:-1], self.n)
+
+    def encode_planes(self, messages: Array) -> Array:
+        """Encode 64 frames in each word: `uint64` of shape (k, words) becomes (n, words)."""
+        if messages.dtype != np.uint64 or messages.ndim != 2 or len(messages) != self.k or not messages.shape[1]:
+            raise InputError(f"planes must be uint64 of shape ({self.k}, words), not {messages.dtype} {messages.shape}")
+        width, gap = messages.shape[1], len(self._checks)
+        sums = _integers(xor_rows(messages, self._message_start, self._message_items).take(self._order, axis=0))
+        values = self._substitute([0] * gap + sums[gap:])
+        if gap:
+            for i, terms in enumerate(self._checks):
+                for j in terms:
+                    sums[i] ^= values[j]
+            values = self._substitute(_integers(self._guesses(_planes(sums[:gap], width))) + sums[gap:])
+        words = np.zeros((self.n, width), np.uint64)
+        words[self.message_columns] = messages
+        words[self._parity_columns] = _planes(values, width)
+        return words
+
+    def _substitute(self, values: list[int]) -> list[int]:
+        # Each step waits for the last, and on one plane a Python integer's xor costs a tenth of a NumPy call.
+        for i, terms in self._steps:
+            for j in terms:
+                values[i] ^= values[j]
+        return values
+
+    def _guesses(self, failed: Array) -> Array:
+        """The guesses that mend these checks: a dense product, by tables of the sums of eight planes."""
+        gap, width = failed.shape
+        groups = np.zeros((len(self._inverse), 8, width), np.uint64)
+        groups.reshape(-1, width)[:gap] = failed
+        tables = np.zeros((len(groups), 256, width), np.uint64)
+        for bit in range(8):
+            tables[:, 1 << bit : 2 << bit] = tables[:, : 1 << bit] ^ groups[:, bit, None]
+        guesses = np.zeros_like(failed)
+        for table, choice in zip(tables, self._inverse):
+            guesses ^= table.take(choice, axis=0)
+        return guesses
+
+
+def _integers(planes: Array) -> list[int]:
+    return list(map(int.from_bytes, planes.view(f"V{8 * planes.shape[1]}").ravel().tolist()))
+
+
+def _planes(values: list[int], width: int) -> Array:
+    return np.frombuffer(b"".join([value.to_bytes(8 * width) for value in values]), np.uint64).reshape(-1, width)

@@ -1,0 +1,49 @@
+"""A matrix as text."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from hwemu.codes.code import Code
+from hwemu.codes.sparse import as_lists
+from hwemu.errors import InputError, check_choice
+from hwemu.files import StrPath
+
+FORMATS = ("alist", "dense", "indices", "mtx")
+MAX_DENSE = 1 << 27
+
+
+def format_of(path: StrPath) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix in (".mat", ".npz", ".npy", ".pchk", ".qc", ".csv", ".gz", ".png", ".svg", ".pdf"):
+        raise InputError(f"a matrix is not written as {suffix}: the formats are {', '.join(FORMATS)}")
+    return "mtx" if suffix == ".mtx" else "alist"
+
+
+def to_text(code: Code, format: str) -> str:
+    check_choice("the format to write", format, FORMATS)
+    if format == "dense":
+        if code.m * code.n > MAX_DENSE:
+            raise InputError(f"a dense {code.m} x {code.n} matrix is past the limit of {MAX_DENSE} entries")
+        text = np.tile(np.frombuffer(b"0 " * (code.n - 1) + b"0\n", np.uint8), (code.m, 1))
+        text[code.rows, 2 * code.columns] = ord("1")
+        return text.tobytes().decode()
+    if format == "mtx":
+        entries = zip((code.rows + 1).tolist(), (code.columns + 1).tolist(), [1] * code.edges)
+        return "%%MatrixMarket matrix coordinate integer general\n" + _text([(code.m, code.n, code.edges), *entries])
+    rows = as_lists(code.row_start, code.columns + 1)
+    if format == "indices":
+        if not (code.row_degrees.all() and code.column_degrees.all()):
+            raise InputError("lists of indices cannot hold an empty row or column: write alist")
+        return _text(rows)
+    columns = as_lists(code.column_start, code.rows[code.column_edges] + 1)
+    dv, dc = int(code.column_degrees.max()), int(code.row_degrees.max())
+    head = [(code.n, code.m), (dv, dc), map(len, columns), map(len, rows)]
+    if code.n * dv + code.m * dc > MAX_DENSE:
+        dv = dc = 1  # a few heavy nodes would make the padding far larger than the matrix
+    return _text([*head, *(c + [0] * (dv - len(c)) for c in columns), *(r + [0] * (dc - len(r)) for r in rows)])
+
+
+def _text(lines: Iterable[Iterable[int]]) -> str:
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)
