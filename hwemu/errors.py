@@ -8,7 +8,9 @@ from collections.abc import Iterable, Sequence
 
 
 class HwemuError(Exception):
-    """A fault in what was asked for, not in hwemu. The command line prints it and exits with status 2."""
+    """A fault in what was asked for, not in hwemu. The command line prints it and exits with its `status`."""
+
+    status = 2
 
 
 class InputError(HwemuError, ValueError):

@@ -49,7 +49,8 @@ def run(arguments: list[str]) -> int:
     except typer.TyperException as error:
         message = error.format_message()
     except HwemuError as error:
-        message = str(error)
+        print(f"error: {error}", file=sys.stderr)
+        return error.status
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141

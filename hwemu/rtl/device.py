@@ -1,0 +1,111 @@
+"""A module in a running simulator, which answers batches of vectors as a unit does."""
+
+import contextlib
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from hwemu.logic.planes import Array
+from hwemu.rtl.binding import Binding, bind
+from hwemu.rtl.failure import Response, RtlFailure
+from hwemu.rtl.link import Link
+from hwemu.rtl.protocol import Protocol, answers, beats_as_integers
+from hwemu.rtl.simulators import with_first_that_compiles
+from hwemu.rtl.simulators.base import Simulator
+from hwemu.rtl.source import Ported, Rtl, resolve
+from hwemu.rtl.widths import port_widths
+
+__all__ = ["Device", "Response", "RtlFailure", "open_device", "port_widths"]
+
+_MOST_PINS = 1 << 26
+_AS_ZERO, _AS_UNKNOWN = bytes.maketrans(b"xzXZ", b"0000"), bytes.maketrans(b"01xzXZ", b"001111")
+
+
+@contextlib.contextmanager
+def open_device(unit: Ported, rtl: Rtl | None = None, *, long: bool = False, seed: int = 0) -> Iterator["Device"]:
+    """Compile the RTL and start it. `long` favours a simulator that runs fast, and `seed` draws the stalls."""
+    rtl = rtl or Rtl()
+    sources = resolve(rtl, unit)
+
+    def build(simulator: Simulator) -> tuple[Simulator, Binding, list[list[str]]]:
+        binding = bind(unit, sources.top, simulator.ports(), sources.port_map)
+        return simulator, binding, simulator.build(binding)
+
+    with contextlib.ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="hwemu-")))
+        simulator, binding, commands = with_first_that_compiles(sources, rtl.sim, folder, build, long=long)
+        for name, text in sources.data.items():
+            (folder / name).write_text(text)
+        # Our own models never hang, but the largest take a while to load.
+        timeout = rtl.timeout * (40 if sources.ours else 1)
+        links = [
+            stack.enter_context(contextlib.closing(Link(command, folder if sources.data else None, timeout)))
+            for command in commands
+        ]
+        yield Device(simulator, binding, links, seed)
+
+
+class Device:
+    def __init__(self, simulator: Simulator, binding: Binding, links: Sequence[Link], seed: int) -> None:
+        self._simulator, self._binding, self._links = simulator, binding, links
+        self._protocol = Protocol(binding, simulator.sources.port_map.timing, seed) if binding.clock else None
+        self._failure: RtlFailure | None = None
+        self.top, self.simulator, self.outputs = simulator.sources.top, simulator.name, binding.response.ports
+
+    def run(self, batch: Mapping[str, Array]) -> Response:
+        """The module's outputs for some input patterns. Noise ports that the batch lacks are quiet."""
+        binding, count = self._binding, len(next(iter(batch.values())))
+        width = binding.outputs.width * binding.output_beats
+        parts, step = [np.zeros((2, 0, width), np.uint8)], max(_MOST_PINS // max(binding.drive.size, width), 1)
+        for start in range(0, count, step):
+            if self._failure is None:
+                pins = binding.pins_for({name: column[start : start + step] for name, column in batch.items()})
+                parts.append(self._clocked(self._protocol, pins) if self._protocol else self._combinational(pins[:, 0]))
+        response = Response(*map(binding.ports_from, np.concatenate(parts, axis=1)))
+        if self._failure:
+            failure = RtlFailure(f"{self.top} {self._failure}")
+            failure.response, failure.said = response, tuple(map(self._simulator.real_names, self._failure.said))
+            raise failure
+        return response
+
+    def _exchange(self, data: bytes, cycles: int) -> list[bytes]:
+        """Each simulation's lines, as far as all of them got."""
+        record, line, texts = len(data) // cycles, self._binding.outputs.width + 1, []
+        for link in self._links:
+            texts.append(link.exchange(data[: cycles * record], cycles * line))
+            cycles, self._failure = len(texts[-1]) // line, link.failure or self._failure
+        return [text[: cycles * line] for text in texts]
+
+    def _combinational(self, pins: Array) -> Array:
+        """Levels and unknowns, by vector and pin."""
+        if self._simulator.takes_text:
+            data = np.pad(pins[:, ::-1] + np.uint8(ord("0")), ((0, 0), (0, 1)), constant_values=ord("\n"))
+        else:
+            data = np.packbits(pins, axis=1, bitorder="little")[:, ::-1]
+        line = self._binding.outputs.width + 1
+        texts = [
+            np.frombuffer(t, np.uint8).reshape(-1, line)[:, -2::-1] for t in self._exchange(data.tobytes(), len(pins))
+        ]
+        unknown = ((texts[0] | 1) != ord("1")) | (texts[0] != texts[-1])
+        return np.stack([(texts[0] == ord("1")) & ~unknown, unknown]).view(np.uint8)
+
+    def _clocked(self, protocol: Protocol, pins: Array) -> Array:
+        width = self._binding.inputs.width
+        protocol.send(beats_as_integers(pins))
+        try:
+            while protocol.busy and not self._failure:
+                words = [protocol.drive() for _ in range(protocol.lookahead)]
+                if self._simulator.takes_text:
+                    data = "".join(f"{word:0{width}b}\n" for word in words).encode()
+                else:
+                    data = b"".join(word.to_bytes(-(-width // 8)) for word in words)
+                texts = self._exchange(data, len(words))
+                for one, other in zip(texts[0].split(), texts[-1].split()):
+                    level = int(one.translate(_AS_ZERO), 2)
+                    unknown = int(one.translate(_AS_UNKNOWN), 2) | (level ^ int(other.translate(_AS_ZERO), 2))
+                    protocol.observe(level & ~unknown, unknown)
+        except RtlFailure as failure:
+            self._failure = failure
+        return answers(self._binding, protocol.results)

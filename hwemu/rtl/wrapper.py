@@ -1,0 +1,39 @@
+"""A combinational module behind two packed words, for tools that take one circuit."""
+
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from hwemu.errors import InputError
+from hwemu.rtl.binding import Binding, bind
+from hwemu.rtl.simulators import with_first_that_compiles
+from hwemu.rtl.source import Ported, Rtl, Sources, resolve
+from hwemu.vectors.hdl import templates
+
+
+@dataclass(frozen=True)
+class Wrapped:
+    text: str
+    """The module `hwemu_wrapper`. Its `stimulus` packs the unit's inputs, and its `response` packs `outputs`."""
+    sources: Sources
+    binding: Binding
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return self.sources.files
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return tuple(self.binding.response.ports)
+
+
+def combinational(unit: Ported, rtl: Rtl | None = None) -> Wrapped:
+    rtl = rtl or Rtl()
+    sources = resolve(rtl, unit)
+    if sources.port_map.timing.clock:
+        raise InputError(f"the port map gives {sources.top} a clock, but this needs a combinational module")
+    with tempfile.TemporaryDirectory(prefix="hwemu-") as folder:
+        module = with_first_that_compiles(sources, rtl.sim, Path(folder), lambda simulator: simulator.ports())
+    binding = bind(unit, sources.top, module, sources.port_map)
+    text = templates("hwemu.rtl").get_template("wrapper.sv.j2").render(sources=sources, binding=binding)
+    return Wrapped(text, sources, binding)

@@ -1,0 +1,108 @@
+"""Making a vector set."""
+
+import shlex
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from hwemu.errors import InputError, check_integer
+from hwemu.files import StrPath
+from hwemu.units import Unit
+from hwemu.units.noise import Streams
+from hwemu.units.replay import unit_arguments
+from hwemu.units.values import Batch
+from hwemu.vectors import stimulus
+from hwemu.vectors.benches import benches
+from hwemu.vectors.csv_text import csv_rows
+from hwemu.vectors.folder import new_set
+from hwemu.vectors.hdl import check_name
+from hwemu.vectors.manifest import write_manifest
+from hwemu.vectors.packing import Layout
+from hwemu.vectors.rtlmodels import TABLE_FILE, table_text
+from hwemu.vectors.vector_set import CSV, DESIGN, EXPECTED, STIMULUS, VectorSet, port_lists
+
+MAX_ORDER_DEGREE = 32
+_DEFAULT_COUNT, _DEFAULT_BITS = 10_000, 1 << 25
+
+Progress = Callable[[int, int], None]
+
+
+def write_vectors(
+    unit: Unit,
+    folder: StrPath,
+    *,
+    count: int | None = None,
+    exhaustive: bool = False,
+    seed: int = 0,
+    top: str | None = None,
+    progress: Progress | None = None,
+) -> VectorSet:
+    """Write golden vectors: corner cases, then random vectors with faults at the design's rates.
+
+    `count` is 10000 by default, and fewer for a unit with thousands of input bits. `exhaustive` takes every
+    combination of every port instead. `top` is the module that the set's benches test.
+    """
+    check_ports(unit)
+    Streams(seed)
+    if exhaustive and count is not None:
+        raise InputError("give a count or ask for an exhaustive set, not both")
+    if exhaustive:
+        count, batches = stimulus.exhaustive_size(unit), stimulus.exhaustive(unit)
+    else:
+        count = _default_count(unit) if count is None else check_integer("count", count, 1, stimulus.MAX_VECTORS)
+        batches = stimulus.sampled(unit, count, seed)
+    size = ["--exhaustive"] if exhaustive else ["--count", str(count), "--seed", str(seed)]
+    named = [] if top is None else ["--top", check_name("top", top)]
+    with new_set(folder) as scratch:
+        corners = _corners_held(unit, None if exhaustive else count)
+        _write_rows(unit, scratch, batches, lambda done: progress and progress(done, count))
+        texts = {DESIGN: unit.design.to_toml(), TABLE_FILE: table_text(unit), **benches(unit, count, top)}
+        for name, text in texts.items():
+            if text is not None:
+                (scratch / name).write_text(text, encoding="utf-8", newline="\n")
+        fields = {
+            "generator_version": stimulus.GENERATOR_VERSION,
+            "command": shlex.join(["hwemu", "vectors", unit.name, *unit_arguments(unit), *size, *named, "-o", "out"]),
+            "unit": unit.name,
+            "parameters": unit.parameters,
+            "design": unit.design.to_dict(),
+            "exhaustive": bool(exhaustive),
+            "seed": None if exhaustive else int(seed),
+            "count": count,
+            "corners": {kind: list(counts) for kind, counts in corners.items()},
+        }
+        write_manifest(scratch, fields | port_lists(unit))
+    return VectorSet(Path(folder), unit, count, corners)
+
+
+def check_ports(unit: Unit) -> None:
+    degree = unit.parameters.get("degree", 0)
+    if degree > MAX_ORDER_DEGREE and any(port.kind == "order" for port in unit.inputs.values()):
+        raise InputError(f"as ports, random orders stop at degree {MAX_ORDER_DEGREE}, not {degree}; use chain or tree")
+
+
+def _default_count(unit: Unit) -> int:
+    return min(_DEFAULT_COUNT, max(_DEFAULT_BITS // Layout.of(unit.inputs).width // 100, 1) * 100)
+
+
+def _corners_held(unit: Unit, count: int | None) -> dict[str, tuple[int, int]]:
+    """A set takes one vector of each kind in turn, until it is full."""
+    totals = {kind: total for kind, rows in unit.corners().items() if (total := sum(1 for _ in rows))}
+    turns = sorted((turn, k) for k, total in enumerate(totals.values()) for turn in range(total))[:count]
+    return {kind: (sum(k == i for _, k in turns), total) for i, (kind, total) in enumerate(totals.items())}
+
+
+def _write_rows(unit: Unit, folder: Path, batches: Iterable[Batch], written: Callable[[int], object]) -> None:
+    inputs, outputs, done = Layout.of(unit.inputs), Layout.of(unit.outputs), 0
+    ports = {**unit.inputs, **unit.outputs}
+    with (
+        (folder / STIMULUS).open("wb") as stimuli,
+        (folder / EXPECTED).open("wb") as expectations,
+        (folder / CSV).open("wb") as table,
+    ):
+        table.write(",".join(ports).encode() + b"\n")
+        for batch in batches:
+            results, packed = unit.evaluate(batch), inputs.pack(batch)
+            stimuli.write(inputs.to_hex(packed))
+            expectations.write(outputs.to_hex(outputs.pack(results)))
+            table.write(csv_rows(ports, batch | results))
+            written(done := done + len(packed))
