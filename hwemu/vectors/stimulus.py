@@ -12,6 +12,7 @@ from hwemu.units.noise import Streams
 from hwemu.units.ports import Port
 from hwemu.units.unit import Corner, Unit
 from hwemu.units.values import Batch, encode_one, nth_patterns, to_patterns
+from hwemu.vectors.detection import probes
 
 GENERATOR_VERSION = 1
 """Raise it with any change to the vectors that a command gives."""
@@ -49,9 +50,15 @@ def exhaustive(unit: Unit) -> Iterator[Batch]:
 
 
 def corner_rows(unit: Unit) -> Iterator[Corner]:
-    """One of each kind in turn, so that even a short set has every kind."""
+    """One of each kind in turn, so that even a short set has every kind. Then, for a noisy unit, its probes."""
     for rows in itertools.zip_longest(*unit.corners().values()):
         yield from (row for row in rows if row is not None)
+    for patterns in probes(unit):
+        yield {name: _value(unit.inputs[name], pattern) for name, pattern in patterns.items()}
+
+
+def _value(port: Port, pattern: int) -> list[int] | float:
+    return port.unpack(pattern) if port.kind == "order" else float(port.encoding.text(pattern))
 
 
 def batch_of(unit: Unit, rows: Sequence[Corner]) -> Batch:
