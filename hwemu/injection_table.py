@@ -1,7 +1,7 @@
 """A user's own error-injection model, as data that can be stored, sent to a worker and turned into gates."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -36,6 +36,8 @@ class InjectionTable:
     def __init__(self, *, bits: int, probabilities: Mapping[int, float], outputs: Mapping[int, Sequence[Any]]) -> None:
         bits, largest = _checked_bits(bits)
         faults = _checked_probabilities(probabilities, largest)
+        if not isinstance(outputs, Mapping):
+            raise InputError("injection table: outputs must map each error to its row")
         identity = tuple(range(-largest, largest + 1))
         if 0 in outputs and _checked_rows(0, outputs[0], largest) != (identity, identity):
             raise InputError("injection table: error 0 is no fault, so it must leave every value as it is")
@@ -115,6 +117,8 @@ def _checked_bits(bits: int) -> tuple[int, int]:
 
 
 def _checked_probabilities(probabilities: Mapping[int, float], largest: int) -> dict[int, float]:
+    if not isinstance(probabilities, Mapping):
+        raise InputError("injection table: probabilities must map each error to its probability")
     checked = {
         check_integer("injection table: an error", error, -largest, largest): check_probability(
             f"injection table: the probability of error {error}", p
@@ -132,7 +136,7 @@ def _checked_probabilities(probabilities: Mapping[int, float], largest: int) -> 
 
 def _checked_rows(error: int, given: Any, largest: int) -> _Rows:
     def row(values: Any) -> tuple[int, ...]:
-        if not hasattr(values, "__len__") or len(values) != 2 * largest + 1:
+        if isinstance(values, Mapping | Set) or not hasattr(values, "__len__") or len(values) != 2 * largest + 1:
             raise InputError(
                 f"injection table: error {error} needs {2 * largest + 1} outputs, for -{largest} to {largest}"
             )
@@ -140,5 +144,6 @@ def _checked_rows(error: int, given: Any, largest: int) -> _Rows:
         return tuple(check_integer(name, exact_integer(name, w), -largest, largest) for name, w in zip(names, values))
 
     if hasattr(given, "__len__") and len(given) == 2:  # a single row has an odd length
-        return row(given[0]), row(given[1])
+        heads, tails = given
+        return row(heads), row(tails)
     return row(given), row(given)

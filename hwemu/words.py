@@ -79,15 +79,19 @@ class Encoding:
 
 def exact_integer(name: str, value: object) -> int:
     """`value` as an integer, if it is exactly one."""
-    if isinstance(value, numbers.Integral):
+    if isinstance(value, numbers.Integral | Word):
         return int(value)
-    if isinstance(value, numbers.Real) and math.isfinite(value) and value == math.floor(value):
-        return int(float(value))
+    if isinstance(value, numbers.Rational) and value.denominator == 1:
+        return int(value.numerator)
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational):
+        whole = int(float(value)) if math.isfinite(value) else None
+        if whole is not None and value == whole:
+            return whole
     raise InputError(f"{name} must be a whole number, not {shown(value)}")
 
 
 def is_negative_zero(value: object) -> bool:
-    return isinstance(value, numbers.Real) and value == 0 and math.copysign(1, value) < 0
+    return isinstance(value, numbers.Real | Word) and value == 0 and math.copysign(1, value) < 0
 
 
 def rejected_zeta(name: str, encoding: Encoding) -> InputError:
@@ -118,7 +122,7 @@ class Word:
     format: Format
     zeta: Zeta
 
-    def __init__(self, value: float, width: int, format: Format = "twos", *, zeta: Zeta = "reject") -> None:
+    def __init__(self, value: "float | Word", width: int, format: Format = "twos", *, zeta: Zeta = "reject") -> None:
         encoding = _encoding(width, format)
         check_choice("zeta", zeta, ZETAS)
         number = exact_integer("value", value)
@@ -145,7 +149,7 @@ class Word:
         return cls(float(encoding.text(int(digits, 2))), encoding.width, format, zeta=zeta)
 
     @classmethod
-    def saturate(cls, value: float, width: int, format: Format = "twos", *, zeta: Zeta = "reject") -> Self:
+    def saturate(cls, value: "float | Word", width: int, format: Format = "twos", *, zeta: Zeta = "reject") -> Self:
         """The word nearest to a whole number: within ±Θ, or within the full range under `keep`."""
         encoding = _encoding(width, format)
         low = encoding.smallest if zeta == "keep" else -encoding.largest
@@ -189,7 +193,7 @@ class Word:
     def convert(self, width: int | None = None, format: Format | None = None) -> Self:
         """The same value in another width or format, saturated if it does not fit."""
         width = self.width if width is None else width
-        return self.saturate(float(self), width, self.format if format is None else format, zeta=self.zeta)
+        return self.saturate(self, width, self.format if format is None else format, zeta=self.zeta)
 
     def __neg__(self) -> Self:
         return self.saturate(-self.value, self.width, self.format, zeta=self.zeta)
@@ -207,19 +211,19 @@ class Word:
         return self.value != 0
 
     def __eq__(self, other: object) -> bool:
-        return self.value == (other.value if isinstance(other, Word) else other)
+        return self.value == other
 
     def __lt__(self, other: "Word | float") -> bool:
-        return self.value < float(other)
+        return self.value < other
 
     def __le__(self, other: "Word | float") -> bool:
-        return self.value <= float(other)
+        return self.value <= other
 
     def __gt__(self, other: "Word | float") -> bool:
-        return self.value > float(other)
+        return self.value > other
 
     def __ge__(self, other: "Word | float") -> bool:
-        return self.value >= float(other)
+        return self.value >= other
 
     def __hash__(self) -> int:
         return hash(self.value)

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 from hwemu.errors import check_integer
@@ -18,12 +18,16 @@ from hwemu.units.signals import Signal, is_zero, is_zeta, magnitude, with_sign
 from hwemu.units.unit import MAX_DEGREE, Corner, Unit
 from hwemu.units.xor import xor
 
+Combine = Callable[[Circuit, Sequence[Signal], Sequence[Signal]], Iterable[tuple[Signal, Signal]]]
+"""From the inputs' signs and magnitudes to each output's parity and minimum."""
 
-def check_node(circuit: Circuit, alphas: Sequence[Signal]) -> list[Signal]:
+
+def check_node(circuit: Circuit, alphas: Sequence[Signal], combine: Combine | None = None) -> list[Signal]:
     design = circuit.design
+    combine = combine or (_min1min2 if design.cn == "min1min2" else _folds)
     signs, sizes = zip(*(_split(circuit, j, alpha) for j, alpha in enumerate(alphas)))
     betas = []
-    for j, (parity, minimum) in enumerate((_min1min2 if design.cn == "min1min2" else _folds)(circuit, signs, sizes)):
+    for j, (parity, minimum) in enumerate(combine(circuit, signs, sizes)):
         sign, size = scale(circuit, f"scale_{j}", parity.bits[0], minimum)
         size = offset_and_clamp(circuit, f"_{j}", size, "after")
         signed = with_sign(sign, size.bits, design.beta_format)
@@ -56,7 +60,7 @@ def _largest(circuit: Circuit, like: Signal) -> Signal:
     return Signal(constant(largest_magnitude(circuit.design), len(like.bits)), source="the largest magnitude")
 
 
-def _xor(circuit: Circuit, f: int | str, k: int, x: Signal, y: Signal) -> Signal:
+def xor_step(circuit: Circuit, f: int | str, k: int, x: Signal, y: Signal) -> Signal:
     return xor(circuit, f"xor_{f}_{k}", f"xflip_{f}_{k}", x, y)
 
 
@@ -69,7 +73,7 @@ def _folds(circuit: Circuit, signs: Sequence[Signal], sizes: Sequence[Signal]) -
         yield Signal([ZERO]), _largest(circuit, sizes[0])
         return
     for j in range(len(signs)):
-        parity = fold(others(signs, j), "chain", functools.partial(_xor, circuit, j))
+        parity = fold(others(signs, j), "chain", functools.partial(xor_step, circuit, j))
         operands = permute(circuit, f"order_{j}", others(sizes, j))
         yield parity, fold(operands, circuit.design.nesting, functools.partial(_minimum, circuit, j))
 
@@ -85,12 +89,12 @@ def _min1min2(circuit: Circuit, signs: Sequence[Signal], sizes: Sequence[Signal]
         index = select(first, constant(k + 1, index_width), index)
         circuit.step(f"update_{k}", {"index": Signal(index), "m2": m2, "m1": m1})
         m1, m2 = m1.named(f"m1 of update_{k}"), m2.named(f"m2 of update_{k}")
-    parity = fold(signs, "chain", functools.partial(_xor, circuit, "p"))
+    parity = fold(signs, "chain", functools.partial(xor_step, circuit, "p"))
     for j, size in enumerate(sizes):
         own: Bit = equal(index, constant(j, index_width)) if rule == "index" else equal(size.bits, m1.bits)
         minimum = Signal(select(own, m2.bits, m1.bits))
         circuit.step(f"select_{j}", {"m1": m1, "m2": m2, "takes_m2": Signal([own]), "minimum": minimum})
-        yield _xor(circuit, j, 0, parity, signs[j]), minimum.named(f"select_{j}")
+        yield xor_step(circuit, j, 0, parity, signs[j]), minimum.named(f"select_{j}")
 
 
 @dataclass(frozen=True)
@@ -124,7 +128,10 @@ class CheckNode(Unit):
             yield from (order_port(f"order_{f}", d - 1, live=design.pc > 0 and d > 3) for f in range(d))
 
     def _coin_matters(self, j: int) -> bool:
-        """A zero makes the other outputs zero, whatever its sign, unless a comparator can lose it."""
+        """A zero makes the other outputs zero, whatever its sign, unless a comparator can lose it.
+
+        No coin is spent on choosing between −0 and +0, so a noiseless node has no noise ports in any format.
+        """
         design, d = self.design, self.degree
         if design.zero_sign != "coin" or d == 1:
             return False

@@ -53,6 +53,12 @@ class PortValues(Mapping[str, Any]):
             pass
         raise AttributeError(f"there is no port '{name}'")
 
+    def __eq__(self, other: object) -> bool:
+        """Equal values on the same ports. It is one truth value, for arrays too."""
+        if not isinstance(other, Mapping):
+            return NotImplemented
+        return set(self) == set(other) and all(np.array_equal(self[name], other[name]) for name in self)
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._patterns)
 

@@ -21,10 +21,12 @@ def to_patterns(encoding: Encoding, values: Array) -> Array:
     """The patterns of integers that are known to fit."""
     unsigned = pattern_type(encoding.width)
     patterns = values.astype(unsigned)
-    if encoding.format == "ones":
-        patterns -= values < 0
-    elif encoding.format == "sign-magnitude":
-        patterns = np.where(values < 0, unsigned.type(encoding.largest + 1) - patterns, patterns)
+    if encoding.has_negative_zero:
+        minus = _sign_mask(patterns)
+        patterns += minus  # one's complement is two's complement less 1
+        if encoding.format == "sign-magnitude":
+            minus &= encoding.largest
+            patterns ^= minus
     patterns &= (1 << encoding.width) - 1
     return patterns
 
@@ -33,16 +35,20 @@ def to_values(encoding: Encoding, patterns: Array) -> Array:
     """Face values as `int64`. A −0 reads as 0."""
     if not encoding.signed:
         return patterns.astype(np.int64)
-    narrow = patterns.astype(pattern_type(encoding.width), copy=False)
-    sign = narrow.dtype.type(encoding.largest + 1)
-    if encoding.format == "sign-magnitude":
-        values = np.where(narrow >= sign, sign - narrow, narrow)
-    else:
-        values = narrow ^ sign
-        values -= sign
-        if encoding.format == "ones":
-            values += narrow >= sign
-    return np.asarray(values).view(f"i{narrow.itemsize}").astype(np.int64)
+    values = patterns.astype(pattern_type(encoding.width))
+    values ^= encoding.largest + 1
+    values -= encoding.largest + 1
+    if encoding.has_negative_zero:
+        minus = _sign_mask(values)
+        if encoding.format == "sign-magnitude":
+            values ^= minus & encoding.largest
+        values -= minus
+    return values.view(f"i{values.itemsize}").astype(np.int64)
+
+
+def _sign_mask(words: Array) -> Array:
+    """All ones where an unsigned word's top bit is set. Masks are many times faster than `numpy.where`."""
+    return np.asarray(words.view(f"i{words.itemsize}") >> (8 * words.itemsize - 1)).view(words.dtype)
 
 
 def nth_patterns(port: Port, index: Array) -> Array:

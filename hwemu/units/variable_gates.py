@@ -27,35 +27,35 @@ def adder_encoding(design: Design, degree: int) -> Encoding:
 def variable_node(circuit: Circuit, gamma: Signal, betas: Sequence[Signal]) -> tuple[list[Signal], Signal]:
     """The alphas, before any self-correction, and the posterior."""
     design, wide = circuit.design, adder_encoding(circuit.design, len(betas))
-    gamma, *betas = (_operand(circuit, x, wide) for x in (gamma, *betas))
+    gamma, *betas = (operand(circuit, x, wide) for x in (gamma, *betas))
     posterior = total = _sum(circuit, "p", gamma, betas)
     if design.limit_at == "end" or cleans_kept_zeros(design):
-        posterior = _leave(circuit, "limit_p", total, design.encoding("posterior"), design.sum_overflow)
+        posterior = leave(circuit, "limit_p", total, design.encoding("posterior"), design.sum_overflow)
     if design.subtract_from == "posterior" or design.limit_at == "each":
         total = limit(posterior, wide, "full-range")
     alphas = []
     for j, beta in enumerate(betas):
         own = (
-            _subtract(circuit, j, total, beta) if design.vn == "subtract" else _sum(circuit, j, gamma, others(betas, j))
+            subtract(circuit, j, total, beta) if design.vn == "subtract" else _sum(circuit, j, gamma, others(betas, j))
         )
-        alphas.append(_leave(circuit, f"limit_{j}", own, design.encoding("alpha"), design.alpha_overflow))
+        alphas.append(leave(circuit, f"limit_{j}", own, design.encoding("alpha"), design.alpha_overflow))
     return alphas, posterior
 
 
-def _operand(circuit: Circuit, x: Signal, wide: Encoding) -> Signal:
+def operand(circuit: Circuit, x: Signal, wide: Encoding) -> Signal:
     result = limit(x, wide, "full-range")
     if x.format != wide.format:
         circuit.step(f"convert_{x.source}", {"x": x, "converted": result.named("")})
     return result
 
 
-def _leave(circuit: Circuit, name: str, x: Signal, to: Encoding, overflow: Overflow) -> Signal:
+def leave(circuit: Circuit, name: str, x: Signal, to: Encoding, overflow: Overflow) -> Signal:
     design = circuit.design
     clean = design.negative_zero == "clean" and (design.zeta == "keep" or overflow == "wrap")
     return circuit.limit(name, x, to, overflow, clean=clean)
 
 
-def _adder_overflow(design: Design) -> Overflow:
+def adder_overflow(design: Design) -> Overflow:
     return design.sum_overflow if design.limit_at == "each" else "saturate"
 
 
@@ -63,7 +63,7 @@ def _sum(circuit: Circuit, f: int | str, gamma: Signal, betas: Sequence[Signal])
     design = circuit.design
 
     def step(k: int, x: Signal, y: Signal) -> Signal:
-        return add(circuit, f"_{f}_{k}", x, y, _adder_overflow(design))
+        return add(circuit, f"_{f}_{k}", x, y, adder_overflow(design))
 
     if not betas:
         return gamma
@@ -72,17 +72,17 @@ def _sum(circuit: Circuit, f: int | str, gamma: Signal, betas: Sequence[Signal])
     return step(len(betas) - 1, total, gamma) if design.gamma_at == "after" else total
 
 
-def _subtract(circuit: Circuit, j: int, total: Signal, beta: Signal) -> Signal:
+def subtract(circuit: Circuit, j: int, total: Signal, beta: Signal) -> Signal:
     design = circuit.design
     may_overflow = design.zeta == "keep" and design.format == "twos" == design.beta_format
     may_overflow &= design.beta_bits == len(beta.bits)
     if may_overflow and design.negation == "exact":
-        return add(circuit, f"_{j}_0", total, beta, _adder_overflow(design), subtract=True)
+        return add(circuit, f"_{j}_0", total, beta, adder_overflow(design), subtract=True)
     clamps = may_overflow and design.negation == "saturate"
     negated = negate(normalize(beta) if clamps else beta).named("")
     event = "saturated high" if clamps else "wrapped high"
     circuit.step(f"negate_{j}", {"x": beta, "negated": negated}, lambda: {event: is_zeta(beta)} if may_overflow else {})
-    return add(circuit, f"_{j}_0", total, negated.named(f"negate_{j}"), _adder_overflow(design))
+    return add(circuit, f"_{j}_0", total, negated.named(f"negate_{j}"), adder_overflow(design))
 
 
 def sign_of(design: Design, x: Signal, coin: Bit, gamma: Signal) -> Bit:
