@@ -19,9 +19,11 @@ def pick(index: Sequence[Bit], options: Sequence[Bus]) -> Bus:
 
 def crossbar(indices: Sequence[Bus], options: Sequence[Bus]) -> list[Bus]:
     """options[index] for each index."""
-    if hasattr(indices[0][0], "choose"):  # an index that all vectors share, which the compiler turns into an address
+    first = indices[0][0]
+    if hasattr(first, "choose") and not isinstance(first, np.ndarray):
+        # An index that all vectors share, which the compiler turns into an address.
         return [index[0].choose(options) for index in indices]
-    if not isinstance(indices[0][0], np.ndarray):
+    if not isinstance(first, np.ndarray):
         return [pick(index, options) for index in indices]
     # On planes, one pass through the same tree serves every index, each in a row of its own.
     bus = pick([np.stack(bits) for bits in zip(*indices)], options)
