@@ -3,7 +3,7 @@
 from hwemu.density.budget import FaultBudget, fault_budget
 from hwemu.density.coverage import why_not_covered
 from hwemu.density.ensemble import Ensemble
-from hwemu.density.evolution import Evolution, error_limits, evolve
+from hwemu.density.evolution import Evolution, Sweep, error_limits, evolve
 from hwemu.density.injection import injection_matrix
 from hwemu.density.regions import Region, region
 from hwemu.density.settling import Limits
@@ -24,6 +24,7 @@ __all__ = [
     "Limits",
     "Region",
     "ScaleSearch",
+    "Sweep",
     "Threshold",
     "best_scale",
     "error_limits",

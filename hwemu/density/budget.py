@@ -115,6 +115,16 @@ def fault_budget(
     return FaultBudget(*heading, bracket[0] if width <= 1.1 * _STEP else None, smallest, bracket, False, reason)
 
 
+def limits_by_rate(budget: FaultBudget, rates: Floats, iterations: int = ITERATIONS) -> Limits:
+    """The limit on a budget's channel at each fault rate."""
+    recursion, position = (
+        Recursion(budget.design, budget.ensemble, vary=budget.vary),
+        sign(budget.channel) * budget.parameter,
+    )
+    cases = cases_at(recursion, budget.channel, [(np.array([position]), budget.scale)] * len(rates), rates)
+    return settle(recursion, cases, iterations)
+
+
 def _first_stretch(exponents: Floats, target: float) -> Asking[tuple[float, Edge]]:
     """Where the rates that meet the target start, and where they end."""
     undecided, chunk = False, 32

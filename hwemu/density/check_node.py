@@ -27,8 +27,9 @@ class CheckNodes:
         self._folds = Folds(inputs)
         # Without faults the order cannot matter, and a tree has the fewest different steps.
         nesting = design.nesting if noisy_minimum else "tree"
-        self._outputs = [(self._folds.fold(nesting, operands), weight) for operands, weight in outputs]
-        self._last = max(step for step, _ in self._outputs)
+        self._outputs = [(self._folds.fold(nesting, operands), weight) for operands, weight in outputs if operands]
+        self._last = max((step for step, _ in self._outputs), default=0)
+        self._lone = sum(weight for operands, weight in outputs if not operands)
 
     def __call__(self, alphas: Sequence[Floats], pc: Floats | None, px: Floats | None) -> Floats:
         def combine(x: Floats, y: Floats, _: int) -> Floats:
@@ -39,18 +40,18 @@ class CheckNodes:
 
         cases = alphas[0].shape[1]
         results = self._folds.run([(self._entry @ a).reshape(2, -1, cases) for a in alphas], combine, self._last)
-        return self._exit @ mixture((results[step], weight) for step, weight in self._outputs).reshape(-1, cases)
+        parts = [(results[step], weight) for step, weight in self._outputs]
+        if self._lone:  # at degree 1 there is nothing to fold, and the minimum is the largest magnitude
+            largest = np.zeros_like(results[0])
+            largest[0, -1] = 1
+            parts.append((largest, self._lone))
+        return self._exit @ mixture(parts).reshape(-1, cases)
 
 
 def lets_through(y: Floats, pc: Floats | None) -> Floats:
     """For each magnitude m, the probability that a comparator picks m over y. A tie counts half."""
     larger = _larger(y.shape[-2])
     return larger @ y if pc is None else (1 - pc) * (larger @ y) + pc * (larger.T @ y)
-
-
-def lone_output(design: Design) -> Floats:
-    """β at degree 1, where there is nothing to fold."""
-    return _exit_matrix(design)[:, design.encoding("alpha").largest].copy()
 
 
 def corrected(design: Design, minimum: int) -> int:

@@ -6,11 +6,19 @@ from typing import cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hwemu.channels import Channel, Floats, check_distribution, check_scale, error_probability, input_distribution
+from hwemu.channels import (
+    Channel,
+    Floats,
+    check_channel,
+    check_distribution,
+    check_scale,
+    error_probability,
+    input_distribution,
+)
 from hwemu.density.ensemble import Ensemble, EnsembleLike
 from hwemu.density.folds import padded
 from hwemu.density.recursion import Cases, Messages, Recursion
-from hwemu.density.settling import ITERATIONS, Behaviour, Limits, Progress, settle
+from hwemu.density.settling import ITERATIONS, Behaviour, Flags, Limits, Progress, settle
 from hwemu.design import Design
 from hwemu.errors import InputError, check_integer
 
@@ -55,7 +63,25 @@ class Evolution:
         return self.limit is not None and bool(improves(self.limit, self.error_probability[0]))
 
 
-def improves(limit: float | Floats, start: float | Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
+@dataclass(frozen=True, eq=False)
+class Sweep(Limits):
+    """The limits on many channels. Each array has the shape of `parameters`."""
+
+    design: Design
+    ensemble: Ensemble
+    channel: Channel
+    scale: float
+    parameters: Floats
+    input_error: Floats
+    """The error probability of each channel's γ."""
+    lower_bound: float
+
+    @property
+    def useful(self) -> Flags:
+        return improves(self.limit, self.input_error)
+
+
+def improves(limit: float | Floats, start: float | Floats) -> Flags:
     """A decoder that only repeats the channel must not come out useful by a rounding error."""
     return np.asarray(limit < start * (1 - 1e-9))
 
@@ -130,16 +156,19 @@ def error_limits(
     iterations: int = ITERATIONS,
     adder_matrix: ArrayLike | None = None,
     progress: Progress | None = None,
-) -> Limits:
+) -> Sweep:
     """The limit or range of the error probability at each crossover probability or SNR, all evolved together.
 
     >>> error_limits(Design(), "bsc", [0.03, 0.06], scale=1).limit.round(4).tolist()
     [0.0, 0.3234]
     """
     recursion = Recursion(design, ensemble, adder_matrix)
-    gamma = input_distribution(design, channel, parameters, scale)
+    values, scale = check_channel(channel, parameters), check_scale(design, channel, scale)
+    gamma = input_distribution(design, channel, values, scale)
     cases = Cases(gamma.reshape(-1, gamma.shape[-1]).T)
-    return settle(recursion, cases, check_iterations(iterations), progress).reshape(gamma.shape[:-1])
+    limits = settle(recursion, cases, check_iterations(iterations), progress).reshape(values.shape)
+    setting = design, recursion.ensemble, channel, scale
+    return Sweep(limits.low, limits.high, *setting, values, error_probability(gamma), recursion.lower_bound())
 
 
 def check_iterations(iterations: int) -> int:

@@ -7,7 +7,7 @@ only on which distributions went into it, and folds that have one in common comp
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +61,7 @@ class Folds:
             if isinstance(step, _Operation):
                 results.append(operator(results[step.x], results[step.y], step.width))
             else:
-                results.append(mixture((results[number], weight) for number, weight in step))
+                results.append(mixture([(results[number], weight) for number, weight in step]))
         return results
 
     def _step(self, step: _Operation | _Mixture) -> int:
@@ -85,11 +85,11 @@ class Folds:
         return folded[tuple(counts.values())]
 
 
-def mixture(parts: Iterable[tuple[Floats, float]]) -> Floats:
+def mixture(parts: Sequence[tuple[Floats, float]]) -> Floats:
     """The weighted sum of distributions that are centred on the first axis. The weights total 1."""
+    if len(parts) == 1:
+        return parts[0][0]
     (widest, weight), *others = sorted(parts, key=lambda part: -len(part[0]))
-    if not others:
-        return widest
     total = widest * weight
     for mass, weight in others:
         margin = (len(total) - len(mass)) // 2

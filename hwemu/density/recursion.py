@@ -14,9 +14,10 @@ from hwemu.channels import Floats, error_probability
 from hwemu.channels.overflow import limited
 from hwemu.density.check_node import CheckNodes
 from hwemu.density.coverage import decoder_reason, injection_reason, refuse
-from hwemu.density.ensemble import EnsembleLike, as_ensemble
+from hwemu.density.ensemble import EnsembleLike, Fractions, as_ensemble
+from hwemu.density.folds import mixture, padded
 from hwemu.density.injection import check_adder_matrix, fault_matrix
-from hwemu.density.variable_node import VariableNodes, adder_width, to_alpha
+from hwemu.density.variable_node import VariableNodes, adder_width
 from hwemu.design import Design
 from hwemu.errors import InputError, check_choice
 
@@ -25,6 +26,8 @@ FAULT_RATES: tuple[FaultRate, ...] = get_args(FaultRate)
 
 NEGLIGIBLE = 1e-300
 SMALLEST_RATE = 1e-250
+
+_GAMMA, _BETA, _ZERO = range(3)  # the inputs of the variable nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +74,10 @@ class Recursion:
         self._rates = {name: np.array([rate]) for name, rate in rates.items() if rate}
         self._faults = self._fault_matrices(design, adder_matrix)
         checks = [([0] * (degree - 1), fraction) for degree, fraction in self.ensemble.check_edges]
-        alphas = [([1] * (degree - 1), fraction) for degree, fraction in self.ensemble.variable_edges]
-        posteriors = [([1] * degree, fraction) for degree, fraction in self.ensemble.variable_nodes]
+        alphas = [(gamma, [_BETA] * (d - 1), share) for gamma, d, share in self._split(self.ensemble.variable_edges)]
+        posteriors = [(gamma, [_BETA] * d, share) for gamma, d, share in self._split(self.ensemble.variable_nodes)]
         self._checks = CheckNodes(design, 1, checks, noisy_minimum=design.pc > 0)
-        self._variables = VariableNodes(design, 2, alphas, posteriors, self._faults)
+        self._variables = VariableNodes(design, 3, alphas, posteriors, self._faults, rates["pa"])
 
     @property
     def noiseless(self) -> bool:
@@ -82,12 +85,16 @@ class Recursion:
 
     def start(self, cases: Cases) -> Floats:
         """α before the first iteration."""
-        return to_alpha(self.design, cases.gamma)
+        inputs = {_GAMMA: cases.gamma, _ZERO: np.ones((1, len(cases)))}
+        parts = [(inputs[gamma], share) for gamma, _, share in self._split(self.ensemble.variable_edges)]
+        return self._variables.to_alpha(padded(mixture(parts), len(cases.gamma) // 2))
 
     def __call__(self, cases: Cases, alpha: Floats, *, posterior: bool) -> Messages:
         rates = self._rates if cases.varied is None else {**self._rates, str(self._vary): cases.varied}
         beta = self._checks([alpha], rates.get("pc"), rates.get("px"))
-        alpha, total = self._variables([cases.gamma, beta], rates.get("pa"), posterior)
+        zero = np.ones((1, len(cases))) if self.ensemble.punctured else beta  # unused without punctured nodes
+        varied = cases.varied if self._vary == "pa" else None
+        alpha, total = self._variables([cases.gamma, beta, zero], posterior=posterior, varied=varied)
         return Messages(beta, _normalised(alpha), None if total is None else _normalised(total))
 
     def lower_bound(self, pa: float | None = None) -> float:
@@ -104,6 +111,13 @@ class Recursion:
             )
             bound += fraction * float((pa * faulty + (1 - pa) * sound).min())
         return bound
+
+    def _split(self, fractions: Fractions) -> list[tuple[int, int, float]]:
+        """Each kind of variable node: the input that is its γ, its degree, and its share of the whole."""
+        punctured = dict(self.ensemble.punctured)
+        kinds = [(_GAMMA, d, fraction * (1 - punctured.get(d, 0))) for d, fraction in fractions]
+        kinds += [(_ZERO, d, fraction * punctured.get(d, 0)) for d, fraction in fractions]
+        return [kind for kind in kinds if kind[2]]
 
     def _fault_matrices(self, design: Design, adder_matrix: ArrayLike | None) -> dict[int, Floats]:
         degree = self.ensemble.largest_variable_degree

@@ -21,7 +21,7 @@ from hwemu.design import Design
 from hwemu.errors import InputError, check_integer
 
 TARGETS = (1e-3, 1e-4, 1e-5, 1e-6)
-REGION_ITERATIONS = 4096
+REGION_ITERATIONS = 8192
 DEFAULT_RATES = {"pa": (1e-6, 1.0), "pc": (1e-4, 1.0), "px": (1e-6, 0.1)}
 MAX_POINTS = 1000
 
@@ -139,7 +139,7 @@ def region(
 
 def default_parameters(channel: Channel, ensemble: Ensemble, points: int) -> Floats:
     limit = shannon_limit(channel, ensemble.rate)
-    return np.linspace(limit / points, limit, points) if channel == "bsc" else np.linspace(limit + 10, limit, points)
+    return np.linspace(limit / points, limit, points) if channel == "bsc" else np.linspace(limit + 14, limit, points)
 
 
 def _axis(name: str, values: ArrayLike) -> Floats:

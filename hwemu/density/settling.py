@@ -6,7 +6,7 @@ an entry of 1e-30 grows.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,7 @@ _SETTLED = 1e-11  # an entry's relative change in one iteration
 _LINEAR = 1e-12  # entries below this no longer act on one another
 _FIRST_WINDOW = 256
 _STEADY = 1e-3  # the relative change of a range from one window to the next, which is twice as long
+_WIDENING = 1e-2  # allowed in the last window: more iterations only sample the same extremes more closely
 _TURNS = 6  # changes of direction that a window must hold to count as an oscillation
 _ENTRIES = 1 << 15  # of α, in one batch
 
@@ -57,15 +58,15 @@ class Limits:
     def behaviour(self) -> NDArray[np.str_]:
         return np.select([self.converges, self.periodic], ["converges", "periodic"], "undecided")
 
-    def __getitem__(self, which: int | slice) -> Self:
-        return type(self)(self.low[which], self.high[which])
+    def __getitem__(self, which: int | slice) -> "Limits":
+        return Limits(self.low[which], self.high[which])
 
-    def reshape(self, shape: tuple[int, ...]) -> Self:
-        return type(self)(self.low.reshape(shape), self.high.reshape(shape))
+    def reshape(self, shape: tuple[int, ...]) -> "Limits":
+        return Limits(self.low.reshape(shape), self.high.reshape(shape))
 
-    @classmethod
-    def joined(cls, parts: Sequence[Self]) -> Self:
-        return cls(np.concatenate([part.low for part in parts]), np.concatenate([part.high for part in parts]))
+    @staticmethod
+    def joined(parts: Sequence["Limits"]) -> "Limits":
+        return Limits(np.concatenate([part.low for part in parts]), np.concatenate([part.high for part in parts]))
 
 
 def settle(
@@ -85,9 +86,11 @@ def settle(
     ]
     done = 0
     while runs and done < iterations:
-        until = min(max(2 * done, _FIRST_WINDOW), iterations)
+        until = max(2 * done, _FIRST_WINDOW)
+        if 3 * until > 2 * iterations:  # a short last window would be too brief to show a drift
+            until = iterations
         for run in runs:
-            run.advance(done, until, limits, record)
+            run.advance(done, until, limits, record, last=until == iterations)
             if progress:
                 progress(len(cases) - int(limits.undecided.sum()), len(cases))
         runs, done = _regrouped(runs, size), until
@@ -100,13 +103,18 @@ class _Run:
     def __init__(self, recursion: Recursion, cases: Cases, places: NDArray[np.intp]) -> None:
         self.recursion, self.cases, self.places = recursion, cases, places
         self.alpha = recursion.start(cases)
+        self.turning = np.zeros(len(cases), dtype=bool)
+        """Whether α's error probability went up and down in the last window. Only then is the posterior watched."""
         self.window = np.full((len(self.alpha) + 2, len(cases)), np.nan)
         """From the last window: the least error probability, the greatest, and the greatest of each entry of α."""
 
-    def advance(self, done: int, until: int, limits: Limits, record: Callable[[Messages], None] | None) -> None:
+    def advance(
+        self, done: int, until: int, limits: Limits, record: Callable[[Messages], None] | None, *, last: bool
+    ) -> None:
         """Iterate through one window, and write what is decided to `limits`."""
-        watching = done > 0
-        errors = np.empty((until - done if watching else 0, len(self.cases)))
+        watching = bool(self.turning.any())
+        errors = np.empty((until - done, len(self.cases)))
+        wrong = error_probability(np.eye(len(self.alpha)))
         peaks, columns = np.zeros_like(self.alpha), np.arange(len(self.cases))
         for first in range(done, until, _STRIDE):
             earlier = self.alpha
@@ -119,6 +127,8 @@ class _Run:
                 if watching:
                     errors[iteration - done, columns] = _error(messages)
                     np.maximum(peaks, self.alpha, out=peaks)
+                else:
+                    errors[iteration - done, columns] = wrong @ self.alpha
             limit = self._limits(earlier, previous)
             if not (going := np.isnan(limit)).all():
                 limits.low[self.places] = limits.high[self.places] = limit
@@ -126,9 +136,12 @@ class _Run:
                 self._keep(going)
                 if not going.any():
                     return
-        # A window that is cut short by the last iteration may be too brief to show a drift.
-        if watching and 2 * (until - done) >= done:
-            periodic = self._periodic(errors[:, columns], peaks)
+        errors = errors[:, columns]
+        self.turning = _turns(errors)
+        if not watching:
+            self.window[:] = np.nan
+        else:
+            periodic = self._steady(errors, peaks, _WIDENING if last else _STEADY) & self.turning
             limits.low[self.places[periodic]], limits.high[self.places[periodic]] = self.window[:2, periodic]
             self._keep(~periodic)
 
@@ -148,25 +161,23 @@ class _Run:
             limit[near] = np.where(_settled(messages.alpha, candidate).all(axis=0), _error(messages), np.nan)
         return limit
 
-    def _periodic(self, errors: Floats, peaks: Floats) -> Flags:
+    def _steady(self, errors: Floats, peaks: Floats, widening: float) -> Flags:
         low, high, last = errors.min(axis=0), errors.max(axis=0), self.window
-        rising = errors[1:] > errors[:-1]
-        oscillates = ((rising[1:] != rising[:-1]).sum(axis=0) >= _TURNS) & (high - low > 1e-8 * high)
-        steady = np.abs(low - last[0]) <= _STEADY * np.minimum(high - low, low)
-        steady &= np.abs(high - last[1]) <= _STEADY * (high - low)
+        gained, measure = np.array([last[0] - low, high - last[1]]), np.array([np.minimum(high - low, low), high - low])
+        steady = ((-_STEADY * measure <= gained) & (gained <= widening * measure)).all(axis=0)
         nothing_grows = (peaks <= last[2:] * (1 + 10 * _STEADY)).all(axis=0)
         self.window = np.vstack([low, high, peaks])
-        return np.asarray(oscillates & steady & nothing_grows)
+        return np.asarray(steady & nothing_grows)
 
     def _keep(self, which: Flags) -> None:
-        self.cases, self.places = self.cases[which], self.places[which]
+        self.cases, self.places, self.turning = self.cases[which], self.places[which], self.turning[which]
         self.alpha, self.window = np.ascontiguousarray(self.alpha[:, which]), self.window[:, which]
 
     def absorb(self, other: "_Run") -> None:
         mine, theirs = self.cases, other.cases
         varied = None if mine.varied is None or theirs.varied is None else np.hstack([mine.varied, theirs.varied])
         self.cases = Cases(np.hstack([mine.gamma, theirs.gamma]), varied)
-        self.places = np.hstack([self.places, other.places])
+        self.places, self.turning = np.hstack([self.places, other.places]), np.hstack([self.turning, other.turning])
         self.alpha, self.window = np.hstack([self.alpha, other.alpha]), np.hstack([self.window, other.window])
 
 
@@ -178,6 +189,13 @@ def _regrouped(runs: list[_Run], size: int) -> list[_Run]:
         elif len(run.cases):
             groups.append(run)
     return groups
+
+
+def _turns(errors: Floats) -> Flags:
+    """Whether each column goes up and down, by more than rounding errors."""
+    change = np.diff(errors, axis=0)
+    rising, real = change > 0, np.abs(change) > 1e-10 * errors[1:]
+    return np.asarray(((rising[1:] != rising[:-1]) & real[1:]).sum(axis=0) >= _TURNS)
 
 
 def _settled(now: Floats, before: Floats) -> Flags:

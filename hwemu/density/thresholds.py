@@ -1,5 +1,6 @@
 """The worst channel that a decoder copes with, and the scale that makes it worst."""
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -61,6 +62,14 @@ class ScaleSearch:
         found = [result for result in self.thresholds if result.threshold is not None]
         return max(found, key=lambda r: (bool(r.admissible), sign(r.channel) * (r.threshold or 0)), default=None)
 
+    @property
+    def reason(self) -> str | None:
+        """Why there is no best scale."""
+        last = self.thresholds[-1]
+        if self.best is not None or all(result.reason == last.reason for result in self.thresholds):
+            return None if self.best else last.reason
+        return f"no scale has a threshold; at scale {last.scale:g}, {last.reason}"
+
 
 def threshold(
     design: Design,
@@ -84,7 +93,14 @@ def threshold(
     0.039
     """
     problem = _Problem.of(design, channel, target, kind, ensemble, tolerance, iterations, adder_matrix)
-    return problem.solve([check_scale(design, channel, scale)], progress)[0]
+    (result,) = problem.solve([check_scale(design, channel, scale)], progress)
+    if kind is None and result.kind == "classical" and result.threshold is None and result.resolved:
+        # Variable nodes of degree 1 or 2 leave a floor even without faults, and the waterfall is what is wanted then.
+        (other,) = dataclasses.replace(problem, kind="functional").solve([result.scale], progress)
+        if other.admissible and other.threshold is not None:
+            place = described(channel, sign(channel) * other.threshold)
+            return dataclasses.replace(result, reason=f"{result.reason}; the functional threshold is at {place}")
+    return result
 
 
 def best_scale(

@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike
 
 from hwemu.channels import Floats, check_distribution
 from hwemu.channels.overflow import is_symmetric
-from hwemu.density.check_node import CheckNodes, lets_through, lone_output
+from hwemu.density.adder import Limiter, convolve
+from hwemu.density.check_node import CheckNodes, lets_through
 from hwemu.density.coverage import check_node_reason, refuse, variable_node_reason, zeta_reason
 from hwemu.density.folds import padded
 from hwemu.density.injection import fault_matrix
-from hwemu.density.variable_node import VariableNodes, add, adder_width
+from hwemu.density.variable_node import VariableNodes, adder_width
 from hwemu.design import Design
 from hwemu.errors import InputError, check_integer, check_probability
 from hwemu.words import MIN_BITS, Encoding
@@ -44,8 +45,8 @@ def predict_adder(design: Design, x: ArrayLike, y: ArrayLike, width: int | None 
     if not is_symmetric(encoding, design.sum_overflow):
         refuse(f"sum_overflow = {design.sum_overflow} is not symmetric in twos")
     faults = fault_matrix(design, width) if design.pa else None
-    operands = _port("x", x, encoding), _port("y", y, encoding)
-    return add(design.replace(limit_at="each"), *operands, width, faults, _rate(design.pa))[:, 0]
+    exact = convolve(_port("x", x, encoding), _port("y", y, encoding))
+    return Limiter(encoding, design.sum_overflow, faults, design.pa)(exact)[:, 0]
 
 
 def predict_comparator(design: Design, x: ArrayLike, y: ArrayLike) -> ComparatorPrediction:
@@ -73,8 +74,6 @@ def predict_check_node(design: Design, alphas: Sequence[ArrayLike]) -> tuple[Flo
     """The distribution of each β, from that of each α."""
     refuse(check_node_reason(design))
     inputs, ports = _distinct("alpha", alphas, design.encoding("alpha"))
-    if len(ports) == 1:
-        return (lone_output(design),)
     nodes = (CheckNodes(design, len(inputs), [(rest, 1)], noisy_minimum=design.pc > 0) for rest in _others(ports))
     return tuple(node(inputs, _rate(design.pc), _rate(design.px))[:, 0] for node in nodes)
 
@@ -87,8 +86,11 @@ def predict_variable_node(design: Design, gamma: ArrayLike, betas: Sequence[Arra
     inputs, ports = [_port("gamma", gamma, design.encoding("gamma")), *inputs], [port + 1 for port in ports]
     width = adder_width(design, len(ports))
     faults = {width: fault_matrix(design, width)} if design.pa else {}
-    nodes = [VariableNodes(design, len(inputs), [(rest, 1)], [(ports, 1)], faults) for rest in _others(ports)]
-    outputs = [node(inputs, _rate(design.pa), posterior=node is nodes[0]) for node in nodes]
+    nodes = [
+        VariableNodes(design, len(inputs), [(0, rest, 1)], [(0, ports, 1)], faults, design.pa)
+        for rest in _others(ports)
+    ]
+    outputs = [node(inputs, posterior=node is nodes[0]) for node in nodes]
     _, posterior = outputs[0]
     assert posterior is not None
     return VariableNodePrediction(

@@ -1,0 +1,87 @@
+"""Options that `de`, `threshold` and `region` share."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, cast
+
+import typer
+
+from hwemu.cli.options import DesignOptions
+from hwemu.cli.output import print_json
+from hwemu.errors import InputError, check_choice, shown
+
+if TYPE_CHECKING:
+    from hwemu.channels import Channel
+    from hwemu.density.recursion import FaultRate
+    from hwemu.report.density_data import Result
+
+_MAX_VALUES = 10_000
+
+ChannelName = Annotated[str, typer.Argument(metavar="bsc|awgn", help="The channel.")]
+SCALE_DEFAULT = "[default: 6 on the BSC and 5.5 on AWGN, at 4 bits]"
+Scale = Annotated[float | None, typer.Option(metavar="MU", help=f"The channel's scale.  {SCALE_DEFAULT}")]
+Picture = Annotated[
+    Path | None, typer.Option("-o", "--output", "--plot", metavar="PICTURE", help="Plot to a PNG, SVG or PDF file.")
+]
+CsvFile = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write the table as CSV.")]
+Schedule = Annotated[str, typer.Option(metavar="flooding", help="Density evolution covers no other schedule.")]
+
+
+def channel_named(name: str) -> "Channel":
+    return "bsc" if check_choice("the channel", name, ("bsc", "awgn")) == "bsc" else "awgn"
+
+
+def channel_values(flag: str, text: str) -> list[float]:
+    """Numbers between commas, each of which may be a range A:B:STEP that includes B."""
+    values: list[float] = []
+    for part in text.split(","):
+        try:
+            numbers = [Fraction(repr(float(number))) for number in part.split(":")]
+            start, stop, step = numbers * 2 + [Fraction(1)] if len(numbers) == 1 else numbers
+        except ValueError:
+            raise InputError(f"{flag} takes a number or A:B:STEP, not {shown(text)}") from None
+        if step == 0 or (stop - start) / step < 0:
+            raise InputError(f"{flag}: steps of {float(step):g} do not lead from {float(start):g} to {float(stop):g}")
+        if len(values) + (stop - start) // step >= _MAX_VALUES:
+            raise InputError(f"{flag} takes at most {_MAX_VALUES} values")
+        values += [float(start + index * step) for index in range((stop - start) // step + 1)]
+    return values
+
+
+def fault_rate(name: str, options: DesignOptions) -> "FaultRate":
+    if check_choice("--vary", name, ("pa", "pc", "px")) in options.flags:
+        raise InputError(f"--vary {name} tries every {name}, so leave out --{name}")
+    return cast("FaultRate", name)
+
+
+def check_request(schedule: str, picture: Path | None, *tables: Path | None, inputs: list[Path | None]) -> None:
+    """Refuse at once what would fail only after the work."""
+    from hwemu.density.coverage import refuse
+    from hwemu.report.figures import picture_format
+
+    if check_choice("schedule", schedule, ("flooding", "layered")) == "layered":
+        refuse("in the layered schedule a message depends on others of the same iteration")
+    if picture is not None:
+        picture_format(picture)
+    paths = [path for path in (picture, *tables) if path is not None]
+    for index, path in enumerate(paths):
+        if path.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if any(other and path.resolve() == other.resolve() for other in (*inputs, *paths[:index])):
+            raise InputError(f"cannot write {path}: the command already uses that file")
+
+
+def deliver(result: "Result", as_json: bool, csv: Path | None, picture: Path | None) -> None:
+    """Print a result, and write the files that were asked for."""
+    from hwemu.report import density_data, density_text
+
+    if as_json:
+        print_json(density_data.summary(result))
+    else:
+        print(density_text.described(result))
+    if csv is not None:
+        density_data.save_csv(result, csv)
+    if picture is not None:
+        from hwemu.report.density_plots import save_plot
+
+        save_plot(result, picture)

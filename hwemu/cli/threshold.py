@@ -1,0 +1,86 @@
+"""`hwemu threshold`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from hwemu.cli.density_ensemble import with_ensemble
+from hwemu.cli.density_options import (
+    SCALE_DEFAULT,
+    ChannelName,
+    CsvFile,
+    Picture,
+    Schedule,
+    channel_named,
+    channel_values,
+    check_request,
+    deliver,
+    fault_rate,
+)
+from hwemu.cli.options import AsJson, DesignOptions, with_design
+from hwemu.cli.output import progress_bar
+from hwemu.errors import InputError
+
+if TYPE_CHECKING:
+    from hwemu.density import Ensemble
+
+
+@with_design
+@with_ensemble
+def command(
+    name: ChannelName,
+    *,
+    scale: Annotated[
+        str | None,
+        typer.Option(metavar="MU|best|A:B:STEP", help=f"The channel's scale, or the best of many.  {SCALE_DEFAULT}"),
+    ] = None,
+    target: Annotated[
+        float | None, typer.Option(metavar="ETA", help="Find where the error probability's limit stays below this.")
+    ] = None,
+    kind: Annotated[
+        str | None,
+        typer.Option(metavar="classical|functional", help="Without a target.  [default: classical without faults]"),
+    ] = None,
+    vary: Annotated[
+        str | None,
+        typer.Option(metavar="pa|pc|px", help="Find the largest such rate that meets --target, --at a channel."),
+    ] = None,
+    at: Annotated[float | None, typer.Option(metavar="X", help="With --vary: the crossover, or the SNR in dB.")] = None,
+    tolerance: Annotated[float | None, typer.Option(metavar="X", help="[default: 1e-5, or 0.001 dB]")] = None,
+    iterations: Annotated[int, typer.Option(metavar="N", help="Call a limit undecided after this many.")] = 20_000,
+    schedule: Schedule = "flooding",
+    picture: Picture = None,
+    csv: CsvFile = None,
+    as_json: AsJson = False,
+    ensemble: "Ensemble",
+    options: DesignOptions,
+) -> None:
+    """The worst channel that a decoder copes with, the best scale, or the largest fault rate."""
+    from hwemu.density import best_scale, fault_budget, threshold
+    from hwemu.report.density_data import Result
+
+    design, channel = options.build(), channel_named(name)
+    check_request(schedule, picture, csv, inputs=[options.file])
+    scales = None if scale in (None, "best") else channel_values("--scale", scale or "")
+    several, one = scale == "best" or len(scales or ()) > 1, scales[0] if scales else None
+    result: Result
+    with progress_bar("Searching") as progress:
+        common: dict[str, Any] = {
+            "target": target,
+            "ensemble": ensemble,
+            "iterations": iterations,
+            "progress": progress,
+        }
+        if vary is not None or at is not None:
+            if vary is None or at is None or target is None:
+                raise InputError("the largest fault rate needs --vary, --at and --target")
+            if several or kind is not None or tolerance is not None:
+                raise InputError("--vary takes one scale, and no --kind or --tolerance")
+            result = fault_budget(design, channel, at, vary=fault_rate(vary, options), scale=one, **common)
+        else:
+            common |= {"kind": kind, "tolerance": tolerance}
+            if several:
+                result = best_scale(design, channel, scales=scales, **common)
+            else:
+                result = threshold(design, channel, scale=one, **common)
+    deliver(result, as_json, csv, picture)

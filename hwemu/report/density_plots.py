@@ -1,0 +1,189 @@
+"""The results of density evolution as plots. `draw` takes any axes, so several can share a figure."""
+
+import textwrap
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hwemu.channels import Floats
+from hwemu.channels.capacity import shannon_limit
+from hwemu.density import Evolution, FaultBudget, Limits, Region, ScaleSearch, Sweep, Threshold, error_limits
+from hwemu.density.budget import LARGEST_RATE, limits_by_rate
+from hwemu.files import StrPath
+from hwemu.report.density_data import Result
+from hwemu.report.density_region_plot import CHANNEL_LABELS, RATE_LABELS, draw_region, power_of_ten
+from hwemu.report.density_text import channel_value, hardware
+from hwemu.report.figures import COLORS, line_style, paper_figure, picture_format, save_figure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LIMIT = r"$P_e^{(\infty)}$"
+_CURVE_POINTS = 240
+_CURVE_ITERATIONS = 2048
+_DECADES = 12  # shown of a sequence that falls to 0
+
+_SYMBOLS = {"bits": "$q$", "posterior_bits": r"$\tilde{q}$", "pa": "$p_a$", "pc": "$p_c$", "px": "$p_x$"}
+
+
+def save_plot(result: Result, path: StrPath) -> None:
+    """Write a result's plot, with its setting as the title, to a PNG, SVG or PDF file."""
+    picture_format(path)
+    with paper_figure(6.2, 4.9 if isinstance(result, Region) else 4.2) as figure:
+        axes = figure.subplots()
+        draw(axes, result)
+        axes.set_title(_title(result))
+    save_figure(figure, path)
+
+
+def draw(axes: "Axes", result: Result) -> None:
+    """A threshold or a budget is marked on a curve of limits, which is evolved here from the result's design."""
+    match result:
+        case Evolution():
+            _evolution(axes, result)
+        case Sweep():
+            _sweep(axes, result)
+        case Threshold():
+            _threshold(axes, result)
+        case ScaleSearch():
+            _scales(axes, result)
+        case FaultBudget():
+            _budget(axes, result)
+        case Region():
+            return draw_region(axes, result)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend()
+    return None
+
+
+def _title(result: Result) -> str:
+    first = result.thresholds[0] if isinstance(result, ScaleSearch) else result
+    ensemble = first.ensemble
+    regular = len(ensemble.variable_edges) == len(ensemble.check_edges) == 1 and not ensemble.punctured
+    parts = [f"{ensemble} ensemble" if regular else f"irregular ensemble of rate {ensemble.rate:.3g}"]
+    parts.append({"bsc": "BSC", "awgn": "AWGN", None: "given input"}[first.channel])
+    if isinstance(first, Evolution | FaultBudget) and first.parameter is not None:
+        parts.append(f"$p_0$ = {first.parameter:g}" if first.channel == "bsc" else f"SNR = {first.parameter:.4g} dB")
+    if first is result and first.scale is not None:
+        parts.append(rf"$\mu$ = {first.scale:.4g}")
+    for option in hardware(first.design, getattr(first, "vary", None)):
+        name, _, value = option.partition(" = ")
+        value = f"${power_of_ten(float(value))}$" if name in RATE_LABELS else value
+        parts.append(f"{value} adder" if name == "injection" else f"{_SYMBOLS.get(name, name)} = {value}")
+    lines = textwrap.wrap(", ".join(part.replace(" ", "\0") for part in parts), 96, break_on_hyphens=False)
+    return "\n".join(lines).replace("\0", " ")
+
+
+def _evolution(axes: "Axes", result: Evolution) -> None:
+    errors = result.error_probability
+    shown = len(errors)
+    if result.behaviour == "periodic":  # some tens of periods, which can still be told apart
+        shown = min(shown, 501)
+    elif result.limit == 0:
+        shown = min(shown, int(np.argmax(errors <= errors.max() * 10.0**-_DECADES) or shown) + 1)
+    style = line_style(0, markers=shown <= 60) | {"linewidth": 1.4 if shown <= 300 else 0.9}
+    axes.plot(errors[:shown], label=r"$P_e^{(\ell)}$", **style)
+    if result.limit:
+        axes.axhline(result.limit, color=COLORS[1], linestyle="--", label=f"limit ${power_of_ten(result.limit)}$")
+    if result.range:
+        label = "range ${}$ to ${}$".format(*map(power_of_ten, result.range))
+        axes.axhspan(*result.range, color=COLORS[1], alpha=0.12, linewidth=0, label=label)
+    _error_axis(axes, result.lower_bound, positive=bool(errors.any()))
+    axes.set(xlabel=r"iteration $\ell$", xlim=(0, max(shown - 1, 1)))
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+
+
+def _sweep(axes: "Axes", result: Sweep, jump: float | None = None) -> None:
+    order = np.argsort(result.parameters.ravel())
+    x, start = result.parameters.ravel()[order], result.input_error.ravel()[order]
+    limits = Limits(result.low.ravel()[order], result.high.ravel()[order])
+    axes.plot(
+        x, np.where(start > 0, start, np.nan), color="0.35", linestyle="-.", linewidth=1, label="input $P_e^{(0)}$"
+    )
+    _limits(axes, x, limits, jump)
+    _error_axis(axes, result.lower_bound, positive=bool(start.any() or (limits.high > 0).any()))
+    axes.set_xlabel(CHANNEL_LABELS[result.channel])
+    axes.margins(x=0)
+    least = np.min(limits.low, where=limits.low > 0, initial=max(result.lower_bound, 1e-3))
+    floor = max(min(least, result.lower_bound or 1) / 10, 10.0**-_DECADES * (not result.lower_bound))
+    if axes.get_yscale() == "log" and axes.get_ylim()[0] < floor:
+        axes.set_ylim(floor, 1)
+
+
+def _limits(axes: "Axes", x: Floats, limits: Limits, jump: float | None) -> None:
+    """The curve is broken at a jump. A logarithmic axis has no 0, so limits of 0 lie along its foot."""
+    y, markers = np.where(limits.limit > 0, limits.limit, np.nan), len(x) <= 40
+    cut = [] if jump is None else [np.searchsorted(x, jump)]
+    if not np.isnan(y).all():
+        axes.plot(np.insert(x, cut, np.nan), np.insert(y, cut, np.nan), label=_LIMIT, **line_style(0, markers=markers))
+    foot = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 3}
+    if (zero := limits.limit == 0).any():
+        style = {"marker": "v", "linestyle": "none"} if markers else {"linewidth": 3.5, "solid_capstyle": "butt"}
+        axes.plot(x, np.where(zero, 0, np.nan), color=COLORS[0], label=f"{_LIMIT} = 0", **style, **foot)  # type: ignore[arg-type]
+    if (turning := limits.periodic).any():
+        axes.vlines(x[turning], limits.low[turning], limits.high[turning], color=COLORS[4], label="periodic range")
+    if (open_ := limits.undecided).any():
+        axes.plot(x[open_], np.zeros(open_.sum()), "x", color="0.35", label="undecided", **foot)  # type: ignore[arg-type]
+
+
+def _threshold(axes: "Axes", result: Threshold) -> None:
+    capacity, at = shannon_limit(result.channel, result.ensemble.rate), result.threshold
+    if result.channel == "bsc":
+        end = min(max(capacity, 1.3 * (at or 0)), 0.5)
+        x = np.linspace(end / _CURVE_POINTS, end, _CURVE_POINTS)
+    else:
+        x = np.linspace(min(capacity, (at or capacity) - 1), max(capacity + 8, (at or capacity) + 3), _CURVE_POINTS)
+    curve = error_limits(
+        result.design, result.channel, x, scale=result.scale, ensemble=result.ensemble, iterations=_CURVE_ITERATIONS
+    )
+    _sweep(axes, curve, None if result.transition == "steepest" else at)
+    _target(axes, result.target)
+    if at is not None:
+        label = f"{_kind(result)} {channel_value(result.channel, at)}{' dB' * (result.channel == 'awgn')}"
+        axes.axvline(at, color=COLORS[1], linestyle="--", label=label)
+
+
+def _scales(axes: "Axes", search: ScaleSearch) -> None:
+    first = search.thresholds[0]
+    scales = [result.scale for result in search.thresholds]
+    values = np.array([result.threshold for result in search.thresholds], dtype=np.float64)
+    axes.plot(scales, values, label=_kind(first), **line_style(0, markers=len(scales) <= 40))
+    if (best := search.best) and best.threshold is not None:
+        label = rf"best: {channel_value(best.channel, best.threshold)} at $\mu$ = {best.scale:.4g}"
+        axes.plot(best.scale, best.threshold, "*", color=COLORS[1], markersize=11, label=label)
+    else:
+        axes.text(0.5, 0.5, "no scale has a threshold", ha="center", transform=axes.transAxes)
+        axes.set_xlim(0, scales[-1])
+    axes.set(xlabel=r"channel scale $\mu$", ylabel=f"threshold: {CHANNEL_LABELS[first.channel]}")
+
+
+def _budget(axes: "Axes", result: FaultBudget) -> None:
+    top = LARGEST_RATE[result.vary]
+    rates = np.geomspace(min(result.smallest or result.largest or result.target, 1e-1) / 1000, top, _CURVE_POINTS)
+    limits = limits_by_rate(result, rates, _CURVE_ITERATIONS)
+    axes.set(xscale="log", xlabel=RATE_LABELS[result.vary], xlim=(rates[0], top))
+    _limits(axes, rates, limits, None)
+    _error_axis(axes, 0, positive=True)
+    _target(axes, result.target)
+    if result.largest is not None:
+        label = f"largest {_SYMBOLS[result.vary]} = ${power_of_ten(result.largest)}$"
+        axes.axvline(result.largest, color=COLORS[1], linestyle="--", label=label)
+
+
+def _kind(result: Threshold) -> str:
+    return r"$\eta$-threshold" if result.kind == "target" else f"{result.kind} threshold"
+
+
+def _target(axes: "Axes", target: float | None) -> None:
+    if target is not None:
+        axes.axhline(target, color=COLORS[2], linewidth=1, label=rf"target $\eta = {power_of_ten(target)}$")
+        low, high = axes.get_ylim()
+        axes.set_ylim(min(low, target / 10), max(high, min(target * 10, 1)))
+
+
+def _error_axis(axes: "Axes", lower_bound: float, *, positive: bool) -> None:
+    if lower_bound:
+        axes.axhline(lower_bound, color="black", linestyle=":", label=f"lower bound ${power_of_ten(lower_bound)}$")
+    if positive or lower_bound:
+        axes.set_yscale("log", nonpositive="mask")
+    axes.set_ylabel("error probability")

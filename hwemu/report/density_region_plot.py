@@ -1,0 +1,120 @@
+"""A map of regions, with the fault rate across and the channel up."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hwemu.channels import Floats
+from hwemu.density import Region
+from hwemu.density.channel_axis import sign
+from hwemu.density.settling import Flags
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+
+CHANNEL_LABELS = {"bsc": "crossover probability $p_0$", "awgn": r"SNR $= -10\,\log_{10}\,\sigma^2$ (dB)"}
+RATE_LABELS = {
+    "pa": "adder error probability $p_a$",
+    "pc": "comparator error probability $p_c$",
+    "px": "XOR error probability $p_x$",
+}
+
+_RED, _BROWN, _GREY = "#c1121f", "#d9a066", "#e4e4e4"
+_LINES = {
+    "jump": ("functional threshold: jump", "--"),
+    "oscillation": ("functional threshold: convergence lost", "-"),
+    "steepest": ("functional threshold: steepest rise", ":"),
+}
+_FAR = 3.0  # decades: a limit further than this from a border tells nothing of where the border is
+
+
+def power_of_ten(value: float) -> str:
+    """A probability to four digits, as a formula."""
+    if value == 0 or value >= 1e-3 * 1.0001:
+        return f"{value:.4g}"
+    digits, exponent = f"{value:.3e}".split("e")
+    digits = digits.rstrip("0").rstrip(".")
+    return ("" if digits == "1" else digits + r"\times") + f"10^{{{int(exponent)}}}"
+
+
+def draw_region(axes: "Axes", region: Region) -> None:
+    from matplotlib import colormaps
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
+    rates, limits = region.rates, region.limits
+    even = np.allclose(np.diff(rates), rates[1] - rates[0], rtol=1e-3, atol=0) and len(rates) > 2
+    axes.set_xscale("log" if rates[0] > 0 and not even and rates[-1] > 10 * rates[0] else "linear")
+    keys: list[Artist] = []
+
+    def area(inside: Flags, depth: Floats, label: str, fill: Any, edge: str, width: float, order: float) -> None:
+        if inside.any():
+            _shade(axes, region, inside, depth, fill, edge, width, order)
+            keys.append(Patch(facecolor=fill, edgecolor=edge, linewidth=width, label=label))
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logs = np.log10(limits.limit)
+        area(region.useful, np.log10(region.input_error) - logs, "useful", _GREY, "black", 1.1, 1)
+    worst = np.fmax.accumulate(logs, axis=1)
+    for index, (target, met) in enumerate(region.targets.items()):
+        smaller = list(region.targets.values())[index + 1 :]
+        if not (smaller and np.array_equal(met, smaller[0])):  # otherwise the next hides it
+            fill = colormaps["Blues"](0.18 + 0.5 * index / max(len(region.targets) - 1, 1))
+            label = rf"$P_e^{{(\infty)}} < {power_of_ten(target)}$"
+            area(met, np.log10(target) - worst, label, fill, "#08306b", 0.5, 1.1)
+    area(limits.periodic, np.full(logs.shape, np.nan), "no convergence", _BROWN, "#7f4f24", 0.5, 1.2)
+    if limits.undecided.any():
+        rows, columns = np.nonzero(limits.undecided)
+        keys += axes.plot(rates[rows], region.parameters[columns], ".", color="0.3", markersize=2, label="undecided")
+    for transition, (label, dash) in _LINES.items():
+        if (own := np.array([each == transition for each in region.transitions])).any():
+            # A lone undecided rate does not break the line, and each stretch reaches the start of the next.
+            own[1:] |= own[:-1]
+            heights = np.where(own, region.thresholds, np.nan)
+            if _on_map(region, heights):
+                axes.plot(rates, heights, color=_RED, linestyle=dash, linewidth=1.6, zorder=2.5)
+                keys.append(Line2D([], [], color=_RED, linestyle=dash, linewidth=1.6, label=label))
+    axes.set(xlabel=RATE_LABELS[region.vary], ylabel=CHANNEL_LABELS[region.channel], xlim=(rates[0], rates[-1]))
+    axes.set_ylim(region.parameters.min(), region.parameters.max())
+    axes.grid(False)
+    axes.set_axisbelow(False)
+    if keys:
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "columnspacing": 1.2, "handlelength": 1.8}
+        axes.legend(handles=keys, ncols=3, frameon=False, **place)
+
+
+def _on_map(region: Region, heights: Floats) -> bool:
+    return bool(((heights >= region.parameters.min()) & (heights <= region.parameters.max())).any())
+
+
+def _shade(
+    axes: "Axes", region: Region, inside: Flags, depth: Floats, fill: Any, edge: str, width: float, order: float
+) -> None:
+    """Fill where `inside` holds. `depth`, in decades, places the border between a point inside and one outside.
+
+    No interpolation holds across a jump. So each side of the functional threshold is continued over it, drawn by
+    itself, and cut off at the threshold, which is known more finely than the map.
+    """
+    from matplotlib.path import Path
+
+    size = np.clip(np.abs(np.nan_to_num(depth, nan=0.3, posinf=_FAR, neginf=_FAR)), 1e-9, _FAR)
+    field = np.where(inside, size, -size)
+    direction, rates = sign(region.channel), region.rates
+    positions, known = direction * region.parameters, ~np.isnan(region.thresholds)
+    cut = np.full(len(rates), positions[-1])
+    if known.any():
+        cut = np.interp(np.arange(len(rates)), np.flatnonzero(known), direction * region.thresholds[known])
+    last, columns = np.searchsorted(positions, cut, side="right")[:, None] - 1, np.arange(len(positions))
+    sharp = np.array([each not in (None, "steepest") for each in region.transitions])[:, None]
+    for taken, end in ((np.minimum(columns, last), positions[0]), (np.maximum(columns, last + 1), positions[-1])):
+        side = np.take_along_axis(field, np.where(sharp, taken.clip(0, columns[-1]), columns), axis=1).T
+        if not (side > 0).any():
+            continue
+        heights = direction * np.clip([*cut, end, end], positions[0], positions[-1])
+        outline = Path(np.column_stack([[*rates, rates[-1], rates[0]], heights]))
+        drawn = [axes.contourf(rates, region.parameters, side, [0, 2 * _FAR], colors=[fill], zorder=order)]
+        if (side < 0).any():
+            drawn.append(axes.contour(rates, region.parameters, side, [0], colors=edge, linewidths=width, zorder=2))
+        for artist in drawn:
+            artist.set_clip_path(outline, axes.transData)

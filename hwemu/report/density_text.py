@@ -1,0 +1,165 @@
+"""The results of density evolution for people."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hwemu.channels import Channel, ebn0_offset
+from hwemu.density import Evolution, FaultBudget, Limits, Region, ScaleSearch, Sweep, Threshold
+from hwemu.density.settling import Flags
+from hwemu.design import Design
+from hwemu.injection_table import InjectionTable
+from hwemu.report.density_data import Result
+
+_ALL_ITERATIONS = 30  # up to this many, each has a row
+_REGION_ROWS = 12
+
+_AXES = {"bsc": "crossover", "awgn": "SNR (dB)"}
+_TRANSITIONS = {
+    "jump": "the limit jumps there, so the hardware is admissible",
+    "oscillation": "convergence is lost there, with no jump, so the hardware is not admissible",
+    "steepest": "the limit rises fastest there, with no jump, so the hardware is not admissible",
+    "undecided": "undecided",
+}
+
+_Rows = list[Sequence[str]]
+
+
+def described(result: Result) -> str:
+    """What was asked, then a table if there is one, then the findings."""
+    match result:
+        case Evolution():
+            table, findings = _evolution(result)
+        case Sweep():
+            table, findings = _sweep(result), [("lower bound", f"{result.lower_bound:.4g}")]
+        case Threshold():
+            table, findings = [], _threshold(result)
+        case ScaleSearch():
+            table, findings = _scale_search(result)
+        case FaultBudget():
+            table, findings = [], _budget(result)
+        case Region():
+            table, findings = _region(result), []
+    return "\n\n".join(_aligned(rows) for rows in (_setting(result), table, findings) if rows)
+
+
+def hardware(design: Design, varied: str | None = None) -> list[str]:
+    """The widths, and each option that departs from the default."""
+    options = {"bits": design.bits, "posterior_bits": design.posterior_bits} | design.changes()
+    if design.pa or varied == "pa":
+        options["injection"] = "table" if isinstance(design.injection, InjectionTable) else design.injection
+    return [f"{name} = {value}" for name, value in options.items() if name != varied]
+
+
+def kind_name(result: Threshold) -> str:
+    return f"threshold for {result.target:g}" if result.kind == "target" else f"{result.kind} threshold"
+
+
+def channel_value(channel: Channel, value: float, step: float = 1) -> str:
+    """Four or five digits, or as many as show a step of this size."""
+    decimals = 3 if channel == "awgn" else max(5, 3 - math.floor(math.log10(value or 1)))
+    return f"{value:.{max(decimals, math.floor(0.5 - math.log10(step)))}f}"
+
+
+def _setting(result: Result) -> _Rows:
+    first = result.thresholds[0] if isinstance(result, ScaleSearch) else result
+    channel = {"bsc": "BSC", "awgn": "AWGN", None: "the distribution given"}[first.channel]
+    if isinstance(first, Evolution | FaultBudget) and first.parameter is not None:
+        ebn0 = first.parameter + ebn0_offset(first.ensemble.rate)
+        awgn = f", SNR {first.parameter:.6g} dB (Eb/N0 {ebn0:.6g} dB)"
+        channel += f", crossover {first.parameter:g}" if first.channel == "bsc" else awgn
+    if first is result and first.scale is not None:
+        channel += f", scale {first.scale:g}"
+    return [
+        ("design", ", ".join(hardware(first.design, getattr(first, "vary", None)))),
+        ("ensemble", f"{first.ensemble}, rate {first.ensemble.rate:.4g}"),
+        ("channel", channel),
+    ]
+
+
+def _evolution(result: Evolution) -> tuple[_Rows, _Rows]:
+    last = result.iterations
+    marks = [*range(6), *(step * 10**power for power in range(1, 7) for step in (1, 2, 5))]
+    rows = range(last + 1) if last <= _ALL_ITERATIONS else [*(mark for mark in marks if mark < last), last]
+    table: _Rows = [("iteration", "error probability")]
+    table += [(str(row), f"{result.error_probability[row]:.3e}") for row in rows]
+    findings: _Rows = [("behaviour", result.behaviour + (f" after {last} iterations" * (result.useful is None)))]
+    if result.limit is not None:
+        findings.append(("limit", f"{result.limit:.4g}"))
+    if result.range is not None:
+        findings.append(("range", f"{result.range[0]:.4g} to {result.range[1]:.4g}"))
+    return table, [*findings, ("lower bound", f"{result.lower_bound:.4g}"), ("useful", _answer(result.useful))]
+
+
+def _sweep(result: Sweep) -> _Rows:
+    limits = Limits(result.low.ravel(), result.high.ravel())
+    table: _Rows = [(_AXES[result.channel], "input error", "behaviour", "limit or range", "useful")]
+    columns = result.parameters.flat, result.input_error.flat, limits.behaviour, limits.low, limits.high
+    for parameter, start, behaviour, low, high, useful in zip(*columns, result.useful.flat):
+        end = {"converges": f"{low:.4g}", "periodic": f"{low:.4g} to {high:.4g}"}.get(behaviour, "-")
+        table.append((f"{parameter:g}", f"{start:.4g}", behaviour, end, _answer(None if end == "-" else useful)))
+    return table
+
+
+def _threshold(result: Threshold) -> _Rows:
+    rows: _Rows = [(kind_name(result), "none" if result.resolved else "undecided")]
+    if result.threshold is not None:
+        value = _threshold_value(result)
+        ebn0 = result.threshold + ebn0_offset(result.ensemble.rate)
+        text = f"crossover {value}" if result.channel == "bsc" else f"SNR {value} dB (Eb/N0 {ebn0:.3f} dB)"
+        rows = [(kind_name(result), text)]
+        rows += [("transition", _TRANSITIONS[result.transition])] if result.transition else []
+    rows += [("reason" if result.threshold is None else "note", result.reason)] if result.reason else []
+    return rows + ([("lower bound", f"{result.lower_bound:.4g}")] if result.lower_bound else [])
+
+
+def _threshold_value(result: Threshold) -> str:
+    if result.threshold is None or result.bracket is None:
+        return "none" if result.resolved else "undecided"
+    step = abs(result.bracket[1] - result.bracket[0])
+    return channel_value(result.channel, result.threshold, 2 * step)
+
+
+def _scale_search(search: ScaleSearch) -> tuple[_Rows, _Rows]:
+    table: _Rows = [("scale", _AXES[search.thresholds[0].channel], "")]
+    for result in search.thresholds:
+        table.append((f"{result.scale:.6g}", _threshold_value(result), result.reason or result.transition or ""))
+    if search.best is None:
+        return [], [("best scale", "none"), ("reason", search.reason or "")]
+    return table, [("best scale", f"{search.best.scale:.6g}"), *_threshold(search.best)]
+
+
+def _budget(result: FaultBudget) -> _Rows:
+    missing = "none" if result.resolved else "undecided"
+    rows: _Rows = [("target", f"{result.target:g}, on this channel and every better one")]
+    rows.append((f"largest {result.vary}", missing if result.largest is None else f"{result.largest:.4g}"))
+    if result.smallest is not None:
+        rows.append((f"smallest {result.vary}", f"about {result.smallest:.2g}: with less noise the target is missed"))
+    return rows + ([("reason" if result.largest is None else "note", result.reason)] if result.reason else [])
+
+
+def _region(region: Region) -> _Rows:
+    def stretches(flags: Flags) -> str:
+        ends = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+        pairs = (dict.fromkeys(f"{value:.3g}" for value in np.sort(region.parameters[pair])) for pair in ends)
+        return ", ".join(" to ".join(pair) for pair in pairs) or "-"
+
+    goals = [f"below {target:g}" for target in region.targets]
+    table: _Rows = [(region.vary, "threshold", "transition", "useful", "periodic", *goals)]
+    for row in np.unique(np.linspace(0, len(region.rates) - 1, _REGION_ROWS).round().astype(int)):
+        value = float(region.thresholds[row])
+        threshold = "-" if math.isnan(value) else channel_value(region.channel, value)
+        worst = [f"{region.parameters[met[row]][-1]:.3g}" if met[row].any() else "-" for met in region.targets.values()]
+        areas = stretches(region.useful[row]), stretches(region.limits.periodic[row])
+        table.append((f"{region.rates[row]:.3g}", threshold, region.transitions[row] or "-", *areas, *worst))
+    return table
+
+
+def _answer(flag: object) -> str:
+    return "undecided" if flag is None else "yes" if flag else "no"
+
+
+def _aligned(rows: _Rows) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
