@@ -1,0 +1,170 @@
+"""What is under test: a unit's gates, or RTL that stands in their place."""
+
+import contextlib
+import shlex
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from hwemu.design import OPTIONS, Design
+from hwemu.injection_table import InjectionTable
+from hwemu.logic.planes import Array, pattern_type
+from hwemu.properties.results import Counterexample, Evaluation, Shown
+from hwemu.rtl.failure import RtlFailure
+from hwemu.units import Unit
+from hwemu.units.ports import Port
+from hwemu.units.replay import explain_command
+from hwemu.units.values import Batch, row_patterns
+
+if TYPE_CHECKING:
+    from hwemu.rtl.device import Device
+
+
+@dataclass(frozen=True)
+class DesignFile:
+    """Where a design is stored. No flag can give an injection table, so a replay must name the file."""
+
+    path: str
+    design: Design
+
+    def command(self, unit: Unit, patterns: Mapping[str, int]) -> str:
+        command, design = explain_command(unit, patterns, self.path), unit.design
+        if not isinstance(design.injection, InjectionTable) or design == self.design:
+            return command
+        flags = []
+        for name in OPTIONS:
+            value, flag = getattr(design, name), name.replace("_", "-")
+            if name != "injection" and (value != getattr(self.design, name) or name in design.changes()):
+                flags += [f"--{'' if value else 'no-'}{flag}"] if isinstance(value, bool) else [f"--{flag}", str(value)]
+        return f"{command} {shlex.join(flags)}"
+
+
+class Call(NamedTuple):
+    """A batch that was evaluated."""
+
+    unit: Unit
+    source: str
+    inputs: Batch
+    outputs: Batch
+    unknown: Batch
+
+    def first(self, marks: Mapping[str, Array]) -> "Call | None":
+        """The first vector that is marked on any output."""
+        rows = np.flatnonzero(np.logical_or.reduce(list(marks.values())))[:1]
+        inputs, outputs, unknown = (rows_of(part, rows) for part in (self.inputs, self.outputs, self.unknown))
+        return Call(self.unit, self.source, inputs, outputs, unknown) if len(rows) else None
+
+
+class UnknownBits(Exception):
+    """The RTL drove x or z, so nothing can be said of its values."""
+
+
+class Subject:
+    def __init__(self, unit: Unit, stored: DesignFile, device: "Device | None" = None) -> None:
+        self.unit, self.stored, self._device = unit, stored, device
+        self.is_rtl = device is not None
+        self.first_difference: Call | None = None
+        """Of all the vectors that the RTL is given, by any property, the first on which it is not the model."""
+        self.first_unknown: Call | None = None
+        self.unanswered: Call | None = None
+        """The vector that the RTL failed to answer."""
+        self.answered = 0
+        self._log: list[Call] | None = None
+        self.outputs = {name: port for name, port in unit.outputs.items() if device is None or name in device.outputs}
+
+    def call(self, batch: Batch) -> Call:
+        """The outputs, x and z included. Noise ports that the batch lacks are quiet, and other keys are ignored."""
+        if self._device is None:
+            return self._on_model(self.unit, batch)
+        absent = {name: port for name, port in self.unit.inputs.items() if name not in batch}
+        given = batch | quiet_batch(absent, len(next(iter(batch.values()))))
+        given = {name: given[name] for name in self.unit.inputs}
+        try:
+            response = self._device.run(given)
+        except RtlFailure as failure:
+            answered = len(next(iter(failure.response.outputs.values()))) if failure.response else 0
+            self.unanswered = Call(self.unit, "rtl", {n: c[answered:][:1] for n, c in given.items()}, {}, {})
+            self.answered += answered
+            raise
+        self.answered += len(next(iter(given.values())))
+        call = self._logged(Call(self.unit, "rtl", given, dict(response.outputs), dict(response.unknown)))
+        self.first_unknown = self.first_unknown or call.first(call.unknown)
+        self.first_difference = self.first_difference or call.first(differences(call, self.unit.evaluate(given)))
+        return call
+
+    def run(self, batch: Batch) -> Batch:
+        call = self.call(batch)
+        if any(mask.any() for mask in call.unknown.values()):
+            raise UnknownBits
+        return call.outputs
+
+    def model(self, unit: Unit, batch: Batch) -> Batch:
+        """The outputs of any unit's gates, to compare with."""
+        return self._on_model(unit, batch).outputs
+
+    def _on_model(self, unit: Unit, batch: Batch) -> Call:
+        given = {name: column for name, column in batch.items() if name in unit.all_inputs}
+        return self._logged(Call(unit, "model", given, unit.evaluate(given), {}))
+
+    def _logged(self, call: Call) -> Call:
+        if self._log is not None and len(next(iter(call.inputs.values()))) == 1:
+            self._log.append(call)
+        return call
+
+    @contextlib.contextmanager
+    def recording(self) -> Iterator[list[Call]]:
+        """The single vectors that are evaluated meanwhile."""
+        self._log = []
+        try:
+            yield self._log
+        finally:
+            self._log = None
+
+    def counterexample(self, message: str, calls: list[Call]) -> Counterexample:
+        first, *others = map(self._evaluation, calls)
+        return Counterexample(**vars(first), message=message, compared_with=tuple(others))
+
+    def _evaluation(self, call: Call) -> Evaluation:
+        unit, ports = call.unit, call.unit.all_inputs
+        patterns = row_patterns(ports, call.inputs, 0)
+        inputs = {
+            name: _shown(port, patterns[name])
+            for name, port in ports.items()
+            if name in patterns and (port.kind == "data" or patterns[name] != port.quiet)
+        }
+        outputs = {
+            name: _shown(unit.outputs[name], int(column[0]), int(call.unknown[name][0]) if name in call.unknown else 0)
+            for name, column in call.outputs.items()
+            if name in self.outputs
+        }
+        return Evaluation(unit.name, call.source, inputs, outputs, self.stored.command(unit, patterns))
+
+
+def differences(call: Call, expected: Batch) -> dict[str, Array]:
+    """For each output, the vectors where it is unknown or not the expected one."""
+    return {name: (got != expected[name]) | (call.unknown.get(name, 0) != 0) for name, got in call.outputs.items()}
+
+
+def quiet_batch(ports: Mapping[str, Port], count: int) -> Batch:
+    """Zeros, and port order."""
+    return {
+        name: np.tile(np.array(port.values, np.uint8), (count, 1))
+        if port.kind == "order"
+        else np.zeros(count, pattern_type(port.width))
+        for name, port in ports.items()
+    }
+
+
+def rows_of(batch: Batch, rows: Array | list[int]) -> Batch:
+    return {name: column[rows] for name, column in batch.items()}
+
+
+def _shown(port: Port, pattern: int, unknown: int = 0) -> Shown:
+    if unknown:
+        bits = zip(port.encoding.binary(pattern), port.encoding.binary(unknown))
+        return "".join("x" if mask == "1" else bit for bit, mask in bits)
+    if port.kind == "order":
+        return port.unpack(pattern)
+    return "-0" if port.text(pattern) == "-0" else port.encoding.value(pattern)

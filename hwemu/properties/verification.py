@@ -1,0 +1,184 @@
+"""`verify`: every property of a design, or of one unit and the RTL that implements it."""
+
+import contextlib
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
+
+from hwemu.design import Design
+from hwemu.errors import InputError, check_integer, check_real, shown, suggestion
+from hwemu.files import StrPath
+from hwemu.injection_table import InjectionTable
+from hwemu.properties import against_theory, check_node, every_unit, fair_noise, injection, search, variable_node
+from hwemu.properties.budget import Budget
+from hwemu.properties.claim import Claim, NotApplicable
+from hwemu.properties.driver import scratch_storage
+from hwemu.properties.every_unit import SIGNED_UNITS
+from hwemu.properties.results import PropertyResult, Verification, merged
+from hwemu.properties.subject import DesignFile, Subject, UnknownBits
+from hwemu.rtl.device import RtlFailure, open_device
+from hwemu.rtl.source import Rtl
+from hwemu.units import UNITS, Unit, make_unit
+
+MIN_EFFORT, MAX_EFFORT = 0.001, 1000
+
+_Check = Callable[[str, Subject, Budget], PropertyResult]
+
+
+class _Property(NamedTuple):
+    units: tuple[str, ...]
+    check: _Check
+
+
+def _searching(claim: Callable[[Subject], Claim]) -> _Check:
+    return lambda name, subject, budget: search.check(name, claim(subject), budget)
+
+
+_MODELLED = tuple(name for name in UNITS if name != "quantizer")
+_PROPERTIES: Mapping[str, _Property] = {
+    "matches-model": _Property(tuple(UNITS), _searching(every_unit.matches_model)),
+    "outputs-known": _Property(tuple(UNITS), _searching(every_unit.outputs_known)),
+    "symmetric": _Property(("adder",), _searching(injection.symmetric)),
+    "same-transitions": _Property(("adder",), _searching(injection.same_transitions)),
+    "highly-symmetric": _Property(("adder",), _searching(injection.highly_symmetric)),
+    "sign-preserving": _Property(("adder",), _searching(injection.sign_preserving)),
+    "cn-sign-preserving": _Property(("cn",), _searching(check_node.sign_preserving)),
+    "vn-sign-preserving": _Property(("vn",), _searching(variable_node.sign_preserving)),
+    "vn-unanimous": _Property(("vn",), _searching(variable_node.unanimous)),
+    "in-range": _Property(SIGNED_UNITS, _searching(every_unit.in_range)),
+    "formats-agree": _Property(SIGNED_UNITS, _searching(every_unit.formats_agree)),
+    "cn-sign-symmetric": _Property(("cn",), _searching(check_node.sign_symmetric)),
+    "vn-sign-symmetric": _Property(("vn",), _searching(variable_node.sign_symmetric)),
+    "cn-order-independent": _Property(("cn",), _searching(check_node.order_independent)),
+    "vn-order-independent": _Property(("vn",), _searching(variable_node.order_independent)),
+    "fair-noise": _Property(_MODELLED, fair_noise.check),
+    "matches-density-evolution": _Property(_MODELLED, against_theory.check),
+}
+_RTL_ONLY, _GATES_ONLY = ("matches-model", "outputs-known"), ("fair-noise",)
+
+PROPERTIES = tuple(_PROPERTIES)
+"""The properties' names, in the order in which they run."""
+
+
+def verify(
+    target: Design | Unit | None = None,
+    *,
+    rtl: Rtl | None = None,
+    degree: int | None = None,
+    seed: int = 0,
+    effort: float = 1,
+    only: Iterable[str] | None = None,
+    design_file: StrPath | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Verification:
+    """Check the properties of every unit of a design, of one unit, or of `rtl` that stands in for that unit.
+
+    `degree` is that of both of a design's nodes, by default 6 and 3. `effort` multiplies the number of cases. `only`
+    names the properties to run; RTL is compared with the model in any case. `design_file` holds the design, for the
+    commands that replay a counterexample with an injection table.
+
+    >>> result = verify(Design(pa=0.01), only=["highly-symmetric"])["highly-symmetric"]
+    >>> result.holds, result.expected, result.counterexample.command
+    (False, False, 'hwemu explain adder x=1 y=0 error=1 --pa 0.01')
+    """
+    target = Design() if target is None else target
+    units = _units(target, rtl, degree)
+    design, names = units[0].design, _names(only, units, rtl is not None)
+    budget = Budget(check_integer("seed", seed, 0, (1 << 128) - 1), _checked_effort(effort))
+    stored = DesignFile("design.toml", design)
+    if design_file is not None and isinstance(design.injection, InjectionTable):
+        stored = DesignFile(str(design_file), Design.load(design_file))
+    results: dict[str, PropertyResult] = {}
+    skipped: dict[str, str] = {}
+    with scratch_storage(), open_device(units[0], rtl, seed=seed) if rtl else contextlib.nullcontext() as device:
+        subjects = [Subject(unit, stored, device) for unit in units]
+        try:
+            for done, name in enumerate(names):
+                if progress:
+                    progress(done, len(names))
+                try:
+                    results[name] = _check(name, subjects, budget)
+                except NotApplicable as reason:
+                    skipped[name] = str(reason)
+                except UnknownBits:
+                    skipped[name] = "the RTL drives x or z"
+            if rtl:
+                results |= _later_failures(results, subjects[0], budget)
+        except RtlFailure as failure:
+            results["matches-model"] = _stopped(subjects[0], failure)
+            skipped |= {name: "the RTL stopped answering" for name in names if name not in {*results, *skipped}}
+    return Verification(design, tuple(map(str, units)), budget.seed, budget.effort, tuple(results.values()), skipped)
+
+
+def _units(target: Design | Unit, rtl: Rtl | None, degree: int | None) -> list[Unit]:
+    if rtl is not None and not isinstance(rtl, Rtl):
+        raise InputError(f"rtl must be an Rtl, such as Rtl(files, top), not {shown(rtl)}")
+    if isinstance(target, Unit):
+        if degree is not None:
+            raise InputError("degree is for a whole design; a unit has its own")
+        return [target]
+    if not isinstance(target, Design):
+        raise InputError(f"verify takes a Design or a unit, not {shown(target)}")
+    if rtl is not None:
+        raise InputError("say which unit the RTL implements, such as --unit cn")
+    return [make_unit(name, target, degree=degree if name in ("cn", "vn") else None) for name in UNITS]
+
+
+def _checked_effort(effort: float) -> float:
+    if not MIN_EFFORT <= (effort := check_real("effort", effort)) <= MAX_EFFORT:
+        raise InputError(f"effort must be from {MIN_EFFORT} to {MAX_EFFORT}, not {effort:g}")
+    return effort
+
+
+def _names(only: Iterable[str] | None, units: list[Unit], rtl: bool) -> list[str]:
+    absent = _GATES_ONLY if rtl else _RTL_ONLY
+    names = [n for n, p in _PROPERTIES.items() if n not in absent and any(unit.name in p.units for unit in units)]
+    if only is None:
+        return names
+    wanted = [only] if isinstance(only, str) else list(only)
+    if not wanted:
+        raise InputError("only must name at least one property")
+    for name in wanted:
+        if name not in _PROPERTIES:
+            raise InputError(f"there is no property {shown(name)}{suggestion(str(name), PROPERTIES)}")
+        if name in absent:
+            raise InputError(
+                f"{name} is a property of {'the gates, not of RTL' if rtl else 'RTL: give some with --rtl'}"
+            )
+        if name not in names:
+            raise InputError(f"{name} is not a property of {units[0].name}")
+    return [name for name in names if name in wanted or name in _RTL_ONLY]
+
+
+def _check(name: str, subjects: list[Subject], budget: Budget) -> PropertyResult:
+    """One property, on each of the units that can have it."""
+    results, reasons = [], {}
+    for subject in subjects:
+        if subject.unit.name in _PROPERTIES[name].units:
+            share = budget.of(subject, thorough=name == "matches-model")
+            try:
+                results.append(_PROPERTIES[name].check(name, subject, share))
+            except NotApplicable as reason:
+                reasons[subject.unit.name] = str(reason)
+    if not results:
+        raise NotApplicable("; ".join(dict.fromkeys(reasons.values())))
+    return merged(results, [f"{unit} is left out: {reason}" for unit, reason in reasons.items()])
+
+
+def _later_failures(results: dict[str, PropertyResult], subject: Subject, budget: Budget) -> dict[str, PropertyResult]:
+    """Every vector of every property was compared with the model, and one of the later ones may have differed."""
+    found = {
+        "matches-model": (every_unit.matches_model, subject.first_difference),
+        "outputs-known": (every_unit.outputs_known, subject.first_unknown),
+    }
+    return {
+        name: search.follow_up(results[name], claim(subject), budget.of(subject), failure)
+        for name, (claim, failure) in found.items()
+        if failure and results[name].holds
+    }
+
+
+def _stopped(subject: Subject, failure: RtlFailure) -> PropertyResult:
+    assert subject.unanswered is not None
+    notes = tuple(f"the simulator said: {line}" for line in failure.said)
+    counterexample = subject.counterexample(str(failure), [subject.unanswered])
+    return PropertyResult("matches-model", False, True, subject.answered, False, counterexample, notes)
