@@ -1,0 +1,68 @@
+"""What a design means for a whole decoder: where ζ may arise, and how real samples become γ."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hwemu.design import Design
+from hwemu.errors import InputError
+from hwemu.logic.planes import Array
+from hwemu.units.values import to_values
+
+
+def refuse_own_zeta(design: Design) -> None:
+    """A decoder's nodes feed one another, so under `zeta = reject` none of them may send ζ."""
+    if design.zeta != "reject":
+        return
+    for name, source_bits in (
+        ("alpha", design.posterior_bits + (design.limit_at == "end")),
+        ("beta", design.alpha_bits),
+    ):
+        format, overflow = getattr(design, f"{name}_format"), getattr(design, f"{name}_overflow")
+        if format != "twos" and design.negative_zero == "keep":
+            cause = "negative_zero = keep"
+        elif format != "twos" or overflow == "saturate":
+            continue
+        elif getattr(design, f"{name}_bits") < source_bits or (name == "alpha" and _sums_reach_zeta(design)):
+            cause = f"{name}_overflow = {overflow}"
+        else:
+            continue
+        raise InputError(
+            f"with {cause}, {name} can be the spare pattern zeta, which the next node rejects; "
+            "set zeta to normalize or keep"
+        )
+
+
+def _sums_reach_zeta(design: Design) -> bool:
+    wide = design.limit_at == "end"
+    return wide or (
+        design.format == "twos" and design.sum_overflow != "saturate" and design.alpha_bits == design.posterior_bits
+    )
+
+
+def quantize(design: Design, y: ArrayLike, scale: float) -> Array:
+    """γ for real samples: `scale` · `y` under the design's `rounding` and `channel_overflow`. ±inf saturates.
+
+    >>> quantize(Design(), [0.5, -0.5, 0.1, 9.0], 5).tolist()
+    [3, -3, 1, 7]
+    """
+    with np.errstate(over="ignore"):
+        x = np.asarray(y, np.float64) * scale
+    if np.isnan(x).any():
+        raise InputError(f"a sample is NaN, at {np.argwhere(np.isnan(x))[0].tolist()}")
+    encoding, finite = design.encoding("gamma"), np.isfinite(x)
+    wraps = design.channel_overflow == "wrap"
+    if wraps:  # whole turns change nothing
+        x = np.where(finite, np.fmod(np.where(finite, x, 0), 2.0**encoding.width), np.sign(x) * encoding.largest)
+    x = np.clip(x, -(2.0**40), 2.0**40)
+    whole = np.trunc(x)
+    rest = x - whole  # exact, unlike x + 0.5
+    up = (rest >= 0.5) & (design.rounding in ("nearest", "half-up"))
+    down = {"nearest": rest <= -0.5, "half-up": rest < -0.5, "down": rest < 0, "toward-zero": False}[design.rounding]
+    values = whole.astype(np.int64) + up - down
+    if not wraps:
+        low = encoding.smallest if design.channel_overflow == "full-range" else -encoding.largest
+        return np.asarray(np.clip(values, low, encoding.largest))
+    if encoding.format == "sign-magnitude":
+        return np.asarray(np.sign(values) * (np.abs(values) & encoding.largest))
+    patterns = (values - ((values < 0) & (encoding.format == "ones"))) & ((1 << encoding.width) - 1)
+    return to_values(encoding, np.atleast_1d(patterns)).reshape(x.shape)

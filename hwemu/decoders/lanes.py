@@ -1,0 +1,36 @@
+"""Between arrays that have a row for each frame, and planes that have a lane for each."""
+
+import numpy as np
+
+from hwemu.logic.planes import Array, pattern_type
+
+
+def write_lanes(patterns: Array, planes: Array) -> None:
+    """Patterns by frame and item into planes by item and bit. Lanes past the last frame are cleared."""
+    by_item, octets = np.ascontiguousarray(np.moveaxis(patterns, 0, -1)), planes.view(np.uint8)
+    octets.fill(0)
+    for k in range(planes.shape[-2]):
+        packed = np.packbits(by_item & by_item.dtype.type(1 << k), axis=-1, bitorder="little")
+        octets[..., k, : packed.shape[-1]] = packed
+
+
+def read_lanes(planes: Array, lanes: Array | int) -> Array:
+    """The patterns in these lanes, or in the first so many, by lane and item."""
+    octets, width = planes.view(np.uint8), planes.shape[-2]
+    patterns = np.zeros((*planes.shape[:-2], lanes if isinstance(lanes, int) else len(lanes)), pattern_type(width))
+    for k in reversed(range(width)):
+        patterns += patterns
+        if isinstance(lanes, int):
+            patterns |= np.unpackbits(octets[..., k, :], axis=-1, count=lanes, bitorder="little")
+        else:
+            patterns |= octets[..., k, lanes >> 3] >> (lanes & 7).astype(np.uint8) & 1
+    return np.moveaxis(patterns, -1, 0)
+
+
+def to_flags(plane: Array) -> Array:
+    """One plane as a boolean for each lane."""
+    return np.unpackbits(plane.view(np.uint8), bitorder="little").view(bool)
+
+
+def to_plane(flags: Array) -> Array:
+    return np.packbits(flags, bitorder="little").view(np.uint64)

@@ -1,0 +1,163 @@
+"""A decoder's noise as data: recorded as it strikes, kept, and replayed."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from hwemu.decoders.lanes import read_lanes, write_lanes
+from hwemu.decoders.machine import Demand, Group, Source
+from hwemu.errors import InputError, shown, suggestion
+from hwemu.logic.planes import Array, pattern_type
+from hwemu.units.ports import Port
+from hwemu.units.values import as_array, encode, to_values
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """For each group of nodes and each noise port, patterns by frame, iteration and node. What it lacks is quiet.
+
+    A group is a kind and a degree, such as `("cn", 6)`. An order has its indices along a fourth axis.
+    """
+
+    groups: Mapping[Group, Mapping[str, Array]] = field(default_factory=dict)
+
+    def __getitem__(self, frames: slice | Sequence[int] | Array) -> Self:
+        return self.from_arrays({key: array[frames] for key, array in self.to_arrays().items()})
+
+    def to_arrays(self) -> dict[str, Array]:
+        """The arrays under names such as `cn/6/cflip_0_0`."""
+        return {
+            f"{kind}/{degree}/{name}": array
+            for (kind, degree), ports in self.groups.items()
+            for name, array in ports.items()
+        }
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> Self:
+        groups: dict[Group, dict[str, Array]] = {}
+        for key, array in arrays.items():
+            parts = key.split("/")
+            if len(parts) != 3 or not parts[1].isdecimal():
+                raise InputError(f"a noise array is named kind/degree/port, not {shown(key)}")
+            groups.setdefault((parts[0], int(parts[1])), {})[parts[2]] = array
+        return cls(groups)
+
+    @classmethod
+    def join(cls, parts: Iterable["Noise"]) -> Self:
+        """The frames of each in turn. They must have the same ports."""
+        arrays = [part.to_arrays() for part in parts]
+        if any(part.keys() != arrays[0].keys() for part in arrays):
+            raise InputError("only noise with the same ports can be joined")
+        joined = {}
+        for key in arrays[0] if arrays else ():
+            longest = max(part[key].shape[1] for part in arrays)
+            joined[key] = np.concatenate([_lengthened(part[key], longest) for part in arrays])
+        return cls.from_arrays(joined)
+
+
+def quiet(shape: tuple[int, ...], dtype: Any) -> Array:
+    """No noise, in an array by frame, iteration and node, and for an order by index."""
+    array = np.zeros(shape, dtype)
+    if len(shape) == 4:
+        array[:] = np.arange(shape[3])
+    return array
+
+
+def _lengthened(array: Array, iterations: int) -> Array:
+    longer = quiet((len(array), iterations, *array.shape[2:]), array.dtype)
+    longer[:, : array.shape[1]] = array
+    return longer
+
+
+def checked_noise(
+    noise: Noise, frames: int, nodes: Mapping[Group, Array], ports: Mapping[Group, Mapping[str, Port]]
+) -> Noise:
+    if not isinstance(noise, Noise):
+        raise InputError(f"noise must be a Noise, not {shown(noise)}")
+    groups: dict[Group, dict[str, Array]] = {}
+    for group, given in noise.groups.items():
+        if group not in ports:
+            raise InputError(f"the noise is for {shown(group)} nodes, which this decoder does not have")
+        for name, values in given.items():
+            where = f"{name} of {group[0]} (degree {group[1]})"
+            if name not in ports[group]:
+                raise InputError(f"this design has no noise port {where}{suggestion(name, ports[group])}")
+            port, array = ports[group][name], as_array(where, values)
+            rest = (len(nodes[group]), *[len(port.values)] * (port.kind == "order"))
+            if (array.shape[:1], array.shape[2:]) != ((frames,), rest) or array.dtype.kind not in "biu":
+                shape = ", ".join(map(str, (frames, "iterations", *rest)))
+                raise InputError(f"{where} must be integers of shape ({shape}), not {array.dtype} {array.shape}")
+            groups.setdefault(group, {})[name] = _legal(port, array, where)
+    return Noise(groups)
+
+
+def _legal(port: Port, array: Array, where: str) -> Array:
+    if port.kind == "order":
+        return encode(port, array)
+    if array.size and not 0 <= int(array.min()) <= int(array.max()) < 1 << port.width:
+        raise InputError(f"{where} must hold patterns from 0 to {(1 << port.width) - 1}")
+    if port.kind == "error":
+        if (array == port.encoding.zeta).any():
+            raise InputError(f"{where} holds the spare pattern, but an error is never zeta")
+        return encode(port, to_values(port.encoding, array))
+    return array.astype(np.uint8, copy=False)
+
+
+class Replay:
+    """A source that gives each lane its frame's noise. `iteration` counts from 0."""
+
+    def __init__(self, noise: Noise) -> None:
+        self._noise, self.iteration = noise, 0
+
+    def __call__(self, demand: Demand) -> None:
+        family, tap, room = demand
+        is_order, given = family.kind == "order", self._noise.groups.get(tap.group, {})
+        if is_order:
+            room = room.reshape(*room.shape[:2], len(family.values), family.field_width, -1)
+        for i, port in enumerate(tap.ports):
+            if port.name in given and self.iteration < given[port.name].shape[1]:
+                write_lanes(given[port.name][:, self.iteration, tap.positions], room[:, i])
+            elif is_order:
+                fields = np.arange(len(port.values))[:, None] >> np.arange(port.field_width) & 1
+                room[:, i] = -fields.astype(np.uint64)[..., None]
+            else:
+                room[:, i] = 0
+
+
+class Recorder:
+    """Keeps the noise of some frames as it passes from a source to their lanes."""
+
+    def __init__(self, frames: int, nodes: Mapping[Group, Array], ports: Mapping[Group, Mapping[str, Port]]) -> None:
+        self._frames, self._nodes, self._ports = frames, nodes, ports
+        self._taken: list[tuple[Demand, Array, Array]] = []
+
+    def watching(self, source: Source, frames: Array, lanes: Array, iterations: Array | int) -> Source:
+        """The source, while these frames are in these lanes, at these iterations from 0."""
+
+        def watched(demand: Demand) -> None:
+            source(demand)
+            family, _, room = demand
+            if family.kind != "order":
+                patterns = read_lanes(room, lanes)
+            elif room.dtype == np.uint8:
+                patterns = room[None].copy()
+            else:
+                patterns = read_lanes(room.reshape(*room.shape[:2], len(family.values), family.field_width, -1), lanes)
+            self._taken.append((demand._replace(room=patterns), frames, np.broadcast_to(iterations, len(frames))))
+
+        return watched if len(frames) else source
+
+    def noise(self, iterations: int) -> Noise:
+        groups: dict[Group, dict[str, Array]] = {}
+        for group, ports in self._ports.items():
+            shape = self._frames, 1 if group[0] == "start" else iterations, len(self._nodes[group])
+            for name, port in ports.items():
+                is_order = port.kind == "order"
+                array = quiet((*shape, *[len(port.values)] * is_order), pattern_type(8 if is_order else port.width))
+                groups.setdefault(group, {})[name] = array
+        for (_, tap, patterns), frames, steps in self._taken:
+            for i, port in enumerate(tap.ports):
+                groups[tap.group][port.name][frames[:, None], steps[:, None], tap.positions] = patterns[:, :, i]
+        return Noise(groups)

@@ -1,0 +1,49 @@
+"""What a fixed-point decoder returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from hwemu.decoders.noise import Noise
+from hwemu.logic.planes import Array
+from hwemu.units.values import to_values
+from hwemu.words import Encoding
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Patterns by frame, iteration, and edge or column. Iteration 0 is the start; those after a frame's last are 0."""
+
+    encodings: Mapping[str, Encoding]
+    alpha: Array
+    """As sent, after any erasing. Flooding checks read it in the next iteration, and layered checks in this one."""
+    beta: Array
+    posterior: Array
+    bits: Array
+    sign: Array | None = None
+    erased: Array | None = None
+    difference: Array | None = None
+    """In the layered schedule, the column's total less the edge's old β."""
+    total: Array | None = None
+    """In the layered schedule, the column's total just after this edge."""
+
+
+@dataclass(frozen=True, eq=False)
+class Decoded:
+    """A row for each frame, as of its last iteration."""
+
+    bits: Array
+    posterior_patterns: Array
+    posterior_encoding: Encoding
+    iterations: Array
+    converged: Array
+    """Whether the bits satisfy every check."""
+    gamma_patterns: Array
+    """What was decoded, with the punctured and shortened columns filled in."""
+    noise: Noise | None = None
+    trace: Trace | None = None
+
+    @cached_property
+    def posteriors(self) -> Array:
+        """Face values. A −0 reads as 0."""
+        return to_values(self.posterior_encoding, self.posterior_patterns)

@@ -1,0 +1,68 @@
+"""What a block of frames comes to."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from hwemu.decoders import Noise
+from hwemu.logic.planes import Array
+
+
+class Outcomes(NamedTuple):
+    """An entry for each frame."""
+
+    bit_errors: Array
+    iterations: Array
+    converged: Array
+
+    @classmethod
+    def empty(cls, frames: int) -> Self:
+        return cls(np.zeros(frames, np.int64), np.zeros(frames, np.int64), np.zeros(frames, bool))
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Sums over frames. Adding two drops `failed`."""
+
+    frames: int = 0
+    bit_errors: int = 0
+    bit_errors_squared: int = 0
+    frame_errors: int = 0
+    """Frames with any counted bit wrong."""
+    undetected_errors: int = 0
+    """Those of them that satisfy every check."""
+    iterations: int = 0
+    failed: tuple[int, ...] = ()
+    """The numbers of the wrong frames within their block."""
+
+    @classmethod
+    def of(cls, outcomes: Outcomes) -> Self:
+        failed = np.flatnonzero(outcomes.bit_errors)
+        errors = outcomes.bit_errors[failed]
+        return cls(
+            frames=len(outcomes.bit_errors),
+            bit_errors=int(errors.sum()),
+            bit_errors_squared=int(errors @ errors),
+            frame_errors=len(failed),
+            undetected_errors=int(outcomes.converged[failed].sum()),
+            iterations=int(outcomes.iterations.sum()),
+            failed=tuple(failed.tolist()),
+        )
+
+    def __add__(self, other: "Counts") -> "Counts":
+        return Counts(**{name: value + getattr(other, name) for name, value in vars(self).items() if name != "failed"})
+
+
+@dataclass(frozen=True, eq=False)
+class Recovered:
+    """Frames of a block, a row each, with all that a decoder needs to repeat them."""
+
+    codewords: Array
+    gamma: Array
+    noise: Noise | None
+    """Of a fixed-point decoder."""
+    bit_errors: Array
+    iterations: Array
+    ties: Array | None = None
+    """Of a floating-point decoder."""
