@@ -23,12 +23,13 @@ class CompileError(ToolError):
 
 
 class Simulator(ABC):
-    """One attempt to compile some sources. Compilers pass file names on to shells and makefiles, so they see only links."""
+    """One attempt to compile some sources. Compilers pass file names on to shells, so they see only links."""
 
     name: ClassVar[str]
     title: ClassVar[str]
     remedy: ClassVar[str]
     """How to install it."""
+    two_state: ClassVar[bool] = False
     takes_text: ClassVar[bool] = False
     """Whether input pins come as lines of 0 and 1, or as big-endian bytes."""
 
@@ -51,8 +52,12 @@ class Simulator(ABC):
         """The top module's ports, at the given parameters."""
 
     @abstractmethod
+    def build_harness(self) -> list[list[str]]:
+        """Compile the harness in the folder. The commands run it side by side, and a bit on which they differ is x."""
+
     def build(self, binding: Binding) -> list[list[str]]:
-        """Compile the module in a harness. The commands run it side by side, and a bit on which they differ is x."""
+        self.render("harness.vhd" if self.sources.vhdl else "harness.sv", binding=binding, two_state=self.two_state)
+        return self.build_harness()
 
     def render(self, template: str, **context: Any) -> str:
         """Write a file into the folder, and return its name."""

@@ -4,7 +4,6 @@ import re
 import shutil
 
 from hwemu.errors import InputError
-from hwemu.rtl.binding import Binding
 from hwemu.rtl.pins import ModulePort
 from hwemu.rtl.simulators.base import Simulator
 
@@ -63,6 +62,6 @@ class Ghdl(Simulator):
             )
         return ports
 
-    def build(self, binding: Binding) -> list[list[str]]:
-        command = self._make("hwemu_harness", self.render("harness.vhd", binding=binding))
+    def build_harness(self) -> list[list[str]]:
+        command = self._make("hwemu_harness", "hwemu_harness.vhd")
         return [[*command, "-ghwemu_in={in}", "-ghwemu_out={out}", "--unbuffered", "--ieee-asserts=disable-at-0"]]

@@ -3,7 +3,6 @@
 import re
 import shutil
 
-from hwemu.rtl.binding import Binding
 from hwemu.rtl.pins import ModulePort, span
 from hwemu.rtl.simulators.base import Simulator
 
@@ -40,7 +39,6 @@ class Icarus(Simulator):
             ports.append(ModulePort(re.sub(r"\\(.)", r"\1", name), direction.lower(), width, indices))
         return ports
 
-    def build(self, binding: Binding) -> list[list[str]]:
-        self.render("harness.sv", binding=binding, two_state=False)
+    def build_harness(self) -> list[list[str]]:
         program = self.folder / self._compile("hwemu_harness")
         return [["vvp", "-n", str(program), "-none", "+hwemu_in={in}", "+hwemu_out={out}"]]
