@@ -62,7 +62,7 @@ def cut(
         odd |= data[stops - 1] == ord("-")
     if others.strip(b' \t"') or (others and separator != BLANK):
         values, index = distinct(cells)
-        odd |= _FOREIGN[values.view(np.uint8).reshape(len(values), values.itemsize)].any(axis=1)[index]
+        odd |= _FOREIGN[values.view(np.uint8).reshape(len(values), values.itemsize)].any(axis=1).take(index)
     odd[:, text] = lengths[:, text] > LONGEST_PLAIN
     if odd.any():
         good[np.flatnonzero(odd) // len(wanted)] = False

@@ -1,0 +1,58 @@
+"""Options that say how to read a log."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hwemu.cli.options import UNIT_HELP
+from hwemu.errors import InputError, check_integer, shown
+
+if TYPE_CHECKING:
+    from hwemu.rtl.logs import Log
+
+LOG_HELP = "A table of the unit's inputs and outputs: CSV, TSV or a simulator's output."
+LoggedUnit = Annotated[str, typer.Option("--unit", metavar="UNIT", help=UNIT_HELP)]
+LoggedDegree = Annotated[int | None, typer.Option(metavar="N", help="A node's degree.  [default: from the columns]")]
+Radix = Annotated[
+    str | None,
+    typer.Option(
+        metavar="decimal|signed|unsigned|hex|binary", help="How to read numbers without a prefix, where it is in doubt."
+    ),
+]
+Rename = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="OURS=THEIRS", help="The log's name for a port or a bus, as in alpha=v2c. Repeat it for more."
+    ),
+]
+Columns = Annotated[
+    str | None,
+    typer.Option(metavar="NAMES", help="The columns of a log without a header, as in time,alpha0..5,beta0..5."),
+]
+Ignore = Annotated[str | None, typer.Option(metavar="REGEX", help="Skip the lines in which this is found.")]
+
+
+def open_log(
+    path: Path, unit: str, radix: str | None, rename: list[str] | None, columns: str | None, ignore: str | None
+) -> "Log":
+    from hwemu.rtl.logs import Log
+
+    names = {}
+    for pair in (pair for pairs in rename or () for pair in pairs.split(",")):
+        ours, _, theirs = (part.strip() for part in pair.partition("="))
+        if not ours or not theirs:
+            raise InputError(f"--rename takes our name and the log's, as in alpha=v2c, not {shown(pair)}")
+        names[ours] = theirs
+    listed = None if columns is None else [name for item in re.split(r"[,\s]+", columns.strip()) for name in _run(item)]
+    return Log(path, unit, radix=radix, rename=names, columns=listed, ignore=ignore)
+
+
+def _run(item: str) -> list[str]:
+    """`alpha2..0` is alpha2, alpha1 and alpha0."""
+    if not (match := re.fullmatch(r"(\D+)(\d{1,9})\.\.\D*(\d{1,9})", item)):
+        return [item]
+    first, last = (check_integer("an index in --columns", int(match[i]), 0, 1024) for i in (2, 3))
+    step = 1 if first <= last else -1
+    return [f"{match[1]}{index}" for index in range(first, last + step, step)]

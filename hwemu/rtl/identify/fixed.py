@@ -1,0 +1,29 @@
+"""What the user has fixed: options of the design, and parameters of the unit."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hwemu.design import OPTIONS, Design
+from hwemu.units import make_unit
+from hwemu.words import MAX_BITS
+
+_PARAMETERS = ("degree", "width", "fraction_bits", "scale")
+
+
+def checked(unit: str, fixed: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that are not None, once each has been validated."""
+    given = {name: value for name, value in fixed.items() if value is not None}
+    make_unit(unit, design_with(given), **parameters(given))
+    return given
+
+
+def parameters(fixed: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fixed.items() if name in _PARAMETERS}
+
+
+def design_with(fixed: Mapping[str, Any], **usual: Any) -> Design:
+    """A design with the fixed options, and with these where none is fixed."""
+    options = usual | {name: value for name, value in fixed.items() if name not in _PARAMETERS}
+    if isinstance(width := options.get("posterior_bits"), int):
+        options.setdefault("bits", max(min(width - 1, OPTIONS["bits"].default, MAX_BITS), 2))
+    return Design.from_dict(options)

@@ -1,0 +1,164 @@
+"""A check node's factor and offset. There are too many to try one by one, so they are sifted all at once."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hwemu.logic.planes import Array
+
+FORMS = ("floor", "subtract-shifts", "add-shifts", "ceiling", "nearest")
+_SMALL_OFFSETS = 32
+_MOST = 400
+
+
+def factors(steps: int) -> tuple[float, ...]:
+    """The multiples of 1/`steps` and of 1/100, the simplest first."""
+    every = {Fraction(k, n) for n in (steps, 100) for k in range(1, n + 1)}
+    return tuple(map(float, sorted(every, key=lambda f: (f.denominator, -f))))
+
+
+class Scaling(NamedTuple):
+    """Five of a design's options."""
+
+    factor: float
+    factor_form: str
+    factor_on: str
+    offset: int
+    offset_at: str
+
+
+class _Factors(NamedTuple):
+    """Columns that describe some factors, each with its form."""
+
+    numerator: Array
+    denominator: Array
+    bias: Array
+    shifts: Array
+    """The binary digits after the point, as a multiple of 1/65536; negative if the shifts are subtracted."""
+    signed: Array
+
+    def take(self, rows: Array) -> "_Factors":
+        return _Factors(*(column[rows] for column in self))
+
+    def times(self, sizes: Array, minus: Array) -> Array:
+        """The scaled magnitudes. One that has crossed zero is negative."""
+        turn = 1 - 2 * (self.signed & minus)
+        values = sizes.astype(np.int64) * turn
+        product = (values * self.numerator + self.bias) // self.denominator
+        if digits := int(np.bitwise_or.reduce(np.abs(self.shifts), axis=None)):
+            used = [k for k in range(1, 17) if digits >> (16 - k) & 1]
+            terms = sum((values >> k) * (np.abs(self.shifts) >> (16 - k) & 1) for k in used)
+            product = np.where(self.shifts > 0, terms, np.where(self.shifts < 0, values - terms, product))
+        return np.asarray(product * turn, float)
+
+
+@functools.lru_cache(maxsize=1024)
+def _described(forms: tuple[tuple[float, str, str], ...]) -> _Factors:
+    rows = []
+    for factor, form, on in forms:
+        p, q = Fraction(repr(factor)).as_integer_ratio()
+        shifts = {"add-shifts": p, "subtract-shifts": p - q}.get(form, 0) * (1 << 16) // q if p < q else 0
+        rows.append((p, q, {"ceiling": q - 1, "nearest": q // 2}.get(form, 0), shifts, on == "signed"))
+    p, q, bias, shifts, signed = zip(*rows)
+    whole = np.int64 if max(q) < 1 << 30 else object
+    columns = (np.array(p, whole), np.array(q, whole), np.array(bias, whole), np.array(shifts), np.array(signed))
+    return _Factors(*(column[:, None] for column in columns))
+
+
+def _less(sizes: Array, offset: Array | int) -> Array:
+    return np.asarray(np.copysign(np.maximum(np.abs(sizes) - offset, 0), sizes))
+
+
+def scaled(scaling: Scaling, sizes: Array, minus: Array) -> Array:
+    """Magnitudes after the factor, and after the offset if that follows the minimum."""
+    if scaling.factor != 1:
+        sizes = _described((scaling[:3],)).times(sizes, minus).reshape(sizes.shape)
+    return _less(sizes, scaling.offset) if scaling.offset and scaling.offset_at == "after" else sizes
+
+
+class Cells(NamedTuple):
+    """Outputs of a log, by ascending minimum."""
+
+    minimum: Array
+    minus: Array
+    size: Array
+    """The output's magnitude."""
+    own: Array
+    """Where an offset at least this large would make a tie that changes the output. Otherwise infinite."""
+
+
+def sift(
+    cells: Cells, options: Mapping[str, Sequence[Any]], largest: int, room: int, *, exact: bool, apart: bool
+) -> list[Scaling]:
+    """The scalings that could give these outputs, the simplest first; or if not `exact`, those that come nearest.
+
+    A clamp may explain the outputs of the largest minimum, and an overflow any magnitude above `room`. Of scalings that
+    agree on all magnitudes up to `largest`, one is kept, but `apart` keeps an offset before the minimum distinct.
+    """
+    forms = _forms(*(tuple(options[name]) for name in Scaling._fields[:3]))
+    described = _described(forms)
+    form, offset, before = _grid(described, cells, options, largest)
+    level = np.zeros(len(cells.size), bool)
+    for side in (cells.minus, ~cells.minus):
+        level |= side & np.isin(cells.size, cells.size[side][-1:])
+
+    def sizes(minimum: Array, minus: Array) -> Array:
+        early, late = (np.where(where, offset, 0)[:, None] for where in (before, ~before))
+        return _less(described.take(form).times(np.maximum(minimum - early, 0), minus), late)
+
+    # The cells that no clamp can excuse come first, spread over their range, since they strike out the most.
+    order = np.lexsort((np.arange(len(level)) * 0.618034 % 1, cells.size == 0, level))
+    wrong, done = np.zeros(len(form), int), 0
+    while done < len(order) and len(form):
+        some = order[done : done + max((1 << 17) // len(form), 2 if exact else 6)]
+        found, size = np.abs(sizes(cells.minimum[some], cells.minus[some])), cells.size[some]
+        excused = (found > room) | (level[some] & ((found > size - 3) | apart))
+        wrong += ((found != size) & ~excused & ~(before[:, None] & (cells.own[some] <= offset[:, None]))).sum(axis=1)
+        done += len(some)
+        kept = (
+            np.flatnonzero(wrong == 0) if exact else np.sort(np.argsort(wrong, kind="stable")[: len(form) // 4 + 2000])
+        )
+        form, offset, before, wrong = form[kept], offset[kept], before[kept], wrong[kept]
+    kept = np.argsort(wrong, kind="stable")[: 40 * _MOST]
+    form, offset, before = form[kept], offset[kept], before[kept]
+    every = np.unique(np.concatenate([np.arange(min(largest, 64)), np.linspace(0, largest, 131).round()]))
+    tables = sizes(np.tile(every, 2), np.arange(2 * len(every)) >= len(every)) if len(form) else []
+    found_once: dict[tuple[bytes, int], Scaling] = {}
+    for table, f, amount, early in zip(tables, form.tolist(), offset.tolist(), before.tolist()):
+        scaling = Scaling(*forms[f], amount, "before" if early else "after")
+        found_once.setdefault((table.tobytes(), amount * (early and apart)), scaling)
+    return list(found_once.values())[: _MOST if exact else 12]
+
+
+@functools.cache
+def _forms(
+    factors: tuple[float, ...], forms: tuple[str, ...], ons: tuple[str, ...]
+) -> tuple[tuple[float, str, str], ...]:
+    return tuple(
+        (factor, form, on)
+        for factor in factors
+        for on in (ons if factor < 1 else ons[:1])
+        for form in (forms if factor < 1 else forms[:1])
+        if not form.endswith("shifts") or (factor * (1 << 16)).is_integer()
+    )
+
+
+def _grid(described: _Factors, cells: Cells, options: Mapping[str, Sequence[Any]], largest: int) -> list[Array]:
+    """The index of a form, an offset and whether it comes before the minimum, for each candidate; the simplest first."""
+    count = len(described.signed)
+    offsets = np.tile(options.get("offset") or np.arange(min(largest, _SMALL_OFFSETS) + 1), (count, 1))
+    if "offset" not in options and largest > _SMALL_OFFSETS:
+        for i in np.flatnonzero(cells.size)[:1]:  # a larger offset follows from the first output that is not zero
+            after = np.abs(described.times(cells.minimum[i : i + 1], cells.minus[i : i + 1])) - cells.size[i]
+            ahead = cells.minimum[i] - (cells.size[i] * described.denominator // described.numerator).astype(float)
+            larger = np.hstack([after, ahead + np.arange(-6, 5)]).astype(np.int64)
+            offsets = np.hstack([offsets, np.where(larger > _SMALL_OFFSETS, larger, -1)])
+    places = [place == "before" for place in options["offset_at"]]
+    form, offset, before = np.broadcast_arrays(np.arange(count)[:, None, None], offsets[:, :, None], np.array(places))
+    valid = (offset > 0) | ((offset == 0) & (before == places[0]))
+    form, offset, before = form[valid], offset[valid], before[valid]
+    order = np.lexsort((offset, before, (offset > 0).astype(int) + (form > 0) + np.log2(form + 1).astype(int) / 6))
+    return [form[order], offset[order], before[order]]

@@ -1,0 +1,136 @@
+"""The adder and the variable node, as stages of the search."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hwemu.logic.planes import Array
+from hwemu.rtl.identify.arithmetic import cleaned, limit, negative_zeros, read, room, top, written
+from hwemu.rtl.identify.evidence import ALPHA, TOTAL
+from hwemu.rtl.identify.search import Split, Stage, State, Trial
+from hwemu.units.nesting import fold
+
+
+def _signs_of_zeros_show(trial: Trial) -> bool:
+    if not trial.zeros or not trial.has("negative_zero", "keep") or trial.has("format", "twos"):
+        return False
+    return trial.rows.unit == "adder" or "posterior" in trial.rows.ports or not trial.has("alpha_format", "twos")
+
+
+def _add(trial: Trial, x: Array, y: Array, *, limited: bool, zeros: bool) -> Array:
+    total = x + y
+    if zeros and (zero := total == 0).any():
+        a, b = (np.signbit(np.broadcast_to(operand, total.shape)[zero]) for operand in (x, y))
+        minus = {"positive": a & ~a, "negative": a | b, "first": a, "second": b, "agreed": a & b}
+        trial("zero_sum", lambda rule: minus[rule].tobytes())
+        total[zero] = np.where(minus[trial.cube["zero_sum"][0]], -0.0, 0.0)
+    return limit(trial, total, TOTAL) if limited else total
+
+
+def _adder(trial: Trial, state: State) -> State:
+    x, y, zeros = read(trial, "x"), read(trial, "y"), _signs_of_zeros_show(trial)
+    total = _add(trial, x, y, limited=True, zeros=zeros)
+    return {"sum": written(trial, total if zeros else total + 0.0, "sum")}
+
+
+def _inputs(trial: Trial, state: State) -> State:
+    return {"given": np.vstack([read(trial, "gamma"), read(trial, "beta")])}
+
+
+def _operands(trial: Trial, state: State) -> State:
+    """γ and the β as the adders take them."""
+    operands, each, zeros = state["given"], trial.has("limit_at", "each"), _signs_of_zeros_show(trial)
+    if each and (largest := room(trial, TOTAL.bits, -operands.min())) and not trial.has("format", "twos"):
+        operands = np.maximum(operands, -largest)
+    return {"operands": operands if zeros else operands + 0.0, "each": each, "zeros": zeros}
+
+
+def _sums(trial: Trial, state: State, folds: Sequence[str], betas: Array) -> Array:
+    """A row for each fold: γ plus the operands that its column of `betas` lists."""
+    operands, each, zeros = state["operands"], state["each"], state["zeros"]
+    terms = operands[np.vstack([np.zeros((1, len(folds)), int), betas])]
+    exact = np.asarray(terms.sum(axis=0))
+    if len(terms) == 1:
+        return np.asarray(terms[0])
+    limited = each and room(trial, TOTAL.bits, np.abs(terms).sum(axis=0).max()) is not None
+    if limited and trial.has("sum_overflow", "wrap") and trial.has("format", "twos"):
+        return limit(trial, exact, TOTAL)
+    if not limited and not (zeros and (exact == 0).any() and _zeros_may_be_minus(trial, terms)):
+        return exact + 0.0
+    place = trial("gamma_at")
+    nested = {"first": terms, "last": np.roll(terms, -1, axis=0), "after": terms[1:]}[place].copy()
+    for f, name in enumerate(folds):
+        if (order := trial.rows.inputs.get(f"order_{name}")) is not None:
+            nested[:, f] = np.take_along_axis(nested[:, f], order.astype(int), axis=0)
+    nesting = trial("nesting") if len(nested) > 2 else "chain"
+    total = fold(list(nested), nesting, lambda _, x, y: _add(trial, x, y, limited=limited, zeros=zeros))
+    return _add(trial, total, terms[0], limited=limited, zeros=zeros) if place == "after" else total
+
+
+def _zeros_may_be_minus(trial: Trial, terms: Array) -> bool:
+    plain = ("positive",) if negative_zeros(terms).all(axis=0).any() else ("positive", "agreed")
+    return bool(trial("zero_sum", lambda rule: rule not in plain))
+
+
+def _posterior(trial: Trial, state: State) -> State:
+    logged = "posterior" in trial.rows.ports
+    if not logged and trial.has("vn", "extrinsic"):
+        return {}
+    total = posterior = _sums(trial, state, ["p"], np.arange(1, len(state["operands"]))[:, None])
+    if not state["each"] and (logged or trial.has("subtract_from", "posterior")):
+        posterior = limit(trial, total, TOTAL)
+    posterior = posterior if state["zeros"] else posterior + 0.0
+    return {"wide": total, "total": posterior} | (
+        {"posterior": written(trial, posterior, "posterior")} if logged else {}
+    )
+
+
+def _own_sums(trial: Trial, state: State) -> State:
+    """Each α before it is limited."""
+    betas, each = state["operands"][1:], state["each"]
+    if not {"alpha", "sign", "erased"} & trial.rows.ports.keys():
+        return {}
+    if trial.has("vn", "extrinsic"):
+        places, edges = np.arange(len(betas) - 1)[:, None], np.arange(len(betas))
+        own = _sums(trial, state, [str(j) for j in edges], 1 + places + (places >= edges))
+    else:
+        negated = -betas
+        if each and (largest := room(trial, TOTAL.bits, negated.max())):
+            spare = {"saturate": largest, "exact": largest + 1, "wrap": -largest - 1}[trial("negation")]
+            negated = np.where(negated > largest, spare, negated)
+        total = state["total" if each or trial.has("subtract_from", "posterior") else "wide"]
+        own = _add(trial, total, negated, limited=each, zeros=state["zeros"])
+    _refute_early(trial, own)
+    return {"own": own if state["zeros"] else own + 0.0}
+
+
+def _refute_early(trial: Trial, own: Array) -> None:
+    """A small sum is its own α in every width and format, so most designs fail before those are tried."""
+    if (logged := trial.rows.outputs.get("alpha")) is not None:
+        own, largest = own[list(trial.rows.ports["alpha"])], top(min(trial.cube[ALPHA.bits]))
+        small = (own > 0) & (own <= largest) if trial.rows.spans["alpha"].patterns else np.abs(own) <= largest
+        if "last_sign" in trial.rows.inputs:
+            small &= logged != 0
+        if np.count_nonzero(small & (own != logged)) > trial.tolerance:
+            raise Split
+
+
+def _alphas(trial: Trial, state: State) -> State:
+    if "own" not in state:
+        return {}
+    rows, alphas = trial.rows, cleaned(trial, limit(trial, state["own"], ALPHA), ALPHA)
+    stored = {}
+    if "last_sign" in rows.inputs:
+        signs = np.signbit(alphas)
+        if trial.zeros and (zero := alphas == 0).any():
+            minus = {"coin": rows.inputs.get("zero_coin", 0) > 0, "channel": np.signbit(state["given"][0])}
+            trial("zero_sign", lambda rule: (zero & minus.get(rule, False)).tobytes())
+            signs = signs | (zero & minus.get(trial.cube["zero_sign"][0], False))
+        erased = (signs != rows.inputs["last_sign"]) & (rows.inputs["last_erased"] == 0)
+        alphas = np.where(erased, 0.0, alphas)
+        stored = {"sign": signs.astype(float), "erased": erased.astype(float)} if trial.zeros else {}
+    return stored | ({"alpha": written(trial, alphas, "alpha")} if "alpha" in rows.ports else {})
+
+
+ADDER: Sequence[Stage] = (_adder,)
+VARIABLE_NODE: Sequence[Stage] = (_inputs, _operands, _posterior, _own_sums, _alphas)
