@@ -29,8 +29,8 @@ def readings(radix: str | None) -> list[str]:
 
 
 @functools.lru_cache(maxsize=1 << 16)
-def _pattern(cell: str, reading: str, encoding: Encoding, mixed: bool) -> int:
-    """With `mixed`, a negative value may stand among unsigned patterns."""
+def cell_pattern(cell: str, reading: str, encoding: Encoding, mixed: bool) -> int:
+    """A cell's bits, or a negative complaint. With `mixed`, a negative value may stand among unsigned patterns."""
     number = whole_number(cell, BASES[reading])
     if number is None or (number.minus and not number.base and reading != "signed" and not mixed):
         return _NO_NUMBER
@@ -90,7 +90,7 @@ class WordColumns:
         patterns = np.empty(rows.cells.shape[::-1], kind)
         for encoding, places in self._groups.items():
             cells, index = rows.only(places).distinct()
-            found = np.array([_pattern(cell, reading, encoding, self._mixed) for cell in cells], kind)
+            found = np.array([cell_pattern(cell, reading, encoding, self._mixed) for cell in cells], kind)
             patterns[places] = found.take(index.T)
         return patterns
 
@@ -120,7 +120,7 @@ class WordColumns:
         bad[self._strict] |= patterns[self._strict] == UNKNOWN
         for row, column in np.argwhere(bad.T)[:1]:
             cell = rows.cells[row, column].decode(errors="replace")
-            raise rows.error(row, column, _problem(cell, patterns[column, row], reading, self._encodings[column]))
+            raise rows.error(row, column, cell_problem(cell, patterns[column, row], reading, self._encodings[column]))
 
 
 def ambiguous(rows: Rows, row: int, column: int, options: Sequence[str]) -> InputError:
@@ -140,7 +140,8 @@ def unreadable(cell: str, reading: str) -> str:
     return f"not a whole number in {'decimal' if BASES[reading] == 10 else reading}"
 
 
-def _problem(cell: str, complaint: int, reading: str, encoding: Encoding) -> str:
+def cell_problem(cell: str, complaint: int, reading: str, encoding: Encoding) -> str:
+    """A complaint of `cell_pattern` in words."""
     number = whole_number(cell, BASES[reading])
     if complaint != _OUTSIDE or number is None or number.magnitude is None:
         return unreadable(cell, reading)
