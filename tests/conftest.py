@@ -20,7 +20,7 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "ci"))
 
 def pytest_addoption(parser):
     parser.addoption("--slow", action="store_true", help="also run the tests marked slow")
-    parser.addoption("--require-tools", action="store_true", help="fail a test whose tool is absent; do not skip it")
+    parser.addoption("--require-tools", action="store_true", help="fail any test that skips for want of a tool")
 
 
 def pytest_collection_modifyitems(config, items):
@@ -38,7 +38,16 @@ def installed(tool):
 def pytest_runtest_setup(item):
     for marker in item.iter_markers("needs"):
         if missing := [tool for tool in marker.args if not installed(tool)]:
-            (pytest.fail if item.config.getoption("--require-tools") else pytest.skip)(f"needs {', '.join(missing)}")
+            pytest.skip(f"needs {', '.join(missing)}")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    excused = "HWEMU_TEST_DATA" in str(report.longrepr)
+    if report.skipped and not excused and item.config.getoption("--require-tools"):
+        report.outcome, report.longrepr = "failed", f"skipped under --require-tools: {report.longrepr[-1]}"
+    return report
 
 
 @dataclass

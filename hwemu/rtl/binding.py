@@ -64,7 +64,7 @@ class _Lane:
 
 
 def bind(unit: Ported, top: str, module: Sequence[ModulePort], port_map: PortMap) -> Binding:
-    """Follow the map. A port that it leaves out goes by its own name, or on a packed or unpacked port named for its bus."""
+    """Follow the map. A port that it leaves out goes by its own name, or on a port named for its bus."""
     clock = None
     if name := port_map.timing.clock:
         every = Pins(top, "input", module)

@@ -64,7 +64,7 @@ def cosim(folder: StrPath, rtl: Rtl | None = None, *, seed: int = 0, progress: P
     if read_manifest(Path(folder)).get("unit") == "decoder":
         from hwemu.rtl.decoder_cosim import cosim_decoder
 
-        return cosim_decoder(Path(folder), rtl or Rtl())
+        return cosim_decoder(Path(folder), rtl or Rtl(), seed=seed, progress=progress)
     stored = VectorSet.open(folder)
     return replay(stored.unit, stored.batches(), stored.count, rtl, seed=seed, progress=progress)
 

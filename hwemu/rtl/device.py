@@ -11,6 +11,7 @@ from hwemu.logic.planes import Array
 from hwemu.rtl.binding import Binding, bind
 from hwemu.rtl.failure import Response, RtlFailure
 from hwemu.rtl.link import Link
+from hwemu.rtl.pins import levels_and_unknowns
 from hwemu.rtl.protocol import Protocol, answers, beats_as_integers
 from hwemu.rtl.simulators import with_first_that_compiles
 from hwemu.rtl.simulators.base import Simulator
@@ -20,7 +21,6 @@ from hwemu.rtl.widths import port_widths
 __all__ = ["Device", "Response", "RtlFailure", "open_device", "port_widths"]
 
 _MOST_PINS = 1 << 26
-_AS_ZERO, _AS_UNKNOWN = bytes.maketrans(b"xzXZ", b"0000"), bytes.maketrans(b"01xzXZ", b"001111")
 
 
 @contextlib.contextmanager
@@ -103,8 +103,8 @@ class Device:
                     data = b"".join(word.to_bytes(-(-width // 8)) for word in words)
                 texts = self._exchange(data, len(words))
                 for one, other in zip(texts[0].split(), texts[-1].split()):
-                    level = int(one.translate(_AS_ZERO), 2)
-                    unknown = int(one.translate(_AS_UNKNOWN), 2) | (level ^ int(other.translate(_AS_ZERO), 2))
+                    level, unknown = levels_and_unknowns(one)
+                    unknown |= 0 if one == other else level ^ levels_and_unknowns(other)[0]
                     protocol.observe(level & ~unknown, unknown)
         except RtlFailure as failure:
             self._failure = failure

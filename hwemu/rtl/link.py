@@ -1,4 +1,4 @@
-"""A running simulation. It takes a cycle's input pins on one pipe, and answers with a line of output pins on another."""
+"""A running simulation. It takes a cycle's input pins on one pipe, and gives a line of output pins on another."""
 
 import contextlib
 import os

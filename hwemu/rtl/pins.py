@@ -6,6 +6,9 @@ from dataclasses import dataclass
 
 from hwemu.errors import InputError, shown, suggestion
 
+_LEVELS = bytes(b"01"[byte in b"1H"] for byte in range(256))
+_UNKNOWNS = bytes(b"01"[byte not in b"01LH"] for byte in range(256))
+
 
 @dataclass(frozen=True)
 class ModulePort:
@@ -28,6 +31,11 @@ class ModulePort:
 
 def span(left: int, right: int) -> range:
     return range(left, right + 1) if left <= right else range(left, right - 1, -1)
+
+
+def levels_and_unknowns(text: bytes) -> tuple[int, int]:
+    """Bits as a simulator prints them: those that are 1, and those that are neither 0 nor 1."""
+    return int(text.translate(_LEVELS), 2), int(text.translate(_UNKNOWNS), 2)
 
 
 class Pins:

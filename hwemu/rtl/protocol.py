@@ -45,7 +45,7 @@ class Protocol:
 
     def send(self, vectors: Sequence[Sequence[int]]) -> None:
         """Start on some vectors, each the input pins of its beats."""
-        self.results, self._script, self.busy = [], self._cycles(vectors), True
+        self.results, self._script, self.busy = [], self._cycles(vectors), bool(vectors)
         self._unanswered = len(vectors)
 
     @property
@@ -57,7 +57,7 @@ class Protocol:
         timing, mask, idle = self._timing, self._mask, vectors[0][0]
         if self._fresh:
             yield from _repeat(idle | mask["reset"], "reset", timing.reset_cycles + (timing.latency or 0))
-            yield from _repeat(idle, "reset", _SETTLE)
+            yield from _repeat(idle, "settle", _SETTLE)
             self._fresh = False
         for beats in vectors:
             for k, beat in enumerate(beats):
@@ -86,7 +86,6 @@ class Protocol:
 
     def drive(self) -> int:
         pins, purpose = self._held or next(self._script)
-        # In a stream that the module may stall, ready is sometimes low here too.
         if self._mask["out_ready"] and purpose != "reset" and self._random() >= self._timing.stall:
             self._driven.append((pins, purpose + " taking"))
             return (pins | self._mask["out_ready"]) ^ self._inverted
@@ -106,6 +105,10 @@ class Protocol:
                 raise RtlFailure(f"drives x or z on {self._name(role)}")
             return bool(value >> pin & 1) != low
 
+        if kind == "settle":
+            if "out_valid" in self._strobes and active("out_valid"):
+                raise RtlFailure(f"raises {self._name('out_valid')} when no result is due")
+            return
         self._stuck += 1
         if kind in ("start", "beat", "last"):
             refused = "in_ready" in self._strobes and "unasked" not in purpose and not active("in_ready")

@@ -21,6 +21,7 @@ _NOT_CODE = {
     False: re.compile(r'//[^\n]*|/\*.*?\*/|"(?:\\.|[^"\\\n])*"', re.DOTALL),
     True: re.compile(r"--[^\n]*|/\*.*?\*/", re.DOTALL),
 }
+_TRISTATE = re.compile(r"'(s?[bodh]\s*[\da-fx_]*)?z|\b(buf|not)if[01]\b", re.IGNORECASE)
 _DEFINITION = {
     False: re.compile(r"\b(?:macro)?module\s+(?:automatic\s+|static\s+)?(\\\S+|[\w$]+)"),
     True: re.compile(r"\bentity\s+(\w+)\s+is\b"),
@@ -78,6 +79,8 @@ class Sources:
     data: Mapping[str, str]
     """Files that one of our models reads as it runs."""
     ours: bool
+    tristate: bool
+    """Whether the RTL may drive z on purpose."""
 
     @property
     def folders(self) -> list[Path]:
@@ -115,7 +118,8 @@ def resolve(rtl: Rtl, unit: Ported | None) -> Sources:
             raise InputError(f"rtlmodels has no {unit.name} with {', '.join(lacking)}; test your own module with --rtl")
         parameters |= rtlmodels.model_parameters(unit)
         data = {rtlmodels.TABLE_FILE: table} if (table := rtlmodels.table_text(unit)) else {}
-    return Sources(tuple(files), top, parameters | dict(port_map.parameters), port_map, vhdl, data, not given)
+    parameters |= port_map.parameters
+    return Sources(tuple(files), top, parameters, port_map, vhdl, data, not given, bool(_TRISTATE.search(text)))
 
 
 def _expanded(paths: Sequence[Path]) -> list[Path]:

@@ -13,6 +13,7 @@ _MODEL_INPUTS = {
     "cn": ("alpha", "cflip", "xflip", "zero_coin", "order"),
     "vn": ("gamma", "beta", "last_sign", "last_erased", "error", "coin", "sflip", "zero_coin", "order"),
 }
+_BIT_AN_EDGE = ("last_sign", "last_erased", "sflip", "zero_coin")
 _MODEL_OUTPUTS = {"vn": ("alpha", "posterior", "sign", "erased")}
 
 
@@ -42,8 +43,11 @@ def _buses(unit: Unit) -> dict[str, str]:
         members = [port for port in ports if port.bus == bus]
         if any(port.live for port in members):
             buses[bus] = _concatenation(reversed(members))
+        elif bus in _MODEL_OUTPUTS.get(unit.name, ()):
+            buses[bus] = ""
         else:
-            buses[bus] = "" if bus in _MODEL_OUTPUTS.get(unit.name, ()) else "'0"
+            width = unit.parameters["degree"] if bus in _BIT_AN_EDGE else sum(port.width for port in members)
+            buses[bus] = f"{1 if bus == 'order' else max(width, 1)}'b0"
     return buses
 
 

@@ -24,7 +24,7 @@ _BEYOND_THE_MODELS = {
     | _BETA
     | {"beta_overflow", "most_negative", "negative_zero", "second_minimum"}
     | {"factor_form", "factor_on", "offset_at", "clamp"},
-    "vn": _ALPHA | _BETA | _GAMMA | _SUMS | {"alpha_overflow", "limit_at", "gamma_at", "negation"},
+    "vn": _ALPHA | _BETA | _GAMMA | _SUMS | {"alpha_overflow", "limit_at", "gamma_at", "negation", "difference"},
 }
 """The conventions that bear on each unit, and that its model has only the paper's form of."""
 

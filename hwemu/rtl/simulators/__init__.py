@@ -24,6 +24,7 @@ def with_first_that_compiles(
     """
     if os.name != "posix":
         raise ToolError("simulators are driven through POSIX pipes; on Windows, use WSL, or run a set's own bench")
+    long = long and not sources.tristate
     kinds: list[type[Simulator]] = [Ghdl] if sources.vhdl else [Verilator, Icarus] if long else [Icarus, Verilator]
     if wanted is not None and not (kinds := [kind for kind in kinds if kind.name == wanted]):
         raise InputError(f"{wanted} does not take {'VHDL' if sources.vhdl else 'Verilog'}")

@@ -29,7 +29,6 @@ class Simulator(ABC):
     title: ClassVar[str]
     remedy: ClassVar[str]
     """How to install it."""
-    two_state: ClassVar[bool] = False
     takes_text: ClassVar[bool] = False
     """Whether input pins come as lines of 0 and 1, or as big-endian bytes."""
 
@@ -56,7 +55,7 @@ class Simulator(ABC):
         """Compile the harness in the folder. The commands run it side by side, and a bit on which they differ is x."""
 
     def build(self, binding: Binding) -> list[list[str]]:
-        self.render("harness.vhd" if self.sources.vhdl else "harness.sv", binding=binding, two_state=self.two_state)
+        self.render("harness.vhd" if self.sources.vhdl else "harness.sv", binding=binding)
         return self.build_harness()
 
     def render(self, template: str, **context: Any) -> str:

@@ -35,9 +35,7 @@ class Ghdl(Simulator):
         generics = [f"-g{n}={str(v).lower() if isinstance(v, bool) else v}" for n, v in self.sources.parameters.items()]
         shown = ["--dump-rti", "--disp-tree=port", "--disp-signals-map", "--assert-level=none", "--stop-delta=0"]
         printed = self.run([*self._make(top, *self.files), *generics, *shown, "--stop-time=0ns"])
-        entity = re.search(
-            rf"ghdl_rtik_entity, .*: {re.escape(top)}\n((?:.*ghdl_rtik_(?:port|generic),.*\n)*)", printed
-        )
+        entity = re.search(rf"ghdl_rtik_entity, .*: {re.escape(top)}\n((?:  .*\n)*)", printed)
         types = {
             m[1]: (m[2], m[3]) for m in re.finditer(r"port, .*?; (\S+): (.*) := (.*)", entity[1] if entity else "")
         }
@@ -51,7 +49,7 @@ class Ghdl(Simulator):
             if (
                 not places
                 or len(places[0]) > 2
-                or value.lstrip("(")[:1] not in "'\""
+                or not value.lstrip("(").startswith(("'", '"'))
                 or re.match(r"bit(_vector)?\b", kind)
             ):
                 raise InputError(f"the port {name} of {top} is of type {kind}; ports must be made of std_logic")

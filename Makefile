@@ -1,0 +1,35 @@
+# Every target sets up what it needs in .venv, without root.
+PYTHON ?= python3
+RUN := .venv/bin/python -m
+HWEMU := $(RUN) hwemu
+
+.PHONY: test demo lint vectors bench
+
+test: .venv/has-dev
+	$(RUN) pytest -q -n auto --maxprocesses 8 --dist worksteal
+
+demo: .venv/has-sim
+	$(HWEMU) vectors adder --pa 0.05 --count 5000 -o build/demo/adder
+	$(HWEMU) cosim build/demo/adder
+	$(HWEMU) vectors cn --preset p1 --count 5000 -o build/demo/cn
+	$(HWEMU) cosim build/demo/cn
+	$(HWEMU) vectors vn --preset p1 --nesting random --count 5000 -o build/demo/vn
+	$(HWEMU) cosim build/demo/vn
+	@echo "PASS: the RTL matches the golden vectors of all three units."
+
+lint: .venv/has-dev
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+vectors: .venv/has-sim
+	.venv/bin/python vectors/remake.py vectors
+
+bench: .venv/has-bench
+	@set -e; for script in $(filter-out %/timing.py,$(wildcard benchmarks/*.py)); do \
+	  echo "== $$script"; .venv/bin/python $$script; done
+
+.venv/has-%: pyproject.toml
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+	$(RUN) pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@touch $@

@@ -1,0 +1,115 @@
+// A self-checking bench for 600 vectors of vn (degree 3). It ends with PASS, or fails with $fatal.
+// Run it in this folder, or give the simulation +vectors=FOLDER.
+// It tests hwemu_vn of rtlmodels. To test a module with the ports below, compile with -DDUT=its_name.
+`timescale 1ns / 1ps
+
+module tb;
+  localparam int TB_COUNT = 600, TB_IN = 16, TB_OUT = 17, TB_SHOWN = 20;
+
+  // The bit above each word stays set unless the file has that line, so a short or missing file cannot pass.
+  logic [TB_IN:0] tb_stimuli[0:TB_COUNT-1];
+  logic [TB_OUT:0] tb_expectations[0:TB_COUNT-1];
+  logic [TB_IN-1:0] tb_stimulus;
+  logic [TB_OUT-1:0] tb_expected;
+  int tb_checked = 0, tb_wrong = 0;
+  bit tb_differs, tb_finished = 0;
+  string tb_folder;
+
+  wire [3:0] gamma = tb_stimulus[12+:4];
+  wire [3:0] beta0 = tb_stimulus[8+:4];
+  wire [3:0] beta1 = tb_stimulus[4+:4];
+  wire [3:0] beta2 = tb_stimulus[0+:4];
+  wire [3:0] alpha0;
+  wire [3:0] alpha1;
+  wire [3:0] alpha2;
+  wire [4:0] posterior;
+
+`ifdef DUT
+  `DUT dut (
+      .gamma(gamma),
+      .beta0(beta0),
+      .beta1(beta1),
+      .beta2(beta2),
+      .alpha0(alpha0),
+      .alpha1(alpha1),
+      .alpha2(alpha2),
+      .posterior(posterior)
+  );
+`else
+  hwemu_vn #(
+      .DEGREE(3),
+      .BITS(4),
+      .FORMAT(0),
+      .ZETA(0),
+      .NESTING(0),
+      .ZERO_SIGN(0),
+      .POSTERIOR_BITS(5),
+      .INJECTION(0),
+      .SUBTRACT(0),
+      .SELF_CORRECT(0)
+  ) dut (
+      .gamma(gamma),
+      .beta({beta2, beta1, beta0}),
+      .last_sign('0),
+      .last_erased('0),
+      .error('0),
+      .coin('0),
+      .sflip('0),
+      .zero_coin('0),
+      .order('0),
+      .alpha({alpha2, alpha1, alpha0}),
+      .posterior(posterior),
+      .sign(),
+      .erased()
+  );
+`endif
+
+  initial begin
+    if (!$value$plusargs("vectors=%s", tb_folder)) tb_folder = ".";
+    for (int i = 0; i < TB_COUNT; i++) begin
+      tb_stimuli[i] = '1;
+      tb_expectations[i] = '1;
+    end
+    $readmemh({tb_folder, "/stimulus.hex"}, tb_stimuli);
+    $readmemh({tb_folder, "/expected.hex"}, tb_expectations);
+    #100;
+    while (tb_checked < TB_COUNT) begin
+      if (tb_stimuli[tb_checked][TB_IN] !== 1'b0 || tb_expectations[tb_checked][TB_OUT] !== 1'b0) begin
+        tb_finished = 1;
+        $fatal(1, "FAIL: stimulus.hex or expected.hex lacks vector %0d", tb_checked);
+      end
+      tb_stimulus = tb_stimuli[tb_checked][TB_IN-1:0];
+      tb_expected = tb_expectations[tb_checked][TB_OUT-1:0];
+      #100;
+      tb_differs = 0;
+      if (alpha0 !== tb_expected[13+:4]) begin
+        tb_differs = 1;
+        if (tb_wrong < TB_SHOWN)
+          $display("vector %0d: alpha0 expected %b got %b", tb_checked, tb_expected[13+:4], alpha0);
+      end
+      if (alpha1 !== tb_expected[9+:4]) begin
+        tb_differs = 1;
+        if (tb_wrong < TB_SHOWN)
+          $display("vector %0d: alpha1 expected %b got %b", tb_checked, tb_expected[9+:4], alpha1);
+      end
+      if (alpha2 !== tb_expected[5+:4]) begin
+        tb_differs = 1;
+        if (tb_wrong < TB_SHOWN)
+          $display("vector %0d: alpha2 expected %b got %b", tb_checked, tb_expected[5+:4], alpha2);
+      end
+      if (posterior !== tb_expected[0+:5]) begin
+        tb_differs = 1;
+        if (tb_wrong < TB_SHOWN)
+          $display("vector %0d: posterior expected %b got %b", tb_checked, tb_expected[0+:5], posterior);
+      end
+      if (tb_differs) tb_wrong++;
+      tb_checked++;
+    end
+    tb_finished = 1;
+    if (tb_wrong != 0) $fatal(1, "FAIL: %0d of %0d vectors differ", tb_wrong, TB_COUNT);
+    else $display("PASS: all %0d vectors match", TB_COUNT);
+    $finish;
+  end
+
+  final if (!tb_finished) $fatal(1, "FAIL: the simulation stopped after %0d of %0d vectors", tb_checked, TB_COUNT);
+endmodule
