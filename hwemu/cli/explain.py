@@ -6,13 +6,18 @@ from hwemu.cli.options import (
     AsJson,
     DesignOptions,
     FractionBits,
+    PortMapFile,
     QuantizerScale,
+    RtlFiles,
+    Top,
     UnitName,
     Width,
     build_unit,
+    rtl_source,
     with_design,
 )
 from hwemu.cli.output import print_json
+from hwemu.errors import InputError
 
 
 @with_design
@@ -35,6 +40,13 @@ def command(
     seed: Annotated[
         int | None, typer.Option(metavar="S", help="Draw the noise ports that are not given.  [default: no noise]")
     ] = None,
+    fault: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NET=0|1|flip", help="Put a fault on a net, and show its path. Repeat it for more."),
+    ] = None,
+    rtl: RtlFiles = None,
+    top: Top = None,
+    port_map: PortMapFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Show one operation step by step, in bits. Exits 1 if an output that is given differs from the model's."""
@@ -46,9 +58,20 @@ def command(
     degree = implied_degree(name, texts) if degree is None else degree
     unit = build_unit(name, options, degree=degree, width=width, fraction_bits=fraction_bits, scale=scale)
     explanation = explain(unit, seed=seed, **parse_assignments(unit, texts))
-    if as_json:
-        print_json(explanation.to_dict())
+    module = rtl_source(rtl, top, port_map)
+    if fault:
+        from hwemu.faults import fault_path
+        from hwemu.report.fault_path import path_text
+
+        path = fault_path(explanation, fault, module)
+        data, text, differing = path.to_dict(), path_text(path), path.differing
+    elif module:
+        raise InputError("explain takes RTL only to follow a --fault through it; `hwemu cosim` runs RTL")
     else:
-        print(explanation_text(explanation))
-    if explanation.differing:
+        data, text, differing = explanation.to_dict(), explanation_text(explanation), explanation.differing
+    if as_json:
+        print_json(data)
+    else:
+        print(text)
+    if differing:
         raise typer.Exit(1)

@@ -35,7 +35,7 @@ class FaultSimulator:
             for operand in gate.operands:
                 self.readers[operand].append(net)
         # A NOT reads its operand twice, so that the inner loops can unpack every gate alike.
-        self._program = [(gate.operation, *(gate.operands * 2 or (0, 0))[:2]) for gate in netlist.gates]
+        self._program = [(op, nets[0], nets[-1]) if nets else (op, 0, 0) for op, nets in netlist.gates]
 
     @property
     def sites(self) -> list[int]:

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping
 
 from hwemu.units.explain import Explanation, Reading
 from hwemu.units.replay import design_arguments
+from hwemu.units.unit import Unit
 
 
 def explanation_text(explanation: Explanation) -> str:
     return "\n".join(line.rstrip() for line in _lines(explanation))
 
 
-class _Columns:
+class Columns:
     def __init__(self, groups: list[Mapping[str, Reading]]) -> None:
         named = [(name, reading) for group in groups for name, reading in group.items()]
         words = [reading for _, reading in named if not reading.order]
@@ -21,26 +22,35 @@ class _Columns:
     def row(self, name: str, reading: Reading, note: str = "") -> str:
         return f"  {name:<{self.name}}  {reading.bits:>{self.bits}} {f'({reading.text})':<{self.value}}  {note}"
 
-    def marks(self, places: list[int]) -> str:
-        return " " * (self.name + 4) + "".join("^" if k in places else " " for k in reversed(range(self.bits)))
+    def marks(self, difference: int) -> str:
+        return " " * (self.name + 4) + f"{difference:0{self.bits}b}".replace("0", " ").replace("1", "^")
 
 
-def _lines(explanation: Explanation) -> Iterator[str]:
-    unit, steps = explanation.unit, explanation.steps
-    columns = _Columns([explanation.inputs, explanation.outputs, *(step.readings for step in steps)])
-    options = " ".join(design_arguments(unit.design, "(with an injection table)"))
-    yield f"{unit}, {unit.design.format}" + (f": {options}" if options else "")
+def unit_title(unit: Unit) -> str:
+    """The unit, its format, and the flags of its design."""
+    flags = " ".join(design_arguments(unit.design, "(with an injection table)"))
+    flags = flags.replace(f"--format {unit.design.format}", "").replace("  ", " ").strip()
+    return f"{unit}, {unit.design.format}" + (f": {flags}" if flags else "")
+
+
+def opening(explanation: Explanation, columns: Columns) -> Iterator[str]:
+    yield unit_title(explanation.unit)
     yield "\ninputs"
     for name, reading in explanation.inputs.items():
         yield columns.row(name, reading)
+
+
+def _lines(explanation: Explanation) -> Iterator[str]:
+    steps = explanation.steps
+    columns = Columns([explanation.inputs, explanation.outputs, *(step.readings for step in steps)])
+    yield from opening(explanation, columns)
     for step in steps:
         yield f"\n{step.name}" + (f": {', '.join(step.events)}" if step.events else "")
         for role, reading in step.readings.items():
             yield columns.row(role, reading, "" if reading.source in (role, step.name) else reading.source)
             if role == "sum" and "limited" in step.readings and "fault" in step.events:
                 struck = reading.pattern ^ step.readings["limited"].pattern
-                places = [k for k in range(struck.bit_length()) if struck >> k & 1]
-                yield f"{columns.marks(places)} changed by the fault" if places else "  the fault changes nothing"
+                yield f"{columns.marks(struck)} changed by the fault" if struck else "  the fault changes nothing"
     yield "\noutputs"
     for name, reading in explanation.outputs.items():
         if name not in explanation.differing:
@@ -50,7 +60,7 @@ def _lines(explanation: Explanation) -> Iterator[str]:
         yield columns.row(name, reading, "expected")
         yield columns.row("", explanation.observed[name], "got")
         which = f"bit {places[0]} differs" if len(places) == 1 else f"bits {', '.join(map(str, places[::-1]))} differ"
-        yield f"{columns.marks(places)} {which}"
+        yield f"{columns.marks(reading.pattern ^ explanation.observed[name].pattern)} {which}"
     yield from _summary(explanation)
 
 

@@ -1,0 +1,98 @@
+"""The options of `faults`, and the inputs that they describe."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from hwemu.errors import InputError, shown
+
+if TYPE_CHECKING:
+    from hwemu.faults import Inputs
+    from hwemu.units import Unit
+
+_INPUTS, _GATES, _DECODER, _REPORTS = "Inputs", "Faults on nets, and protection", "From gates to thresholds", "Reports"
+
+
+def _option(group: str, metavar: str | None, help: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=help, rich_help_panel=group)
+
+
+InputsName = Annotated[
+    str | None, _option(_INPUTS, "uniform|LOG", "Uniform, or a log's rows.  [default: uniform]", "--inputs", "--log")
+]
+Distributions = Annotated[
+    list[str] | None,
+    _option(_INPUTS, "[PORT=]FILE", "Rows of a value and its probability, for a port, a bus or all.", "--distribution"),
+]
+Bsc = Annotated[float | None, _option(_INPUTS, "P", "A BSC. Unless others are given, inputs are density evolution's.")]
+Snr = Annotated[float | None, _option(_INPUTS, "DB", "Likewise, AWGN at this SNR.")]
+Iteration = Annotated[int | None, _option(_INPUTS, "N", "The iteration of density evolution.  [default: 1]")]
+Scale = Annotated[
+    float | None, _option(_INPUTS, "MU", "The channel's scale, or the quantizer's.  [default: 6 on the BSC, else 5.5]")
+]
+
+Nets = Annotated[str | None, _option(_GATES, "stuck-at|flip", "Try each net in turn, and rank them.")]
+Harm = Annotated[str, _option(_GATES, "error|sign|magnitude", "What to rank nets by, and to protect against.")]
+GateRate = Annotated[float, _option(_GATES, "P", "Flip every gate independently with this probability.")]
+Faults = Annotated[list[str] | None, _option(_GATES, "NET=0|1|flip", "A fault that is always there.", "--fault")]
+Harden = Annotated[
+    list[str] | None,
+    _option(_GATES, "WHAT", "Make gates fail-proof: a net, a step, a pattern with *, an output or its bit, or sign."),
+]
+Triplicate = Annotated[list[str] | None, _option(_GATES, "WHAT", "Triplicate gates, with voters that can fail too.")]
+HardeningCost = Annotated[float, _option(_GATES, "X", "The extra gates that hardening one gate costs.")]
+Curve = Annotated[bool, _option(_GATES, None, "Give the harm removed against the gates spent.", "--curve")]
+
+Matrix = Annotated[bool, _option(_DECODER, None, "Give the adder's P(noisy sum | exact sum).", "--matrix")]
+Threshold = Annotated[str | None, _option(_DECODER, "bsc|awgn", "Give the threshold of a decoder with such adders.")]
+Target = Annotated[
+    float | None,
+    _option(
+        _DECODER, "ETA", "A target error probability. With --bsc or --snr, find the largest gate rate that meets it."
+    ),
+]
+Symmetrize = Annotated[
+    bool, _option(_DECODER, None, "Average the matrix with its mirror image.", "--symmetrize", "--symmetrise")
+]
+
+Sweeps = Annotated[
+    list[str] | None,
+    _option(_REPORTS, "OPTION[=VALUES]", "As in format, width=4,5,6 or pa=1e-6:1e-2:5. Repeat it for more.", "--sweep"),
+]
+Samples = Annotated[int | None, _option(_REPORTS, "N", "Sample this many vectors, even where it could be exact.")]
+Show = Annotated[int, _option(_REPORTS, "N", "Print this much of a long list; 0 for all.")]
+CsvFile = Annotated[Path | None, _option(_REPORTS, "FILE", "Write a table as CSV.", "--csv")]
+Table = Annotated[
+    str | None,
+    _option(
+        _REPORTS, "outputs|errors|shares|nets|curve|matrix", "Which table.  [default: the one asked for, or outputs]"
+    ),
+]
+HtmlFile = Annotated[Path | None, _option(_REPORTS, "FILE", "Write one self-contained page with plots.", "--html")]
+
+
+def distribution_inputs(unit: "Unit", assignments: Sequence[str]) -> "Inputs":
+    from hwemu.channels.distribution_file import read_distribution
+    from hwemu.design import Design
+    from hwemu.faults import independent_inputs
+    from hwemu.faults.inputs import data_ports, ports_named
+
+    distributions = {}
+    for assignment in assignments:
+        name, equals, file = assignment.partition("=")
+        names = [name]
+        if not equals or Path(assignment).exists():
+            ports = data_ports(unit).values()
+            widest = [port for port in ports if port.width > 1] or ports
+            names, file = list(dict.fromkeys(port.bus for port in widest)), assignment
+        for name in names:
+            encoding = ports_named(unit, name)[0].encoding
+            if name in distributions:
+                raise InputError(f"{name} is given two distributions")
+            if encoding.width > 16:
+                raise InputError(f"a distribution is for a port of at most 16 bits, and {shown(name)} has more")
+            listed = read_distribution(file, Design(bits=encoding.width + (not encoding.signed))).tolist()
+            distributions[name] = {value: p for value, p in enumerate(listed, -encoding.largest) if p}
+    return independent_inputs(unit, distributions)

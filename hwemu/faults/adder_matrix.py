@@ -1,0 +1,169 @@
+"""An adder's gate faults as a transition matrix, P(noisy sum | exact sum), set beside the paper's two models."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hwemu.density import injection_matrix
+from hwemu.density.injection import asymmetry
+from hwemu.design import Design
+from hwemu.errors import InputError
+from hwemu.faults.diagram import Budget, Diagram, TooLarge
+from hwemu.faults.inputs import Inputs
+from hwemu.faults.joint import Sample
+from hwemu.faults.rates import Effort, method_dict
+from hwemu.faults.sampling import Sampler
+from hwemu.faults.sources import Source, combinations, draw
+from hwemu.faults.subject import Noise, Subject
+from hwemu.faults.twin import Twin, twin
+from hwemu.logic.fault_simulation import patterns_on
+from hwemu.logic.planes import Array
+from hwemu.units.values import to_patterns, to_values
+from hwemu.words import Encoding
+
+MAX_BITS = 8
+_SAMPLES = 1 << 20
+_MAX_CELLS = 1 << 23  # of one layer's states × sums
+
+
+@dataclass(frozen=True, eq=False)
+class AdderMatrix:
+    """Rows and columns run over −Θ … +Θ. A distance is a total variation, averaged over the operands and divided by
+    the error probability: 0 is the same errors, and 1 about as far apart as errors at one rate can be."""
+
+    matrix: Array
+    """A ζ counts as its nearest value."""
+    error_probability: float
+    sign_error_probability: float
+    zeta_probability: float
+    operand_spread: float
+    """The distance of a pair of operands from the row of their sum. The paper's models have 0."""
+    widest_sum: int
+    """The sum whose operands differ most in their error probability."""
+    widest_range: tuple[float, float]
+    """The least and the greatest error probability among those operands."""
+    distances: Mapping[str, float]
+    """From `full-depth` and `sign-preserving` injection, at a pa equal to the error probability."""
+    symmetric: bool
+    asymmetry: float
+    """The distance from the symmetrised matrix."""
+    unseen_sums: tuple[int, ...]
+    """Sums that the operands' distribution never gives. Their rows are for uniform operands."""
+    sample: Sample | None
+
+    def symmetrized(self) -> Array:
+        """The mean of P(w | v) and P(−w | −v)."""
+        return np.asarray((self.matrix + self.matrix[::-1, ::-1]) / 2)
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {name: value for name, value in vars(self).items() if name not in ("matrix", "sample")}
+        largest = len(self.matrix) // 2
+        values = list(range(-largest, largest + 1))
+        return {**method_dict(self.sample), **fields, "values": values, "matrix": self.matrix.tolist()}
+
+
+class MatrixMaker:
+    """Gives an adder's matrix from one diagram: at the noise's gate rate, or with `any_rate` at others too."""
+
+    def __init__(self, subject: Subject, noise: Noise, inputs: Inputs, effort: Effort, *, any_rate: bool) -> None:
+        unit = subject.unit
+        if unit.name != "adder":
+            raise InputError(f"a transition matrix is for the adder, not for {unit.name}")
+        self._encoding = encoding = unit.outputs["sum"].encoding
+        if encoding.width > MAX_BITS:
+            raise InputError(f"a transition matrix is for an adder of at most {MAX_BITS} bits, not {encoding.width}")
+        self._subject, self._noise, self._effort = subject, noise, effort
+        size, sources = 2 * encoding.largest + 1, inputs.sources(unit)
+        x, y = (to_patterns(encoding, index - encoding.largest) for index in np.divmod(np.arange(size * size), size))
+        self._pairs = {"x": x, "y": y}
+        self._others = [source for source in sources if source.ports[0].kind != "data"]
+        self._weights = np.zeros(size * size)
+        for batch, weights in combinations([s for s in sources if s.ports[0].kind == "data"], 1 << 16):
+            np.add.at(self._weights, _places(encoding, batch["x"]) * size + _places(encoding, batch["y"]), weights)
+        values = subject.simulator.values(unit.planes(self._pairs), len(x))
+        self._sums = _places(encoding, patterns_on(subject.netlist.outputs["sum"], values, len(x)))
+        self._exact = None if effort.samples else self._diagram(any_rate)
+
+    def _diagram(self, any_rate: bool) -> tuple[Twin, Diagram] | None:
+        ports = self._subject.unit.inputs
+        pairs = Source((ports["x"], ports["y"]), (self._pairs, self._weights))
+        noise = dataclasses.replace(self._noise, gate_rate=0.5) if any_rate else self._noise
+        try:
+            circuit = twin(self._subject, noise, [pairs, *self._others], "sum", None)
+            diagram = circuit.diagram(Budget(10_000_000))
+        except TooLarge:
+            return None
+        cells = max(layer.shape[1] for layer in diagram.layers) << self._encoding.width
+        return (circuit, diagram) if cells <= _MAX_CELLS and circuit.sources[0] is pairs else None
+
+    def _by_operands(self, gate_rate: float) -> tuple[Array, Sample | None]:
+        """The probability of each pattern of the sum, for each pair of operands."""
+        patterns, count = np.eye(1 << self._encoding.width), len(self._sums)
+        if self._exact:
+            circuit, diagram = self._exact
+            chances = patterns[diagram.ends["faulty"]]
+            for i, source in reversed(list(enumerate(circuit.sources))[1:]):
+                is_gate = source.ports[0].name not in self._subject.unit.inputs
+                chances = diagram.back(i, np.array([1 - gate_rate, gate_rate]) if is_gate else source.table[1], chances)
+            return chances[diagram.layers[0][:, 0]], None
+        sampler = Sampler(self._subject, dataclasses.replace(self._noise, gate_rate=gate_rate), self._effort.seed)
+        coins = [source for source in self._others if source.ports[0].kind == "coin"]
+        rounds = -(-(self._effort.samples or _SAMPLES) // count)
+        chances, at_once = np.zeros((count, len(patterns))), max(self._subject.simulator.batch_rows // count, 1)
+        for start in range(0, rounds, at_once):
+            rows = np.tile(np.arange(count), min(at_once, rounds - start))
+            batch = {name: column[rows] for name, column in self._pairs.items()}
+            clean, faulty, _ = sampler.run(batch | draw(coins, sampler.streams, len(rows)))
+            np.add.at(chances, (rows, faulty["sum"]), sampler.scale / rounds)
+            np.add.at(chances, (rows, clean["sum"]), sampler.spared / rounds)
+        return chances, Sample(rounds * count, sampler.scale)
+
+    def at(self, gate_rate: float) -> AdderMatrix:
+        encoding, sums, weights = self._encoding, self._sums, self._weights
+        size = 2 * encoding.largest + 1
+        by_pattern, sample = self._by_operands(gate_rate)
+        by_pair = by_pattern @ np.eye(size)[_places(encoding, np.arange(size + 1))]
+        mass = np.bincount(sums, weights, size)
+        odds = np.where(mass[sums] > 0, weights, 1.0)
+        matrix = np.zeros((size, size))
+        np.add.at(matrix, sums, (odds / np.bincount(sums, odds, size)[sums])[:, None] * by_pair)
+        never = np.flatnonzero(np.bincount(sums, minlength=size) == 0)  # a user's circuit may skip a value
+        matrix[never, never] = 1
+
+        # The diagonal is close to 1, where a small rate is lost, so all that follows is taken from the other entries.
+        off = 1 - np.eye(size)
+        errors, pair_errors, values = matrix * off, by_pair * off[sums], np.arange(size) - encoding.largest
+        rate, pair_rates = float(mass @ errors.sum(axis=1)), pair_errors.sum(axis=1)
+
+        def distance(first: Array, second: Array, shares: Array) -> float:
+            gap = first - second
+            return float(shares @ (np.abs(gap).sum(axis=1) + np.abs(gap.sum(axis=1)))) / 2 / rate if rate else 0.0
+
+        def model(injection: str) -> Array:
+            design = Design(bits=2, posterior_bits=encoding.width, pa=1.0).replace(injection=injection)
+            return rate * injection_matrix(design) * off
+
+        among = {int(v): pair_rates[(sums == v) & (weights > 0)] for v in np.flatnonzero(mass)}
+        widest = max(among, key=lambda v: float(np.ptp(among[v])))
+        return AdderMatrix(
+            matrix=matrix,
+            error_probability=rate,
+            sign_error_probability=float(mass @ (matrix * (np.outer(values, values) < 0)).sum(axis=1)),
+            zeta_probability=float(weights @ by_pattern[:, encoding.zeta]),
+            operand_spread=distance(pair_errors, errors[sums], weights),
+            widest_sum=widest - encoding.largest,
+            widest_range=(float(among[widest].min()), float(among[widest].max())),
+            distances={name: distance(errors, model(name), mass) for name in ("full-depth", "sign-preserving")},
+            symmetric=asymmetry(matrix) is None,
+            asymmetry=distance(errors, (errors + errors[::-1, ::-1]) / 2, mass),
+            unseen_sums=tuple(values[mass == 0].tolist()),
+            sample=sample,
+        )
+
+
+def _places(encoding: Encoding, patterns: Array) -> Array:
+    """Indices into −Θ … +Θ, with ζ normalised."""
+    return np.asarray(np.maximum(to_values(encoding, patterns), -encoding.largest) + encoding.largest)

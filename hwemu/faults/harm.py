@@ -1,0 +1,114 @@
+"""The harm that a stuck-at fault does, on each net of a circuit. An inverted net does the harm of both together."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hwemu.errors import InputError
+from hwemu.faults.joint import Sample, opposite
+from hwemu.faults.rates import Effort
+from hwemu.faults.sampling import default_samples
+from hwemu.faults.sources import Source, combinations, draw
+from hwemu.faults.subject import Subject
+from hwemu.logic.fault_simulation import FaultSimulator, fan_in, patterns_on, to_array
+from hwemu.logic.netlist import Gate, Netlist
+from hwemu.logic.planes import Array
+from hwemu.units.noise import Streams
+from hwemu.units.values import Batch, row_patterns, to_values
+from hwemu.vectors.coverage import MAX_NETS
+from hwemu.vectors.detection import StuckAt
+
+HARMS = ("error", "sign", "magnitude")
+
+_EXACT_WORK = 1_500_000_000  # vectors × nets
+_MAX_ENUMERATED = 1 << 22
+
+
+@dataclass(frozen=True, eq=False)
+class Harm:
+    table: Array
+    """By net, stuck-at value and kind of harm: P(error), P(sign error) and E|error|, averaged over the outputs."""
+    examples: dict[StuckAt, dict[str, int]]
+    """Input patterns that expose a fault. Ports that do not matter may be missing."""
+    sample: Sample | None
+
+
+def check_size(subject: Subject) -> None:
+    if (nets := len(subject.netlist.gates)) > MAX_NETS:
+        raise InputError(
+            f"{subject.module or subject.unit} has {nets} nets, and at most {MAX_NETS} can be tried in turn"
+        )
+
+
+def measure_harm(subject: Subject, sources: Sequence[Source], effort: Effort) -> Harm:
+    """Exact if the inputs can be enumerated, for all outputs at once or for each on its own."""
+    check_size(subject)
+    names = list(subject.outputs)
+    for groups in [] if effort.samples else [[names], [[name] for name in names]]:
+        parts = [_Part(subject, group, sources) for group in groups]
+        if max(p.size for p in parts) <= _MAX_ENUMERATED and sum(p.size * len(p.nets) for p in parts) <= _EXACT_WORK:
+            work = ((p, *weighted) for p in parts for weighted in combinations(p.sources, p.simulator.batch_rows))
+            return _total(subject, work, sum(part.size for part in parts), None, effort)
+    whole, samples = _Part(subject, names, sources), effort.samples or default_samples(subject)
+    streams, rows = Streams(effort.seed), whole.simulator.batch_rows
+    counts = (min(rows, samples - start) for start in range(0, samples, rows))
+    work = ((whole, draw(whole.sources, streams, count), np.full(count, 1 / samples)) for count in counts)
+    return _total(subject, work, samples, Sample(samples), effort)
+
+
+def _total(
+    subject: Subject, work: Iterable[tuple["_Part", Batch, Array]], vectors: int, sample: Sample | None, effort: Effort
+) -> Harm:
+    harm, done = Harm(np.zeros((len(subject.netlist.gates), 2, len(HARMS))), {}, sample), 0
+    for part, batch, weights in work:
+        for fault, row, amounts in part.harms(batch, weights):
+            harm.table[fault] += amounts / len(subject.outputs)
+            if fault not in harm.examples:
+                harm.examples[fault] = row_patterns(subject.unit.inputs, batch, row)
+        done += len(weights)
+        if effort.progress:
+            effort.progress(done, vectors)
+    harm.table[..., :2] = np.minimum(harm.table[..., :2], 1)
+    return harm
+
+
+class _Part:
+    """The gates and the sources that some outputs depend on."""
+
+    def __init__(self, subject: Subject, outputs: Sequence[str], sources: Sequence[Source]) -> None:
+        whole, self._unit = subject.netlist, subject.unit
+        cone = set(fan_in(whole, [net for name in outputs for net in whole.outputs[name]]))
+        inputs = {name: nets for name, nets in whole.inputs.items() if not cone.isdisjoint(nets)}
+        self.nets = sorted(cone.union(*inputs.values()))
+        self.sources = [s for s in sources if any(port.name in inputs for port in s.ports)] or sources[:1]
+        self.size = math.prod(source.size for source in self.sources)
+        place = {net: i for i, net in enumerate(self.nets)}
+
+        def moved(nets: Iterable[int]) -> tuple[int, ...]:
+            return tuple(place[net] for net in nets)
+
+        gates = tuple(Gate(whole.gates[net].operation, moved(whole.gates[net].operands)) for net in self.nets)
+        ends = {name: moved(whole.outputs[name]) for name in outputs}
+        self.simulator = FaultSimulator(Netlist(gates, (), {name: moved(nets) for name, nets in inputs.items()}, ends))
+
+    def harms(self, batch: Batch, weights: Array) -> Iterator[tuple[StuckAt, int, Array]]:
+        """For each fault and each output that it changes: a row that shows it, and the amounts of harm."""
+        count, outputs = len(weights), self.simulator.netlist.outputs
+        good = self.simulator.values(self._unit.planes(batch), count)
+        expected = {name: patterns_on(nets, good, count) for name, nets in outputs.items()}
+        for changes, members in self.simulator.regions(good, count):
+            for name, nets in outputs.items():
+                if changes.keys().isdisjoint(nets):
+                    continue
+                difference = patterns_on(range(len(nets)), [changes.get(net, 0) for net in nets], count)
+                rows, encoding = np.flatnonzero(difference != 0), self._unit.outputs[name].encoding
+                patterns = expected[name][rows]
+                right, wrong = to_values(encoding, patterns), to_values(encoding, patterns ^ difference[rows])
+                amounts = np.stack([np.ones(len(rows)), opposite(right, wrong), np.abs(wrong - right)]) * weights[rows]
+                for net, through in members:
+                    for stuck_at, plane in enumerate((ones := through & good[net], through ^ ones)):
+                        hits = np.unpackbits(to_array(plane, count).view(np.uint8), bitorder="little")[rows]
+                        if hits[first := hits.argmax()]:
+                            yield (self.nets[net], stuck_at), int(rows[first]), amounts @ hits.astype(np.float64)

@@ -1,0 +1,108 @@
+"""What a unit is fed in a study: uniform data, given distributions, or the rows of a log."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hwemu.channels import check_distribution
+from hwemu.errors import InputError, shown, suggestion
+from hwemu.faults.sources import Source
+from hwemu.faults.tally import merged
+from hwemu.files import StrPath
+from hwemu.logic.planes import Array
+from hwemu.rtl.logs import Log
+from hwemu.units.ports import Port
+from hwemu.units.unit import Unit
+from hwemu.units.values import Batch, encode
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """The distribution of a unit's data. Ports that it does not cover are uniform over their legal patterns."""
+
+    description: str = "uniform"
+    given: tuple[Source, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def sources(self, unit: Unit) -> list[Source]:
+        """One for every port of the unit, noise included."""
+        covered = {port.name: port for source in self.given for port in source.ports}
+        for name, port in covered.items():
+            if unit.inputs.get(name) != port:
+                raise InputError(f"these inputs were made for another unit: {unit} has no such {name}")
+        return [*self.given, *(Source((port,)) for name, port in unit.inputs.items() if name not in covered)]
+
+
+def data_ports(unit: Unit) -> dict[str, Port]:
+    return {name: port for name, port in unit.inputs.items() if port.kind == "data"}
+
+
+def ports_named(unit: Unit, name: str) -> list[Port]:
+    """A data port, or the ports of a bus."""
+    data = data_ports(unit)
+    if ports := [port for port in data.values() if name in (port.name, port.bus)]:
+        return ports
+    raise InputError(f"{unit} has no data input {shown(name)}{suggestion(name, data)}")
+
+
+def independent_inputs(unit: Unit, distributions: Mapping[str, Mapping[int, float] | ArrayLike]) -> Inputs:
+    """Each port, or each port of a bus, with a distribution of its own. A port's overrides its bus's.
+
+    A distribution is {value: probability}, or lists the probabilities of −Θ … +Θ, or of 0, 1, 2 … if unsigned.
+    """
+    sources = {}
+    for name in sorted(distributions, key=unit.inputs.__contains__):
+        for port in ports_named(unit, name):
+            given, largest = distributions[name], port.encoding.largest
+            if isinstance(given, Mapping):
+                values, odds = np.array(list(given)), check_distribution(name, list(given.values()))
+            else:
+                odds = check_distribution(name, given, largest * (1 + port.encoding.signed) + 1)
+                values = np.arange(largest + 1 - len(odds), largest + 1)
+            sources[port.name] = Source((port,), ({port.name: encode(port, values)[odds > 0]}, odds[odds > 0]))
+    rest = ", and the rest uniform" if len(sources) < len(data_ports(unit)) else ""
+    return Inputs(f"given distributions of {', '.join(distributions)}{rest}", tuple(sources.values()))
+
+
+def logged_inputs(unit: Unit, log: Log | StrPath) -> Inputs:
+    """The rows of a log, equally likely, with the ports of a row kept together. Its noise and outputs are not used."""
+    log = log if isinstance(log, Log) else Log(log, unit.name)
+    source, rows = _distinct_rows(unit, (block.inputs for block in log.batches(unit)))
+    notes = tuple(note for note in log.notes(unit) if not note.startswith(("outputs that", "noise ports")))
+    return Inputs(f"the {rows} rows of {log.table.file}", (source,), notes)
+
+
+def listed_inputs(unit: Unit, **ports: Any) -> Inputs:
+    """Rows given as arrays, as a unit takes them, equally likely."""
+    given = {name: encode(unit.all_inputs[name], values) for name, values in unit.by_port(ports).items()}
+    if noise := given.keys() - data_ports(unit).keys():
+        raise InputError(f"{min(noise)} is noise, which a study draws at the design's rates")
+    try:
+        columns = np.broadcast_arrays(*given.values())
+    except ValueError:
+        raise InputError("the ports' shapes do not match") from None
+    if not columns[0].size:
+        raise InputError("the inputs have no rows")
+    source, rows = _distinct_rows(unit, [{name: column.ravel() for name, column in zip(given, columns)}])
+    return Inputs(f"{rows} given rows", (source,))
+
+
+def _distinct_rows(unit: Unit, batches: Iterable[Batch]) -> tuple[Source, int]:
+    ports = data_ports(unit)
+    parts: list[tuple[list[Array], Array]] = []
+
+    def merge() -> None:
+        columns = [np.concatenate(pieces) for pieces in zip(*(columns for columns, _ in parts))]
+        parts[:] = [merged(columns, [p.width for p in ports.values()], np.concatenate([c for _, c in parts]))]
+
+    for batch in batches:
+        columns = [batch[name] for name in ports]
+        parts.append((columns, np.ones(len(columns[0]))))
+        if sum(len(counts) for _, counts in parts) > 2 * len(parts[0][1]) + (1 << 20):
+            merge()
+    merge()
+    ((columns, counts),) = parts
+    return Source(tuple(ports.values()), (dict(zip(ports, columns)), counts / counts.sum())), int(counts.sum())

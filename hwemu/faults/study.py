@@ -1,0 +1,214 @@
+"""A fault study of one unit."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from hwemu.channels import CHANNELS, Channel
+from hwemu.density.ensemble import EnsembleLike
+from hwemu.errors import InputError, check_choice, check_integer, check_probability, check_real
+from hwemu.faults.adder_matrix import AdderMatrix, MatrixMaker
+from hwemu.faults.decoding import GateBudget, GateThreshold, gate_budget, gate_threshold
+from hwemu.faults.evolved import one_channel
+from hwemu.faults.harm import HARMS
+from hwemu.faults.inputs import Inputs
+from hwemu.faults.joint import OutputErrors, Sample
+from hwemu.faults.protection import Cost, ProtectionCurve, protect, protection_curve
+from hwemu.faults.ranking import NET_FAULTS, Ranking, rank_nets
+from hwemu.faults.rates import Effort, error_rates, method_dict
+from hwemu.faults.sampling import MAX_SAMPLES, Progress
+from hwemu.faults.subject import Noise, Subject, strikes
+from hwemu.faults.synthesis import subject_of
+from hwemu.logic.fault_simulation import patterns_on
+from hwemu.rtl.source import Rtl
+from hwemu.units.noise import Streams
+from hwemu.units.unit import Unit
+from hwemu.vectors.stimulus import random_batch
+
+_MAX_NODE_SIZE = 2_000_000  # about the gates of a node, judged before they are built
+_CHECKED_VECTORS = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Protection:
+    cost: Cost
+    before: Mapping[str, OutputErrors]
+    """The outputs without it."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self.cost), "before": {name: errors.to_dict() for name, errors in self.before.items()}}
+
+
+@dataclass(frozen=True, eq=False)
+class FaultStudy:
+    """The outputs' errors. Each `with_` method gives a copy that has one more result."""
+
+    outputs: Mapping[str, OutputErrors]
+    inputs: Inputs
+    notes: tuple[str, ...]
+    subject: Subject = field(repr=False)
+    unprotected: Subject = field(repr=False)
+    noise: Noise = field(repr=False)
+    effort: Effort = field(repr=False)
+    protection: Protection | None = None
+    nets: Ranking | None = None
+    curve: ProtectionCurve | None = None
+    matrix: AdderMatrix | None = None
+    threshold: GateThreshold | None = None
+    budget: GateBudget | None = None
+
+    @property
+    def unit(self) -> Unit:
+        return self.subject.unit
+
+    @property
+    def sample(self) -> Sample | None:
+        """None if the outputs' figures are exact."""
+        return next(iter(self.outputs.values())).sample
+
+    @property
+    def noisy(self) -> bool:
+        return self.noise != Noise() or any(map(strikes, self.unit.inputs.values()))
+
+    def with_nets(self, kind: str = "stuck-at", harm: str = "error") -> Self:
+        """Try a `stuck-at` or a `flip` on each net alone. `harm` is `error`, `sign` or `magnitude`."""
+        kind, harm = check_choice("nets", kind, NET_FAULTS), check_choice("harm", harm, HARMS)
+        return dataclasses.replace(self, nets=rank_nets(self.subject, kind, harm, self.inputs, self.effort))
+
+    def with_curve(self, harm: str = "error", hardening_cost: float = 1.0) -> Self:
+        """The harm removed against the gates spent, starting from no protection."""
+        harm, price = check_choice("harm", harm, HARMS), _price(hardening_cost)
+        return dataclasses.replace(
+            self, curve=protection_curve(self.unprotected, harm, self.inputs, self.effort, price)
+        )
+
+    def with_matrix(self) -> Self:
+        """The adder's P(noisy sum | exact sum), averaged over this study's inputs."""
+        return dataclasses.replace(self, matrix=self.matrix or self._maker(any_rate=False).at(self.noise.gate_rate))
+
+    def with_threshold(
+        self,
+        channel: Channel,
+        *,
+        scale: float | None = None,
+        target: float | None = None,
+        ensemble: EnsembleLike = (3, 6),
+        symmetrize: bool = False,
+    ) -> Self:
+        """The approximate threshold of a decoder whose adders all have this one's matrix."""
+        check_choice("the threshold's channel", channel, CHANNELS)
+        study = self.with_matrix()
+        assert study.matrix is not None
+        found = gate_threshold(self.unit.design, study.matrix, channel, scale, target, ensemble, symmetrize)
+        return dataclasses.replace(study, threshold=found)
+
+    def with_budget(
+        self,
+        *,
+        target: float,
+        bsc: float | None = None,
+        snr: float | None = None,
+        scale: float | None = None,
+        ensemble: EnsembleLike = (3, 6),
+        symmetrize: bool = False,
+    ) -> Self:
+        """The approximate gate rate, in these adders, up to which a decoder reaches a target error probability."""
+        channel, maker = one_channel(bsc, snr), self._maker(any_rate=True)
+        found = gate_budget(self.unit.design, maker.at, *channel, scale, target, ensemble, symmetrize)
+        return dataclasses.replace(self, budget=found)
+
+    def _maker(self, *, any_rate: bool) -> MatrixMaker:
+        return MatrixMaker(self.subject, self.noise, self.inputs, self.effort, any_rate=any_rate)
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = {name: getattr(self, name) for name in ("protection", "nets", "curve", "matrix", "threshold", "budget")}
+        return {
+            "unit": self.unit.name,
+            "parameters": self.unit.parameters,
+            "design": self.unit.design.to_dict(),
+            "module": self.subject.module,
+            "gates": self.subject.netlist.gate_count,
+            "gate_rate": self.noise.gate_rate,
+            "faults": [self.subject.spell(fault) for fault in self.noise.faults],
+            "inputs": self.inputs.description,
+            "seed": self.effort.seed,
+            **method_dict(self.sample),
+            "outputs": {name: errors.to_dict() for name, errors in self.outputs.items()},
+            **{name: part.to_dict() for name, part in parts.items() if part},
+            "notes": list(self.notes),
+        }
+
+
+def study_faults(
+    unit: Unit,
+    inputs: Inputs | None = None,
+    *,
+    gate_rate: float = 0.0,
+    faults: str | Sequence[str] = (),
+    harden: str | Sequence[str] = (),
+    triplicate: str | Sequence[str] = (),
+    hardening_cost: float = 1.0,
+    rtl: Rtl | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> FaultStudy:
+    """How each output errs when operators fail at the design's rates, every gate flips with probability `gate_rate`,
+    and `faults` (NET=0, NET=1 or NET=flip) are always there.
+
+    The result is exact unless that is too much work, or `samples` is given. With `rtl` the circuit is that module's.
+
+    >>> from hwemu import CheckNode, Design
+    >>> study = study_faults(CheckNode(Design(px=1e-15)))
+    >>> print(f"{study.outputs['beta0'].sign_error_probability:.6e}", study.sample)
+    2.832982e-15 None
+    """
+    gate_rate, price = check_probability("gate_rate", gate_rate), _price(hardening_cost)
+    Streams(seed)
+    effort = Effort(None if samples is None else check_integer("samples", samples, 1, MAX_SAMPLES), seed, progress)
+    harden, triplicate = ([names] if isinstance(names, str) else names for names in (harden, triplicate))
+    if (harden or triplicate) and not gate_rate:
+        raise InputError("protection is against flips of gates, so it needs a gate rate: give --gate-rate")
+    _check_size(unit)
+    inputs, plain = inputs or Inputs(), subject_of(unit, rtl)
+    subject, protection = plain, None
+    if harden or triplicate:
+        subject, cost = protect(plain, harden, triplicate, price)
+        protection = Protection(cost, error_rates(plain, Noise(gate_rate, plain.faults(faults)), inputs, effort))
+    noise = Noise(gate_rate, subject.faults(faults))
+    outputs = error_rates(subject, noise, inputs, effort)
+    return FaultStudy(outputs, inputs, (*inputs.notes, *_departure(plain)), subject, plain, noise, effort, protection)
+
+
+def _price(hardening_cost: float) -> float:
+    if not 0 <= check_real("hardening_cost", hardening_cost) <= 1e6:
+        raise InputError(f"hardening_cost must be from 0 to 1e6 gates, not {hardening_cost:g}")
+    return float(hardening_cost)
+
+
+def _check_size(unit: Unit) -> None:
+    unit.check_ports()
+    operators = sum(map(strikes, unit.all_inputs.values()))
+    width = max(port.width for port in unit.outputs.values())
+    crossbars = sum(len(port.values) ** 2 for port in unit.inputs.values() if port.kind == "order")
+    if (size := width * (operators * (4 if unit.name == "cn" else 15) + 3 * crossbars)) > _MAX_NODE_SIZE:
+        raise InputError(f"{unit} has about {size} gates, and a study takes at most {_MAX_NODE_SIZE}")
+
+
+def _departure(subject: Subject) -> list[str]:
+    """A note if the user's module is not the design's unit."""
+    if not subject.module:
+        return []
+    unit, count = subject.unit, min(_CHECKED_VECTORS, subject.simulator.batch_rows)
+    batch = random_batch(unit, Streams(0), count)
+    values, model = subject.simulator.values(unit.planes(batch), count), unit.evaluate(batch)
+    differs = [patterns_on(nets, values, count) != model[name] for name, nets in subject.netlist.outputs.items()]
+    if rows := int(np.any(differs, axis=0).sum()):
+        return [
+            f"without faults, {subject.module} differs from this design on {rows} of {count} random vectors; "
+            "errors are counted against its own outputs"
+        ]
+    return []

@@ -1,0 +1,110 @@
+"""Fault studies as one HTML page that needs no other file, no network and no script."""
+
+import base64
+import dataclasses
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from hwemu.faults import FaultStudy
+from hwemu.faults.inputs import data_ports
+from hwemu.faults.rates import error_rates, transfer
+from hwemu.files import StrPath, write_text
+from hwemu.logic.fault_simulation import fan_in
+from hwemu.report import fault_plots as plots
+from hwemu.report.explanation import unit_title
+from hwemu.report.fault_sections import Section, conditions, sections, sweep_section
+from hwemu.report.fault_tables import Point, assignments
+from hwemu.report.figures import paper_figure, save_figure
+from hwemu.vectors.coverage import MAX_NETS
+
+_MOST_STUDIES = 3
+_MOST_ROWS = 2000
+
+_Picture = tuple[str, str]
+"""A description, and a data URL."""
+
+
+def save_page(
+    path: StrPath, study: FaultStudy | Sequence[Point], *, harm: str = "error", hardening_cost: float = 1.0
+) -> None:
+    """Write the page of a study or a sweep. A ranking of flips and a protection curve are added if it lacks them."""
+    points: Sequence[Point] = [({}, study)] if isinstance(study, FaultStudy) else study
+    values, first = points[0]
+    parts = []
+    if values:
+        pictures = [
+            _picture(f"{measure} over the sweep", plots.sweep, points, _plotted(first)[0], measure)
+            for measure in ("error_probability", "sign_error_probability")
+        ]
+        said = [f"Details follow for the first {_MOST_STUDIES} points."] * (len(points) > _MOST_STUDIES)
+        parts.append(("", said, [(sweep_section(points), pictures)]))
+    for swept, one in points[:_MOST_STUDIES]:
+        whole = _completed(one, harm, hardening_cost)
+        title = f"{assignments(swept)}: {unit_title(one.unit)}" if swept else ""
+        parts.append((title, conditions(whole), list(_illustrated(whole))))
+    title = f"{first.unit.name}, by {', '.join(values)}" if values else unit_title(first.unit)
+    environment = jinja2.Environment(loader=jinja2.PackageLoader("hwemu.report"), autoescape=True, trim_blocks=True)
+    text = environment.get_template("faults.html.j2").render(title=title, parts=parts)
+    write_text(path, text.encode(errors="replace").decode())  # a file's name need not be valid Unicode
+
+
+def _completed(study: FaultStudy, harm: str, hardening_cost: float) -> FaultStudy:
+    if len(study.subject.netlist.gates) > MAX_NETS:
+        return dataclasses.replace(study, notes=(*study.notes, "the circuit is too large to try each net"))
+    study = study if study.nets else study.with_nets("flip", harm)
+    study = study if study.curve else study.with_curve(harm, hardening_cost)
+    if study.noisy or not study.nets or not study.nets.faults:
+        return study
+    noise = dataclasses.replace(study.noise, faults=study.subject.faults(study.nets.faults[0].fault))
+    outputs = error_rates(study.subject, noise, study.inputs, study.effort)
+    note = "no fault rate is set, so the outputs are shown under the worst single fault"
+    return dataclasses.replace(study, noise=noise, outputs=outputs, notes=(*study.notes, note))
+
+
+def _plotted(study: FaultStudy) -> list[str]:
+    """Of each bus of words, the output that errs most."""
+    worst: dict[str, str] = {}
+    for name in sorted(study.outputs, key=lambda name: -float(f"{study.outputs[name].error_probability:.9g}")):
+        worst.setdefault(study.unit.outputs[name].bus, name)
+    return [name for name in worst.values() if study.outputs[name].encoding.width > 1] or list(worst.values())
+
+
+def _illustrated(study: FaultStudy) -> Iterator[tuple[Section, list[_Picture]]]:
+    for section in sections(study, _MOST_ROWS):
+        pictures = []
+        if section.key == "outputs":
+            pictures = [picture for name in _plotted(study) for picture in _of_output(study, name)]
+        elif section.key == "nets" and study.nets and study.nets.faults:
+            pictures.append(_picture("ranking of nets", plots.ranking, study.nets))
+            pictures.append(_picture("harm of every fault", plots.ranking_profile, study.nets))
+        elif section.key == "curve":
+            pictures.append(_picture("protection curve", plots.protection_curve, study.curve))
+        elif section.key == "matrix" and study.matrix:
+            edge = len(study.matrix.matrix) / 2
+            arguments = study.matrix.matrix, (-edge, edge, -edge, edge), ("exact sum", "noisy sum")
+            pictures.append(_picture("heat map of the transition matrix", plots.heat_map, *arguments))
+        yield section, pictures
+
+
+def _of_output(study: FaultStudy, name: str) -> Iterator[_Picture]:
+    errors, netlist, ports = study.outputs[name], study.subject.netlist, data_ports(study.unit)
+    yield _picture(f"error distribution of {name}", plots.error_distribution, name, errors)
+    labels = f"noiseless {name}", f"noisy {name}"
+    yield _picture(f"heat map of {name}", plots.joint_map, errors.joint, (errors.encoding,) * 2, labels)
+    cone = set(fan_in(netlist, netlist.outputs[name]))
+    for given in [port for port in ports if not cone.isdisjoint(netlist.inputs[port])][:1]:
+        joint = transfer(study.subject, study.noise, study.inputs, study.effort, given, name)
+        encodings = ports[given].encoding, errors.encoding
+        yield _picture(f"heat map of {given} against {name}", plots.joint_map, joint, encodings, (given, labels[1]))
+
+
+def _picture(description: str, draw: Callable[..., None], *arguments: Any) -> _Picture:
+    with paper_figure(4.6, 3.7) as figure:
+        draw(figure.subplots(), *arguments)
+    with tempfile.TemporaryDirectory(prefix="hwemu-") as folder:
+        save_figure(figure, file := Path(folder, "plot.svg"))
+        return description, f"data:image/svg+xml;base64,{base64.b64encode(file.read_bytes()).decode()}"

@@ -1,0 +1,32 @@
+"""Fault studies for a terminal."""
+
+from collections.abc import Iterator, Sequence
+
+from hwemu.report.explanation import unit_title
+from hwemu.report.fault_sections import Section, conditions, sections, sweep_section
+from hwemu.report.fault_tables import Point, assignments
+
+
+def study_text(points: Sequence[Point], most: int | None = 10) -> str:
+    """One study in full, or a sweep as one table followed by what that table cannot hold."""
+    values, first = points[0]
+    if not values:
+        lines = [unit_title(first.unit), *conditions(first)]
+        return "\n".join(lines + [line for section in sections(first, most) for line in _lines(section)])
+    shared = [said for said in conditions(first) if all(said in conditions(study) for _, study in points)]
+    lines = [f"{first.unit.name}, by {', '.join(values)}", *shared, *_lines(sweep_section(points))]
+    for values, study in points:
+        rest = [line for s in sections(study, most) if s.key in ("nets", "curve", "matrix") for line in _lines(s)]
+        notes = [said for said in conditions(study) if said.startswith("Note") and said not in shared]
+        lines += [f"\n== {assignments(values)}", *notes, *rest] if rest or notes else []
+    return "\n".join(lines)
+
+
+def _lines(section: Section) -> Iterator[str]:
+    yield f"\n{section.title}"
+    yield from section.sentences
+    table = [section.header, *section.rows] if section.rows else []
+    widths = [max(map(len, column)) for column in zip(*table)]
+    for row in table:
+        yield "".join(f"  {cell:<{width}}" for cell, width in zip(row, widths)).rstrip()
+    yield from section.after
