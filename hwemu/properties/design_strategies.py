@@ -72,12 +72,14 @@ def _designs(draw: st.DrawFn, max_bits: int, conventions: bool, options: dict[st
     drawn["zeta"] = draw(st.sampled_from(choices("zeta") if conventions else ["reject", "normalize"]))
     drawn["self_correct"] = draw(st.booleans())
     drawn |= {name: draw(st.just(0.0) | rates()) for name in RATES}
-    if drawn["injection"] == "sign-preserving":
-        drawn["depth"] = draw(st.none() | st.integers(1, width - 1))
+    # Drawn whatever the injection: Hypothesis would take the design that needs fewer draws for the simpler one.
+    depth = draw(st.none() | st.integers(1, width - 1))
+    drawn["depth"] = depth if drawn["injection"] == "sign-preserving" else None
     if conventions:
         for name in draw(st.lists(st.sampled_from(_CONVENTIONS), unique=True, max_size=8)):
             drawn[name] = draw(_convention(name, min(max_bits, width)))
-        if width <= 5 and draw(st.integers(0, 4)) == 4:
+        tabled = draw(st.integers(0, 4)) == 4
+        if width <= 5 and tabled:
             drawn = overlay(drawn, {"injection": draw(injection_tables(width))})
     try:
         return Design.from_dict(overlay(drawn, fixed))

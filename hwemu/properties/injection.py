@@ -86,7 +86,9 @@ def same_transitions(subject: Subject) -> Claim:
         elsewhere = " and ".join(f"{p[0]:.4g} in {unit.design.format}" for p, unit in zip(rest, others))
         return f"goes from {v[0]} to {w[0]} in {own[0]:.4g} of the faults, against {elsewhere}"
 
-    theory = UNKNOWN if design.zeta == "keep" else fails_on({"x": -1, "error": 1}) if _shallow(design) else HOLDS
+    # Low bits take −1 as far as −2^depth in two's complement, and to 0 only in the other formats.
+    witnesses = [{"x": -1, "error": error} for error in (1, (1 << (design.depth or 1)) - 1)]
+    theory = UNKNOWN if design.zeta == "keep" else fails_on(*witnesses) if _shallow(design) else HOLDS
     return Claim(subject, _cases(subject), judge, complaint, theory)
 
 

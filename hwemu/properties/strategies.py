@@ -49,7 +49,7 @@ def words(width: int = 4, format: Format = "twos", *, zeta: Zeta = "reject") -> 
 def orders(operands: int) -> st.SearchStrategy[list[int]]:
     """The orders in which a fold can take its operands, as an `order_f` port takes them."""
     indices = list(range(check_integer("operands", operands, 1)))
-    return st.permutations(indices) | st.builds(lambda: indices[::-1])
+    return st.builds(lambda order, flip: order[::-1] if flip else order, st.permutations(indices), st.booleans())
 
 
 def values(port: Port) -> st.SearchStrategy[Any]:
