@@ -84,6 +84,9 @@ class Design:
     subtract_from: Literal["posterior", "wide"] = _convention(
         "posterior", "With vn=subtract and limit_at=end: subtract from the limited total, or the wide one."
     )
+    difference: Literal["limited", "wide"] = _convention(
+        "limited", "With vn=subtract and limit_at=each: limit posterior - beta as a sum, or only as alpha."
+    )
     negation: Literal["saturate", "exact", "wrap"] = _convention(
         "saturate", "With vn=subtract: what -beta is when it does not fit the adder."
     )
@@ -153,6 +156,8 @@ class Design:
                 )
             if self.limit_at == "end":
                 raise InputError("an injection table needs adders of one width, so limit_at must be each")
+            if self.has_wide_subtractors:
+                raise InputError("an injection table needs adders of one width, so difference must be limited")
             if self.format == "twos" and (self.zeta == "keep" or self.sum_overflow != "saturate"):
                 raise InputError("an injection table has no row for the most negative sum, which this design keeps")
         elif self.depth is not None:
@@ -172,6 +177,11 @@ class Design:
     def exact_factor(self) -> Fraction:
         """The factor as it was written: 0.7 is 7/10, not the nearest float."""
         return Fraction(repr(self.factor))
+
+    @property
+    def has_wide_subtractors(self) -> bool:
+        """Whether `difference` applies, and gives each subtractor one bit more than the adders have."""
+        return (self.difference, self.vn, self.limit_at) == ("wide", "subtract", "each")
 
     def encoding(self, signal: Literal["gamma", "alpha", "beta", "posterior"]) -> Encoding:
         if signal == "posterior":

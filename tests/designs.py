@@ -50,6 +50,7 @@ def designs(draw, widths=WIDTHS, conventions=True):
         options["depth"] = pick(range(1, wide + 1))
     elif wide <= 5 and rng.random() < 0.3:
         options |= {"injection": arbitrary_table(wide), "limit_at": "each", "sum_overflow": "saturate"}
+        options.pop("difference", None)
         if options.get("zeta") == "keep":
             options["format"] = pick(["ones", "sign-magnitude"])
     return Design(**options)

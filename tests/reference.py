@@ -204,7 +204,7 @@ def vn(unit, ports):
             bits += 1
     gamma, *betas = (limit(v, bits, format, "full-range") for v in (gamma, *betas))
 
-    def step(f, k, x, y):
+    def step(f, k, x, y, bits=bits, overflow=overflow):
         return add(design, bits, overflow, x, y, ports.get(f"error_{f}_{k}", 0), ports.get(f"coin_{f}_{k}", 0))
 
     def total(f, terms):
@@ -221,9 +221,11 @@ def vn(unit, ports):
     for j, beta in enumerate(betas):
         if design.vn == "subtract":
             negated = 0 if is_nz(beta) else -beta or (0 if format == "twos" else NZ)
-            if negated > top(bits):
+            grown = (design.difference, design.limit_at) == ("wide", "each")
+            if negated > top(bits) and not grown:
                 negated = {"saturate": top(bits), "exact": negated, "wrap": beta}[design.negation]
-            own = step(j, 0, wide if (design.limit_at, design.subtract_from) == ("end", "wide") else posterior, negated)
+            minuend = wide if (design.limit_at, design.subtract_from) == ("end", "wide") else posterior
+            own = step(j, 0, minuend, negated, *((bits + 1, "saturate") if grown else ()))
         else:
             own = total(j, betas[:j] + betas[j + 1 :])
         alpha = cleaned(design, limit(own, design.alpha_bits, design.alpha_format, design.alpha_overflow))

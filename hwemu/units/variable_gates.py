@@ -8,7 +8,7 @@ from hwemu.units.adder import add, cleans_kept_zeros
 from hwemu.units.circuit import Circuit
 from hwemu.units.nesting import fold, others, permute
 from hwemu.units.scu import scu
-from hwemu.units.signals import Signal, is_zero, is_zeta, limit, negate, normalize
+from hwemu.units.signals import Signal, is_zero, is_zeta, limit, negate, normalize, widen
 from hwemu.words import Encoding
 
 
@@ -24,6 +24,10 @@ def adder_encoding(design: Design, degree: int) -> Encoding:
     return Encoding(max((gamma + degree * beta).bit_length() + 1, design.posterior_bits), design.format)
 
 
+def subtractor_encoding(design: Design, degree: int) -> Encoding:
+    return Encoding(adder_encoding(design, degree).width + design.has_wide_subtractors, design.format)
+
+
 def variable_node(circuit: Circuit, gamma: Signal, betas: Sequence[Signal]) -> tuple[list[Signal], Signal]:
     """The alphas, before any self-correction, and the posterior."""
     design, wide = circuit.design, adder_encoding(circuit.design, len(betas))
@@ -33,11 +37,14 @@ def variable_node(circuit: Circuit, gamma: Signal, betas: Sequence[Signal]) -> t
         posterior = leave(circuit, "limit_p", total, design.encoding("posterior"), design.sum_overflow)
     if design.subtract_from == "posterior" or design.limit_at == "each":
         total = limit(posterior, wide, "full-range")
-    alphas = []
+    alphas, width = [], subtractor_encoding(design, len(betas)).width
     for j, beta in enumerate(betas):
-        own = (
-            subtract(circuit, j, total, beta) if design.vn == "subtract" else _sum(circuit, j, gamma, others(betas, j))
-        )
+        if design.vn == "extrinsic":
+            own = _sum(circuit, j, gamma, others(betas, j))
+        elif design.has_wide_subtractors:
+            own = subtract(circuit, j, widen(total, width), widen(beta, width), "saturate")
+        else:
+            own = subtract(circuit, j, total, beta)
         alphas.append(leave(circuit, f"limit_{j}", own, design.encoding("alpha"), design.alpha_overflow))
     return alphas, posterior
 
@@ -72,17 +79,18 @@ def _sum(circuit: Circuit, f: int | str, gamma: Signal, betas: Sequence[Signal])
     return step(len(betas) - 1, total, gamma) if design.gamma_at == "after" else total
 
 
-def subtract(circuit: Circuit, j: int, total: Signal, beta: Signal) -> Signal:
+def subtract(circuit: Circuit, j: int, total: Signal, beta: Signal, overflow: Overflow | None = None) -> Signal:
     design = circuit.design
+    overflow = overflow or adder_overflow(design)
     may_overflow = design.zeta == "keep" and design.format == "twos" == design.beta_format
     may_overflow &= design.beta_bits == len(beta.bits)
     if may_overflow and design.negation == "exact":
-        return add(circuit, f"_{j}_0", total, beta, adder_overflow(design), subtract=True)
+        return add(circuit, f"_{j}_0", total, beta, overflow, subtract=True)
     clamps = may_overflow and design.negation == "saturate"
     negated = negate(normalize(beta) if clamps else beta).named("")
     event = "saturated high" if clamps else "wrapped high"
     circuit.step(f"negate_{j}", {"x": beta, "negated": negated}, lambda: {event: is_zeta(beta)} if may_overflow else {})
-    return add(circuit, f"_{j}_0", total, negated.named(f"negate_{j}"), adder_overflow(design))
+    return add(circuit, f"_{j}_0", total, negated.named(f"negate_{j}"), overflow)
 
 
 def sign_of(design: Design, x: Signal, coin: Bit, gamma: Signal) -> Bit:

@@ -11,7 +11,7 @@ from hwemu.units.circuit import Circuit
 from hwemu.units.nesting import operands_under, others
 from hwemu.units.ports import BIT, Port, adder_noise_ports, coin_port, flip_port, order_port, word_port
 from hwemu.units.unit import MAX_DEGREE, Corner, Unit
-from hwemu.units.variable_gates import adder_encoding, operand_range, self_correct, variable_node
+from hwemu.units.variable_gates import adder_encoding, operand_range, self_correct, subtractor_encoding, variable_node
 from hwemu.words import MAX_BITS
 
 
@@ -32,9 +32,10 @@ class VariableNode(Unit):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._set("degree", check_integer("degree", self.degree, 1, MAX_DEGREE))
-        width = adder_encoding(self.design, self.degree).width
+        width = subtractor_encoding(self.design, self.degree).width
         if self.design.pa and width > MAX_BITS:
-            raise InputError(f"a noisy adder has at most {MAX_BITS} bits, and limit_at=end needs {width} here")
+            cause = "difference=wide" if self.design.has_wide_subtractors else "limit_at=end"
+            raise InputError(f"a noisy adder has at most {MAX_BITS} bits, and {cause} needs {width} here")
 
     def _folds(self) -> dict[str, list[str]]:
         """The betas of each sum."""
@@ -52,10 +53,10 @@ class VariableNode(Unit):
         yield from (word_port(f"beta{j}", design.encoding("beta"), zeta) for j in edges)
         if design.self_correct:
             yield from (Port(f"{name}{j}", BIT) for name in ("last_sign", "last_erased") for j in edges)
-        places = [f"_{j}_0" for j in edges if design.vn == "subtract"]
-        places += [f"_{f}_{k}" for f, betas in self._folds().items() for k in range(len(betas))]
-        width = adder_encoding(design, self.degree).width
-        for ports in zip(*(adder_noise_ports(design, width, place) for place in places)):
+        adder, subtractor = (encoding(design, self.degree) for encoding in (adder_encoding, subtractor_encoding))
+        widths = {f"_{j}_0": subtractor.width for j in edges if design.vn == "subtract"}
+        widths |= {f"_{f}_{k}": adder.width for f, betas in self._folds().items() for k in range(len(betas))}
+        for ports in zip(*(adder_noise_ports(design, width, place) for place, width in widths.items())):
             yield from ports
         if design.self_correct:
             yield from (flip_port(f"sflip_{j}", design.pscu) for j in edges)
@@ -151,7 +152,7 @@ class VariableNode(Unit):
     def _adder_faults(self) -> Iterator[Corner]:
         errors = [port for port in self.inputs.values() if port.kind == "error"]
         if errors:
-            values = corners.faults(errors[0])
+            values = corners.faults(errors[-1])  # the posterior's adders are the narrowest
             yield from ({p.name: values[0], p.name.replace("error", "coin"): c} for c in (1, 0) for p in errors)
             yield from ({"gamma": gamma, port.name: values[-1]} for gamma in (1, -1) for port in errors)
 

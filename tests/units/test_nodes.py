@@ -114,3 +114,9 @@ def test_each_rule_for_the_sign_of_zero(rule, signs):
     node = VariableNode(Design(self_correct=True, zero_sign=rule), degree=2)
     result = node(gamma=-3, beta=[1, 3], last_sign=[0, 0], last_erased=[1, 1], zero_coin_0=[0, 1])
     assert (result.alpha0.tolist(), result.sign0.tolist()) == ([0, 0], signs)
+
+
+@pytest.mark.parametrize(("difference", "alpha0"), [("limited", 7), ("wide", 14)])
+def test_a_wide_difference_is_limited_only_as_alpha(difference, alpha0):
+    design = Design(posterior_bits=4, alpha_bits=6, vn="subtract", difference=difference)
+    assert VariableNode(design)(gamma=7, beta=[-7, 7, 7]).alpha0 == alpha0
