@@ -11,17 +11,18 @@ module hwemu_unpack #(
 );
   localparam int TWOS = 0, ONES = 1, KEEP = 2;
 
-  wire             top = word[WIDTH-1];
-  wire [WIDTH-2:0] low = word[WIDTH-2:0];
+  wire top = word[WIDTH-1];
 
   if (FORMAT == TWOS && ZETA == KEEP) begin : g_full_range
     assign negative  = top;
     assign magnitude = top ? -word : word;
   end else if (FORMAT == TWOS) begin : g_twos
+    wire [WIDTH-2:0] low = word[WIDTH-2:0];
     wire [WIDTH-2:0] absolute = !top ? low : low == '0 ? ~low : -low;
     assign negative  = top;
     assign magnitude = MAGNITUDE_BITS'(absolute);
   end else begin : g_signed_zero
+    wire [WIDTH-2:0] low = word[WIDTH-2:0];
     wire [WIDTH-2:0] absolute = FORMAT == ONES && top ? ~low : low;
     assign negative  = top && (ZETA == KEEP || absolute != '0);
     assign magnitude = MAGNITUDE_BITS'(absolute);
