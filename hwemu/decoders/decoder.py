@@ -1,36 +1,27 @@
 """The fixed-point decoder: the units' gates on a code's graph, for a batch of frames."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hwemu.codes import Code
-from hwemu.decoders.draws import Draws
-from hwemu.decoders.lanes import read_lanes, to_flags, to_plane, write_lanes
-from hwemu.decoders.machine import Group, Machine, Program, Source
-from hwemu.decoders.noise import Noise, Recorder, Replay, checked_noise
-from hwemu.decoders.result import Decoded, Trace
-from hwemu.decoders.schedule import FRESH, UNSATISFIED, Schedule
+from hwemu.decoders.batch import Batch, Runner
+from hwemu.decoders.draws import keyed_streams
+from hwemu.decoders.machine import Group
+from hwemu.decoders.noise import Noise, checked_noise
+from hwemu.decoders.result import Decoded
+from hwemu.decoders.schedule import Schedule
 from hwemu.design import Design
 from hwemu.errors import InputError, check_integer, shown
 from hwemu.logic.engines import open_engine
-from hwemu.logic.planes import Array, pattern_type
-from hwemu.logic.routine import ALL_ONES, LANES, Engine
+from hwemu.logic.planes import Array
+from hwemu.logic.routine import LANES, Engine
 from hwemu.units.ports import Port, word_port
 from hwemu.units.values import as_array, encode
 
 MAX_ITERATIONS = 1_000_000
 MAX_SEED = (1 << 128) - 1
-
-
-class _Built(NamedTuple):
-    schedule: Schedule
-    machine: Machine
-    start: Program
-    iterate: Program
-    syndrome: Program
 
 
 class Decoder:
@@ -57,7 +48,7 @@ class Decoder:
             raise InputError(f"a decoder takes a Code and a Design, not {shown(code)} and {shown(design)}")
         self._plain = Schedule(code, self.design, schedule, "posteriors")
         self._engine = open_engine(engine)
-        self._built: dict[tuple[bool, bool], _Built] = {}
+        self._runners: dict[tuple[bool, bool], Runner] = {}
 
     @property
     def engine(self) -> str:
@@ -93,14 +84,15 @@ class Decoder:
         patterns = self._patterns(gamma)
         if noise is not None:
             noise, first_frame = checked_noise(noise, len(patterns), self.nodes, self.noise_ports), 0
-        has_orders = any(port.kind == "order" for ports in self.noise_ports.values() for port in ports.values())
-        batch = _Batch(self._build(bool(record), noise is None or not has_orders), patterns, bool(record))
-        low = 0
+        key = bool(record), noise is not None
+        if key not in self._runners:
+            schedule = Schedule(self.code, self.design, self.schedule, "everything") if record else self._plain
+            self._runners[key] = Runner(schedule, self._engine, replays=noise is not None)
+        batch, low = Batch(self._runners[key], patterns, iterations, early_stop, bool(record)), 0
         while low < len(patterns):
             group, lane = divmod(first_frame + low, LANES)
             high = min(low + LANES - lane, len(patterns))
-            source = Draws(self._engine, seed, group) if noise is None else Replay(noise[low:high])
-            batch.run(np.arange(low, high), lane, source, iterations, early_stop)
+            batch.run(slice(low, high), lane, keyed_streams(seed, group) if noise is None else noise[low:high])
             low = high
         return batch.result()
 
@@ -139,84 +131,3 @@ class Decoder:
         patterns = encode(port, full)
         patterns[:, code.shortened] = encoding.largest
         return patterns
-
-    def _build(self, record: bool, shared_orders: bool) -> _Built:
-        if (record, shared_orders) not in self._built:
-            schedule = Schedule(self.code, self.design, self.schedule, "everything") if record else self._plain
-            parts = schedule.start, schedule.iteration, schedule.syndrome
-            machine = Machine(
-                self._engine, parts, shared_orders=shared_orders, regions=[UNSATISFIED, *schedule.regions.values()]
-            )
-            self._built[record, shared_orders] = _Built(schedule, machine, *map(machine.program, parts))
-        return self._built[record, shared_orders]
-
-
-class _Batch:
-    """The results of one call, filled in for up to 512 frames at a time."""
-
-    def __init__(self, built: _Built, gamma: Array, record: bool) -> None:
-        self._built, self._gamma, schedule = built, gamma, built.schedule
-        self._planes = {name: built.machine[region] for name, region in schedule.regions.items()}
-        self._final = {
-            name: np.zeros(gamma.shape, pattern_type(schedule.encodings[name].width)) for name in ("bits", "posterior")
-        }
-        self._iterations, self._converged = np.zeros(len(gamma), np.int64), np.zeros(len(gamma), bool)
-        self._recorder = Recorder(len(gamma), schedule.nodes, schedule.noise_ports) if record else None
-        self._snapshots: list[tuple[str, Array, int, Array]] = []
-
-    def run(self, frames: Array, first_lane: int, source: Source, iterations: int, early_stop: bool) -> None:
-        _, machine, start, iterate, syndrome = self._built
-        gamma, end = self._gamma[frames[0] : frames[-1] + 1], first_lane + len(frames)
-        write_lanes(np.pad(gamma, ((first_lane, 0), (0, 0))) if first_lane else gamma, self._planes["gamma"])
-        machine[FRESH][:], unsatisfied = ALL_ONES, machine[UNSATISFIED]
-        final = {name: np.zeros_like(self._planes[name]) for name in self._final}
-        running = np.zeros(LANES, bool)
-        running[first_lane:end] = True
-        offset = frames[0] - first_lane
-        self._step(start, source, running, offset, 0)
-        for iteration in range(1, iterations + 1):
-            self._step(iterate, source, running, offset, iteration)
-            if not early_stop and iteration < iterations:
-                continue
-            unsatisfied.fill(0)
-            syndrome(source)
-            solved = ~to_flags(unsatisfied)
-            done = running & (solved | (iteration == iterations))
-            if done.any():
-                lanes, mask = np.flatnonzero(done), to_plane(done)
-                self._iterations[lanes + offset], self._converged[lanes + offset] = iteration, solved[lanes]
-                for name, planes in final.items():
-                    planes |= self._planes[name] & mask
-                running &= ~done
-                if not running.any():
-                    break
-        for name, planes in final.items():
-            self._final[name][frames[0] : frames[-1] + 1] = read_lanes(planes, end)[first_lane:]
-
-    def _step(self, program: Program, source: Source, running: Array, offset: int, iteration: int) -> None:
-        if isinstance(source, Replay):
-            source.iteration = max(iteration - 1, 0)
-        if not self._recorder:
-            program(source)
-            return
-        lanes = np.flatnonzero(running)
-        program(self._recorder.watching(source, lanes + offset, lanes, max(iteration - 1, 0)))
-        started = {"posterior", "sign", "erased", *["alpha"] * ("total" not in self._planes)}
-        for name, planes in self._planes.items():
-            if name != "gamma" and (iteration or name in started):
-                self._snapshots.append((name, lanes + offset, iteration, read_lanes(planes, lanes)))
-
-    def result(self) -> Decoded:
-        schedule, noise, trace = self._built.schedule, None, None
-        if self._recorder:
-            longest = int(self._iterations.max(initial=0))
-            encodings = {name: encoding for name, encoding in schedule.encodings.items() if name != "gamma"}
-            arrays = {
-                name: np.zeros((len(self._gamma), longest + 1, schedule.regions[name].items), pattern_type(e.width))
-                for name, e in encodings.items()
-            }
-            for name, frames, iteration, patterns in self._snapshots:
-                arrays[name][frames, iteration] = patterns
-            noise, trace = self._recorder.noise(longest), Trace(encodings, **arrays)
-        bits, posteriors, encoding = self._final["bits"], self._final["posterior"], schedule.encodings["posterior"]
-        return Decoded(bits, posteriors, encoding, self._iterations, self._converged, self._gamma, noise, trace)

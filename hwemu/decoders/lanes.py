@@ -3,6 +3,7 @@
 import numpy as np
 
 from hwemu.logic.planes import Array, pattern_type
+from hwemu.logic.routine import ROW_BYTES, Call
 
 
 def write_lanes(patterns: Array, planes: Array) -> None:
@@ -27,10 +28,25 @@ def read_lanes(planes: Array, lanes: Array | int) -> Array:
     return np.moveaxis(patterns, -1, 0)
 
 
-def to_flags(plane: Array) -> Array:
-    """One plane as a boolean for each lane."""
-    return np.unpackbits(plane.view(np.uint8), bitorder="little").view(bool)
+class Mask:
+    """A plane, read and written as a Python integer with a bit for each lane, which is quicker than any array."""
+
+    def __init__(self, plane: Array) -> None:
+        self._bytes = plane.view(np.uint8).reshape(ROW_BYTES).data
+
+    def write(self, lanes: int) -> None:
+        self._bytes[:] = lanes.to_bytes(ROW_BYTES, "little")
+
+    def after(self, call: Call) -> int:
+        """The lanes that the call sets."""
+        self.write(0)
+        call()
+        return int.from_bytes(self._bytes, "little")
+
+    @staticmethod
+    def plane(lanes: int) -> Array:
+        return np.frombuffer(lanes.to_bytes(ROW_BYTES, "little"), np.uint64)
 
 
-def to_plane(flags: Array) -> Array:
-    return np.packbits(flags, bitorder="little").view(np.uint64)
+def lanes_of(mask: int) -> Array:
+    return np.unpackbits(Mask.plane(mask).view(np.uint8), bitorder="little").nonzero()[0]

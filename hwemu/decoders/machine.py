@@ -12,13 +12,12 @@ import numpy as np
 from hwemu.errors import InputError
 from hwemu.logic.bits import Bus
 from hwemu.logic.planes import Array
-from hwemu.logic.routine import ROW_BYTES, WORDS, Engine, Field, Kernel, Routine, new_memory
+from hwemu.logic.routine import ROW_BYTES, WORDS, Call, Engine, Field, Kernel, Routine, new_memory
 from hwemu.units.ports import Port
 
 Group = tuple[str, int]
 """A kind of node and a degree."""
 
-_NOISE_ROWS = 8192  # noise is drawn for as many nodes as this holds, so that it stays in the cache
 _MAX_ROWS = 1 << 29
 
 
@@ -74,8 +73,9 @@ class Demand(NamedTuple):
     room: Array
 
 
-Source = Callable[[Demand], None]
-Program = Callable[[Source], None]
+Source = Callable[[Demand], Call]
+"""Gives the call that meets a demand afresh each time."""
+Program = Callable[[Source], Call]
 
 
 def whole(sweeps: Iterable[Sweep]) -> list[Run]:
@@ -90,7 +90,7 @@ class Machine:
         self.engine, self._shared_orders = engine, shared_orders
         sweeps = list(dict.fromkeys(run.sweep for runs in parts for run in runs))
         self._families = {sweep: _families(sweep) for sweep in sweeps}
-        self._noise_rows = max(_NOISE_ROWS, *map(self._depth, sweeps))
+        self._noise_rows = max(engine.noise_rows, *map(self._depth, sweeps))
         regions = dict.fromkeys([*regions, *(place.region for sweep in sweeps for place in _places(sweep))])
         *bases, rows = itertools.accumulate((r.items * r.width for r in regions), initial=self._noise_rows)
         self._bases = dict(zip(regions, bases))
@@ -113,13 +113,7 @@ class Machine:
             step = self._noise_rows // self._depth(sweep) if self._families[sweep] else max(high - low, 1)
             pieces += [self._piece(Run(sweep, at, min(at + step, high))) for at in range(low, high, step)]
 
-        def run(source: Source) -> None:
-            for demands, kernel in pieces:
-                for demand in demands:
-                    source(demand)
-                kernel()
-
-        return run
+        return lambda source: self.engine.chain([c for demands, run in pieces for c in (*map(source, demands), run)])
 
     def _is_shared(self, family: Port) -> bool:
         return family.kind == "order" and self._shared_orders
@@ -131,7 +125,7 @@ class Machine:
     def _depth(self, sweep: Sweep) -> int:
         return sum(-(-self._size(family, tap) // ROW_BYTES) for family, tap in self._families[sweep])
 
-    def _piece(self, run: Run) -> tuple[list[Demand], Callable[[], None]]:
+    def _piece(self, run: Run) -> tuple[list[Demand], Call]:
         sweep, low, high = run
         if sweep not in self._loaded:
             self._loaded[sweep] = self._load(sweep)

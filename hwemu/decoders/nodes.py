@@ -7,18 +7,25 @@ import functools
 import operator
 from collections.abc import Iterator, Mapping, Sequence
 
+from hwemu.decoders.shortcuts import has_exact_minima, has_exact_sums, plain_variable_node, shared_folds
 from hwemu.design import Design
 from hwemu.errors import InputError
-from hwemu.logic.arithmetic import less_than
-from hwemu.logic.bits import ZERO, Bit, Bus, select
-from hwemu.units import VariableNode
+from hwemu.logic.bits import ZERO, Bus, select
 from hwemu.units.adder import add, cleans_kept_zeros
-from hwemu.units.check_node import check_node, xor_step
+from hwemu.units.check_node import check_node
 from hwemu.units.circuit import Circuit
-from hwemu.units.nesting import fold, others
 from hwemu.units.ports import Port, adder_noise_ports, coin_port, flip_port
 from hwemu.units.signals import Signal, clean_zero, limit
-from hwemu.units.variable_gates import adder_overflow, leave, operand, operand_range, self_correct, sign_of, subtract
+from hwemu.units.variable_gates import (
+    adder_overflow,
+    leave,
+    operand,
+    operand_range,
+    self_correct,
+    sign_of,
+    subtract,
+    variable_node,
+)
 from hwemu.words import MAX_BITS, Encoding
 
 Buses = Mapping[str, Bus]
@@ -57,10 +64,13 @@ def check(design: Design, degree: int, data: Buses, noise: NoiseBuses) -> dict[s
 def variable(design: Design, degree: int, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
     """A variable node and its hard decision."""
     circuit = Circuit(design, {**data, **noise.get("vn", {})})
-    if degree:
-        outputs = VariableNode(design, degree=degree).gates(circuit)
-    else:
-        outputs = {"posterior": _as_posterior(design, circuit.word("gamma", design.encoding("gamma"))).bits}
+    gamma = circuit.word("gamma", design.encoding("gamma"))
+    betas = [circuit.word(f"beta{j}", design.encoding("beta")) for j in range(degree)]
+    node = plain_variable_node if has_exact_sums(design) else variable_node
+    alphas, posterior = node(circuit, gamma, betas) if degree else ([], _as_posterior(design, gamma))
+    outputs = {"posterior": posterior.bits}
+    for j, alpha in enumerate(alphas):
+        outputs |= _sent(circuit, j, alpha, gamma)
     return outputs | decide(design, {**data, **outputs}, noise)
 
 
@@ -83,10 +93,8 @@ def layer(design: Design, degree: int, data: Buses, noise: NoiseBuses) -> dict[s
         old = operand(circuit, circuit.word(f"beta{j}", design.encoding("beta")), wide)
         differences.append(subtract(circuit, j, total, old))
         alpha = leave(circuit, f"limit_{j}", differences[j], design.encoding("alpha"), design.alpha_overflow)
-        if design.self_correct:
-            alpha, sign, erased = self_correct(circuit, j, alpha, circuit.word(f"gamma{j}", design.encoding("gamma")))
-            outputs |= {f"sign{j}": [sign], f"erased{j}": [erased]}
-        outputs |= {f"alpha{j}": alpha.bits, f"difference{j}": differences[j].bits}
+        gamma = circuit.word(f"gamma{j}", design.encoding("gamma")) if design.self_correct else alpha
+        outputs |= _sent(circuit, j, alpha, gamma) | {f"difference{j}": differences[j].bits}
     for j, beta in enumerate(_check_node(design, [outputs[f"alpha{j}"] for j in range(degree)], noise)):
         new = operand(circuit, Circuit(design, {"beta": beta.bits}).word("beta", beta.encoding), wide)
         total = add(circuit, f"_p_{j}", differences[j], new, adder_overflow(design))
@@ -115,6 +123,13 @@ def layer_ports(design: Design, degree: int) -> Iterator[Port]:
             yield from (flip_port(f"sflip_{j}", design.pscu), coin_port(f"zero_coin_{j}", design.zero_sign == "coin"))
 
 
+def _sent(circuit: Circuit, j: int, alpha: Signal, gamma: Signal) -> dict[str, Bus]:
+    if not circuit.design.self_correct:
+        return {f"alpha{j}": alpha.bits}
+    sent, sign, erased = self_correct(circuit, j, alpha, gamma)
+    return {f"alpha{j}": sent.bits, f"sign{j}": [sign], f"erased{j}": [erased]}
+
+
 def _as_posterior(design: Design, gamma: Signal) -> Signal:
     total = limit(gamma, design.encoding("posterior"), "full-range")
     return clean_zero(total) if cleans_kept_zeros(design) else total
@@ -123,32 +138,4 @@ def _as_posterior(design: Design, gamma: Signal) -> Signal:
 def _check_node(design: Design, alphas: Sequence[Bus], noise: NoiseBuses) -> list[Signal]:
     circuit = Circuit(design, {f"alpha{j}": alpha for j, alpha in enumerate(alphas)} | dict(noise.get("cn", {})))
     words = [circuit.word(f"alpha{j}", design.encoding("alpha")) for j in range(len(alphas))]
-    exact = not design.pc and (design.cn == "fold" or (not design.px and design.second_minimum != "distinct"))
-    return check_node(circuit, words, _shared_folds if exact and len(alphas) > 2 else None)
-
-
-def _shared_folds(
-    circuit: Circuit, signs: Sequence[Signal], sizes: Sequence[Signal]
-) -> Iterator[tuple[Signal, Signal]]:
-    """What the unit's folds give while no comparator fails, from 3 (d − 2) comparators instead of d (d − 2)."""
-    before, after = [sizes[0].bits], [sizes[-1].bits]
-    for j in range(1, len(sizes) - 1):
-        before.append(_minimum(before[-1], sizes[j].bits))
-    whole: Bit = functools.reduce(operator.xor, (sign.bits[0] for sign in signs))
-    results = []
-    for j in reversed(range(len(sizes))):
-        if j == len(sizes) - 1:
-            least = before[-1]
-        else:
-            least = _minimum(before[j - 1], after[-1]) if j else after[-1]
-            after.append(_minimum(after[-1], sizes[j].bits) if j else [])
-        if circuit.design.px:
-            sign = fold(others(signs, j), "chain", functools.partial(xor_step, circuit, j))
-        else:
-            sign = Signal([whole ^ signs[j].bits[0]])
-        results.append((sign, Signal(least)))
-    return reversed(results)
-
-
-def _minimum(x: Bus, y: Bus) -> Bus:
-    return select(less_than(x, y), x, y)
+    return check_node(circuit, words, shared_folds if has_exact_minima(design) and len(alphas) > 2 else None)

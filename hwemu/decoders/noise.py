@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from hwemu.decoders.lanes import read_lanes, write_lanes
 from hwemu.decoders.machine import Demand, Group, Source
 from hwemu.errors import InputError, shown, suggestion
 from hwemu.logic.planes import Array, pattern_type
+from hwemu.logic.routine import Call
 from hwemu.units.ports import Port
 from hwemu.units.values import as_array, encode, to_values
 
@@ -108,12 +110,15 @@ def _legal(port: Port, array: Array, where: str) -> Array:
 class Replay:
     """A source that gives each lane its frame's noise. `iteration` counts from 0."""
 
-    def __init__(self, noise: Noise) -> None:
-        self._noise, self.iteration = noise, 0
+    def __init__(self) -> None:
+        self.noise, self.iteration = Noise(), 0
 
-    def __call__(self, demand: Demand) -> None:
+    def __call__(self, demand: Demand) -> Call:
+        return partial(self._fill, demand)
+
+    def _fill(self, demand: Demand) -> None:
         family, tap, room = demand
-        is_order, given = family.kind == "order", self._noise.groups.get(tap.group, {})
+        is_order, given = family.kind == "order", self.noise.groups.get(tap.group, {})
         if is_order:
             room = room.reshape(*room.shape[:2], len(family.values), family.field_width, -1)
         for i, port in enumerate(tap.ports):
@@ -132,22 +137,27 @@ class Recorder:
     def __init__(self, frames: int, nodes: Mapping[Group, Array], ports: Mapping[Group, Mapping[str, Port]]) -> None:
         self._frames, self._nodes, self._ports = frames, nodes, ports
         self._taken: list[tuple[Demand, Array, Array]] = []
+        self.expect(*np.zeros((3, 0), np.int64))
 
-    def watching(self, source: Source, frames: Array, lanes: Array, iterations: Array | int) -> Source:
-        """The source, while these frames are in these lanes, at these iterations from 0."""
+    def expect(self, frames: Array, lanes: Array, iterations: Array | int) -> None:
+        """From now on these frames are in these lanes, at these iterations from 0."""
+        self._watched = frames, lanes, np.broadcast_to(iterations, len(frames))
 
-        def watched(demand: Demand) -> None:
-            source(demand)
-            family, _, room = demand
-            if family.kind != "order":
-                patterns = read_lanes(room, lanes)
-            elif room.dtype == np.uint8:
-                patterns = room[None].copy()
-            else:
-                patterns = read_lanes(room.reshape(*room.shape[:2], len(family.values), family.field_width, -1), lanes)
-            self._taken.append((demand._replace(room=patterns), frames, np.broadcast_to(iterations, len(frames))))
+    def watching(self, source: Source) -> Source:
+        return lambda demand: partial(self._take, demand, source(demand))
 
-        return watched if len(frames) else source
+    def _take(self, demand: Demand, fill: Call) -> None:
+        fill()
+        (family, _, room), (frames, lanes, iterations) = demand, self._watched
+        if not len(frames):
+            return
+        if family.kind != "order":
+            patterns = read_lanes(room, lanes)
+        elif room.dtype == np.uint8:
+            patterns = room[None].copy()
+        else:
+            patterns = read_lanes(room.reshape(*room.shape[:2], len(family.values), family.field_width, -1), lanes)
+        self._taken.append((demand._replace(room=patterns), frames, iterations))
 
     def noise(self, iterations: int) -> Noise:
         groups: dict[Group, dict[str, Array]] = {}

@@ -11,6 +11,7 @@ from hwemu.codes import Code
 from hwemu.decoders import nodes
 from hwemu.decoders.conventions import refuse_own_zeta
 from hwemu.decoders.machine import Group, Place, Region, Run, Sweep, Tap, whole
+from hwemu.decoders.shortcuts import may_store_magnitudes
 from hwemu.design import Design
 from hwemu.errors import InputError, check_choice
 from hwemu.logic.planes import Array
@@ -44,7 +45,9 @@ class Schedule:
 
     def __init__(self, code: Code, design: Design, name: str, keep: Keep) -> None:
         check_decodable(code, design, name)
-        self.code, self.design, self._layered = code, design, name == "layered"
+        if keep != "everything" and may_store_magnitudes(design):
+            design = design.replace(alpha_format="sign-magnitude")
+        self.code, self.design, self.layered = code, design, name == "layered"
         self.nodes: dict[Group, Array] = {}
         self.noise_ports: dict[Group, dict[str, Port]] = {}
         self.encodings = self._encodings(keep)
@@ -52,12 +55,12 @@ class Schedule:
             signal: Region(signal, code.n if signal in ("gamma", "posterior", "bits") else code.edges, encoding.width)
             for signal, encoding in self.encodings.items()
         }
-        if keep != "everything" and not self._layered:  # each message takes the place of the one that it answers
+        if keep != "everything" and not self.layered:  # each message takes the place of the one that it answers
             shared = Region("message", code.edges, max(design.alpha_bits, design.beta_bits))
             self.regions |= {"alpha": shared, "beta": shared}
         self._columns = np.arange(code.n)
         self.start = whole(self._starts())
-        if self._layered:
+        if self.layered:
             self.iteration = [*self._layers(), *whole([self._decisions()])]
         else:
             self.iteration = whole([*self._checks(), *self._variables()])
@@ -66,11 +69,11 @@ class Schedule:
     def _encodings(self, keep: Keep) -> dict[str, Encoding]:
         design = self.design
         encodings = {"gamma": design.encoding("gamma"), "beta": design.encoding("beta"), "bits": BIT}
-        if self._layered or keep != "bits":
+        if self.layered or keep != "bits":
             encodings["posterior"] = design.encoding("posterior")
-        if not self._layered or keep == "everything":
+        if not self.layered or keep == "everything":
             encodings["alpha"] = design.encoding("alpha")
-        if self._layered and keep == "everything":
+        if self.layered and keep == "everything":
             encodings |= {"difference": nodes.layer_encoding(design), "total": design.encoding("posterior")}
         return encodings | ({"sign": BIT, "erased": BIT} if design.self_correct else {})
 
@@ -109,7 +112,7 @@ class Schedule:
             reads = self._at(self._columns, "gamma", "posterior") | fresh
             taps = [self._coins("start", self._columns)] if design.self_correct else []
             yield Sweep(partial(nodes.start_column, design), code.n, reads, writes, taps=taps)
-        state = self._at(edges, "beta" if self._layered else "alpha", "sign", "erased")
+        state = self._at(edges, "beta" if self.layered else "alpha", "sign", "erased")
         reads = self._at(code.columns, "gamma") | state | fresh
         reads |= {"first_sign": Place(first_sign, code.columns)} if design.self_correct else {}
         yield Sweep(partial(nodes.start_edge, design), code.edges, reads, state)

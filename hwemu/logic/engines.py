@@ -5,7 +5,8 @@ import os
 import sys
 
 from hwemu.errors import ToolError, check_choice
-from hwemu.logic.routine import Engine, NumpyEngine
+from hwemu.logic.numpy_engine import NumpyEngine
+from hwemu.logic.routine import Engine
 
 ENGINES = ("llvm", "numpy")
 

@@ -3,18 +3,19 @@
 import ctypes
 import functools
 import threading
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import llvmlite.binding as llvm
 import numpy as np
 
-from hwemu.logic.llvm_loops import COINS, XORS, scatter_text
+from hwemu.logic.laws import Coins, Law, Orders
+from hwemu.logic.llvm_loops import CHAIN, XORS, coins_text, orders_text, strikes_text
 from hwemu.logic.llvm_text import routine_text
 from hwemu.logic.planes import Array
-from hwemu.logic.routine import WORDS, Kernel, Routine, new_memory
+from hwemu.logic.routine import STATE_ROWS, WORDS, Call, Kernel, Routine, Sampler, in_turn, new_memory
 
 _LOCK = threading.Lock()
+_SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4, ctypes.c_int64)
 
 
 @functools.cache
@@ -33,63 +34,85 @@ def host_words() -> int:
     return 8 if features.get("avx512f") else 4 if features.get("avx") else 2
 
 
-@functools.lru_cache(maxsize=128)
-def _compile(text: str, pointers: int) -> Any:
-    """The text's function `run`, which takes these many pointers and a count above 0."""
-    with _LOCK:
-        cpu, features = _host()
-        flags = ",".join(f"{'+' if present else '-'}{name}" for name, present in features.items())
-        target = llvm.Target.from_triple(llvm.get_process_triple())
-        machine = target.create_target_machine(cpu=cpu, features=flags, opt=1, jit=True)
-        jit = llvm.create_mcjit_compiler(llvm.parse_assembly(text), machine)
-        jit.finalize_object()
-        signature = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * pointers, ctypes.c_int64)
-        function: Any = signature(jit.get_function_address("run"))
-    function.jit = jit  # owns the code
-    return function
+class _Function:
+    def __init__(self, text: str) -> None:
+        with _LOCK:
+            cpu, features = _host()
+            flags = ",".join(f"{'+' if present else '-'}{name}" for name, present in features.items())
+            target = llvm.Target.from_triple(llvm.get_process_triple())
+            machine = target.create_target_machine(cpu=cpu, features=flags, opt=1, jit=True)
+            self._code = llvm.create_mcjit_compiler(llvm.parse_assembly(text), machine)
+            self._code.finalize_object()
+            self.address = self._code.get_function_address("run")
+        self.run = _SIGNATURE(self.address)
 
 
-def _bound(function: Any, arrays: Sequence[Array], count: int) -> Callable[[], None]:
-    pointers = (array.ctypes.data_as(ctypes.c_void_p) for array in arrays)  # these keep their arrays alive
-    return functools.partial(function, *pointers, count) if count else lambda: None
+_compile = functools.lru_cache(maxsize=128)(_Function)
+
+
+class _Call:
+    """A compiled function with its arguments. It keeps alive all that they point to."""
+
+    __slots__ = ("_kept", "arguments", "function")
+
+    def __init__(self, function: _Function, arrays: Sequence[Array], count: int, kept: object = None) -> None:
+        self.function, self._kept = function, (arrays, kept)
+        self.arguments = *(array.ctypes.data for array in arrays), *[0] * (4 - len(arrays)), count
+
+    def __call__(self) -> None:
+        if self.arguments[-1]:
+            self.function.run(*self.arguments)
+
+
+class _Sampler:
+    def __init__(self, law: Law) -> None:
+        self._state, self._tables = new_memory(STATE_ROWS + 1), new_memory(0)
+        if isinstance(law, Coins):
+            text, self._size = coins_text(), WORDS
+        elif isinstance(law, Orders):
+            text, self._size = orders_text(law.count), law.count
+        else:
+            text, self._size, self._tables = strikes_text(law), law.width * WORDS, law.tables
+        self._function = _compile(text)
+
+    def restart(self, state: Array) -> None:
+        self._state[:STATE_ROWS] = state
+        self._state[STATE_ROWS].view(np.int64)[:2] = -1, 0  # no fault, just before the first site
+
+    def filling(self, room: Array) -> Call:
+        return _Call(self._function, [self._state, room, self._tables], room.size // self._size)
 
 
 class LlvmEngine:
     name = "llvm"
+    noise_rows = 2048
 
     def __init__(self, words: int | None = None) -> None:
         """`words` to a vector: 1, 2, 4 or 8. It changes the speed and nothing else."""
         self.words = words or host_words()
-        self._scatters: dict[int, Any] = {}
 
     def load(self, routine: Routine) -> Kernel:
         fields = (routine.reads, routine.writes, routine.merges, routine.orders)
         slots = 1 + max(field.slot for kind in fields for field in kind.values())
-        function = _compile(routine_text(routine, slots, self.words), 2)
+        function = _compile(routine_text(routine, slots, self.words))
+        return lambda memory, table, _: _Call(function, [memory, _int32(table[:, :slots])], len(table))
 
-        def bind(memory: Array, table: Array, levels: Array) -> Callable[[], None]:
-            return _bound(function, [memory, np.ascontiguousarray(table[:, :slots], np.int32)], len(table))
+    def sampler(self, law: Law) -> Sampler:
+        return _Sampler(law)
 
-        return bind
+    def xors(self, rows: Array, targets: Array, starts: Array, sources: Array) -> Call:
+        return _Call(_compile(XORS), [rows, *map(_int32, (targets, starts, sources))], len(targets))
 
-    def coins(self, generators: Sequence[np.random.SFC64]) -> Callable[[Array], None]:
-        function, state = _compile(COINS, 2), new_memory(4)
-        state.T[:] = [generator.state["state"]["state"] for generator in generators]
-        pointer = state.ctypes.data_as(ctypes.c_void_p)
+    def chain(self, calls: Sequence[Call]) -> Call:
+        """One call from Python, if all of them are compiled."""
+        compiled = [call for call in calls if isinstance(call, _Call)]
+        if len(compiled) < len(calls):
+            return in_turn(calls)
+        tape = np.array(
+            [(call.function.address, *call.arguments) for call in compiled if call.arguments[-1]], np.uint64
+        )
+        return _Call(_compile(CHAIN), [tape], len(tape), compiled)
 
-        def fill(planes: Array) -> None:
-            if planes.size:
-                function(pointer, planes.ctypes.data, planes.size // WORDS)
 
-        return fill
-
-    def scatter(self, planes: Array, width: int, sites: Array, patterns: Array) -> None:
-        planes.view(np.uint8).fill(0)
-        if len(sites):
-            if width not in self._scatters:
-                self._scatters[width] = _compile(scatter_text(width), 3)
-            self._scatters[width](planes.ctypes.data, sites.ctypes.data, patterns.ctypes.data, len(sites))
-
-    def xors(self, rows: Array, targets: Array, starts: Array, sources: Array) -> Callable[[], None]:
-        lists = (np.ascontiguousarray(array, np.int32) for array in (targets, starts, sources))
-        return _bound(_compile(XORS, 4), [rows, *lists], len(targets))
+def _int32(array: Array) -> Array:
+    return np.ascontiguousarray(array, np.int32)

@@ -1,50 +1,35 @@
-"""The engine's loops that are no circuits, as LLVM assembly. `Engine` says what each does."""
+"""The engine's loops that are no circuits, as LLVM assembly. The NumPy engine says the same more briefly.
 
-from hwemu.logic.routine import LANES, ROW_BYTES, WORDS
+Every compiled function is `run`, and takes four pointers and a count above 0, so that one loop can call them all.
+"""
+
+from hwemu.logic.laws import BASE, DIGIT_BITS, STEPS_A_WORD, Strikes
+from hwemu.logic.routine import LANES, STATE_ROWS, WORDS
 
 _PLANE = f"<{WORDS} x i64>"
+_STATE = "abcn"
 
-# SFC64, the generator that NumPy has under that name, in each word of a plane.
-COINS = f"""
-define void @run(ptr noalias %state, ptr noalias %planes, i64 %count) nounwind {{
+CHAIN = """
+define void @run(ptr %tape, ptr %0, ptr %1, ptr %2, i64 %count) nounwind {
 entry:
-  %at_b = getelementptr {_PLANE}, ptr %state, i64 1
-  %at_c = getelementptr {_PLANE}, ptr %state, i64 2
-  %at_n = getelementptr {_PLANE}, ptr %state, i64 3
-  %a0 = load {_PLANE}, ptr %state
-  %b0 = load {_PLANE}, ptr %at_b
-  %c0 = load {_PLANE}, ptr %at_c
-  %n0 = load {_PLANE}, ptr %at_n
   br label %loop
 loop:
   %i = phi i64 [0, %entry], [%i1, %loop]
-  %a = phi {_PLANE} [%a0, %entry], [%a1, %loop]
-  %b = phi {_PLANE} [%b0, %entry], [%b1, %loop]
-  %c = phi {_PLANE} [%c0, %entry], [%c1, %loop]
-  %n = phi {_PLANE} [%n0, %entry], [%n1, %loop]
-  %sum = add {_PLANE} %a, %b
-  %raw = add {_PLANE} %sum, %n
-  %n1 = add {_PLANE} %n, splat (i64 1)
-  %b_down = lshr {_PLANE} %b, splat (i64 11)
-  %a1 = xor {_PLANE} %b, %b_down
-  %c_up = shl {_PLANE} %c, splat (i64 3)
-  %b1 = add {_PLANE} %c, %c_up
-  %high = shl {_PLANE} %c, splat (i64 24)
-  %low = lshr {_PLANE} %c, splat (i64 40)
-  %rotated = or {_PLANE} %high, %low
-  %c1 = add {_PLANE} %rotated, %raw
-  %place = getelementptr {_PLANE}, ptr %planes, i64 %i
-  store {_PLANE} %raw, ptr %place, align 8
+  %place = getelementptr {ptr, ptr, ptr, ptr, ptr, i64}, ptr %tape, i64 %i
+  %call = load {ptr, ptr, ptr, ptr, ptr, i64}, ptr %place
+  %function = extractvalue {ptr, ptr, ptr, ptr, ptr, i64} %call, 0
+  %a = extractvalue {ptr, ptr, ptr, ptr, ptr, i64} %call, 1
+  %b = extractvalue {ptr, ptr, ptr, ptr, ptr, i64} %call, 2
+  %c = extractvalue {ptr, ptr, ptr, ptr, ptr, i64} %call, 3
+  %d = extractvalue {ptr, ptr, ptr, ptr, ptr, i64} %call, 4
+  %n = extractvalue {ptr, ptr, ptr, ptr, ptr, i64} %call, 5
+  call void %function(ptr %a, ptr %b, ptr %c, ptr %d, i64 %n)
   %i1 = add i64 %i, 1
   %done = icmp eq i64 %i1, %count
   br i1 %done, label %exit, label %loop
 exit:
-  store {_PLANE} %a1, ptr %state
-  store {_PLANE} %b1, ptr %at_b
-  store {_PLANE} %c1, ptr %at_c
-  store {_PLANE} %n1, ptr %at_n
   ret void
-}}
+}
 """
 
 XORS = f"""
@@ -84,37 +69,157 @@ exit:
 """
 
 
-def scatter_text(width: int) -> str:
-    bits = "".join(
+def _drawing(kind: str, draws: int, *, before: str, phis: str, body: str, after: str = "") -> str:
+    """A loop whose body has `%raw0`, `%raw1`, … from SFC64, of this type, and ends it by setting `%done`.
+
+    The generator's words are in the first rows of `%state`. `before` must end in the block `%ready`.
+    """
+    one, by = ("1", "{}") if kind == "i64" else ("splat (i64 1)", "splat (i64 {})")
+    steps = "".join(
         f"""
-  %down{k} = lshr i64 %pattern, {k}
-  %bit{k} = and i64 %down{k}, 1
-  %mask{k} = shl i64 %bit{k}, %lane
-  %place{k} = getelementptr [{ROW_BYTES} x i8], ptr %first, i64 {k}
-  %old{k} = load i64, ptr %place{k}
-  %new{k} = or i64 %old{k}, %mask{k}
-  store i64 %new{k}, ptr %place{k}"""
-        for k in range(width)
+  %sum{k} = add {kind} %a{k}, %b{k}
+  %raw{k} = add {kind} %sum{k}, %n{k}
+  %n{k + 1} = add {kind} %n{k}, {one}
+  %b_down{k} = lshr {kind} %b{k}, {by.format(11)}
+  %a{k + 1} = xor {kind} %b{k}, %b_down{k}
+  %c_up{k} = shl {kind} %c{k}, {by.format(3)}
+  %b{k + 1} = add {kind} %c{k}, %c_up{k}
+  %high{k} = shl {kind} %c{k}, {by.format(24)}
+  %low{k} = lshr {kind} %c{k}, {by.format(40)}
+  %rotated{k} = or {kind} %high{k}, %low{k}
+  %c{k + 1} = add {kind} %rotated{k}, %raw{k}"""
+        for k in range(draws)
     )
+    loads = "".join(
+        f"\n  %at_{w} = getelementptr {_PLANE}, ptr %state, i64 {row}\n  %first_{w} = load {kind}, ptr %at_{w}"
+        for row, w in enumerate(_STATE)
+    )
+    carried = "".join(f"\n  %{w}0 = phi {kind} [%first_{w}, %ready], [%{w}{draws}, %loop]" for w in _STATE)
+    stores = "".join(f"\n  store {kind} %{w}{draws}, ptr %at_{w}" for w in _STATE)
     return f"""
-define void @run(ptr noalias %planes, ptr noalias %sites, ptr noalias %patterns, i64 %count) nounwind {{
-entry:
-  br label %loop
-loop:
-  %i = phi i64 [0, %entry], [%i1, %loop]
-  %at_site = getelementptr i64, ptr %sites, i64 %i
-  %site = load i64, ptr %at_site
-  %at_pattern = getelementptr i64, ptr %patterns, i64 %i
-  %pattern = load i64, ptr %at_pattern
-  %word = udiv i64 %site, {LANES}
-  %within = urem i64 %site, {LANES}
-  %column = lshr i64 %within, 6
-  %lane = and i64 %within, 63
-  %first = getelementptr [{width * WORDS} x i64], ptr %planes, i64 %word, i64 %column{bits}
-  %i1 = add i64 %i, 1
-  %done = icmp eq i64 %i1, %count
-  br i1 %done, label %exit, label %loop
-exit:
+define void @run(ptr noalias %state, ptr noalias %room, ptr noalias %tables, ptr %0, i64 %count) nounwind {{
+entry:{loads}{before}
+loop:{carried}{phis}{steps}{body}
+  br i1 %done, label %leave, label %loop
+leave:{stores}{after}
   ret void
 }}
 """
+
+
+def _counted(kind: str, draws: int, body: str) -> str:
+    before, phis = "\n  br label %ready\nready:\n  br label %loop", "\n  %i = phi i64 [0, %ready], [%i1, %loop]"
+    ending = "\n  %i1 = add i64 %i, 1\n  %done = icmp eq i64 %i1, %count"
+    return _drawing(kind, draws, before=before, phis=phis, body=body + ending)
+
+
+def coins_text() -> str:
+    body = f"\n  %place = getelementptr {_PLANE}, ptr %room, i64 %i\n  store {_PLANE} %raw0, ptr %place"
+    return _counted(_PLANE, 1, body)
+
+
+def orders_text(count: int) -> str:
+    body = f"\n  %order = getelementptr [{count} x i8], ptr %room, i64 %i\n  store i8 0, ptr %order"
+    for i in range(1, count):
+        word, used = divmod(i - 1, STEPS_A_WORD)
+        body += f"""
+  %rest{i} = and i64 {f"%product{i - 1}" if used else f"%raw{word}"}, {(1 << 56) - 1}
+  %product{i} = mul i64 %rest{i}, {i + 1}
+  %place{i} = lshr i64 %product{i}, 56
+  %from{i} = getelementptr i8, ptr %order, i64 %place{i}
+  %to{i} = getelementptr i8, ptr %order, i64 {i}
+  %moved{i} = load i8, ptr %from{i}
+  store i8 %moved{i}, ptr %to{i}
+  store i8 {i}, ptr %from{i}"""
+    return _counted("i64", -(-(count - 1) // STEPS_A_WORD), body)
+
+
+def _outcome(k: int) -> str:
+    """`%outcome<k>`, from that raw word and that alias table."""
+    return f"""
+  %column{k} = and i64 %raw{k}, {BASE - 1}
+  %at_entry{k} = getelementptr [{BASE} x i64], ptr %tables, i64 {k}, i64 %column{k}
+  %entry{k} = load i64, ptr %at_entry{k}
+  %chance{k} = or i64 %raw{k}, {BASE - 1}
+  %kept{k} = icmp ult i64 %chance{k}, %entry{k}
+  %either{k} = select i1 %kept{k}, i64 %raw{k}, i64 %entry{k}, !unpredictable !{{}}
+  %outcome{k} = and i64 %either{k}, {BASE - 1}"""
+
+
+def _next_strike(law: Strikes) -> str:
+    """`%next_site` and `%next_pattern`. Where the gap is too long for its digits, the pattern is 0."""
+    top = law.digits - 1
+    text = "".join(map(_outcome, range(law.digits + bool(law.weights))))
+    text += f"""
+  %struck = icmp ne i64 %outcome{top}, {BASE - 1}
+  %mask = sext i1 %struck to i64
+  %near0 = add i64 0, 1"""
+    for k in range(top):
+        text += f"\n  %digit{k} = shl i64 %outcome{k}, {DIGIT_BITS * k}\n  %near{k + 1} = add i64 %near{k}, %digit{k}"
+    if law.weights:
+        text += f"""
+  %at_choice = getelementptr [{BASE} x i64], ptr %tables, i64 {top + 2}, i64 %outcome{top + 1}
+  %choice = load i64, ptr %at_choice"""
+    else:
+        text += f"""
+  %index = urem i64 %raw{top + (law.width > 1)}, {law.choices}
+  %plain = add i64 %index, 1
+  %past = icmp uge i64 %plain, {law.skipped}
+  %skip = zext i1 %past to i64
+  %choice = add i64 %plain, %skip"""
+    return f"""{text}
+  %near = and i64 %near{top}, %mask
+  %far = shl i64 %outcome{top}, {DIGIT_BITS * top}
+  %step = add i64 %far, %near
+  %next_site = add i64 %site, %step
+  %next_pattern = and i64 %choice, %mask"""
+
+
+def strikes_text(law: Strikes) -> str:
+    """Clears `count` words and strikes them. After the generator, the state holds the next site and its pattern."""
+    before = f"""
+  %at_site = getelementptr {_PLANE}, ptr %state, i64 {STATE_ROWS}
+  %at_pattern = getelementptr i64, ptr %at_site, i64 1
+  %first_site = load i64, ptr %at_site
+  %first_pattern = load i64, ptr %at_pattern
+  %end = mul i64 %count, {LANES}
+  br label %clear
+clear:
+  %j = phi i64 [0, %entry], [%j1, %clear]
+  %cleared = getelementptr [{law.width} x {_PLANE}], ptr %room, i64 %j
+  store [{law.width} x {_PLANE}] zeroinitializer, ptr %cleared
+  %j1 = add i64 %j, 1
+  %all_clear = icmp eq i64 %j1, %count
+  br i1 %all_clear, label %ready, label %clear
+spared:
+  %later = sub i64 %first_site, %end
+  store i64 %later, ptr %at_site
+  ret void
+ready:
+  %beyond = icmp sge i64 %first_site, %end
+  br i1 %beyond, label %spared, label %loop"""
+    phis = """
+  %site = phi i64 [%first_site, %ready], [%next_site, %loop]
+  %pattern = phi i64 [%first_pattern, %ready], [%next_pattern, %loop]"""
+    body = f"""
+  %unstarted = lshr i64 %site, 63
+  %inside = add i64 %site, %unstarted
+  %word = udiv i64 %inside, {LANES}
+  %within = urem i64 %inside, {LANES}
+  %part = lshr i64 %within, 6
+  %lane = and i64 %within, 63"""
+    for k in range(law.width):
+        body += f"""
+  %down{k} = lshr i64 %pattern, {k}
+  %bit{k} = and i64 %down{k}, 1
+  %set{k} = shl i64 %bit{k}, %lane
+  %place{k} = getelementptr [{law.width} x [{WORDS} x i64]], ptr %room, i64 %word, i64 {k}, i64 %part
+  %old{k} = load i64, ptr %place{k}
+  %new{k} = or i64 %old{k}, %set{k}
+  store i64 %new{k}, ptr %place{k}"""
+    body += f"{_next_strike(law)}\n  %done = icmp sge i64 %next_site, %end"
+    after = """
+  %left = sub i64 %next_site, %end
+  store i64 %left, ptr %at_site
+  store i64 %next_pattern, ptr %at_pattern"""
+    return _drawing("i64", law.digits + (law.width > 1), before=before, phis=phis, body=body, after=after)

@@ -9,11 +9,11 @@ Row = tuple[int, int]
 """A slot, and an offset from the row that it gives."""
 
 _GATES_A_BLOCK = 400  # LLVM's time grows faster than a basic block does
-_FETCHED_AHEAD = 2
+_FETCHED_AHEAD = 3
 
 
 def routine_text(routine: Routine, slots: int, words: int) -> str:
-    """`void run(memory, table, nodes)`, on vectors of this many 64-bit words."""
+    """A function of the memory, the table and the number of nodes, on vectors of this many 64-bit words."""
     graph = Graph()
     inputs = {
         name: [graph.input((slot, offset + k)) for k in range(width)]
@@ -48,7 +48,7 @@ class _Writer:
         newline = "\n  "
         return f"""
 declare void @llvm.prefetch.p0(ptr, i32, i32, i32)
-define void @run(ptr noalias %memory, ptr noalias %table, i64 %nodes) nounwind {{
+define void @run(ptr noalias %memory, ptr noalias %table, ptr %0, ptr %1, i64 %nodes) nounwind {{
 entry:
   {newline.join(self._stack)}
   br label %node

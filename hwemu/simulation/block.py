@@ -31,7 +31,7 @@ def run_block(
     """
     most = experiment.block_frames(index)
     frames = most if frames is None else check_integer("frames", frames, 0, most)
-    return Counts.of(_blocks(experiment, engine).run(index, frames)) if frames else Counts()
+    return _blocks(experiment, engine).run(index, frames) if frames else Counts()
 
 
 def recover_frames(

@@ -28,7 +28,7 @@ MAX_LISTED_BITS = 8
 
 _LAST_DEVIATION = 12  # the tail beyond, 2e-33, joins the last interval
 _MOST_COINS = 24
-_COIN_COST, _EXCEPTION_COST = 12, 100_000  # of one plane, in gates
+_COIN_COST, _EXCEPTION_COST = 12, 12_000  # of one plane, in gates
 
 
 class Mixture(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from hwemu.decoders import FloatingDecoder
 from hwemu.decoders.draws import keyed_streams
 from hwemu.logic.planes import Array
-from hwemu.simulation.block_result import Outcomes, Recovered
+from hwemu.simulation.block_result import Counts, Recovered
 from hwemu.simulation.experiment import Experiment
 from hwemu.units.noise import Streams
 
@@ -36,13 +36,14 @@ class FloatingBlocks:
             experiment.code, experiment.decoder, experiment.design, schedule=experiment.schedule
         )
 
-    def run(self, index: int, frames: int) -> Outcomes:
-        return self._decode(*self._frames(index, frames))
+    def run(self, index: int, frames: int) -> Counts:
+        errors, converged, iterations = self._decode(*self._frames(index, frames))
+        return Counts.of(errors, converged, int(iterations.sum()))
 
     def recover(self, index: int, frames: Array) -> Recovered:
         codewords, gamma, ties = (array[frames] for array in self._frames(index, int(frames.max()) + 1))
-        outcomes = self._decode(codewords, gamma, ties)
-        return Recovered(codewords, gamma, None, outcomes.bit_errors, outcomes.iterations, ties)
+        errors, _, iterations = self._decode(codewords, gamma, ties)
+        return Recovered(codewords, gamma, None, errors, iterations, ties)
 
     def _frames(self, index: int, frames: int) -> tuple[Array, Array, Array]:
         """Codewords, the decoder's input, and the bits that its ties go to."""
@@ -64,8 +65,8 @@ class FloatingBlocks:
         gamma[:, code.punctured], gamma[:, code.shortened] = 0, math.inf
         return codewords, gamma, _bits(streams, "ties", *shape)
 
-    def _decode(self, codewords: Array, gamma: Array, ties: Array) -> Outcomes:
+    def _decode(self, codewords: Array, gamma: Array, ties: Array) -> tuple[Array, Array, Array]:
         experiment = self._experiment
         out = self._decoder.decode(gamma, iterations=experiment.iterations, early_stop=experiment.early_stop, ties=ties)
         wrong = (out.bits != codewords)[:, experiment.counted_columns]
-        return Outcomes(np.count_nonzero(wrong, axis=1), out.iterations, out.converged)
+        return np.count_nonzero(wrong, axis=1), out.converged, out.iterations

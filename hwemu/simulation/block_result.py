@@ -1,24 +1,12 @@
 """What a block of frames comes to."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from hwemu.decoders import Noise
 from hwemu.logic.planes import Array
-
-
-class Outcomes(NamedTuple):
-    """An entry for each frame."""
-
-    bit_errors: Array
-    iterations: Array
-    converged: Array
-
-    @classmethod
-    def empty(cls, frames: int) -> Self:
-        return cls(np.zeros(frames, np.int64), np.zeros(frames, np.int64), np.zeros(frames, bool))
 
 
 @dataclass(frozen=True)
@@ -37,16 +25,17 @@ class Counts:
     """The numbers of the wrong frames within their block."""
 
     @classmethod
-    def of(cls, outcomes: Outcomes) -> Self:
-        failed = np.flatnonzero(outcomes.bit_errors)
-        errors = outcomes.bit_errors[failed]
+    def of(cls, bit_errors: Array, converged: Array, iterations: int) -> Self:
+        """From an entry for each frame, and the iterations of them all."""
+        failed = np.flatnonzero(bit_errors)
+        errors = bit_errors[failed]
         return cls(
-            frames=len(outcomes.bit_errors),
+            frames=len(bit_errors),
             bit_errors=int(errors.sum()),
             bit_errors_squared=int(errors @ errors),
             frame_errors=len(failed),
-            undetected_errors=int(outcomes.converged[failed].sum()),
-            iterations=int(outcomes.iterations.sum()),
+            undetected_errors=int(converged[failed].sum()),
+            iterations=iterations,
             failed=tuple(failed.tolist()),
         )
 
