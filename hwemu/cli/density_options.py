@@ -1,5 +1,6 @@
 """Options that `de`, `threshold` and `region` share."""
 
+import sys
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
@@ -50,7 +51,7 @@ def channel_values(flag: str, text: str) -> list[float]:
 
 def fault_rate(name: str, options: DesignOptions) -> "FaultRate":
     if check_choice("--vary", name, ("pa", "pc", "px")) in options.flags:
-        raise InputError(f"--vary {name} tries every {name}, so leave out --{name}")
+        print(f"warning: --vary {name} tries every {name}, so --{name} is not used", file=sys.stderr)
     return cast("FaultRate", name)
 
 

@@ -10,7 +10,7 @@ from hwemu.density.searches import Axis
 from hwemu.errors import InputError, check_real
 
 _BSC_SCAN = np.concatenate([np.geomspace(1e-9, 1e-4, 16)[:-1], np.geomspace(1e-4, 0.499, 225)])
-_AWGN_SCAN = np.concatenate([np.arange(-40, -20, 2), np.arange(-40, -20) / 2, np.arange(-100, 201) / 10])
+_AWGN_SCAN: Floats = np.concatenate([np.arange(-400, -200, 20), np.arange(-200, -100, 5), np.arange(-100, 201)]) / 10.0
 
 
 def sign(channel: Channel) -> int:

@@ -14,7 +14,7 @@ from hwemu.density.channel_axis import cases_at, channel_axis, sign
 from hwemu.density.ensemble import Ensemble, EnsembleLike
 from hwemu.density.evolution import check_iterations, improves
 from hwemu.density.recursion import SMALLEST_RATE, Cases, FaultRate, Recursion
-from hwemu.density.searches import Samples, Transition, first_transition, run_together
+from hwemu.density.searches import Samples, Transition, first_transition, run_together, up_to_first
 from hwemu.density.settling import Flags, Limits, Progress, settle
 from hwemu.density.thresholds import check_target, located, meets
 from hwemu.design import Design
@@ -105,7 +105,8 @@ def region(
 
     def evolve(wanted: dict[int, Floats]) -> Limits:
         groups = [(at, scale) for at in wanted.values()]
-        return settle(recursion, cases_at(recursion, channel, groups, columns[list(wanted)]), iterations)
+        cases = cases_at(recursion, channel, groups, columns[list(wanted)])
+        return settle(recursion, cases, iterations, needed=up_to_first(lambda limits: limits.periodic, wanted))
 
     searches = []
     for index in range(len(columns)):

@@ -88,6 +88,17 @@ def run_together(
         answers = {index: limits[end - len(wanted[index]) : end] for index, end in zip(wanted, ends)}
 
 
+def up_to_first(stops: Callable[[Limits], Flags], wanted: dict[int, Floats]) -> Callable[[Limits], Flags]:
+    """Which positions still matter: a search has no use for those beyond one that has stopped it."""
+    ends = np.cumsum([len(positions) for positions in wanted.values()])[:-1]
+
+    def needed(limits: Limits) -> Flags:
+        parts = np.split(stops(limits) & ~limits.undecided, ends)
+        return ~np.concatenate([np.logical_or.accumulate(part) for part in parts])
+
+    return needed
+
+
 def first_failure(axis: Axis, passes: Callable[[Limits], Flags], samples: Samples | None = None) -> Asking[Edge]:
     """Where the limit first fails a test. `samples` may hold the start of the scan."""
     samples = samples or Samples()
@@ -175,7 +186,8 @@ def _first_event(axis: Axis, samples: Samples, start: float, end: float, refined
     slopes = [0.0, *(step.slope for step in steps), 0.0]
     for step, before, after in zip(steps, slopes, slopes[2:]):
         periodic, around = math.isnan(step.beyond), max(before, after)
-        peak = step.change > _SMALLEST_JUMP and step.slope >= around
+        level = min(before, after) * (1 + 100 * _ROUNDING)
+        peak = step.change > _SMALLEST_JUMP and step.slope >= around and step.slope > level
         if not (start <= step.good < end and (periodic or peak or step.undecided)):
             continue
         narrow = refined and step.bad - step.good <= axis.tolerance(step.bad)

@@ -25,7 +25,7 @@ _SETTLED = 1e-11  # an entry's relative change in one iteration
 _LINEAR = 1e-12  # entries below this no longer act on one another
 _FIRST_WINDOW = 256
 _STEADY = 1e-3  # the relative change of a range from one window to the next, which is twice as long
-_WIDENING = 1e-2  # allowed in the last window: more iterations only sample the same extremes more closely
+_NEARLY_STEADY = 1e-2  # enough in the last window, since whole iterations miss an oscillation's extremes by this much
 _TURNS = 6  # changes of direction that a window must hold to count as an oscillation
 _ENTRIES = 1 << 15  # of α, in one batch
 
@@ -75,8 +75,9 @@ def settle(
     iterations: int,
     progress: Progress | None = None,
     record: Callable[[Messages], None] | None = None,
+    needed: Callable[[Limits], Flags] | None = None,
 ) -> Limits:
-    """Iterate each case until it is decided. `record` is given every iteration's messages."""
+    """Iterate each case until it is decided, or no longer `needed`. `record` is given every iteration's messages."""
     limits = Limits(np.full(len(cases), np.nan), np.full(len(cases), np.nan))
     size = max(_ENTRIES >> recursion.design.bits, 1)
     # The few slow cases of each batch go on together, since a small batch costs nearly as much as a large one.
@@ -93,6 +94,10 @@ def settle(
             run.advance(done, until, limits, record, last=until == iterations)
             if progress:
                 progress(len(cases) - int(limits.undecided.sum()), len(cases))
+        if needed:
+            flags = needed(limits)
+            for run in runs:
+                run.keep(flags[run.places])
         runs, done = _regrouped(runs, size), until
     return limits
 
@@ -133,7 +138,7 @@ class _Run:
             if not (going := np.isnan(limit)).all():
                 limits.low[self.places] = limits.high[self.places] = limit
                 peaks, columns = peaks[:, going], columns[going]
-                self._keep(going)
+                self.keep(going)
                 if not going.any():
                     return
         errors = errors[:, columns]
@@ -141,9 +146,9 @@ class _Run:
         if not watching:
             self.window[:] = np.nan
         else:
-            periodic = self._steady(errors, peaks, _WIDENING if last else _STEADY) & self.turning
+            periodic = self._steady(errors, peaks, _NEARLY_STEADY if last else _STEADY) & self.turning
             limits.low[self.places[periodic]], limits.high[self.places[periodic]] = self.window[:2, periodic]
-            self._keep(~periodic)
+            self.keep(~periodic)
 
     def _limits(self, earlier: Floats, previous: Floats) -> Floats:
         """The limit of each case that has reached it, and NaN for the others.
@@ -161,15 +166,16 @@ class _Run:
             limit[near] = np.where(_settled(messages.alpha, candidate).all(axis=0), _error(messages), np.nan)
         return limit
 
-    def _steady(self, errors: Floats, peaks: Floats, widening: float) -> Flags:
+    def _steady(self, errors: Floats, peaks: Floats, tolerance: float) -> Flags:
         low, high, last = errors.min(axis=0), errors.max(axis=0), self.window
         gained, measure = np.array([last[0] - low, high - last[1]]), np.array([np.minimum(high - low, low), high - low])
-        steady = ((-_STEADY * measure <= gained) & (gained <= widening * measure)).all(axis=0)
+        dying = (gained < -_STEADY * measure).all(axis=0)
+        steady = (np.abs(gained) <= tolerance * measure).all(axis=0) & ~dying
         nothing_grows = (peaks <= last[2:] * (1 + 10 * _STEADY)).all(axis=0)
         self.window = np.vstack([low, high, peaks])
         return np.asarray(steady & nothing_grows)
 
-    def _keep(self, which: Flags) -> None:
+    def keep(self, which: Flags) -> None:
         self.cases, self.places, self.turning = self.cases[which], self.places[which], self.turning[which]
         self.alpha, self.window = np.ascontiguousarray(self.alpha[:, which]), self.window[:, which]
 

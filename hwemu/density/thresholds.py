@@ -13,13 +13,14 @@ from hwemu.density.channel_axis import cases_at, channel_axis, described, scan_s
 from hwemu.density.ensemble import Ensemble, EnsembleLike
 from hwemu.density.evolution import check_iterations
 from hwemu.density.recursion import SMALLEST_RATE, Recursion
-from hwemu.density.searches import Axis, Edge, Transition, first_failure, first_transition, run_together
+from hwemu.density.searches import Axis, Edge, Transition, first_failure, first_transition, run_together, up_to_first
 from hwemu.density.settling import ITERATIONS, Flags, Limits, Progress, settle
 from hwemu.design import Design
 from hwemu.errors import InputError, check_choice, check_real
 
 Kind = Literal["classical", "functional", "target"]
 
+_ALL_SCALES = 31
 _UNDERFLOW = 1e-100  # a limit that rises from 0 to less than this was there before, too small to be held
 
 
@@ -118,20 +119,23 @@ def best_scale(
 ) -> ScaleSearch:
     """The threshold at each of several scales.
 
-    By default these are 1 … Q on the BSC. On AWGN they are the multiples of Q/14, then those of Q/70 near the best.
+    By default, on the BSC up to 6 bits, these are 1 … Q. Otherwise they are the multiples of Q/14 and then, near the
+    best of those, the whole numbers on the BSC or the multiples of Q/70 on AWGN.
     """
     problem = _Problem.of(design, channel, target, kind, ensemble, tolerance, iterations, adder_matrix)
     largest = design.encoding("gamma").largest
     if scales is not None and len(scales) == 0:
         raise InputError("scales must hold at least one scale")
-    if scales is not None or channel == "bsc":
+    if scales is not None or (channel == "bsc" and largest <= _ALL_SCALES):
         checked = {check_scale(design, channel, s) for s in (range(1, largest + 1) if scales is None else scales)}
         return ScaleSearch(tuple(problem.solve(sorted(checked), progress)))
-    results = problem.solve([largest * step / 70 for step in range(5, 71, 5)], progress)
+    steps = largest if channel == "bsc" else 70
+    coarse = [round(steps * part / 14) for part in range(1, 15)]
+    results = problem.solve([largest * step / steps for step in coarse], progress)
     if best := ScaleSearch(tuple(results)).best:
-        middle = round(best.scale * 70 / largest)
-        steps = [step for step in range(middle - 4, min(middle + 5, 71)) if step != middle]
-        results += problem.solve([largest * step / 70 for step in steps], progress)
+        middle = round(best.scale * steps / largest)
+        fine = [step for step in range(1, steps + 1) if abs(step - middle) < steps / 14 and step not in coarse]
+        results += problem.solve([largest * step / steps for step in fine], progress)
     return ScaleSearch(tuple(sorted(results, key=lambda result: result.scale)))
 
 
@@ -188,7 +192,11 @@ class _Problem:
     def solve(self, scales: Sequence[float], progress: Progress | None) -> list[Threshold]:
         def evolve(wanted: dict[int, Floats]) -> Limits:
             groups = [(positions, scales[index]) for index, positions in wanted.items()]
-            return settle(self.recursion, cases_at(self.recursion, self.channel, groups), self.iterations)
+            cases = cases_at(self.recursion, self.channel, groups)
+            return settle(self.recursion, cases, self.iterations, needed=up_to_first(stops, wanted))
+
+        def stops(limits: Limits) -> Flags:
+            return limits.periodic if self.kind == "functional" else ~meets(self.target)(limits)
 
         bound = self.recursion.lower_bound()
         if self.kind != "functional" and bound > 0 and (self.target or 0) <= bound:

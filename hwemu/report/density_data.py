@@ -53,8 +53,8 @@ def _findings(result: Evolution | Sweep | Threshold | FaultBudget | Region) -> R
         case Threshold():
             return _threshold(result)
         case FaultBudget():
-            names = "parameter", "vary", "target", "largest", "smallest", "bracket", "resolved", "reason"
-            return _fields(result, *names)
+            question = _fields(result, "parameter", "vary", "target")
+            return question | _fields(result, "largest", "smallest", "bracket", "resolved", "reason")
         case Region():
             return _region(result)
 
@@ -96,10 +96,11 @@ def _records(result: Result) -> Iterator[Record]:
             for iteration, error in enumerate(result.error_probability.tolist()):
                 yield {"iteration": iteration, "error_probability": error}
         case Sweep():
-            columns = {"parameter": result.parameters, "input_error": result.input_error}
+            ebn0 = result.parameters + ebn0_offset(result.ensemble.rate) if result.channel == "awgn" else np.nan
+            columns: Record = {"parameter": result.parameters, "ebn0": ebn0, "input_error": result.input_error}
             yield from _points(columns | _limit_columns(result) | {"useful": result.useful})
         case Threshold() | FaultBudget():
-            record = {"channel": result.channel, "scale": result.scale} | _findings(result)
+            record: Record = {"channel": result.channel, "scale": result.scale} | _findings(result)
             passes, fails = record.pop("bracket") or (None, None)
             yield record | {"bracket_from": passes, "bracket_to": fails}
         case ScaleSearch():
@@ -108,7 +109,7 @@ def _records(result: Result) -> Iterator[Record]:
         case Region():
             columns = {result.vary: result.rates[:, None], "parameter": result.parameters}
             columns |= {"input_error": result.input_error} | _limit_columns(result.limits)
-            columns |= {"useful": result.useful, "functional": result.functional}  # type: ignore[dict-item]
+            columns |= {"useful": result.useful, "functional": result.functional}
             met = {f"meets_{target:.12g}": flags for target, flags in result.targets.items()}
             yield from _points(columns | met | {"threshold": result.thresholds[:, None]})
 

@@ -1,6 +1,5 @@
 """The results of density evolution as plots. `draw` takes any axes, so several can share a figure."""
 
-import textwrap
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -66,12 +65,15 @@ def _title(result: Result) -> str:
         parts.append(f"$p_0$ = {first.parameter:g}" if first.channel == "bsc" else f"SNR = {first.parameter:.4g} dB")
     if first is result and first.scale is not None:
         parts.append(rf"$\mu$ = {first.scale:.4g}")
+    options = []
     for option in hardware(first.design, getattr(first, "vary", None)):
         name, _, value = option.partition(" = ")
         value = f"${power_of_ten(float(value))}$" if name in RATE_LABELS else value
-        parts.append(f"{value} adder" if name == "injection" else f"{_SYMBOLS.get(name, name)} = {value}")
-    lines = textwrap.wrap(", ".join(part.replace(" ", "\0") for part in parts), 96, break_on_hyphens=False)
-    return "\n".join(lines).replace("\0", " ")
+        options.append(f"{value} adder" if name == "injection" else f"{_SYMBOLS.get(name, name)} = {value}")
+    lines = [parts, *(options[start : start + 4] for start in range(0, len(options), 4))]
+    if len(options) <= 5:
+        lines = [parts + options] if len(parts + options) <= 6 else [parts, options]
+    return "\n".join(", ".join(line) for line in lines)
 
 
 def _evolution(axes: "Axes", result: Evolution) -> None:
@@ -81,43 +83,45 @@ def _evolution(axes: "Axes", result: Evolution) -> None:
         shown = min(shown, 501)
     elif result.limit == 0:
         shown = min(shown, int(np.argmax(errors <= errors.max() * 10.0**-_DECADES) or shown) + 1)
-    style = line_style(0, markers=shown <= 60) | {"linewidth": 1.4 if shown <= 300 else 0.9}
-    axes.plot(errors[:shown], label=r"$P_e^{(\ell)}$", **style)
+    style = line_style(0, markers=shown <= 60)
+    axes.plot(errors[:shown], label=r"$P_e^{(\ell)}$", linewidth=1.4 if shown <= 300 else 0.9, **style)
     if result.limit:
         axes.axhline(result.limit, color=COLORS[1], linestyle="--", label=f"limit ${power_of_ten(result.limit)}$")
     if result.range:
         label = "range ${}$ to ${}$".format(*map(power_of_ten, result.range))
         axes.axhspan(*result.range, color=COLORS[1], alpha=0.12, linewidth=0, label=label)
-    _error_axis(axes, result.lower_bound, positive=bool(errors.any()))
+    _error_axis(axes, result.lower_bound, logarithmic=bool(errors.any()))
     axes.set(xlabel=r"iteration $\ell$", xlim=(0, max(shown - 1, 1)))
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
 
 
-def _sweep(axes: "Axes", result: Sweep, jump: float | None = None) -> None:
+def _sweep(axes: "Axes", result: Sweep, jump: float | None = None, target: float | None = None) -> None:
     order = np.argsort(result.parameters.ravel())
     x, start = result.parameters.ravel()[order], result.input_error.ravel()[order]
     limits = Limits(result.low.ravel()[order], result.high.ravel()[order])
     axes.plot(
         x, np.where(start > 0, start, np.nan), color="0.35", linestyle="-.", linewidth=1, label="input $P_e^{(0)}$"
     )
-    _limits(axes, x, limits, jump)
-    _error_axis(axes, result.lower_bound, positive=bool(start.any() or (limits.high > 0).any()))
+    least = float(np.min(limits.low, where=limits.low > 0, initial=1))
+    logarithmic = least < 1e-3 or 0 < result.lower_bound < 1e-3 or target is not None
+    _limits(axes, x, limits, jump, logarithmic=logarithmic)
+    _error_axis(axes, result.lower_bound, logarithmic=logarithmic)
     axes.set_xlabel(CHANNEL_LABELS[result.channel])
     axes.margins(x=0)
-    least = np.min(limits.low, where=limits.low > 0, initial=max(result.lower_bound, 1e-3))
-    floor = max(min(least, result.lower_bound or 1) / 10, 10.0**-_DECADES * (not result.lower_bound))
-    if axes.get_yscale() == "log" and axes.get_ylim()[0] < floor:
+    floor = result.lower_bound / 10 or max(min(least, 1e-3) / 10, 10.0**-_DECADES)
+    if logarithmic and axes.get_ylim()[0] < floor:
         axes.set_ylim(floor, 1)
 
 
-def _limits(axes: "Axes", x: Floats, limits: Limits, jump: float | None) -> None:
+def _limits(axes: "Axes", x: Floats, limits: Limits, jump: float | None, *, logarithmic: bool) -> None:
     """The curve is broken at a jump. A logarithmic axis has no 0, so limits of 0 lie along its foot."""
-    y, markers = np.where(limits.limit > 0, limits.limit, np.nan), len(x) <= 40
+    zero = (limits.limit == 0) & logarithmic
+    y, markers = np.where(zero, np.nan, limits.limit), len(x) <= 40
     cut = [] if jump is None else [np.searchsorted(x, jump)]
     if not np.isnan(y).all():
         axes.plot(np.insert(x, cut, np.nan), np.insert(y, cut, np.nan), label=_LIMIT, **line_style(0, markers=markers))
     foot = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 3}
-    if (zero := limits.limit == 0).any():
+    if zero.any():
         style = {"marker": "v", "linestyle": "none"} if markers else {"linewidth": 3.5, "solid_capstyle": "butt"}
         axes.plot(x, np.where(zero, 0, np.nan), color=COLORS[0], label=f"{_LIMIT} = 0", **style, **foot)  # type: ignore[arg-type]
     if (turning := limits.periodic).any():
@@ -136,10 +140,10 @@ def _threshold(axes: "Axes", result: Threshold) -> None:
     curve = error_limits(
         result.design, result.channel, x, scale=result.scale, ensemble=result.ensemble, iterations=_CURVE_ITERATIONS
     )
-    _sweep(axes, curve, None if result.transition == "steepest" else at)
+    _sweep(axes, curve, None if result.transition == "steepest" else at, result.target)
     _target(axes, result.target)
     if at is not None:
-        label = f"{_kind(result)} {channel_value(result.channel, at)}{' dB' * (result.channel == 'awgn')}"
+        label = f"{_kind(result)}: {channel_value(result.channel, at)}{' dB' * (result.channel == 'awgn')}"
         axes.axvline(at, color=COLORS[1], linestyle="--", label=label)
 
 
@@ -162,8 +166,8 @@ def _budget(axes: "Axes", result: FaultBudget) -> None:
     rates = np.geomspace(min(result.smallest or result.largest or result.target, 1e-1) / 1000, top, _CURVE_POINTS)
     limits = limits_by_rate(result, rates, _CURVE_ITERATIONS)
     axes.set(xscale="log", xlabel=RATE_LABELS[result.vary], xlim=(rates[0], top))
-    _limits(axes, rates, limits, None)
-    _error_axis(axes, 0, positive=True)
+    _limits(axes, rates, limits, None, logarithmic=True)
+    _error_axis(axes, 0, logarithmic=True)
     _target(axes, result.target)
     if result.largest is not None:
         label = f"largest {_SYMBOLS[result.vary]} = ${power_of_ten(result.largest)}$"
@@ -171,7 +175,11 @@ def _budget(axes: "Axes", result: FaultBudget) -> None:
 
 
 def _kind(result: Threshold) -> str:
-    return r"$\eta$-threshold" if result.kind == "target" else f"{result.kind} threshold"
+    return (
+        f"{result.kind} threshold"
+        if result.target is None
+        else rf"threshold for $\eta = {power_of_ten(result.target)}$"
+    )
 
 
 def _target(axes: "Axes", target: float | None) -> None:
@@ -181,9 +189,9 @@ def _target(axes: "Axes", target: float | None) -> None:
         axes.set_ylim(min(low, target / 10), max(high, min(target * 10, 1)))
 
 
-def _error_axis(axes: "Axes", lower_bound: float, *, positive: bool) -> None:
+def _error_axis(axes: "Axes", lower_bound: float, *, logarithmic: bool) -> None:
     if lower_bound:
         axes.axhline(lower_bound, color="black", linestyle=":", label=f"lower bound ${power_of_ten(lower_bound)}$")
-    if positive or lower_bound:
+    if logarithmic:
         axes.set_yscale("log", nonpositive="mask")
     axes.set_ylabel("error probability")

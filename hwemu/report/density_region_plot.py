@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hwemu.channels import Floats
-from hwemu.density import Region
+from hwemu.density import Limits, Region
 from hwemu.density.channel_axis import sign
 from hwemu.density.settling import Flags
 
@@ -21,7 +21,7 @@ RATE_LABELS = {
 }
 
 _RED, _BROWN, _GREY = "#c1121f", "#d9a066", "#e4e4e4"
-_LINES = {
+_LINES: dict[str, tuple[str, Any]] = {
     "jump": ("functional threshold: jump", "--"),
     "oscillation": ("functional threshold: convergence lost", "-"),
     "steepest": ("functional threshold: steepest rise", ":"),
@@ -40,7 +40,6 @@ def power_of_ten(value: float) -> str:
 
 def draw_region(axes: "Axes", region: Region) -> None:
     from matplotlib import colormaps
-    from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
     rates, limits = region.rates, region.limits
@@ -63,25 +62,39 @@ def draw_region(axes: "Axes", region: Region) -> None:
             fill = colormaps["Blues"](0.18 + 0.5 * index / max(len(region.targets) - 1, 1))
             label = rf"$P_e^{{(\infty)}} < {power_of_ten(target)}$"
             area(met, np.log10(target) - worst, label, fill, "#08306b", 0.5, 1.1)
-    area(limits.periodic, np.full(logs.shape, np.nan), "no convergence", _BROWN, "#7f4f24", 0.5, 1.2)
+    area(*_oscillation(limits), "no convergence", _BROWN, "#7f4f24", 0.5, 1.2)
     if limits.undecided.any():
         rows, columns = np.nonzero(limits.undecided)
         keys += axes.plot(rates[rows], region.parameters[columns], ".", color="0.3", markersize=2, label="undecided")
+    # Where only the kind of transition is undecided, the line goes on as it was.
+    kinds = list(region.transitions)
+    for index in range(1, len(kinds)):
+        kinds[index] = kinds[index - 1 if kinds[index] == "undecided" else index]
     for transition, (label, dash) in _LINES.items():
-        if (own := np.array([each == transition for each in region.transitions])).any():
-            # A lone undecided rate does not break the line, and each stretch reaches the start of the next.
-            own[1:] |= own[:-1]
+        if (own := np.array([kind == transition for kind in kinds])).any():
+            own[1:] |= own[:-1]  # each stretch reaches the start of the next
             heights = np.where(own, region.thresholds, np.nan)
             if _on_map(region, heights):
-                axes.plot(rates, heights, color=_RED, linestyle=dash, linewidth=1.6, zorder=2.5)
-                keys.append(Line2D([], [], color=_RED, linestyle=dash, linewidth=1.6, label=label))
+                keys += axes.plot(rates, heights, color=_RED, linestyle=dash, linewidth=1.6, zorder=2.5, label=label)
     axes.set(xlabel=RATE_LABELS[region.vary], ylabel=CHANNEL_LABELS[region.channel], xlim=(rates[0], rates[-1]))
     axes.set_ylim(region.parameters.min(), region.parameters.max())
     axes.grid(False)
     axes.set_axisbelow(False)
     if keys:
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "columnspacing": 1.2, "handlelength": 1.8}
-        axes.legend(handles=keys, ncols=3, frameon=False, **place)
+        place: dict[str, Any] = {"bbox_to_anchor": (0.5, -0.14), "columnspacing": 1.2, "handlelength": 1.8}
+        axes.legend(handles=keys, loc="upper center", ncols=3, frameon=False, **place)
+
+
+def _oscillation(limits: Limits) -> tuple[Flags, Floats]:
+    """Where to shade, and a depth: an oscillation's squared amplitude falls in a straight line to where it ends."""
+    inside, depth = limits.periodic, (limits.high - limits.low) ** 2
+    for flags, squares in zip(inside, depth):
+        places = np.flatnonzero(flags)
+        if len(places) > 1 and places[-1] - places[-2] == 1:
+            fall, beyond = squares[places[-2]] - squares[places[-1]], squares[places[-1] + 1 :]
+            beyond[:] = np.minimum(squares[places[-1]] - fall * np.arange(1, len(beyond) + 1), 0)
+    inside[:, 1:-1] |= limits.undecided[:, 1:-1] & inside[:, :-2] & inside[:, 2:]  # a dot marks it; it needs no hole
+    return inside, depth
 
 
 def _on_map(region: Region, heights: Floats) -> bool:

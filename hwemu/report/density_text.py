@@ -40,7 +40,10 @@ def described(result: Result) -> str:
         case FaultBudget():
             table, findings = [], _budget(result)
         case Region():
-            table, findings = _region(result), []
+            table, findings = (
+                _region(result),
+                [(f"Channels are given by {_AXES[result.channel]}; ranges, by the map's points.",)],
+            )
     return "\n\n".join(_aligned(rows) for rows in (_setting(result), table, findings) if rows)
 
 
@@ -99,6 +102,9 @@ def _sweep(result: Sweep) -> _Rows:
     for parameter, start, behaviour, low, high, useful in zip(*columns, result.useful.flat):
         end = {"converges": f"{low:.4g}", "periodic": f"{low:.4g} to {high:.4g}"}.get(behaviour, "-")
         table.append((f"{parameter:g}", f"{start:.4g}", behaviour, end, _answer(None if end == "-" else useful)))
+    if result.channel == "awgn":
+        ebn0 = ["Eb/N0 (dB)", *(f"{snr + ebn0_offset(result.ensemble.rate):.6g}" for snr in result.parameters.flat)]
+        return [(row[0], cell, *row[1:]) for row, cell in zip(table, ebn0)]
     return table
 
 
