@@ -1,5 +1,6 @@
 """A systematic encoder for any parity-check matrix."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -96,6 +97,42 @@ class Encoder:
         words[self.message_columns] = messages
         words[self._parity_columns] = _planes(values, width)
         return words
+
+    @cached_property
+    def program(self) -> tuple[Array, Array, Array]:
+        """The encoder as straight-line code, for a compiled loop: `(targets, starts, sources)`.
+
+        With the message at `message_columns`, set each `row[targets[i]]` in turn to the xor of
+        `row[sources[starts[i]:starts[i + 1]]]`, or to 0 if there are none. Rows from n on are scratch.
+        """
+        gap, parity = len(self._checks), self._parity_columns.tolist()
+        message = as_lists(self._message_start, self.message_columns[self._message_items])
+        own = [message[row] for row in self._order.tolist()]
+        steps = dict(self._steps)
+        unused = np.setdiff1d(np.arange(self.n), np.concatenate([self.message_columns, self._parity_columns]))
+        lines: list[tuple[int, ArrayLike]] = [(column, []) for column in unused.tolist()]
+
+        def scratch(sources: list[int]) -> int:
+            lines.append((self.n + len(lines) - len(unused), sources))
+            return lines[-1][0]
+
+        if gap:
+            trial: dict[int, int] = {}
+            for i in range(gap, len(parity)):
+                trial[i] = scratch(own[i] + [trial[j] for j in steps.get(i, ()) if j >= gap])
+            failed = [scratch(own[i] + [trial[j] for j in terms if j >= gap]) for i, terms in enumerate(self._checks)]
+            tables = np.zeros((2 * len(self._inverse), 16), np.int32)
+            for group, first in enumerate(range(0, gap, 4)):
+                four = failed[first : first + 4]
+                for mask in range(1, 1 << len(four)):
+                    tables[group, mask] = scratch([row for bit, row in enumerate(four) if mask >> bit & 1])
+            nibbles = np.stack([self._inverse & 15, self._inverse >> 4], axis=1).reshape(-1, gap)
+            chosen = np.take_along_axis(tables, nibbles, axis=1).T
+            lines += [(column, sources[sources > 0]) for column, sources in zip(parity, chosen)]
+        lines += [(parity[i], own[i] + [parity[j] for j in steps.get(i, ())]) for i in range(gap, len(parity))]
+        sources = [np.asarray(line, np.int32) for _, line in lines] + [np.zeros(0, np.int32)]
+        starts = offsets(np.array([len(line) for line in sources[:-1]], int))
+        return np.array([target for target, _ in lines], np.int32), starts.astype(np.int32), np.concatenate(sources)
 
     def _substitute(self, values: list[int]) -> list[int]:
         # Each step waits for the last, and on one plane a Python integer's xor costs a tenth of a NumPy call.

@@ -14,7 +14,7 @@ def read_array(matrix: Any, *, shifts: bool) -> Code | Base:
     """H, or a base matrix if an entry is negative, or if `shifts` are expected and an entry is above 1."""
     sparse = hasattr(matrix, "tocoo")
     try:
-        array = matrix if sparse else np.asarray(matrix)
+        array: Any = matrix if sparse else np.asarray(matrix)
     except ValueError:
         raise InputError("the rows of the matrix differ in length") from None
     if array.dtype.kind not in "biuf" or len(array.shape) != 2:

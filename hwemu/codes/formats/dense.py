@@ -35,7 +35,7 @@ def read_dense(lines: Lines) -> Code:
             wrong.any(axis=1).argmax(),
             f"the entry {table[wrong][0]} is not binary; if this is a base matrix of shifts, give --lift Z",
         )
-    return from_edges(*table.shape, *np.nonzero(table))  # type: ignore[call-arg]
+    return from_edges(*table.shape, *np.nonzero(table))
 
 
 def _has_sizes(lines: Lines) -> bool:

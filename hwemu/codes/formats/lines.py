@@ -7,14 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from hwemu.codes.sparse import Array
+from hwemu.codes.sparse import Array, offsets
 from hwemu.errors import InputError, shown
 
 _LARGEST = 1 << 40
 
-_COMMENT = re.compile(r"(?:[#%]|//).*")
+# A spreadsheet's #N/A or #REF! is a bad cell: as a comment it would hide its row.
+_COMMENT = re.compile(r"(?:#(?!N/A\b|[A-Z/0]+[!?])|%|//|```).*")
 _PLAIN = str.maketrans({"−": "-", "–": "-", "—": "-", '"': " ", "'": " ", "\ufeff": " ", "\u200b": " ", "\x1a": " "})
-_BRACKETED = re.compile(r"[\[{][\s\[{]*-?\d[\d\s.,;eE+-]*[\]}]")
+_OPENING = re.compile(r"[\[{](?=[\s\[{.]{0,200}-?\d[\d.eE+-]{0,40}[\s,;]+-?\d)")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _WORDS = {"-": -1, "true": 1, "false": 0}
 
@@ -90,10 +91,13 @@ class _Cells(dict[str, int]):
 def read_lines(text: str) -> Lines:
     """Numbers apart by blanks, commas or semicolons, or a literal in brackets. Titles above them are skipped."""
     text = plain(text)
-    rows = _literal(text) if _BRACKETED.search(text) else list(enumerate(text.split("\n"), 1))
+    if lines := _only_digits(text):
+        return lines
+    rows = _literal(text) or list(enumerate(text.split("\n"), 1))
     spelled = [line for _, line in rows if line.strip(" \t,;")]
-    bit_strings = all(re.fullmatch(r"\s*[01]{2,}\s*", line) for line in spelled[1:] or spelled)
-    values, start, numbers, notes, cells = array("q"), [0], [], [], _Cells()
+    bit_strings = all(re.fullmatch(r"\s*[01]{3,}[\s,;]*", line) for line in spelled[1:] or spelled)
+    values, start, notes, cells = array("q"), [0], [], _Cells()
+    numbers: list[int] = []
     margin = None
     for number, line in rows:
         try:
@@ -118,6 +122,19 @@ def read_lines(text: str) -> Lines:
     return Lines(np.frombuffer(values, np.int64), np.array(start), np.array(numbers, np.int32), tuple(notes[:3]))
 
 
+def _only_digits(text: str) -> Lines | None:
+    """The same lines, ten times as fast, for what long codes are written in: short numbers and blanks."""
+    if re.search(r"[^0-9 \t\n]", text):
+        return None
+    data = np.frombuffer(f" {text} ".encode(), np.uint8)
+    first, end = np.flatnonzero(np.diff(data >= ord("0"))).reshape(-1, 2).T
+    counts = np.diff(np.searchsorted(first, np.flatnonzero(data == ord("\n"))), prepend=0, append=len(first))
+    numbers = np.flatnonzero(counts)
+    if not len(first) or (end - first).max() > 9 or counts.max() == 1:
+        return None
+    return Lines(np.fromstring(text, np.int64, sep=" "), offsets(counts[numbers]), (numbers + 1).astype(np.int32))
+
+
 def _split(line: str) -> tuple[int, list[str]]:
     """How many empty cells a line starts with, and its other cells."""
     if "," not in line and ";" not in line:
@@ -132,7 +149,9 @@ def _split(line: str) -> tuple[int, list[str]]:
 
 def _is_title(parts: list[str]) -> bool:
     numeric = [bool(_NUMBER.fullmatch(part)) or part.lower() in _WORDS for part in parts if part]
-    return not numeric[0] and any(c.isalpha() for c in parts[0]) and 2 * sum(numeric) <= len(numeric)
+    return (
+        not numeric[0] and parts[0][0] != "#" and any(map(str.isalpha, parts[0])) and 2 * sum(numeric) <= len(numeric)
+    )
 
 
 def _is_labels(values: "array[int]", start: list[int], margin: int | None, indent: int) -> bool:
@@ -141,10 +160,10 @@ def _is_labels(values: "array[int]", start: list[int], margin: int | None, inden
 
 
 def _literal(text: str) -> list[tuple[int, str]]:
-    """The rows of a MATLAB, Python or C literal, each with the line where it starts."""
-    opening = re.search(r"[\[{](?=[\s\[{]*-?\d[\d.eE+-]*[\s,;]+-?\d)", text)
-    if opening is None or text[: opening.start()].count("\n") and re.search(r"(?m)^\s*-?\d", text[: opening.start()]):
-        return list(enumerate(text.split("\n"), 1))
+    """The rows of a MATLAB, Python or C literal, each with the line where it starts. A title may have brackets too."""
+    opening = _OPENING.search(text)
+    if opening is None or re.search(r"(?m)^[ \t]*-?\d", text[: opening.start()]):
+        return []
     line, depth, rows = text.count("\n", 0, opening.start()) + 1, 0, []
     row, first = "", line
     for match in re.finditer(r"[\[\]{};\n]|\.\.\.[ \t]*\n|(?:[^\[\]{};\n.]|\.(?!\.\.))+|.", text[opening.start() :]):
@@ -158,9 +177,10 @@ def _literal(text: str) -> list[tuple[int, str]]:
             first = first if row.strip(" \t,") else line
             row += " " if token.endswith("\n") else token
         if not depth:
-            if re.search(r"\d[\s,]+-?\d", text[opening.start() + match.end() :]):
+            rest = text[opening.start() + match.end() :]
+            if _OPENING.search(rest):
                 return _row_literals(text)
-            return rows
+            return [] if re.search(r"(?m)^[ \t]*-?\d", rest) else rows
     raise InputError(f"line {line}: the file is cut short, with a bracket still open")
 
 

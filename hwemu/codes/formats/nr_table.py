@@ -15,16 +15,17 @@ _SET_OF = {a << j: i for i, a in enumerate(_SETS) for j in range(8) if a << j <=
 # By the first row's degree and last column: the graph's number, and its entries.
 _GRAPHS = {(19, 23): (1, 316), (8, 11): (2, 197)}
 
-_SET_NUMBERS = re.compile(r"[\s,;]*" + r"[\s,;]+".join("01234567") + r"[\s,;]*")
-
 
 def is_nr_table(text: str) -> bool:
     head = plain(text[:4000]).split("\n")
-    if any(_SET_NUMBERS.fullmatch(line) for line in head) and re.search(r"(?i)set.?index|row.?index", text[:4000]):
+    if re.search(r"(?is)row.?index.*col\w*.?index.*set.?index", "\n".join(head)):
         return True
+    # Without its heading, it is longer than a base matrix of ten columns could be.
     cells = [_cells(line) for line in head if re.fullmatch(r"[\d\s,;]*\d[\s,;]*", line)]
-    rows = [row for row in cells if len(row) != 8][:3]
-    return len(rows) == 3 and rows[0][:2] == ["0", "0"] and [row[-9:-8] for row in rows] == [["0"], ["1"], ["2"]]
+    rows = [row for row in cells if len(row) != 8][:12]
+    if len(rows) < 12 or rows[0][:2] != ["0", "0"] or {len(row) for row in rows} - {9, 10}:
+        return False
+    return bool({cell for row in rows for cell in row} - {"0", "1"})
 
 
 def read_nr_table(text: str, lift: int | None) -> Base:
@@ -32,7 +33,8 @@ def read_nr_table(text: str, lift: int | None) -> Base:
     row, last = -1, 0
     for number, line in enumerate(plain(text).split("\n"), 1):
         cells = _cells(line)
-        if not cells or (not entries and (_SET_NUMBERS.fullmatch(line) or re.search("[A-Za-z]{2}", line))):
+        # The heading has words, and then the numbers of the eight sets.
+        if not cells or (not entries and (len(cells) == 8 or re.search("[A-Za-z]{3}", line))):
             continue
         try:
             if len(cells) != 10 and (len(cells) != 9 or not entries or re.match(r"\s*\d+\s*[,;]", line)):
@@ -46,8 +48,8 @@ def read_nr_table(text: str, lift: int | None) -> Base:
             raise InputError(f"line {number}: {error}") from None
         last = number
     top = [column for i, column in entries if i == 0]
-    if not top:
-        raise InputError("the 5G table has no row 0")
+    if top[:1] != [0]:
+        raise InputError("the 5G table does not start with row 0, column 0")
     graph, size = _GRAPHS.get((len(top), top[-1]), (None, len(entries)))
     if len(entries) != size:
         cause = "is cut short" if len(entries) < size else "goes on too long"

@@ -49,21 +49,26 @@ def read_npy(data: bytes) -> Array:
         return np.frombuffer(data, dtype, offset=stream.tell()).reshape(shape, order="F" if by_column else "C")
 
 
-def read_npz(data: bytes, variable: str | None, limit: int) -> Any:
+def read_arrays(data: bytes, limit: int) -> dict[str, Array]:
     with _reading(".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
         if not members:
             raise InputError("it is a zip archive without NumPy arrays; save a spreadsheet as CSV")
         if sum(member.file_size for member in members) > limit:
             raise InputError(f"unpacked, it is larger than the limit of {limit >> 20} MB")
-        arrays = {member.filename[:-4]: read_npy(archive.read(member)) for member in members}
+        return {member.filename[:-4]: read_npy(archive.read(member)) for member in members}
+
+
+def read_npz(data: bytes, variable: str | None, limit: int) -> Any:
+    arrays = read_arrays(data, limit)
+    with _reading(".npz"):
         if not {"format", "shape", "data"} <= arrays.keys():
             return arrays[choose({name: array.shape for name, array in arrays.items()}, variable)]
 
         from scipy.sparse import load_npz
 
         check_size(*arrays["shape"].tolist())
-        matrix = load_npz(io.BytesIO(data))
+        matrix: Any = load_npz(io.BytesIO(data))
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
         return matrix.tocoo()

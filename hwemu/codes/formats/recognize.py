@@ -91,9 +91,9 @@ def _is_unbroken_alist(lines: Lines) -> bool:
     """Whether the numbers, however they are laid out in lines, start with an alist's sizes and degrees."""
     n, m, dv, dc = [*lines.values[:4].tolist(), 0, 0, 0][:4]
     columns, rows = lines.values[4 : 4 + max(n, 0)], lines.values[4 + max(n, 0) : 4 + max(n + m, 0)]
-    if min(n, m) < 2 or len(rows) != m:
+    if min(n, m, max(dv, dc)) < 2 or len(rows) != m:
         return False
-    return bool((columns.max(), rows.max()) == (dv, dc) or (len(columns) in lines.lengths[1:3] and n > 2 * dc > 2))
+    return bool((columns.max(), rows.max()) == (dv, dc))
 
 
 def _read_numbers(lines: Lines, format: str, *, certain: bool) -> Code | Base:

@@ -1,0 +1,131 @@
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hwemu.cli.code_options import CodeOptions, with_code
+from hwemu.cli.density_options import Scale, channel_values
+from hwemu.cli.options import AsJson, DesignOptions, Seed, with_design
+from hwemu.cli.output import print_json
+from hwemu.errors import InputError, check_choice
+
+_CHANNEL, _DECODER, _RUN, _RESULTS = "Channel", "Decoder", "Running", "Results"
+
+
+def _option(group: str, metavar: str | None, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=group)
+
+
+@with_design
+@with_code
+def command(
+    source: Annotated[
+        str | None, typer.Argument(metavar="CODE", help="A file, or regular:DV,DC,N. Leave it out to plot saved runs.")
+    ] = None,
+    *,
+    bsc: Annotated[str | None, _option(_CHANNEL, "P|A:B:STEP", "A BSC's crossover probabilities.")] = None,
+    ebn0: Annotated[str | None, _option(_CHANNEL, "DB|A:B:STEP", "AWGN, by Eb/N0.")] = None,
+    snr: Annotated[str | None, _option(_CHANNEL, "DB|A:B:STEP", "AWGN, by -10 log10 of the variance.")] = None,
+    sweep: Annotated[
+        str | None, _option(_CHANNEL, "RATE=VALUES", "Sweep a fault rate too: pa=0,1e-3 or pa,pc=1e-4:1e-2:5.")
+    ] = None,
+    scale: Scale = None,
+    decoder: Annotated[str, _option(_DECODER, "fixed|float-min-sum|float-bp", "The design, or a baseline.")] = "fixed",
+    schedule: Annotated[str, _option(_DECODER, "flooding|layered", "The order of updates.")] = "flooding",
+    iterations: Annotated[int, _option(_DECODER, "N", "The most iterations.")] = 100,
+    early_stop: Annotated[bool, _option(_DECODER, None, "Stop a frame once its syndrome is zero.")] = True,
+    codewords: Annotated[
+        str | None, _option(_CHANNEL, "zero|random", "[default: zero, unless the design is not symmetric]")
+    ] = None,
+    count_bits: Annotated[str, _option(_RUN, "all|message", "The bits whose errors count.")] = "all",
+    frames: Annotated[
+        int | None, _option(_RUN, "N", "The most frames a point.  [default: 10^7; fewer for long codes]")
+    ] = None,
+    frame_errors: Annotated[int, _option(_RUN, "N", "Enough wrong frames for a point; 0 for no such stop.")] = 100,
+    seed: Seed = 0,
+    workers: Annotated[int | None, _option(_RUN, "N", "Processes.  [default: one for each core]")] = None,
+    scheduler: Annotated[str | None, _option(_RUN, "ADDRESS", "Run on this Dask cluster.")] = None,
+    checkpoint: Annotated[Path | None, _option(_RUN, "FILE", "Save here every second, and resume from here.")] = None,
+    output: Annotated[Path | None, _option(_RESULTS, "FILE", "Write the result as JSON.", "--output", "-o")] = None,
+    csv: Annotated[Path | None, _option(_RESULTS, "FILE", "Write the table as CSV.", "--csv")] = None,
+    plot: Annotated[Path | None, _option(_RESULTS, "PICTURE", "Plot to a PNG, SVG or PDF file.")] = None,
+    compare: Annotated[
+        list[Path] | None, _option(_RESULTS, "FILE", "Add a saved JSON result to the plot. Repeat it for more.")
+    ] = None,
+    label: Annotated[list[str] | None, _option(_RESULTS, "TEXT", "Name each run in the plot, this one first.")] = None,
+    theory: Annotated[bool, _option(_RESULTS, None, "Plot density evolution's threshold and floor.")] = True,
+    save_failed: Annotated[
+        Path | None, _option(_RESULTS, "FILE", "Save wrong frames and their noise, as .npz.")
+    ] = None,
+    max_failed: Annotated[int, _option(_RESULTS, "N", "How many of them to save.")] = 16,
+    as_json: AsJson = False,
+    code_options: CodeOptions,
+    options: DesignOptions,
+) -> None:
+    """Simulate bit and frame error rates."""
+    from hwemu.cli.ber_display import Display
+    from hwemu.cli.ber_files import Files
+    from hwemu.simulation import error_rates
+    from hwemu.simulation.failed import check_savable
+
+    files = Files(output, csv, plot, save_failed, max_failed, compare or [], label or [], theory)
+    texts = {"bsc": bsc, "ebn0": ebn0, "snr": snr}
+    channels = {name: channel_values(f"--{name}", text) for name, text in texts.items() if text is not None}
+    if source is None:
+        if not compare or channels or output or csv or save_failed or as_json:
+            raise InputError("give a CODE to simulate, or only --compare FILE and --plot PICTURE to plot saved runs")
+        files.save_plot(files.prepare(None, []))
+        return
+    if len(channels) != 1:
+        raise InputError("give one channel: --bsc, --ebn0 or --snr")
+    ((axis, values),) = channels.items()
+    vary, fault_rates = _fault_sweep(sweep, options)
+    if output and output.suffix.lower() in (".png", ".svg", ".pdf", ".csv"):
+        raise InputError(f"-o writes JSON; for {output.name}, use {'--csv' if output.suffix == '.csv' else '--plot'}")
+    if save_failed:
+        check_savable(decoder)
+    design, code = options.build(), code_options.load(source)
+    others = files.prepare(
+        vary[0] if vary and len(set(values)) == 1 else axis, [Path(source), options.file, checkpoint]
+    )
+
+    settings: dict[str, Any] = {"decoder": decoder, "schedule": schedule, "iterations": iterations, "scale": scale}
+    settings |= {"early_stop": early_stop, "codewords": codewords, "count_bits": count_bits, "seed": seed}
+    settings |= {"frames": frames, "frame_errors": frame_errors, "vary": vary, "rates": fault_rates, axis: values}
+    settings |= {"workers": workers, "scheduler": scheduler, "checkpoint": checkpoint}
+    display, interrupted = Display(table=not as_json), False
+    try:
+        error_rates(code, design, **settings, progress=display.show, warn=_warn)
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        display.close()
+    if (rates := display.latest) and any(point.frames for point in rates.points):
+        if as_json:
+            print_json(rates.to_dict())
+        files.save_counts(rates)
+        if not interrupted:
+            files.save_failed(rates)
+            files.save_plot([rates.to_dict(), *others])
+    if interrupted:
+        advice = "the same command resumes" if checkpoint else "with --checkpoint FILE, a run can be resumed"
+        print(f"interrupted: {advice}", file=sys.stderr)
+        raise typer.Exit(130)
+
+
+def _warn(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)
+
+
+def _fault_sweep(text: str | None, options: DesignOptions) -> tuple[list[str], list[float] | None]:
+    if text is None:
+        return [], None
+    from hwemu.faults.sweep import sweep_points
+    from hwemu.simulation.sweep import FAULT_RATES
+
+    given, _, values = text.partition("=")
+    names = [check_choice("the rate to sweep", name.strip(), FAULT_RATES) for name in given.split(",")]
+    for name in options.flags.keys() & names:
+        raise InputError(f"--sweep sets {name}, so leave out --{name}")
+    return names, [point[names[0]] for point in sweep_points([f"{names[0]}={values}"])]

@@ -1,0 +1,173 @@
+"""Results of sweeps, fresh or stored, as curves to plot together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hwemu.channels.distributions import Floats
+from hwemu.channels.parameters import Channel, ebn0_offset
+from hwemu.density import Ensemble, error_limits, threshold
+from hwemu.design import Design
+from hwemu.errors import InputError, check_choice, check_probability, check_real
+from hwemu.files import StrPath
+from hwemu.simulation.checkpoint import read_stored
+from hwemu.simulation.results import FORMAT, FORMAT_VERSION
+
+Result = Mapping[str, Any]
+"""What `ErrorRates.to_dict()` gives."""
+
+_RATES = ("ber", "ber_low", "ber_high", "fer", "fer_low", "fer_high")
+_SETTINGS = ("decoder", "schedule", "scale", "iterations", "early_stop", "count_bits")
+_TOLERANCE = {"bsc": 1e-4, "awgn": 0.005}
+_THEORY_ITERATIONS = 1000
+
+
+@dataclass(frozen=True)
+class Curve:
+    result: Result
+    axis: str
+    """`bsc`, `ebn0`, `snr`, or the fault rate that is swept on one channel."""
+    points: list[dict[str, Any]]
+
+    def column(self, name: str) -> Floats:
+        return np.array([point[name] for point in self.points], float)
+
+    def design(self, point: Mapping[str, Any]) -> Design:
+        return Design.from_dict(self.result["design"]).replace(**{name: point[name] for name in self.result["vary"]})
+
+    @property
+    def is_over_faults(self) -> bool:
+        return self.axis in self.result["vary"]
+
+    @property
+    def traits(self) -> dict[str, Any]:
+        """What might tell it from another curve."""
+        result, first = self.result, self.points[0]
+        traits = {"code": result["code"]["name"], **{name: result[name] for name in _SETTINGS}}
+        traits |= self.design(first).changes() | {name: first[name] for name in result["vary"]}
+        if self.is_over_faults:
+            return {k: v for k, v in traits.items() if k not in result["vary"]} | {
+                result["axis"]: first[result["axis"]]
+            }
+        return traits
+
+
+def read_result(path: StrPath) -> Result:
+    """What `hwemu ber -o` or `--json` wrote."""
+    result = read_stored(path, FORMAT, FORMAT_VERSION)
+    try:
+        check_choice("axis", result["axis"], ("bsc", "ebn0", "snr"))
+        if not result["points"]:
+            raise InputError("it has no points")
+        for point in result["points"]:
+            for name in (*_RATES, *result["vary"]):
+                check_probability(name, point[name])
+            check_real(result["axis"], point[result["axis"]])
+        labels(curves([result]))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{path} is damaged: {error!r}") from None
+    return result
+
+
+def plot_axis(result: Result) -> str:
+    on_one_channel = len({point[result["axis"]] for point in result["points"]}) == 1
+    return str(result["vary"][0] if result["vary"] and on_one_channel else result["axis"])
+
+
+def check_axes(axes: Sequence[str]) -> None:
+    if len({"snr" if axis == "ebn0" else axis for axis in axes}) > 1:
+        raise InputError(f"runs over {' and over '.join(dict.fromkeys(axes))} cannot share a plot")
+
+
+def curves(results: Sequence[Result]) -> list[Curve]:
+    """A curve for each run, or for each of its fault rates. The first run chooses between Eb/N0 and SNR."""
+    check_axes([plot_axis(result) for result in results])
+    axis, found = plot_axis(results[0]), []
+    for result in results:
+        groups: dict[object, list[dict[str, Any]]] = {}
+        if any(axis not in point for point in result["points"]):
+            raise InputError(f"a run has no {axis}, so it cannot share this plot")
+        for point in sorted(result["points"], key=lambda point: point[axis]):
+            groups.setdefault(tuple(point[name] for name in result["vary"] if axis not in result["vary"]), []).append(
+                point
+            )
+        found += [Curve(result, axis, points) for points in groups.values()]
+    return found
+
+
+def labels(curves: Sequence[Curve]) -> tuple[str, list[str]]:
+    """What all the curves share, and what tells each from the others."""
+    usual = {"decoder": "fixed", "schedule": "flooding", "iterations": 100, "early_stop": True, "count_bits": "all"}
+    traits = [curve.traits for curve in curves]
+    shared = {name: value for name, value in traits[0].items() if all(t.get(name) == value for t in traits)}
+
+    def words(chosen: dict[str, Any]) -> str:
+        return ", ".join(
+            str(value)
+            if name in ("code", "decoder", "schedule")
+            else f"{'no ' * (not value)}{name.replace('_', ' ')}"
+            if isinstance(value, bool)
+            else f"{name} = {value:g}"
+            if isinstance(value, float)
+            else f"{name} = {value}"
+            for name, value in chosen.items()
+        )
+
+    own = [words({name: value for name, value in t.items() if name not in shared}) for t in traits]
+    return words({name: value for name, value in shared.items() if usual.get(name) != value}), own
+
+
+@dataclass(frozen=True)
+class Theory:
+    """Density evolution for a curve's design, on infinitely long codes with its code's degrees."""
+
+    threshold: float | None
+    x: Floats
+    floor: Floats
+    """The limit of the error probability, on the good side of the threshold. NaN where it is 0 or there is none."""
+
+
+def theory(curve: Curve) -> Theory:
+    """Raises InputError, with the reason, where density evolution does not apply."""
+    result, x = curve.result, curve.column(curve.axis)
+    if result["decoder"] != "fixed" or result["schedule"] != "flooding":
+        raise InputError("density evolution covers only the fixed-point decoder with the flooding schedule")
+    channel: Channel = "bsc" if result["axis"] == "bsc" else "awgn"
+    ensemble = _ensemble(result)
+    given: dict[str, Any] = {"scale": result["scale"], "ensemble": ensemble, "iterations": _THEORY_ITERATIONS}
+    edge = None
+    if curve.is_over_faults:
+        at = "bsc" if channel == "bsc" else "snr"
+        floor = np.array([error_limits(curve.design(p), channel, p[at], **given).limit for p in curve.points])
+    else:
+        design, offset = curve.design(curve.points[0]), ebn0_offset(ensemble.rate) * (curve.axis == "ebn0")
+        edge = threshold(design, channel, tolerance=_TOLERANCE[channel], **given).threshold
+        x = np.linspace(x[0], x[-1], 25)
+        if edge is not None:
+            edge += offset
+            x = x[x < edge] if channel == "bsc" else x[x > edge]
+        floor = error_limits(design, channel, x - offset, **given).limit if len(x) and design.pa else np.zeros(len(x))
+    return Theory(edge, x, np.where(floor > 0, floor, np.nan))
+
+
+def _ensemble(result: Result) -> Ensemble:
+    try:
+        code = result["code"]
+        variable, check, unsent = (
+            {int(degree): count for degree, count in code[f"{side}_degrees"].items()}
+            for side in ("variable", "check", "punctured")
+        )
+        if code["shortened"]:
+            raise InputError("density evolution does not cover shortened bits")
+        check.pop(0, None)
+        shares = [{degree: count / sum(side.values()) for degree, count in side.items()} for side in (variable, check)]
+        punctured = {degree: count / variable[degree] for degree, count in unsent.items()}
+        return Ensemble(*shares, perspective="node", punctured=punctured, rate=code["rate"])
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError, ZeroDivisionError):
+        raise InputError("the result does not hold its code's degrees") from None

@@ -1,0 +1,105 @@
+"""Bit and frame error rates of several runs, side by side."""
+
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hwemu.errors import InputError
+from hwemu.report import error_rate_curves
+from hwemu.report.error_rate_curves import Curve, Result, Theory
+from hwemu.report.figures import line_style, literal, paper_figure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_AXES = {"bsc": "crossover probability", "ebn0": "$E_b/N_0$ (dB)", "snr": r"SNR, $-10\,\log_{10}\sigma^2$ (dB)"}
+_BOUND: dict[str, Any] = {"linestyle": "none", "marker": "$\\downarrow$", "markersize": 8}
+_THRESHOLD: dict[str, Any] = {"linestyle": "--", "linewidth": 1}
+_FLOOR: dict[str, Any] = {"linestyle": ":", "linewidth": 1.4}
+
+
+def error_rate_figure(
+    results: Sequence[Result],
+    names: Sequence[str] = (),
+    *,
+    theory: bool = True,
+    note: Callable[[str], None] = lambda text: None,
+) -> "Figure":
+    """Plot what `ErrorRates.to_dict()` or `read_result` gives. `names` label the runs, by default by how they differ.
+
+    `note` is told why density evolution is left out for a curve.
+    """
+    from matplotlib.lines import Line2D
+
+    curves = error_rate_curves.curves(results)
+    title, labels = error_rate_curves.labels(curves)
+    for result, name in zip(results, names):
+        own = [i for i, curve in enumerate(curves) if curve.result is result]
+        for i, rest in zip(own, error_rate_curves.labels([curves[i] for i in own])[1]):
+            labels[i] = f"{name}, {rest}" if rest else name
+    theories = _theories(curves, note) if theory else {}
+
+    with paper_figure(9.0, 4.3 + 0.2 * (len(curves) // 2)) as figure:
+        panels = dict(zip(("ber", "fer"), figure.subplots(1, 2, sharex=True)))
+        handles, keys = [], dict[str, dict[str, Any]]()
+        for i, (curve, label) in enumerate(zip(curves, labels)):
+            style = line_style(i)
+            for name, axes in panels.items():
+                _draw(axes, curve, name, style)
+            label = textwrap.fill(label or ("simulated" if len(curves) == 1 else f"run {i + 1}"), 60)
+            handles.append(Line2D([], [], label="\n".join(map(literal, label.split("\n"))), **style))
+            if not curve.column("fer").all():
+                keys["no errors: 95% upper bound"] = _BOUND
+            if (found := theories.get(i)) and found.threshold is not None:
+                keys["density evolution's threshold"] = _THRESHOLD
+                for axes in panels.values():
+                    axes.axvline(found.threshold, color=style["color"], **_THRESHOLD)
+            if found and (found.floor > 1e-3 * curve.column("ber_high").min()).any():
+                keys["density evolution's floor"] = _FLOOR
+                panels["ber"].plot(
+                    found.x, found.floor, color=style["color"], **_FLOOR, marker="_" * (len(found.x) < 3)
+                )
+        for name, axes in panels.items():
+            _label_axes(axes, curves, name)
+        handles += [Line2D([], [], color="black", label=label, **style) for label, style in keys.items()]
+        figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False)
+        figure.suptitle("\n".join(map(literal, textwrap.wrap(title, 120))), fontsize=10.5)
+    return figure
+
+
+def _theories(curves: Sequence[Curve], note: Callable[[str], None]) -> dict[int, Theory]:
+    found, reasons = {}, {}
+    for i, curve in enumerate(curves):
+        try:
+            found[i] = error_rate_curves.theory(curve)
+        except InputError as error:
+            reasons[str(error)] = None
+    for reason in reasons:
+        note(f"a curve has no threshold or floor: {reason}")
+    return found
+
+
+def _draw(axes: "Axes", curve: Curve, name: str, style: dict[str, Any]) -> None:
+    x, rate, low, high = map(curve.column, (curve.axis, name, f"{name}_low", f"{name}_high"))
+    seen = rate > 0
+    axes.plot(x, np.where(seen, rate, np.nan), **style)
+    axes.vlines(x[seen], low[seen], high[seen], color=style["color"], linewidth=0.9)
+    axes.plot(x[~seen], high[~seen], color=style["color"], **_BOUND)
+
+
+def _label_axes(axes: "Axes", curves: Sequence[Curve], name: str) -> None:
+    axis, x = curves[0].axis, np.concatenate([curve.column(curve.axis) for curve in curves])
+    axes.set(yscale="log", xlabel=_AXES.get(axis) or " = ".join(curves[0].result["vary"]))
+    axes.set_ylabel(f"{'bit' if name == 'ber' else 'frame'} error rate")
+    if axis not in _AXES and x.all():
+        axes.set_xscale("log")
+    elif axis not in _AXES and x.any():
+        axes.set_xscale("symlog", linthresh=x[x > 0].min())
+        axes.set_xlim(-0.1 * x[x > 0].min(), 1.5 * x.max())
+    # A floor that dives, or an interval from a single error, must not flatten the curves.
+    least = min(np.where(c.column(name) > 0, c.column(name), c.column(f"{name}_high")).min() for c in curves)
+    low, high = axes.get_ylim()
+    axes.set_ylim(min(max(low, least * 1e-3), least / 2), min(high, 1.5))

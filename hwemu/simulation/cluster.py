@@ -1,0 +1,96 @@
+"""The same blocks on a Dask cluster, which runs again whatever a lost worker held."""
+
+import contextlib
+import logging
+import pickle
+import queue
+import time
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+from hwemu._version import __version__
+from hwemu.errors import HwemuError, ToolError, shown
+from hwemu.simulation.block import Counts, run_block
+from hwemu.simulation.experiment import Experiment
+from hwemu.simulation.workers import Results, Task
+
+_CONNECT_SECONDS = 10
+
+
+class Cluster:
+    def __init__(self, address: str, warn: Callable[[str], None]) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise ToolError("--scheduler needs Dask: install hwemu with its extra, as hwemu[cluster]") from None
+        try:
+            self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise ToolError(f"no Dask scheduler answers at {shown(address)}: {_brief(error)}") from None
+        self.results: Results = queue.SimpleQueue()
+        self._warn, self._threads, self._asked_at = warn, -1, 0.0
+        self._experiments: dict[int, Any] = {}
+        self._running: set[Any] = set()
+
+    def slots(self) -> int:
+        """Two for each thread, so that none waits for the network. Workers may come and go."""
+        if time.monotonic() - self._asked_at > 1:
+            try:
+                threads = sum(self._client.nthreads().values())
+            except Exception as error:
+                raise ToolError(f"the Dask scheduler is lost: {_brief(error)}") from None
+            if not threads and self._threads:
+                self._warn("the Dask scheduler has no workers; waiting for one")
+            self._threads, self._asked_at = threads, time.monotonic()
+        return 2 * self._threads
+
+    def start(self, task: Task) -> None:
+        try:
+            if task.point not in self._experiments:
+                # A task, unlike scattered data, is made again when the only worker that holds it dies.
+                packed = zlib.compress(pickle.dumps(task.experiment), 1)
+                self._experiments[task.point] = self._client.submit(_unpack, packed, __version__, pure=False)
+            experiment = self._experiments[task.point]
+            future = self._client.submit(_run, experiment, task.block, task.frames, __version__, pure=False)
+        except Exception as error:
+            raise ToolError(f"the Dask scheduler is lost: {_brief(error)}") from None
+        self._running.add(future)
+        future.add_done_callback(lambda done: self._collect(task, done))
+
+    def _collect(self, task: Task, future: Any) -> None:
+        try:
+            self.results.put((task, future.result()))
+        except (HwemuError, MemoryError) as error:
+            self.results.put((task, error))
+        except BaseException as error:
+            hint = "the scheduler and every worker must run, with this hwemu installed"
+            self.results.put((task, ToolError(f"the Dask cluster failed: {_brief(error)}; {hint}")))
+        self._running.discard(future)
+
+    def close(self) -> None:
+        logger = logging.getLogger("distributed")
+        level = logger.level
+        logger.setLevel(logging.CRITICAL)  # it reports each dropped task
+        with contextlib.suppress(Exception):
+            self._client.close(timeout=_CONNECT_SECONDS)
+        logger.setLevel(level)
+
+
+def _brief(error: BaseException) -> str:
+    return (str(error).strip().partition("\n")[0] or type(error).__name__)[:160]
+
+
+def _check_version(version: str) -> None:
+    if version != __version__:
+        raise ToolError(f"a Dask worker has hwemu {__version__}, but this is {version}")
+
+
+def _unpack(packed: bytes, version: str) -> Any:
+    _check_version(version)
+    return pickle.loads(zlib.decompress(packed))
+
+
+def _run(experiment: Experiment, block: int, frames: int, version: str) -> Counts:
+    _check_version(version)
+    return run_block(experiment, block, frames)

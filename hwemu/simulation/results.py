@@ -1,0 +1,138 @@
+"""What a sweep gives: a `Point` for each channel value and fault rate."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from hwemu._version import __version__
+from hwemu.channels.parameters import ebn0_offset
+from hwemu.design import Design
+from hwemu.simulation.block_result import Counts
+from hwemu.simulation.experiment import Experiment
+from hwemu.simulation.intervals import CONFIDENCE, bit_error_interval, clopper_pearson
+from hwemu.simulation.tally import Stop, Tally
+
+FORMAT, FORMAT_VERSION = "hwemu error rates", 1
+
+Axis = Literal["bsc", "ebn0", "snr"]
+
+
+@dataclass(frozen=True)
+class Point:
+    """Rates are 0 where there was no error: the upper end of the interval is then all that is known."""
+
+    experiment: Experiment
+    value: float
+    """The channel, as it was asked for: a crossover probability, an Eb/N0 or an SNR."""
+    tally: Tally
+    finished: bool
+
+    @property
+    def counts(self) -> Counts:
+        return self.tally.counts
+
+    @property
+    def frames(self) -> int:
+        return self.counts.frames
+
+    @property
+    def bit_errors(self) -> int:
+        return self.counts.bit_errors
+
+    @property
+    def frame_errors(self) -> int:
+        return self.counts.frame_errors
+
+    @property
+    def undetected_errors(self) -> int:
+        """Wrong frames that satisfy every check."""
+        return self.counts.undetected_errors
+
+    @property
+    def ber(self) -> float:
+        return self.bit_errors / max(self.frames * self.experiment.counted_bits, 1)
+
+    @property
+    def fer(self) -> float:
+        return self.frame_errors / max(self.frames, 1)
+
+    @property
+    def mean_iterations(self) -> float:
+        return self.counts.iterations / max(self.frames, 1)
+
+    @property
+    def frames_per_second(self) -> float:
+        """By the clock, over all workers, with their start."""
+        return self.frames / self.tally.seconds if self.tally.seconds else 0.0
+
+    def fer_interval(self, confidence: float = CONFIDENCE) -> tuple[float, float]:
+        return clopper_pearson(self.frame_errors, self.frames, confidence)
+
+    def ber_interval(self, confidence: float = CONFIDENCE) -> tuple[float, float]:
+        return bit_error_interval(self.counts, self.experiment.counted_bits, confidence)
+
+
+@dataclass(frozen=True)
+class ErrorRates:
+    design: Design
+    axis: Axis
+    vary: tuple[str, ...]
+    """The fault rates that are swept, together. Each point's are in its experiment's design."""
+    stop: Stop
+    points: tuple[Point, ...]
+
+    def place(self, point: Point) -> dict[str, float]:
+        """Where a point is: its channel, on AWGN in both measures, and the fault rates that are swept."""
+        experiment, place = point.experiment, dict[str, float]()
+        place[self.axis] = point.value
+        if self.axis == "ebn0":
+            place["snr"] = experiment.parameter
+        elif self.axis == "snr" and experiment.code.k:
+            place["ebn0"] = point.value + ebn0_offset(experiment.code.rate)
+        return place | {name: getattr(experiment.design, name) for name in self.vary}
+
+    def to_dict(self) -> dict[str, Any]:
+        """All but `timing` is the same for every run of one command. Points that have no frames yet are left out."""
+        first = self.points[0].experiment
+        code, begun = first.code, [point for point in self.points if point.frames]
+        variable, check = code.degree_counts()
+        degrees = {
+            "variable": variable,
+            "check": check,
+            "punctured": Counter(code.column_degrees[code.punctured].tolist()),
+        }
+        settings = {name: value for name, value in first.to_dict().items() if name not in ("parameter", "codewords")}
+        return {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "version": __version__,
+            **settings,
+            "code": {**code.to_dict(), "k": code.k, "rate": code.rate}
+            | {f"{side}_degrees": {str(d): n for d, n in sorted(counts.items())} for side, counts in degrees.items()},
+            "design": self.design.to_dict(),
+            "axis": self.axis,
+            "vary": list(self.vary),
+            "stop": vars(self.stop),
+            "confidence": CONFIDENCE,
+            "finished": all(point.finished for point in self.points),
+            "points": [self._point_dict(point) for point in begun],
+            "timing": [
+                {
+                    "seconds": point.tally.seconds,
+                    "frames_per_second": point.frames_per_second,
+                    "bits_per_second": point.frames_per_second * code.sent,
+                }
+                for point in begun
+            ],
+        }
+
+    def _point_dict(self, point: Point) -> dict[str, Any]:
+        names = ("frames", "bit_errors", "frame_errors", "undetected_errors", "ber", "fer", "mean_iterations")
+        return {
+            **self.place(point),
+            **{name: getattr(point, name) for name in names},
+            **dict(zip(("ber_low", "ber_high", "fer_low", "fer_high"), (*point.ber_interval(), *point.fer_interval()))),
+            "bits": point.frames * point.experiment.counted_bits,
+            "codewords": point.experiment.codewords,
+            "finished": point.finished,
+        }

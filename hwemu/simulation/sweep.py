@@ -1,0 +1,161 @@
+"""`error_rates`: a sweep over a channel, and over a fault rate."""
+
+import contextlib
+import math
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from hwemu.channels.distributions import real_array
+from hwemu.channels.parameters import ebn0_offset
+from hwemu.codes import Code, CodeLike, load_code
+from hwemu.decoders.schedule import ScheduleName
+from hwemu.design import Design
+from hwemu.errors import InputError, check_choice, check_integer, shown
+from hwemu.files import StrPath
+from hwemu.logic.engines import open_engine
+from hwemu.simulation.checkpoint import Checkpoint
+from hwemu.simulation.cluster import Cluster
+from hwemu.simulation.dispatch import PointRun, dispatch
+from hwemu.simulation.experiment import DecoderKind, Experiment
+from hwemu.simulation.results import Axis, ErrorRates, Point
+from hwemu.simulation.tally import Stop, Tally
+from hwemu.simulation.workers import MAX_WORKERS, Processes, ThisProcess, Workers, cores
+
+FAULT_RATES = ("pa", "pc", "px", "pscu")
+MAX_POINTS = 1000
+
+_PROGRESS_SECONDS = 0.2
+
+
+def default_frames(code: Code) -> int:
+    """Ten million, or for a long code the power of ten that is nearest to 1e10 bits."""
+    return int(10 ** min(7, round(10 - math.log10(code.n))))
+
+
+def error_rates(
+    code: CodeLike,
+    design: Design | None = None,
+    *,
+    bsc: ArrayLike | None = None,
+    ebn0: ArrayLike | None = None,
+    snr: ArrayLike | None = None,
+    vary: str | Sequence[str] = (),
+    rates: ArrayLike | None = None,
+    scale: float | None = None,
+    decoder: DecoderKind = "fixed",
+    schedule: ScheduleName = "flooding",
+    iterations: int = 100,
+    early_stop: bool = True,
+    codewords: Literal["zero", "random"] | None = None,
+    count_bits: Literal["all", "message"] = "all",
+    frames: int | None = None,
+    frame_errors: int = 100,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: StrPath | None = None,
+    progress: Callable[[ErrorRates], None] | None = None,
+    warn: Callable[[str], None] = warnings.warn,
+) -> ErrorRates:
+    """Simulate at each crossover probability, Eb/N0 or SNR; with `vary`, at each of the `rates` of those faults too.
+
+    A point ends at `frames` frames, or with the block that brings it to `frame_errors` (0 for no such stop). Its counts
+    depend on the seed, and not on the `workers` (all cores by default), a Dask `scheduler`, or a `checkpoint`.
+    `progress` is given the results so far, several times a second, and once more when the run ends or is interrupted.
+
+    >>> (point,) = error_rates("regular:3,6,96", bsc=0.5, frames=200, iterations=5, workers=1).points
+    >>> point.frames, point.fer, round(point.ber, 1)
+    (200, 1.0, 0.5)
+    """
+    code, design = load_code(code), Design() if design is None else design
+    if not isinstance(design, Design):
+        raise InputError(f"design must be a Design, not {shown(design)}")
+    axis, values = _channel(bsc, ebn0, snr)
+    names = tuple(check_choice("vary", name, FAULT_RATES) for name in ([vary] if isinstance(vary, str) else vary))
+    designs = _designs(design, names, rates)
+    if len(values) * len(designs) > MAX_POINTS:
+        raise InputError(f"a sweep has at most {MAX_POINTS} points, not {len(values) * len(designs)}")
+    if not code.k and axis == "ebn0":
+        raise InputError("this code has no message bits, so Eb/N0 has no meaning: give the SNR")
+    offset = ebn0_offset(code.rate) if axis == "ebn0" else 0.0
+    settings: dict[str, Any] = {"scale": scale, "decoder": decoder, "schedule": schedule, "iterations": iterations}
+    settings |= {"early_stop": early_stop, "codewords": codewords, "count_bits": count_bits, "seed": seed}
+    experiments = [
+        Experiment(code=code, design=one, channel="bsc" if axis == "bsc" else "awgn", parameter=x - offset, **settings)
+        for one in designs
+        for x in values
+    ]
+    stop = Stop(default_frames(code) if frames is None else frames, frame_errors)
+    if workers is not None and scheduler is not None:
+        raise InputError("give --workers or --scheduler, not both: a cluster has its own workers")
+    workers = cores() if workers is None else check_integer("workers", workers, 1, MAX_WORKERS)
+    if codewords == "zero" and (reason := next(filter(None, (e.asymmetry for e in experiments[:: len(values)])), None)):
+        warn(f"the all-zero codeword may not stand for the others, since {reason}")
+
+    store = None if checkpoint is None else Checkpoint(checkpoint, experiments, stop, warn)
+    tallies = store.resume() if store else [Tally()] * len(experiments)
+    runs = [PointRun(i, experiment, stop, tally) for i, (experiment, tally) in enumerate(zip(experiments, tallies))]
+    shown_at = 0.0
+
+    def so_far() -> ErrorRates:
+        points = zip(experiments, values * len(designs), runs)
+        return ErrorRates(design, axis, names, stop, tuple(Point(e, x, r.tally, r.finished) for e, x, r in points))
+
+    def report(last: bool = False) -> None:
+        nonlocal shown_at
+        if store and (last or store.is_due):
+            store.save([run.tally for run in runs])
+        if progress and (last or time.monotonic() - shown_at >= _PROGRESS_SECONDS):
+            shown_at = time.monotonic()
+            progress(so_far())
+
+    if not all(run.finished for run in runs):
+        with contextlib.closing(_workers(experiments, stop, workers, scheduler, warn)) as pool:
+            try:
+                report()
+                dispatch(runs, pool, report)
+            finally:
+                report(last=True)
+    elif progress:
+        progress(so_far())
+    return so_far()
+
+
+def _channel(bsc: ArrayLike | None, ebn0: ArrayLike | None, snr: ArrayLike | None) -> tuple[Axis, list[float]]:
+    channels: dict[Axis, ArrayLike | None] = {"bsc": bsc, "ebn0": ebn0, "snr": snr}
+    given = [(axis, values) for axis, values in channels.items() if values is not None]
+    if len(given) != 1:
+        raise InputError("give one channel: --bsc, --ebn0 or --snr")
+    return given[0][0], _distinct(*given[0])
+
+
+def _distinct(name: str, values: ArrayLike) -> list[float]:
+    numbers = list(dict.fromkeys((real_array(name, values).ravel() + 0.0).tolist()))
+    if not numbers:
+        raise InputError(f"{name} needs at least one value")
+    return numbers
+
+
+def _designs(design: Design, names: tuple[str, ...], rates: ArrayLike | None) -> list[Design]:
+    if bool(names) == (rates is None):
+        raise InputError("vary and rates go together")
+    if "pscu" in names and not design.self_correct:
+        raise InputError("pscu has no effect without --self-correct, so it cannot be swept")
+    if rates is None:
+        return [design]
+    return [design.replace(**dict.fromkeys(names, rate)) for rate in _distinct("rates", rates)[: MAX_POINTS + 1]]
+
+
+def _workers(
+    experiments: list[Experiment], stop: Stop, count: int, scheduler: str | None, warn: Callable[[str], None]
+) -> Workers:
+    if scheduler is not None:
+        return Cluster(scheduler, warn)
+    # Choosing the engine here says once, and not in every worker, if it has to be NumPy.
+    engine = open_engine().name if experiments[0].decoder == "fixed" else None
+    count = min(count, len(experiments) * -(-stop.frames // experiments[0].block_frames(0)))
+    return ThisProcess(engine) if count == 1 else Processes(count, engine)
