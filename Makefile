@@ -21,6 +21,7 @@ lint: .venv/has-dev
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
+	.venv/bin/lint-imports --no-cache
 
 vectors: .venv/has-sim
 	.venv/bin/python vectors/remake.py vectors

@@ -49,7 +49,7 @@ class Driver:
     async def _cycle(self, pins: int) -> tuple[int, int]:
         from cocotb.triggers import Timer
 
-        clock = self._binding.clock and self._dut[self._binding.clock]
+        clock = self._dut[self._binding.clock] if self._binding.clock else None
         idle = int(self._map.timing.edge == "falling")
         if clock is not None:
             clock.value = idle

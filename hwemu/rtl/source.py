@@ -17,6 +17,7 @@ from hwemu.vectors.hdl import check_name
 
 SIMULATORS = ("icarus", "verilator", "ghdl")
 _VERILOG, _VHDL = (".sv", ".v"), (".vhd", ".vhdl")
+_MOST_BYTES = 1 << 28
 _NOT_CODE = {
     False: re.compile(r'//[^\n]*|/\*.*?\*/|"(?:\\.|[^"\\\n])*"', re.DOTALL),
     True: re.compile(r"--[^\n]*|/\*.*?\*/", re.DOTALL),
@@ -43,7 +44,7 @@ class Ported(Protocol):
 
 @dataclass(frozen=True)
 class Rtl:
-    """A module to test. With no files, and no port map that lists any, it is the unit's model in `rtlmodels/`.
+    """A module to test. With no files and no port map, it is the unit's model in `rtlmodels/`.
 
     `files` are Verilog, SystemVerilog or VHDL files, or folders of them. `top` may be left out if only one module could
     be meant. `timeout` is how many seconds the simulator may go without finishing a cycle.
@@ -97,13 +98,13 @@ def resolve(rtl: Rtl, unit: Ported | None) -> Sources:
     assert isinstance(rtl.files, tuple)
     given, top = _expanded([*rtl.files, *port_map.files]), rtl.top or port_map.top
     model = f"hwemu_{unit.name}" if unit else None
-    if not given and (model is None or (top or model) != model):
+    if not given and (model is None or (top or model) != model or (rtl.port_map and not top)):
         raise InputError(f"give the files of {top or 'the module'}, with --rtl or in the port map")
     languages = {file.suffix.lower() in _VHDL for file in given}
     if len(languages) > 1:
         raise InputError("the RTL mixes VHDL and Verilog, which none of the simulators takes")
     vhdl = True in languages
-    code = {file: _NOT_CODE[vhdl].sub(" ", read_text(file, 1 << 28)) for file in given}
+    code = {file: _NOT_CODE[vhdl].sub(" ", read_text(file, _MOST_BYTES)) for file in given}
     text = "\n".join(code.values()).lower() if vhdl else "\n".join(code.values())
     defined = [name.removeprefix("\\") for name in _DEFINITION[vhdl].findall(text)]
     top = _top(top, model, defined, text, vhdl) if given else model
@@ -127,7 +128,9 @@ def _expanded(paths: Sequence[Path]) -> list[Path]:
     for path in paths:
         if path.is_dir():
             inside = sorted(file for file in path.iterdir() if file.suffix.lower() in _VERILOG + _VHDL)
-            if not inside:
+            text = "\n".join(read_text(file, _MOST_BYTES) for file in inside)
+            included = {Path(name).name for name in re.findall(r'(?m)^\s*`include\s*"([^"\0]+)"', text)}
+            if not (inside := [file for file in inside if file.name not in included]):
                 raise InputError(f"{path} holds no Verilog or VHDL file")
             files += inside
         else:

@@ -1,5 +1,6 @@
 """What the simulators share: a scratch folder where every source has a plain name, and tools run without a shell."""
 
+import codecs
 import os
 import re
 import signal
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from hwemu.errors import ToolError
+from hwemu.files import text_encoding
 from hwemu.rtl.binding import Binding
 from hwemu.rtl.pins import ModulePort
 from hwemu.rtl.source import Sources
@@ -40,7 +42,11 @@ class Simulator(ABC):
         self.includes = [f"hwemu_folder_{i}" for i in range(len(sources.folders))]
         self._real = dict(zip(self.files + self.includes, [*sources.files, *sources.folders]))
         for link, target in self._real.items():
-            (folder / link).symlink_to(target.absolute())
+            data = target.read_bytes() if target.is_file() else b""
+            if data.startswith(codecs.BOM_UTF8) or text_encoding(data) != "utf-8-sig":
+                (folder / link).write_text(data.decode(text_encoding(data), errors="replace"), encoding="utf-8")
+            else:
+                (folder / link).symlink_to(target.absolute())
 
     @staticmethod
     @abstractmethod
