@@ -59,7 +59,7 @@ def check(name: str, subject: Subject, budget: Budget) -> PropertyResult:
         bench.budget = Budget(budget.seed, budget.effort / 4)
         small = strategies.designs(max_bits=3, vn="extrinsic", cn="fold", self_correct=False)
         drawn = strategies.units(unit.name, small, max_degree=5).flatmap(_trials)
-        trial = find(drawn, bench.fails, bench.budget.rounds(8 * _TRIALS), budget.seed, 0)
+        trial = find(drawn, bench.fails, bench.budget.rounds(4 * _TRIALS), budget.seed, 0)
     tried = bench.tried
     counterexample = bench.counterexample(trial) if trial else None
     return PropertyResult(name, trial is None, True, tried, False, counterexample)

@@ -19,7 +19,7 @@ class Budget:
     def of(self, subject: Subject, *, thorough: bool = False) -> "Budget":
         """A simulator is given far fewer vectors than the gates, and most go to the check that is `thorough`."""
         size = max(sum(port.width for port in subject.unit.all_inputs.values()) / _USUAL_BITS, 1)
-        cost = 1 if not subject.is_rtl else _SIMULATOR_COST // 8 if thorough else _SIMULATOR_COST
+        cost = 1 if not subject.is_rtl else _SIMULATOR_COST // 16 if thorough else _SIMULATOR_COST
         return Budget(self.seed, self.effort, size, cost)
 
     def vectors(self, usual: int, least: int = 256) -> int:

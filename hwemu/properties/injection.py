@@ -33,7 +33,7 @@ from hwemu.units import Unit
 from hwemu.units.values import Batch, to_patterns, to_values
 from hwemu.words import FORMATS
 
-_MAX_LISTED = 256  # errors, above which a transition's probability is summed over those that can cause it
+_MAX_LISTED = 64  # errors, above which a transition's probability is summed over those that can cause it
 
 Run = Callable[[Batch], Batch]
 
@@ -173,7 +173,7 @@ def _chance(unit: Unit, run: Run, v: Array, w: Array) -> Array:
         batch = {"x": x, "y": np.zeros_like(x), "error": error, "coin": coin.ravel()}
         return to_values(encoding, run(batch)["sum"]).reshape(coin.shape)
 
-    if port.size <= _MAX_LISTED:
+    if port.size <= _MAX_LISTED or isinstance(unit.design.injection, InjectionTable):
         errors = np.array([error for error in port.values if error])
         odds = np.array(port.weights) if port.weights else np.ones(len(errors))
         sums, row = np.unique(v, return_inverse=True)

@@ -73,7 +73,8 @@ def enumerated(unit: Unit, inputs: Inputs) -> Weighted:
     size, rows = enumeration_size(unit, inputs), batch_rows(unit)
     for start in range(0, size, rows):
         index = np.arange(start, min(start + rows, size), dtype=np.uint32)
-        batch, weights = {}, np.ones(len(index))
+        batch: Batch = {}
+        weights = np.ones(len(index))
         for columns, chances in digits:
             index, digit = np.divmod(index, len(chances))
             batch |= {name: patterns.take(digit, axis=0) for name, patterns in columns.items()}

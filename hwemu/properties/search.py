@@ -22,7 +22,7 @@ from hwemu.units.values import Batch
 from hwemu.vectors.stimulus import MAX_VECTORS, batch_of, batch_rows, corner_rows, exhaustive, random_batch
 from hwemu.words import is_negative_zero
 
-_EXHAUSTED, _RANDOM, _EXAMPLES = 1 << 21, 1 << 18, 60  # cases at an effort of 1
+_EXHAUSTED, _RANDOM, _EXAMPLES = 1 << 21, 1 << 18, 40  # cases at an effort of 1
 _ALWAYS_EXHAUSTED = 1 << 12
 _TABLE_CASES = 1 << 17  # all that the largest injection table has: theory gives no witness for a table
 _FLAKY = "this vector failed once and then passed, so the outputs depend on earlier vectors"

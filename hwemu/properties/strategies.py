@@ -9,6 +9,7 @@ toward small positive values, no faults and port order.
 {'x': 0, 'y': -1}
 """
 
+import functools
 from collections.abc import Iterable
 from typing import Any
 
@@ -52,6 +53,7 @@ def orders(operands: int) -> st.SearchStrategy[list[int]]:
     return st.builds(lambda order, flip: order[::-1] if flip else order, st.permutations(indices), st.booleans())
 
 
+@functools.lru_cache(maxsize=256)  # Hypothesis validates a strategy anew each time that it is built
 def values(port: Port) -> st.SearchStrategy[Any]:
     """The legal values of one of a unit's ports, such as `unit.inputs["gamma"]`. A negative zero is `-0.0`."""
     if port.kind == "order":
@@ -101,6 +103,7 @@ def _data(draw: st.DrawFn, unit: Unit) -> dict[str, Any]:
     return case
 
 
+@functools.lru_cache(maxsize=256)
 def distributions(port: Port) -> st.SearchStrategy[dict[int, float]]:
     """Probabilities by value for a data port, ζ left out. Most have few values, and they shrink to a certain 0."""
     plain = word_port(port.name, port.encoding, allow_zeta=False)

@@ -115,7 +115,8 @@ def order_independent(subject: Subject) -> Claim:
         values = np.stack(list(face_values(words, batch).values()))
 
         def fitted(sizes: Array) -> Array:
-            return np.diff(np.minimum(np.cumsum(np.maximum(sizes, 0), axis=0), room), axis=0, prepend=0)
+            totals: Array = np.minimum(np.cumsum(np.maximum(sizes, 0), axis=0), room)
+            return np.diff(totals, axis=0, prepend=0)
 
         rows = fitted(values) - fitted(-values)
         return batch | {name: to_patterns(port.encoding, row) for (name, port), row in zip(words.items(), rows)}
@@ -170,7 +171,8 @@ def _unanimity(unit: Unit) -> Theory:
 def _zeroing(design: Design, degree: int) -> tuple[Corner, int]:
     """With every input +1: sign-preserving faults that make each positive sum 0 and each 0 negative, and the total."""
     after = design.gamma_at == "after"
-    slots, faults = [1] * (degree + 1 - after), {}
+    slots = [1] * (degree + 1 - after)
+    faults: dict[str, int] = {}
     steps = list(pairings(len(slots), design.nesting))
     if after:
         steps.append((0, len(slots) + len(steps) - 1))  # slot 0 is +1, as γ is

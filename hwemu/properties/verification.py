@@ -1,6 +1,7 @@
 """`verify`: every property of a design, or of one unit and the RTL that implements it."""
 
 import contextlib
+import zlib
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
@@ -152,6 +153,8 @@ def _names(only: Iterable[str] | None, units: list[Unit], rtl: bool) -> list[str
 def _check(name: str, subjects: list[Subject], budget: Budget) -> PropertyResult:
     """One property, on each of the units that can have it."""
     results, reasons = [], {}
+    # Each property has its own seed, so that between them they give RTL as many different vectors as they can.
+    budget = Budget(zlib.crc32(name.encode()) ^ budget.seed, budget.effort)
     for subject in subjects:
         if subject.unit.name in _PROPERTIES[name].units:
             share = budget.of(subject, thorough=name == "matches-model")
