@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hwemu.logic.bits import ONE, ZERO, Bit, Bus, Constant, any_of, mux, padded
+from hwemu.logic.bits import ONE, ZERO, Bit, Bus, Constant, any_of, mux, padded, select
 
 
 def ripple_add(x: Sequence[Bit], y: Sequence[Bit], carry: Bit = ZERO) -> Bus:
@@ -36,6 +36,19 @@ def multiply(x: Sequence[Bit], factor: int, start: Sequence[Bit], width: int) ->
         if factor >> shift & 1:
             total = add(total, [*[ZERO] * shift, *x], width)
     return total
+
+
+def divide(x: Sequence[Bit], y: Sequence[Bit]) -> tuple[Bus, Bus]:
+    """The quotient and the remainder, by long division. Neither means anything if y is 0."""
+    width = max((k + 1 for k, bit in enumerate(y) if bit is not ZERO), default=1)
+    quotient: Bus = []
+    remainder = padded([], width)
+    for bit in reversed(x):
+        partial = [bit, *remainder]
+        *difference, _, too_small = subtract(partial, y, width + 2)
+        remainder = select(too_small, partial[:width], difference)
+        quotient.insert(0, ~too_small)
+    return quotient, remainder
 
 
 def negate_if(pick: Bit, x: Sequence[Bit]) -> Bus:

@@ -33,9 +33,10 @@ def export(unit: Unit, path: StrPath | None = None, *, top: str | None = None) -
     netlist = unit.netlist()
     notes = {port.name: _note(port) for port in unit.inputs.values()}
     notes |= {name: port.encoding.format for name, port in unit.outputs.items() if port.width > 1}
+    command = ["hwemu", "export", unit.name, *unit_arguments(unit), *(["--top", top] if top else [])]
     header = (
         f"// {unit}: {netlist.gate_count} gates. Written by hwemu {__version__}:\n"
-        f"//   {shlex.join(['hwemu', 'export', unit.name, *unit_arguments(unit)])}\n"
+        f"//   {shlex.join(command)}\n"
         "// Each block is one step of `hwemu explain`. Only the values noted beside the inputs are legal.\n"
     )
     verilog = header + to_verilog(netlist, name, {name: note for name, note in notes.items() if note})

@@ -24,62 +24,69 @@ class Yosys:
 
     def __init__(self, program: str, folder: Path, timeout: float) -> None:
         self.folder = folder
-        self._program, self._timeout, self._deadline = program, timeout, time.monotonic() + timeout
+        self.program, self._timeout, self._deadline = program, timeout, time.monotonic() + timeout
         self._links: dict[str, str] = {}
 
-    def read_command(self, files: Iterable[StrPath]) -> str:
-        """The command that reads these Verilog or SystemVerilog files. Their folders are searched for includes."""
+    def read_command(self, files: Iterable[StrPath], includes: Iterable[Path] = (), *, sv: bool = True) -> str:
+        """The command that reads these files, to be followed by `hierarchy -top`. `include searches their folders."""
         folders: dict[Path, str] = {}
         names = []
-        for given in files:
-            path = Path(given).absolute()
+        for path in map(Path, files):
             if not path.is_file():
-                raise InputError(f"cannot read {given}: it is not a file")
+                raise InputError(f"cannot read {path}: it is not a file")
             if path.parent not in folders:
-                folders[path.parent] = self._link(path.parent, str(Path(given).parent))
+                folders[path.parent] = self.link(path.parent)
             # A file that is reached through its folder also finds the data of its $readmemh there.
             plain = re.fullmatch(r"[A-Za-z0-9_.-]+", path.name)
-            names.append(f"{folders[path.parent]}/{path.name}" if plain else self._link(path, str(given)))
-        return " ".join(["read_verilog -sv -defer", *(f"-I{name}" for name in folders.values()), *names])
+            names.append(f"{folders[path.parent]}/{path.name}" if plain else self.link(path))
+        searched = [f"-I{name}" for name in (*folders.values(), *map(self.link, includes))]
+        return " ".join(["read_verilog -defer -noblackbox", *["-sv"] * sv, *searched, *names])
 
     def run(self, commands: Sequence[str]) -> str:
         """The log of a script. Relative paths are in `folder`. If it fails, ToolError has Yosys's own words."""
         (self.folder / "script.ys").write_text("\n".join([*commands, ""]), encoding="utf-8")
-        status, log = self.call([self._program, "-Q", "-T", "-s", "script.ys"])
-        log = re.sub(r"hwemu_link\d+_", lambda match: self._links.get(match[0], match[0]), log)
+        status, log, complaints = self.call([self.program, "-Q", "-T", "-s", "script.ys"])
         if status:
-            errors = [line.replace("ERROR: ", "") for line in log.splitlines() if "ERROR: " in line]
+            errors = [
+                line.replace("ERROR: ", "") for line in self.real_names(complaints).splitlines() if "ERROR: " in line
+            ]
             raise ToolError(f"Yosys: {errors[0][:300] if errors else f'it stopped with status {status}'}")
-        return log
+        return self.real_names(log)
 
-    def call(self, arguments: Sequence[str]) -> tuple[int, str]:
-        """The status and the output of a program that works for Yosys, run in `folder`."""
+    def call(self, arguments: Sequence[str]) -> tuple[int, str, str]:
+        """The status, the output and the errors of a program that works for Yosys, run in `folder`."""
         environment = os.environ | {"TMPDIR": str(self.folder)}
-        with tempfile.TemporaryFile(dir=self.folder) as log:
+        with tempfile.TemporaryFile(dir=self.folder) as log, tempfile.TemporaryFile(dir=self.folder) as errors:
             process = subprocess.Popen(
                 arguments,
                 cwd=self.folder,
                 env=environment,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
-                stderr=log,
+                stderr=errors,
                 start_new_session=True,
             )
             try:
                 process.wait(max(self._deadline - time.monotonic(), 0))
             except subprocess.TimeoutExpired:
-                raise YosysTimeout(f"Yosys did not finish in {self._timeout:g} s") from None
+                raise YosysTimeout(f"{Path(arguments[0]).name} did not finish within {self._timeout:g} s") from None
             finally:
                 if process.returncode is None:
                     os.killpg(process.pid, signal.SIGKILL)  # with the ABC that it may have started
                     process.wait()
             log.seek(0)
-            return process.returncode, log.read().decode(errors="replace")
+            errors.seek(0)
+            return process.returncode, log.read().decode(errors="replace"), errors.read().decode(errors="replace")
 
-    def _link(self, target: Path, spelling: str) -> str:
-        name = f"hwemu_link{len(self._links)}_"
-        (self.folder / name).symlink_to(target)
-        self._links[name] = spelling
+    def real_names(self, text: str) -> str:
+        """Yosys's text, with the user's paths in place of the links."""
+        return re.sub(r"hwemu_link\d+_(\.\w+)?", lambda match: self._links.get(match[0], match[0]), text)
+
+    def link(self, target: Path, suffix: str = "") -> str:
+        """A plain name, in `folder`, for a user's file or folder."""
+        name = f"hwemu_link{len(self._links)}_{suffix}"
+        (self.folder / name).symlink_to(target.absolute())
+        self._links[name] = str(target)
         return name
 
 

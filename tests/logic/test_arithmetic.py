@@ -18,6 +18,8 @@ from hwemu.logic.routing import Lookup, crossbar
         (lambda x, y: arithmetic.subtract(x, y, 6), lambda x, y: (x - y) % 64),
         (lambda x, y: arithmetic.multiply(x, 11, y, 8), lambda x, y: 11 * x + y),
         (lambda x, y: arithmetic.negate_if(y[0], x), lambda x, y: (-x if y % 2 else x) % 16),
+        (lambda x, y: arithmetic.divide(x, [ONE, *y])[0], lambda x, y: x // (2 * y + 1)),
+        (lambda x, y: arithmetic.divide(x, [*y[:2], ONE])[1], lambda x, y: x % (y % 4 + 4)),
         (lambda x, y: [arithmetic.less_than(x, y)], lambda x, y: x < y),
         (lambda x, y: [arithmetic.equal(x, y)], lambda x, y: x == y),
     ],
