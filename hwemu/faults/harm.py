@@ -1,7 +1,7 @@
 """The harm that a stuck-at fault does, on each net of a circuit. An inverted net does the harm of both together."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,16 +42,16 @@ def check_size(subject: Subject) -> None:
         )
 
 
-def measure_harm(subject: Subject, sources: Sequence[Source], effort: Effort) -> Harm:
-    """Exact if the inputs can be enumerated, for all outputs at once or for each on its own."""
+def measure_harm(subject: Subject, sources: Sequence[Source], effort: Effort, wanted: Collection[int]) -> Harm:
+    """At least on the nets wanted. It is exact if the inputs can be enumerated, for all outputs at once or for each."""
     check_size(subject)
     names = list(subject.outputs)
     for groups in [] if effort.samples else [[names], [[name] for name in names]]:
-        parts = [_Part(subject, group, sources) for group in groups]
+        parts = [_Part(subject, group, sources, wanted) for group in groups]
         if max(p.size for p in parts) <= _MAX_ENUMERATED and sum(p.size * len(p.nets) for p in parts) <= _EXACT_WORK:
             work = ((p, *weighted) for p in parts for weighted in combinations(p.sources, p.simulator.batch_rows))
             return _total(subject, work, sum(part.size for part in parts), None, effort)
-    whole, samples = _Part(subject, names, sources), effort.samples or default_samples(subject)
+    whole, samples = _Part(subject, names, sources, wanted), effort.samples or default_samples(subject)
     streams, rows = Streams(effort.seed), whole.simulator.batch_rows
     counts = (min(rows, samples - start) for start in range(0, samples, rows))
     work = ((whole, draw(whole.sources, streams, count), np.full(count, 1 / samples)) for count in counts)
@@ -77,7 +77,9 @@ def _total(
 class _Part:
     """The gates and the sources that some outputs depend on."""
 
-    def __init__(self, subject: Subject, outputs: Sequence[str], sources: Sequence[Source]) -> None:
+    def __init__(
+        self, subject: Subject, outputs: Sequence[str], sources: Sequence[Source], wanted: Collection[int]
+    ) -> None:
         whole, self._unit = subject.netlist, subject.unit
         cone = set(fan_in(whole, [net for name in outputs for net in whole.outputs[name]]))
         inputs = {name: nets for name, nets in whole.inputs.items() if not cone.isdisjoint(nets)}
@@ -85,6 +87,7 @@ class _Part:
         self.sources = [s for s in sources if any(port.name in inputs for port in s.ports)] or sources[:1]
         self.size = math.prod(source.size for source in self.sources)
         place = {net: i for i, net in enumerate(self.nets)}
+        self._wanted = [place[net] for net in wanted if net in place]
 
         def moved(nets: Iterable[int]) -> tuple[int, ...]:
             return tuple(place[net] for net in nets)
@@ -98,7 +101,7 @@ class _Part:
         count, outputs = len(weights), self.simulator.netlist.outputs
         good = self.simulator.values(self._unit.planes(batch), count)
         expected = {name: patterns_on(nets, good, count) for name, nets in outputs.items()}
-        for changes, members in self.simulator.regions(good, count):
+        for changes, members in self.simulator.regions(good, count, self._wanted):
             for name, nets in outputs.items():
                 if changes.keys().isdisjoint(nets):
                     continue

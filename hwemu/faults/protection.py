@@ -19,8 +19,9 @@ from hwemu.logic.fault_simulation import fan_in
 from hwemu.logic.netlist import Gate, Netlist, Operation
 from hwemu.vectors.coverage import MAX_NETS
 
+_COPIES = ("@1", "@2")
 _VOTER_GATES = 4
-_CURVE_SAMPLES = 20_000
+_CURVE_SAMPLES = 10_000
 _CURVE_ENUMERATED = 1 << 16
 
 
@@ -82,7 +83,7 @@ def _triplicated(subject: Subject, nets: Collection[int], bits: Collection[int])
             continue
         a, b, c = copies[net] = [
             add(name + suffix, operation, *(copies[i][k] if i in copied else result[i] for i in operands))
-            for k, suffix in enumerate(("", "@1", "@2"))
+            for k, suffix in enumerate(("", *_COPIES))
         ]
         result[net], vote = a, f"vote.{name.replace('.', ':')}"
         if net in voted:
@@ -146,9 +147,11 @@ def protection_curve(subject: Subject, by: str, inputs: Inputs, effort: Effort, 
     samples = []
 
     def harms(circuit: Subject) -> dict[str, float]:
-        harm = measure_harm(circuit, sources, effort)
+        # Only voters read the second and third copies, so one flip there does no harm.
+        gates = [net for net in circuit.gates if not circuit.netlist.names[net].endswith(_COPIES)]
+        harm = measure_harm(circuit, sources, effort, gates)
         samples.append(harm.sample)
-        return {circuit.netlist.names[net]: float(harm.table[net, :, HARMS.index(by)].sum()) for net in circuit.gates}
+        return {circuit.netlist.names[net]: float(harm.table[net, :, HARMS.index(by)].sum()) for net in gates}
 
     plain = harms(subject)
     total, worst = sum(plain.values()), sorted(plain, key=lambda name: -plain[name])

@@ -77,8 +77,8 @@ class Ranking:
 
 
 def rank_nets(subject: Subject, kind: str, by: str, inputs: Inputs, effort: Effort) -> Ranking:
-    harm = measure_harm(subject, inputs.sources(subject.unit), effort)
     sites = [net for net in subject.simulator.sites if net not in subject.hardened]
+    harm = measure_harm(subject, inputs.sources(subject.unit), effort, sites)
     faults = [NetFault(net, value) for net in sites for value in ((0, 1) if kind == "stuck-at" else (None,))]
     halves = {fault: [(fault.net, v) for v in (0, 1) if fault.stuck_at in (v, None)] for fault in faults}
     unseen = [half for parts in halves.values() if harm.examples.keys().isdisjoint(parts) for half in parts]

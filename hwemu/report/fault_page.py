@@ -21,7 +21,6 @@ from hwemu.report.fault_tables import Point, assignments
 from hwemu.report.figures import paper_figure, save_figure
 from hwemu.vectors.coverage import MAX_NETS
 
-_MOST_STUDIES = 3
 _MOST_ROWS = 2000
 
 _Picture = tuple[str, str]
@@ -40,9 +39,9 @@ def save_page(
             _picture(f"{measure} over the sweep", plots.sweep, points, _plotted(first)[0], measure)
             for measure in ("error_probability", "sign_error_probability")
         ]
-        said = [f"Details follow for the first {_MOST_STUDIES} points."] * (len(points) > _MOST_STUDIES)
+        said = ["Details follow for the first, the middle and the last point."] * (len(points) > 3)
         parts.append(("", said, [(sweep_section(points), pictures)]))
-    for swept, one in points[:_MOST_STUDIES]:
+    for swept, one in (points[i] for i in sorted({0, len(points) // 2, len(points) - 1})):
         whole = _completed(one, harm, hardening_cost)
         title = f"{assignments(swept)}: {unit_title(one.unit)}" if swept else ""
         parts.append((title, conditions(whole), list(_illustrated(whole))))
