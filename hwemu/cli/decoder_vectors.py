@@ -1,0 +1,91 @@
+import dataclasses
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hwemu.cli.code_options import CodeOptions, with_code
+from hwemu.cli.decoder_options import (
+    DecoderSeed,
+    EarlyStop,
+    InputKind,
+    InputLayout,
+    InputRadix,
+    Negate,
+    Picked,
+    Scale,
+    Schedule,
+    load_frames,
+    stored_run,
+)
+from hwemu.cli.options import AsJson, DesignOptions, with_design
+from hwemu.cli.output import print_json, progress_bar
+from hwemu.errors import InputError
+
+_DEFAULT_CODE = "regular:3,6,48"
+_CODE_HELP = f"A file that holds H, or regular:DV,DC,N.  [default: {_DEFAULT_CODE}]"
+
+
+@with_design
+@with_code
+def command(
+    name: Annotated[str, typer.Argument(metavar="decoder")],
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write.")],
+    code_options: CodeOptions,
+    options: DesignOptions,
+    source: Annotated[str | None, typer.Option("--code", metavar="CODE", help=_CODE_HELP)] = None,
+    count: Annotated[int | None, typer.Option(metavar="N", help="How many frames.  [default: 32]")] = None,
+    messages: Annotated[bool, typer.Option("--messages", help="Also the messages of each iteration.")] = False,
+    schedule: Schedule = None,
+    iterations: Annotated[int | None, typer.Option(metavar="N", help="At most this many.  [default: 20]")] = None,
+    early_stop: EarlyStop = None,
+    seed: DecoderSeed = None,
+    top: Annotated[str | None, typer.Option(metavar="NAME", help="The module that the set's bench tests.")] = None,
+    failed: Annotated[Path | None, typer.Option(metavar="FILE", help="Take the frames that ber saved.")] = None,
+    path: Annotated[Path | None, typer.Option("--frames-from", metavar="FILE", help="Take your own frames.")] = None,
+    picked: Picked = None,
+    input: InputKind = None,
+    scale: Scale = None,
+    negate: Negate = False,
+    radix: InputRadix = None,
+    layout: InputLayout = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write golden frames for a whole decoder."""
+    from hwemu.decoders import Decoder
+    from hwemu.decoders.trace import Run
+    from hwemu.report.decoding import set_dict, set_text
+    from hwemu.vectors.decoder_writer import DEFAULT_COUNT, DEFAULT_ITERATIONS, write_decoder_vectors, write_run_vectors
+
+    reading = {"input": input, "scale": scale, "negate": negate or None, "radix": radix, "layout": layout}
+    running: dict[str, Any] = {"iterations": iterations, "early_stop": early_stop, "seed": seed}
+    run = None
+    if failed:
+        others = {"code": source, "count": count, "schedule": schedule, "frames_from": path}
+        run = dataclasses.replace(
+            stored_run(failed, options, code_options, **others, **running, **reading), frames=picked
+        )
+    else:
+        unused = {"count": count} if path else {**reading, "frame": picked}
+        if flag := next((flag for flag, value in unused.items() if value is not None), None):
+            raise InputError(f"--{flag} {'does not apply to' if path else 'applies only to'} frames from a file")
+        running = {"iterations": DEFAULT_ITERATIONS} | {
+            key: value for key, value in running.items() if value is not None
+        }
+        decoder = Decoder(code_options.load(source or _DEFAULT_CODE), options.build(), schedule=schedule or "flooding")
+        if path:
+            run = Run(
+                decoder, load_frames(path, decoder.code, decoder.design, **reading).gamma, frames=picked, **running
+            )
+    with progress_bar("Writing") as progress:
+        writing: dict[str, Any] = {"messages": messages, "top": top, "progress": progress}
+        if run:
+            made = write_run_vectors(run, output, **writing)
+        else:
+            made = write_decoder_vectors(
+                decoder, output, count=DEFAULT_COUNT if count is None else count, **running, **writing
+            )
+    if as_json:
+        print_json({"unit": name, **set_dict(made)})
+    else:
+        print(set_text(made))

@@ -1,0 +1,68 @@
+"""A decoder set's SystemVerilog: `hwemu_decoder` with the set's parameters, and the bench that drives it."""
+
+import dataclasses
+import textwrap
+from typing import Any
+
+from hwemu.decoders import Decoder
+from hwemu.logic.planes import Array
+from hwemu.units import CheckNode, VariableNode
+from hwemu.vectors import rtlmodels
+from hwemu.vectors.decoder_noise import BUSES
+from hwemu.vectors.decoder_set import DecoderSet
+from hwemu.vectors.hdl import templates, verilog_value
+
+CONFIGURED = "hwemu_configured_decoder"
+PATIENCE = 100_000
+"""Clocks that the bench waits for each iteration."""
+_MOST_ENTRIES = (1 << 16) - 1
+
+
+def uncovered(decoder: Decoder) -> list[str]:
+    """What `hwemu_decoder` lacks to be this decoder."""
+    code, design = decoder.code, decoder.design
+    lacking = [*rtlmodels.uncovered(CheckNode(design)), *rtlmodels.uncovered(VariableNode(design))]
+    if max(code.n, code.m, code.edges) > _MOST_ENTRIES:
+        lacking.append(f"more than {_MOST_ENTRIES} edges")
+    return list(dict.fromkeys(lacking))
+
+
+def model_files(stored: DecoderSet) -> dict[str, str]:
+    """`decoder.sv`, and the injection table that it reads, if any."""
+    decoder, code, design = stored.decoder, stored.decoder.code, stored.decoder.design
+    nodes = rtlmodels.model_parameters(CheckNode(design)) | rtlmodels.model_parameters(VariableNode(design))
+    parameters = {
+        **{"N": code.n, "M": code.m, "EDGES": code.edges, "LAYERED": int(decoder.schedule == "layered")},
+        **{"ITERATIONS": stored.iterations, "EARLY_STOP": int(stored.early_stop)},
+        **{name: value for name, value in nodes.items() if name != "DEGREE"},
+        "NESTING": ("chain", "random", "tree", "queue").index(design.nesting),
+        **{f"{name.upper()}_BITS": bus.width for name, bus in stored.buses.items() if name in BUSES[:-2]},
+    }
+    texts = {name: verilog_value(value) for name, value in parameters.items()}
+    texts |= {
+        name.upper(): _table(getattr(code, name)) for name in ("row_start", "columns", "column_start", "column_edges")
+    }
+    by_row = BUSES[: -2 if decoder.schedule == "layered" else 4]
+    ties = {name: code.m if name in by_row else code.n for name in BUSES if name not in stored.buses}
+    files = {"decoder.sv": _render("decoder.sv", stored, parameters=texts, ties=ties)}
+    table = rtlmodels.table_text(VariableNode(design))
+    return files | ({rtlmodels.TABLE_FILE: table} if table else {})
+
+
+def bench(stored: DecoderSet, top: str | None = None, *, harness: bool = False) -> str:
+    """The self-checking bench for a module, by default the configured one. A `harness` prints the outputs instead."""
+    ours = top is None and (harness or not uncovered(stored.decoder))
+    name = CONFIGURED if ours else top or "my_decoder"
+    return _render("decoder_tb.sv", stored, top=name, ours=ours, harness=harness, patience=PATIENCE)
+
+
+def _table(entries: Array) -> str:
+    lines = textwrap.wrap(", ".join(f"16'd{entry}" for entry in entries[::-1].tolist()), 108)
+    return "{\n" + "".join(f"          {line}\n" for line in lines) + "      }"
+
+
+def _render(template: str, stored: DecoderSet, **context: Any) -> str:
+    messages = dataclasses.replace(stored, messages=True).steps
+    edges = [stream for stream in reversed(messages) if stream.port != "posterior"]
+    page = templates("hwemu.vectors").get_template(f"{template}.j2")
+    return page.render(set=stored, code=stored.decoder.code, edges=edges, name=CONFIGURED, **context)

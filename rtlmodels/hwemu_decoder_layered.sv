@@ -1,0 +1,142 @@
+// The messages of hwemu_decoder under the layered schedule: one row a clock. The noise ports are that row's slots.
+// For edge j of d, error and coin j strike total - beta, and d + j strike the new total.
+module hwemu_decoder_layered #(
+    parameter int            N = 1, M = 1, EDGES = 1,
+    parameter [16*(M+1)-1:0] ROW_START = {16'd1, 16'd0},
+    parameter [16*EDGES-1:0] COLUMNS = 16'd0,
+    parameter int BITS = 4, WIDE = 5, FORMAT = 0, ZETA = 0, INJECTION = 0,
+    parameter int NESTING = 0, MIN1MIN2 = 0, SELF_CORRECT = 0, ZERO_SIGN = 0,
+    parameter     TABLE = "", FACTOR_NUMERATOR = 1, FACTOR_DENOMINATOR = 1, OFFSET = 0,
+    parameter int CFLIP_BITS = 1, XFLIP_BITS = 1, CN_ZERO_COIN_BITS = 1, CN_ORDER_BITS = 1,
+    parameter int ERROR_BITS = 1, COIN_BITS = 1, SFLIP_BITS = 1, VN_ZERO_COIN_BITS = 1
+) (
+    input  wire                          clk,
+    input  wire                          load,
+    input  wire                          pass,
+    input  wire  [15:0]                  row,
+    input  wire  [N*WIDE-1:0]            widened,
+    input  wire  [N-1:0]                 start_sign,
+    input  wire  [N-1:0]                 channel_sign,
+    input  wire  [CFLIP_BITS-1:0]        cflip,
+    input  wire  [XFLIP_BITS-1:0]        xflip,
+    input  wire  [CN_ZERO_COIN_BITS-1:0] cn_zero_coin,
+    input  wire  [CN_ORDER_BITS-1:0]     cn_order,
+    input  wire  [ERROR_BITS-1:0]        error,
+    input  wire  [COIN_BITS-1:0]         coin,
+    input  wire  [SFLIP_BITS-1:0]        sflip,
+    input  wire  [VN_ZERO_COIN_BITS-1:0] vn_zero_coin,
+    output logic [N*WIDE-1:0]            posterior,
+    output logic [EDGES*BITS-1:0]        alpha,
+    output logic [EDGES*BITS-1:0]        beta
+);
+  localparam int COIN = 0, CHANNEL = 2;
+
+  // The greatest degree of any row, up to a limit.
+  function automatic int degree_within(input int limit);
+    int size;
+    degree_within = 0;
+    for (int m = 0; m < M; m++) begin
+      size = {16'd0, ROW_START[16*(m+1)+:16] - ROW_START[16*m+:16]};
+      if (size <= limit && size > degree_within) degree_within = size;
+    end
+  endfunction
+  localparam int PORTS = degree_within(EDGES);
+  localparam int ERRORS = 2 * PORTS * WIDE, COINS = 2 * PORTS;
+
+  wire [16*(M+1)-1:0] row_start = ROW_START;
+  wire [16*EDGES-1:0] columns = COLUMNS;
+  wire [31:0] first = 32'(row_start[16*row+:16]);
+  wire [31:0] degree = 32'(row_start[16*row+16+:16]) - first;
+
+  wire [ERRORS-1:0] errors = ERRORS'(error);
+  wire [COINS-1:0] coins = COINS'(coin);
+  wire [PORTS-1:0] sflips = PORTS'(sflip), zero_coins = PORTS'(vn_zero_coin);
+
+  logic [EDGES-1:0] last_sign, last_erased;
+  wire [PORTS*BITS-1:0] alphas, betas;
+  wire [PORTS*WIDE-1:0] totals;
+  wire [PORTS-1:0] signs, erasures;
+
+  // A port beyond the row's degree reads edge 0, and nothing keeps its results.
+  for (genvar j = 0; j < PORTS; j++) begin : g_port
+    wire [31:0] edge_index = j < degree ? first + j : 0;
+    wire [31:0] column = 32'(columns[16*edge_index+:16]);
+    wire [WIDE-1:0] minus_beta, difference, new_beta;
+    wire [BITS-1:0] narrowed;
+
+    hwemu_resize #(.FROM_BITS(BITS), .TO_BITS(WIDE), .FORMAT(FORMAT), .ZETA(ZETA), .NEGATE(1)) u_negate (
+        .original(beta[edge_index*BITS+:BITS]), .resized(minus_beta)
+    );
+    hwemu_adder #(.WIDTH(WIDE), .FORMAT(FORMAT), .ZETA(ZETA), .INJECTION(INJECTION), .TABLE(TABLE)) u_subtract (
+        .x(posterior[column*WIDE+:WIDE]), .y(minus_beta), .error(errors[j*WIDE+:WIDE]), .coin(coins[j]),
+        .sum(difference)
+    );
+    hwemu_resize #(.FROM_BITS(WIDE), .TO_BITS(BITS), .FORMAT(FORMAT), .ZETA(ZETA)) u_narrow (
+        .original(difference), .resized(narrowed)
+    );
+
+    wire sign_of_zero = ZERO_SIGN == COIN ? zero_coins[j] : ZERO_SIGN == CHANNEL && channel_sign[column];
+    assign signs[j] = narrowed == '0 ? sign_of_zero : narrowed[BITS-1];
+    hwemu_scu u_scu (
+        .sign(signs[j]), .last_sign(last_sign[edge_index]), .last_erased(last_erased[edge_index]), .flip(sflips[j]),
+        .erase(erasures[j])
+    );
+    assign alphas[j*BITS+:BITS] = SELF_CORRECT != 0 && erasures[j] ? '0 : narrowed;
+
+    hwemu_resize #(.FROM_BITS(BITS), .TO_BITS(WIDE), .FORMAT(FORMAT), .ZETA(ZETA)) u_widen (
+        .original(betas[j*BITS+:BITS]), .resized(new_beta)
+    );
+    hwemu_adder #(.WIDTH(WIDE), .FORMAT(FORMAT), .ZETA(ZETA), .INJECTION(INJECTION), .TABLE(TABLE)) u_add (
+        .x(difference), .y(new_beta), .error(errors[(degree+j)*WIDE+:WIDE]), .coin(coins[degree+j]),
+        .sum(totals[j*WIDE+:WIDE])
+    );
+    wire unused_high_bits = ^{edge_index, column};
+  end
+
+  // A check node for each degree that a row has.
+  localparam int ANSWER_BITS = PORTS * BITS;
+  wire [(PORTS+1)*ANSWER_BITS-1:0] answers;
+  assign betas = answers[degree*ANSWER_BITS+:ANSWER_BITS];
+  for (genvar d = 0; d <= PORTS; d++) begin : g_degree
+    if (d > 0 && degree_within(d) == d) begin : g_node
+      wire [d*BITS-1:0] answer;
+      hwemu_decoder_check #(
+          .DEGREE(d), .BITS(BITS), .FORMAT(FORMAT), .ZETA(ZETA), .NESTING(NESTING), .MIN1MIN2(MIN1MIN2),
+          .ZERO_SIGN(ZERO_SIGN),
+          .FACTOR_NUMERATOR(FACTOR_NUMERATOR), .FACTOR_DENOMINATOR(FACTOR_DENOMINATOR), .OFFSET(OFFSET),
+          .CFLIP_BITS(CFLIP_BITS), .XFLIP_BITS(XFLIP_BITS), .ZERO_COIN_BITS(CN_ZERO_COIN_BITS),
+          .ORDER_BITS(CN_ORDER_BITS)
+      ) u_check (
+          .alpha(alphas[d*BITS-1:0]), .cflip(cflip), .xflip(xflip), .zero_coin(cn_zero_coin), .order(cn_order),
+          .beta(answer)
+      );
+      assign answers[d*ANSWER_BITS+:ANSWER_BITS] = ANSWER_BITS'(answer);
+    end else begin : g_none
+      assign answers[d*ANSWER_BITS+:ANSWER_BITS] = '0;
+    end
+  end
+
+  for (genvar m = 0; m < M; m++) begin : g_row
+    localparam int FIRST = 32'(ROW_START[16*m+:16]), DEGREE = 32'(ROW_START[16*(m+1)+:16]) - FIRST;
+    for (genvar j = 0; j < DEGREE; j++) begin : g_edge
+      localparam int EDGE = FIRST + j, COLUMN = 32'(COLUMNS[16*EDGE+:16]);
+      always_ff @(posedge clk) begin
+        if (load || (pass && row == m)) begin
+          alpha[EDGE*BITS+:BITS] <= load ? '0 : alphas[j*BITS+:BITS];
+          beta[EDGE*BITS+:BITS] <= load ? '0 : betas[j*BITS+:BITS];
+          last_sign[EDGE] <= load ? start_sign[COLUMN] : signs[j];
+          last_erased[EDGE] <= !load && erasures[j];
+        end
+      end
+    end
+  end
+
+  always_ff @(posedge clk) begin
+    if (load) posterior <= widened;
+    else begin
+      for (int j = 0; j < PORTS; j++) begin
+        if (pass && j < degree) posterior[columns[16*(first+j)+:16]*WIDE+:WIDE] <= totals[j*WIDE+:WIDE];
+      end
+    end
+  end
+endmodule
