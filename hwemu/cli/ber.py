@@ -1,3 +1,4 @@
+import contextlib
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,13 +9,23 @@ from hwemu.cli.code_options import CodeOptions, with_code
 from hwemu.cli.density_options import Scale, channel_values
 from hwemu.cli.options import AsJson, DesignOptions, Seed, with_design
 from hwemu.cli.output import print_json
-from hwemu.errors import InputError, check_choice
+from hwemu.errors import InputError, check_choice, shown
 
 _CHANNEL, _DECODER, _RUN, _RESULTS = "Channel", "Decoder", "Running", "Results"
 
 
-def _option(group: str, metavar: str | None, help: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=group)
+def _option(group: str, metavar: str | None, help: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=group, **more)
+
+
+def _count(text: str) -> int:
+    """A whole number, which may be written as 1e6."""
+    with contextlib.suppress(ValueError):
+        return int(text)
+    with contextlib.suppress(ValueError):
+        if float(text).is_integer():
+            return int(float(text))
+    raise typer.BadParameter(f"{shown(text)} is not a whole number")
 
 
 @with_design
@@ -40,7 +51,7 @@ def command(
     ] = None,
     count_bits: Annotated[str, _option(_RUN, "all|message", "The bits whose errors count.")] = "all",
     frames: Annotated[
-        int | None, _option(_RUN, "N", "The most frames a point.  [default: 10^7; fewer for long codes]")
+        int | None, _option(_RUN, "N", "The most frames a point.  [default: 10^7; fewer for long codes]", parser=_count)
     ] = None,
     frame_errors: Annotated[int, _option(_RUN, "N", "Enough wrong frames for a point; 0 for no such stop.")] = 100,
     seed: Seed = 0,

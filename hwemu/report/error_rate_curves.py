@@ -9,9 +9,10 @@ import numpy as np
 from hwemu.channels.distributions import Floats
 from hwemu.channels.parameters import Channel, ebn0_offset
 from hwemu.density import Ensemble, error_limits, threshold
-from hwemu.design import Design
+from hwemu.design import PRESETS, Design
 from hwemu.errors import InputError, check_choice, check_probability, check_real
 from hwemu.files import StrPath
+from hwemu.injection_table import InjectionTable
 from hwemu.simulation.checkpoint import read_stored
 from hwemu.simulation.results import FORMAT, FORMAT_VERSION
 
@@ -46,7 +47,7 @@ class Curve:
         """What might tell it from another curve."""
         result, first = self.result, self.points[0]
         traits = {"code": result["code"]["name"], **{name: result[name] for name in _SETTINGS}}
-        traits |= self.design(first).changes() | {name: first[name] for name in result["vary"]}
+        traits |= design_traits(self.design(first)) | {name: first[name] for name in result["vary"]}
         if self.is_over_faults:
             return {k: v for k, v in traits.items() if k not in result["vary"]} | {
                 result["axis"]: first[result["axis"]]
@@ -104,21 +105,31 @@ def labels(curves: Sequence[Curve]) -> tuple[str, list[str]]:
     usual = {"decoder": "fixed", "schedule": "flooding", "iterations": 100, "early_stop": True, "count_bits": "all"}
     traits = [curve.traits for curve in curves]
     shared = {name: value for name, value in traits[0].items() if all(t.get(name) == value for t in traits)}
-
-    def words(chosen: dict[str, Any]) -> str:
-        return ", ".join(
-            str(value)
-            if name in ("code", "decoder", "schedule")
-            else f"{'no ' * (not value)}{name.replace('_', ' ')}"
-            if isinstance(value, bool)
-            else f"{name} = {value:g}"
-            if isinstance(value, float)
-            else f"{name} = {value}"
-            for name, value in chosen.items()
-        )
-
     own = [words({name: value for name, value in t.items() if name not in shared}) for t in traits]
     return words({name: value for name, value in shared.items() if usual.get(name) != value}), own
+
+
+def design_traits(design: Design) -> dict[str, Any]:
+    """The fewest words for a design: the preset that has most of its options, and the others."""
+    changes = design.changes()
+    fitting = [name for name, options in PRESETS.items() if options and options.items() <= changes.items()]
+    if not fitting:
+        return changes
+    preset = max(fitting, key=lambda name: len(PRESETS[name]))
+    return {"preset": preset} | {name: value for name, value in changes.items() if name not in PRESETS[preset]}
+
+
+def words(traits: Mapping[str, Any]) -> str:
+    def word(name: str, value: Any) -> str:
+        if name in ("code", "decoder", "schedule", "preset"):
+            return str(value)
+        if isinstance(value, bool):
+            return f"{'no ' * (not value)}{name.replace('_', '-')}"
+        if isinstance(value, InjectionTable):
+            return "an injection table"
+        return f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}"
+
+    return ", ".join(word(name, value) for name, value in traits.items())
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ _AXES = {"bsc": "crossover probability", "ebn0": "$E_b/N_0$ (dB)", "snr": r"SNR,
 _BOUND: dict[str, Any] = {"linestyle": "none", "marker": "$\\downarrow$", "markersize": 8}
 _THRESHOLD: dict[str, Any] = {"linestyle": "--", "linewidth": 1}
 _FLOOR: dict[str, Any] = {"linestyle": ":", "linewidth": 1.4}
+_DEEPEST_FLOOR = 1e-8  # of the lowest point: a floor below that is not drawn
 
 
 def error_rate_figure(
@@ -44,12 +45,14 @@ def error_rate_figure(
 
     with paper_figure(9.0, 4.3 + 0.2 * (len(curves) // 2)) as figure:
         panels = dict(zip(("ber", "fer"), figure.subplots(1, 2, sharex=True)))
-        handles, keys = [], dict[str, dict[str, Any]]()
+        handles, floors, keys = [], [], dict[str, dict[str, Any]]()
         for i, (curve, label) in enumerate(zip(curves, labels)):
             style = line_style(i)
             for name, axes in panels.items():
                 _draw(axes, curve, name, style)
-            label = textwrap.fill(label or ("simulated" if len(curves) == 1 else f"run {i + 1}"), 60)
+            label = textwrap.fill(
+                label or ("simulated" if len(curves) == 1 else f"run {i + 1}"), 60, break_on_hyphens=False
+            )
             handles.append(Line2D([], [], label="\n".join(map(literal, label.split("\n"))), **style))
             if not curve.column("fer").all():
                 keys["no errors: 95% upper bound"] = _BOUND
@@ -57,13 +60,14 @@ def error_rate_figure(
                 keys["density evolution's threshold"] = _THRESHOLD
                 for axes in panels.values():
                     axes.axvline(found.threshold, color=style["color"], **_THRESHOLD)
-            if found and (found.floor > 1e-3 * curve.column("ber_high").min()).any():
+            if found and (found.floor > _DEEPEST_FLOOR * curve.column("ber_high").min()).any():
+                floors.append(np.nanmax(found.floor))
                 keys["density evolution's floor"] = _FLOOR
                 panels["ber"].plot(
                     found.x, found.floor, color=style["color"], **_FLOOR, marker="_" * (len(found.x) < 3)
                 )
         for name, axes in panels.items():
-            _label_axes(axes, curves, name)
+            _label_axes(axes, curves, name, min(floors) if floors and name == "ber" else 1)
         handles += [Line2D([], [], color="black", label=label, **style) for label, style in keys.items()]
         figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False)
         figure.suptitle("\n".join(map(literal, textwrap.wrap(title, 120))), fontsize=10.5)
@@ -71,7 +75,7 @@ def error_rate_figure(
 
 
 def _theories(curves: Sequence[Curve], note: Callable[[str], None]) -> dict[int, Theory]:
-    found, reasons = {}, {}
+    found, reasons = {}, dict[str, None]()
     for i, curve in enumerate(curves):
         try:
             found[i] = error_rate_curves.theory(curve)
@@ -90,7 +94,7 @@ def _draw(axes: "Axes", curve: Curve, name: str, style: dict[str, Any]) -> None:
     axes.plot(x[~seen], high[~seen], color=style["color"], **_BOUND)
 
 
-def _label_axes(axes: "Axes", curves: Sequence[Curve], name: str) -> None:
+def _label_axes(axes: "Axes", curves: Sequence[Curve], name: str, floor: float) -> None:
     axis, x = curves[0].axis, np.concatenate([curve.column(curve.axis) for curve in curves])
     axes.set(yscale="log", xlabel=_AXES.get(axis) or " = ".join(curves[0].result["vary"]))
     axes.set_ylabel(f"{'bit' if name == 'ber' else 'frame'} error rate")
@@ -102,4 +106,4 @@ def _label_axes(axes: "Axes", curves: Sequence[Curve], name: str) -> None:
     # A floor that dives, or an interval from a single error, must not flatten the curves.
     least = min(np.where(c.column(name) > 0, c.column(name), c.column(f"{name}_high")).min() for c in curves)
     low, high = axes.get_ylim()
-    axes.set_ylim(min(max(low, least * 1e-3), least / 2), min(high, 1.5))
+    axes.set_ylim(min(max(low, least * 1e-3), least / 2, floor / 3), min(high, 1.5))

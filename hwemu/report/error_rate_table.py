@@ -5,6 +5,7 @@ from typing import Any
 
 from hwemu.files import StrPath
 from hwemu.report.csv_file import write_csv
+from hwemu.report.error_rate_curves import design_traits, words
 from hwemu.simulation import ErrorRates, Point
 
 _AXES = {"bsc": "crossover", "ebn0": "Eb/N0 dB", "snr": "SNR dB"}
@@ -18,10 +19,10 @@ def heading(rates: ErrorRates) -> str:
     """What is simulated, and the names of the columns."""
     first, stop = rates.points[0].experiment, rates.stop
     code = first.code
-    design = ", ".join(f"{k} {v}" for k, v in rates.design.changes().items() if k not in rates.vary) or "default"
+    design = words({k: v for k, v in design_traits(rates.design).items() if k not in rates.vary}) or "default"
     unsent = "".join(f", {len(c)} {n}" for n in ("punctured", "shortened") if len(c := getattr(code, n)))
     reason = next(filter(None, (p.experiment.asymmetry for p in rates.points if p.experiment.codewords != "zero")), "")
-    words = " or ".join(dict.fromkeys(point.experiment.codewords for point in rates.points))
+    sent = " or ".join(dict.fromkeys(point.experiment.codewords for point in rates.points))
     enough = f"{stop.frame_errors} wrong frames or " if stop.frame_errors else ""
     return "\n".join(
         [
@@ -29,7 +30,7 @@ def heading(rates: ErrorRates) -> str:
             f"design     {design}",
             f"decoder    {first.decoder}, {first.schedule}, scale {first.scale:g}, "
             f"{'up to ' * first.early_stop}{first.iterations} iterations",
-            f"codewords  {words}{f' ({reason})' if reason else ''}, counting {first.count_bits} bits",
+            f"codewords  {sent}{f' ({reason})' if reason else ''}, counting {first.count_bits} bits",
             f"stop       at {enough}{stop.frames} frames; seed {first.seed}",
             "",
             column_names(rates),

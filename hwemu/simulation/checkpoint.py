@@ -30,7 +30,7 @@ class Checkpoint:
         self._saved_at, self._failing = 0.0, False
 
     def resume(self) -> list[Tally]:
-        """Each point's tally, empty if the file does not have it. This writes the file, to learn at once if it can't."""
+        """Each point's tally, empty if the file does not have it. It writes the file, to fail now if it cannot."""
         tallies = [Tally()] * len(self._settings)
         if self._path.exists() and not (self._path.is_file() and self._path.stat().st_size == 0):
             data = self._read()

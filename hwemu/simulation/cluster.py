@@ -16,6 +16,7 @@ from hwemu.simulation.experiment import Experiment
 from hwemu.simulation.workers import Results, Task
 
 _CONNECT_SECONDS = 10
+_CLIENT_LOG = logging.getLogger("distributed.client")
 
 
 class Cluster:
@@ -28,6 +29,7 @@ class Cluster:
             self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise ToolError(f"no Dask scheduler answers at {shown(address)}: {_brief(error)}") from None
+        _CLIENT_LOG.addFilter(_has_no_traceback)
         self.results: Results = queue.SimpleQueue()
         self._warn, self._threads, self._asked_at = warn, -1, 0.0
         self._experiments: dict[int, Any] = {}
@@ -69,12 +71,14 @@ class Cluster:
         self._running.discard(future)
 
     def close(self) -> None:
-        logger = logging.getLogger("distributed")
-        level = logger.level
-        logger.setLevel(logging.CRITICAL)  # it reports each dropped task
         with contextlib.suppress(Exception):
             self._client.close(timeout=_CONNECT_SECONDS)
-        logger.setLevel(level)
+        _CLIENT_LOG.removeFilter(_has_no_traceback)
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs a lost scheduler at length, and the run then ends with an error of its own."""
+    return not record.exc_info
 
 
 def _brief(error: BaseException) -> str:

@@ -74,7 +74,7 @@ def dispatch(points: Sequence[PointRun], workers: Workers, report: Callable[[], 
         then = now
         if task is not None:
             if isinstance(result, MemoryError):
-                raise ToolError("a worker ran out of memory; use fewer --workers")
+                raise ToolError("a worker ran out of memory; use fewer --workers, or a shorter code")
             if isinstance(result, BaseException):
                 raise result
             under_way -= 1

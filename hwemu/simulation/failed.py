@@ -81,7 +81,7 @@ class FailedFrames:
             recover_frames(points[i].experiment, block, [frame for *_, frame in group])
             for (i, block), group in itertools.groupby(chosen, lambda place: place[:2])
         ]
-        arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _BY_FRAME[:3]}
+        arrays: dict[str, Any] = {name: np.concatenate([getattr(p, name) for p in parts]) for name in _BY_FRAME[:3]}
         if not arrays["bit_errors"].all():
             raise ToolError(
                 "a frame that had failed did not fail again: a worker computes differently from this machine"
@@ -108,8 +108,14 @@ class FailedFrames:
         arrays |= {f"code/{name}": getattr(code, name) for name in ("rows", "columns", "punctured", "shortened")}
         arrays |= {name: getattr(self, name) for name in _BY_FRAME}
         arrays |= {f"noise/{name}": array for name, array in self.noise.to_arrays().items()}
-        with replacing(path) as scratch, scratch.open("wb") as file:
-            np.savez_compressed(file, **arrays)
+        # `savez_compressed` has no level, and its own takes several times as long as recovering the frames.
+        with (
+            replacing(path) as scratch,
+            zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        ):
+            for name, array in arrays.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    np.save(member, array, allow_pickle=False)
 
     @classmethod
     def load(cls, path: StrPath) -> Self:

@@ -25,8 +25,8 @@ def clopper_pearson(errors: float, trials: float, confidence: float = CONFIDENCE
 def bit_error_interval(counts: Counts, bits: int, confidence: float = CONFIDENCE) -> tuple[float, float]:
     """Wrong bits come in bursts, so only frames are independent.
 
-    This is Korn and Graubard's interval: Clopper and Pearson's, for as many independent bits as would give the variance
-    seen between frames. With no errors nothing is known of the bursts, and the frame error rate's bound is all there is.
+    This is Korn and Graubard's interval: Clopper and Pearson's, for as many independent bits as would give the
+    variance seen between frames. With no errors nothing is known of the bursts, so the bound is the frames'.
     """
     from scipy.special import ndtri, stdtrit
 

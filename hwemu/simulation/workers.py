@@ -63,7 +63,10 @@ class ThisProcess:
         return 1
 
     def start(self, task: Task) -> None:
-        self.results.put((task, run_block(task.experiment, task.block, task.frames, self._engine)))
+        try:
+            self.results.put((task, run_block(task.experiment, task.block, task.frames, self._engine)))
+        except MemoryError as error:
+            self.results.put((task, error))
 
     def close(self) -> None:
         pass
