@@ -1,6 +1,7 @@
 """`Design`: every parameter of the hardware. Its fields are the keys of `design.toml` and the command line's flags."""
 
 import dataclasses
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -228,7 +229,7 @@ class Design:
     @classmethod
     def load(cls, path: StrPath, **options: Any) -> Self:
         """The design in a TOML file, with any options changed."""
-        text = read_text(path)
+        text = read_text(path).replace("\N{NO-BREAK SPACE}", " ") + "\n"
         try:
             stored = tomllib.loads(text)
             version = check_integer("format_version", stored.pop("format_version", FORMAT_VERSION), 1)
@@ -236,7 +237,9 @@ class Design:
                 raise InputError(f"its format version, {version}, needs a newer hwemu")
             design = cls.from_dict(stored)
         except (ValueError, RecursionError) as error:
-            raise InputError(f"{path}: {error}") from None
+            place = re.search(r"\(at line (\d+),", str(error))
+            line = "".join(text.split("\n")[int(place[1]) - 1 :][:1]).strip() if place else ""
+            raise InputError(f"{path}: {error}{f': {shown(line)}' if line else ''}") from None
         return design.from_dict(overlay(stored, options))
 
     def __repr__(self) -> str:

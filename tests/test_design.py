@@ -93,6 +93,11 @@ def test_a_file_is_read_as_editors_save_it(tmp_path, encoding):
     assert Design.load(path) == Design(bits=6, format="ones", pa=0.001)
 
 
+def test_a_line_pasted_from_a_web_page_is_read(tmp_path):
+    (tmp_path / "design.toml").write_text("bits\xa0=\xa06", encoding="utf-8")
+    assert Design.load(tmp_path / "design.toml").bits == 6
+
+
 def test_options_override_a_file_and_its_derived_widths(tmp_path):
     (tmp_path / "design.toml").write_text("bits = 6\npa = 0.5\n")
     assert Design.load(tmp_path / "design.toml", bits=8) == Design(bits=8, posterior_bits=9, pa=0.5)
@@ -102,8 +107,8 @@ def test_options_override_a_file_and_its_derived_widths(tmp_path):
     ("text", "message"),
     [
         ('nestng = "tree"', "unknown design option 'nestng'; did you mean 'nesting'"),
-        ("bits = 4\nbits = 5\n", "line 2"),
-        ("format = twos", "line 1"),
+        ("bits = 4\nbits = 5", "line 2"),
+        ("format = twos", "(at line 1, column 10): 'format = twos'"),
         ("pa = 2", "pa must be a probability"),
         ("format_version = 99", "needs a newer hwemu"),
     ],

@@ -14,7 +14,7 @@ from hwemu.design import Design
 from hwemu.errors import InputError, shown, suggestion
 from hwemu.logic.bits import Bus, scalar_bus, scalar_pattern
 from hwemu.logic.netlist import Netlist, Tracer
-from hwemu.logic.planes import Array, from_planes, to_planes
+from hwemu.logic.planes import Array, from_planes, pattern_type, to_planes
 from hwemu.units.circuit import Circuit, Step
 from hwemu.units.noise import Streams
 from hwemu.units.ports import Port
@@ -29,6 +29,7 @@ Corner = Mapping[str, Any]
 """One vector's values by port. Ports left out are 0, or in port order."""
 
 _UNSAID: Any = object()
+_PIECE = 1 << 18  # vectors whose planes stay in the cache
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,12 @@ class Unit(ABC):
     def evaluate(self, batch: Mapping[str, Array], observer: Observer | None = None) -> Batch:
         """The output patterns for a batch of legal input patterns. Noise ports that it lacks are quiet."""
         count = len(next(iter(batch.values())))
+        if count > _PIECE and observer is None:
+            outputs = {name: np.empty(count, pattern_type(port.width)) for name, port in self.outputs.items()}
+            for rows in (slice(start, start + _PIECE) for start in range(0, count, _PIECE)):
+                for name, piece in self.evaluate({name: column[rows] for name, column in batch.items()}).items():
+                    outputs[name][rows] = piece
+            return outputs
         buses = self.gates(Circuit(self.design, self.planes(batch), observer))
         return {name: from_planes(buses[name], count) for name in self.outputs}
 

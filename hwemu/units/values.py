@@ -16,6 +16,8 @@ from hwemu.words import Encoding, Word, exact_integer, is_negative_zero, rejecte
 
 Batch = dict[str, Array]
 
+_CHUNK = 1 << 16  # values that stay in the cache while they are checked and converted
+
 
 def to_patterns(encoding: Encoding, values: Array) -> Array:
     """The patterns of integers that are known to fit."""
@@ -35,6 +37,13 @@ def to_values(encoding: Encoding, patterns: Array) -> Array:
     """Face values as `int64`. A −0 reads as 0."""
     if not encoding.signed:
         return patterns.astype(np.int64)
+    flat, values = patterns.reshape(-1), np.empty(patterns.size, np.int64)
+    for start in range(0, patterns.size, _CHUNK):
+        values[start : start + _CHUNK] = _narrow_values(encoding, flat[start : start + _CHUNK])
+    return values.reshape(patterns.shape)
+
+
+def _narrow_values(encoding: Encoding, patterns: Array) -> Array:
     values = patterns.astype(pattern_type(encoding.width))
     values ^= encoding.largest + 1
     values -= encoding.largest + 1
@@ -43,7 +52,7 @@ def to_values(encoding: Encoding, patterns: Array) -> Array:
         if encoding.format == "sign-magnitude":
             values ^= minus & encoding.largest
         values -= minus
-    return values.view(f"i{values.itemsize}").astype(np.int64)
+    return values.view(f"i{values.itemsize}")
 
 
 def _sign_mask(words: Array) -> Array:
@@ -146,8 +155,13 @@ def encode(port: Port, given: object) -> Array:
 def _encode_numbers(port: Port, array: Array) -> Array | None:
     """None if any value is illegal."""
     if array.dtype.kind != "f" and isinstance(port.values, range):
-        legal = int(array.min()) in port.values and int(array.max()) in port.values
-        return to_patterns(port.encoding, array) if legal else None
+        flat, patterns = array.reshape(-1), np.empty(array.size, pattern_type(port.width))
+        for start in range(0, array.size, _CHUNK):
+            chunk = flat[start : start + _CHUNK]
+            if int(chunk.min()) not in port.values or int(chunk.max()) not in port.values:
+                return None
+            patterns[start : start + _CHUNK] = to_patterns(port.encoding, chunk)
+        return patterns.reshape(array.shape)
     if _suspects(port, array).any():
         return None
     patterns = to_patterns(port.encoding, array.astype(np.int64))

@@ -157,6 +157,7 @@ def test_ordinary_verilog_is_not_taken_for_a_fault(adder, tmp_path):
     assert prove(Adder(), Rtl(path))
 
 
+@slow
 def test_integer_division_is_verilogs(adder):
     body = """
       wire signed [31:0] divisor = y == 0 ? 1 : y, quotient = x / divisor, remainder = x % divisor;

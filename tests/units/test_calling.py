@@ -29,6 +29,9 @@ def test_an_array_of_any_type_is_converted_exactly(format, dtype, width):
 def test_a_long_array_is_evaluated_whole():
     x, y = np.random.default_rng(0).integers(-15, 16, (2, 300_001))
     np.testing.assert_array_equal(Adder()(x=x, y=y).sum, np.clip(x + y, -15, 15))
+    y[-1] = 16
+    with pytest.raises(InputError, match="y in row 300000"):
+        Adder()(x=x, y=y)
 
 
 def test_a_bool_is_a_bit_and_a_word_is_its_value():
