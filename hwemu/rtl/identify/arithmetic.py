@@ -1,5 +1,8 @@
 """Words as floats, for the search: reading them, limiting them and writing them as a log does."""
 
+import functools
+from collections.abc import Callable
+
 import numpy as np
 
 from hwemu.logic.planes import Array
@@ -56,16 +59,37 @@ def limit(trial: Trial, values: Array, side: Side) -> Array:
     low = values.min()
     if (largest := room(trial, side.bits, max(-low, values.max()))) is None:
         return values
-    half = largest + 1
-    if not trial.has(side.overflow, "wrap"):
-        full = low < -largest and trial.has(side.overflow, "full-range") and trial.has(side.format, "twos")
-        return np.asarray(np.minimum(np.maximum(values, -largest - full), largest))
-    format, whole = trial(side.format), values.astype(np.int64)
+    if trial.has(side.overflow, "wrap"):
+        return _wrapped(largest, trial(side.format), values)
+    full = low < -largest and trial.has(side.overflow, "full-range") and trial.has(side.format, "twos")
+    return _held(-largest - full, largest, values)
+
+
+def limiter(trial: Trial, side: Side) -> Callable[[Array], Array]:
+    """`limit`, for a run of adders. Once the cube agrees on how it acts, the values need not be looked at."""
+    (bits, *widths), overflows, formats = (trial.cube[option] for option in (side.bits, side.overflow, side.format))
+    if not widths and overflows == ("wrap",) and len(formats) == 1:
+        return functools.partial(_wrapped, top(bits), formats[0])
+    if not widths and "wrap" not in overflows:
+        fulls = {(overflow, format) == ("full-range", "twos") for overflow in overflows for format in formats}
+        if len(fulls) == 1:
+            return functools.partial(_held, -top(bits) - fulls.pop(), top(bits))
+    return lambda values: limit(trial, values, side)
+
+
+def _held(low: int, high: int, values: Array) -> Array:
+    return np.asarray(np.minimum(np.maximum(values, float(low)), float(high)))
+
+
+def _wrapped(largest: int, format: str, values: Array) -> Array:
+    half = largest + 1.0
     if format == "sign-magnitude":
-        return np.asarray(np.copysign(np.abs(whole) & largest, values))
+        return np.asarray(np.fmod(values, half))
     if format == "twos":
-        return np.asarray(((whole + half) & (2 * half - 1)) - half, float)
-    return decoded(((whole - np.signbit(values)) & (2 * half - 1)).astype(float), half.bit_length(), format)
+        return np.asarray(values - 2 * half * np.floor((values + half) / (2 * half)))
+    # In one's complement, a negative value wraps as the mirror image of a positive one.
+    sizes = np.fmod(np.abs(values), 2 * half)
+    return np.asarray(np.where(sizes < half, sizes, -(2 * half - 1 - sizes)) * np.copysign(1.0, values))
 
 
 def cleaned(trial: Trial, values: Array, side: Side) -> Array:

@@ -13,7 +13,7 @@ from hwemu.rtl.identify.space import STAGES, attempts
 
 _ROUNDS = ((24, False), (160, False), (160, True), (1 << 30, True))
 """How many rows each round has, and whether the sign of a zero counts in it."""
-_MOST_NEAR = 100
+_MOST_NEAR, _PATIENCE = 100, 60_000
 
 
 class Fit(NamedTuple):
@@ -22,9 +22,9 @@ class Fit(NamedTuple):
     """Whether the cubes explain every row. If not, they are the nearest."""
 
 
-def fitting(rows: Evidence, root: Cube) -> list[Cube]:
-    """Every design of a cube that explains all the rows."""
-    cubes, done = [root], set()
+def fitting(rows: Evidence, roots: Sequence[Cube]) -> list[Cube]:
+    """Every design of some cubes that explains all the rows."""
+    cubes, done = list(roots), set()
     for count, zeros in _ROUNDS:
         if (some := (min(count, len(rows)), zeros)) not in done:
             done.add(some)
@@ -36,7 +36,7 @@ def _nearest(rows: Evidence, roots: Sequence[Cube]) -> list[Cube]:
     """Branch and bound on the number of wrong outputs, and at the last on the number of wrong rows."""
     cubes, leaves = roots, []
     for count, zeros in ((48, False), (400, False), (400, True), (1 << 30, True)):
-        trial, found = Trial(rows.sample(count), rows, zeros, math.inf), []
+        trial, found = Trial(rows.sample(count), rows, zeros, math.inf, _PATIENCE), []
         for leaf in explore(STAGES[rows.unit], trial, cubes):
             wrong = [trial.differs(bus, given, trial.rows.outputs[bus]) for bus, given in leaf.outputs.items()]
             found.append((int(np.vstack(wrong).any(axis=0).sum()) if wrong else 0, Leaf(leaf.cube, leaf.wrong, {})))
@@ -52,7 +52,7 @@ def fit(rows: Evidence, fixed: Mapping[str, Any], *, or_nearest: bool = True) ->
     """No cubes at all means that no design can take these inputs."""
     roots = []
     for root in attempts(rows, fixed):
-        if cubes := fitting(rows, root):
+        if cubes := fitting(rows, [root]):
             return Fit(cubes, True)
         roots.append(root)
     # The nearest is sought at the likeliest input widths that can take the rows.

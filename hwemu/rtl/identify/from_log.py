@@ -109,9 +109,8 @@ def _refuse_too_wide(log: Log, rows: Evidence, fixed: Mapping[str, Any]) -> None
         if span.least > stated.get(side.bits, MAX_BITS):
             _read_at(log, rows, bus, stated[side.bits], fixed)
         elif side.bits not in stated and bus in messages and span.least > bits:
-            if all(rows.spans[other].least > bits for other in messages) or (
-                bus in rows.inputs and _is_stray(span, bits)
-            ):
+            stray = bus in rows.inputs and _is_stray(span, bits)
+            if stray or all(rows.spans[other].least > bits for other in messages):
                 _read_at(log, rows, bus, bits, fixed)
 
 
@@ -135,6 +134,10 @@ def _assumed(unit: Unit, rows: Evidence, fixed: Mapping[str, Any]) -> Sequence[s
     usual = fixed.get("bits", -1) + (unit.name == "adder")
     if guessed := [f"{bus} has {width} bits" for bus, width in widths.items() if width != usual]:
         notes.append(f"input widths are taken from the values in the log: {', '.join(guessed)}")
-    if not any(span.patterns for span in rows.spans.values()) and "format" not in fixed:
+    if (
+        not any(span.patterns for span in rows.spans.values())
+        and "format" not in fixed
+        and unit.design.zeta == "reject"
+    ):
         notes.append("signed decimals show a number format only where a value wraps or is zeta; --format sets it")
     return notes

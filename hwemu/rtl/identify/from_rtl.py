@@ -12,11 +12,12 @@ from hwemu.logic.planes import pattern_type
 from hwemu.rtl.check import check_blocks
 from hwemu.rtl.device import Device, RtlFailure, open_device, port_widths
 from hwemu.rtl.identify.evidence import SIDES, Evidence, Span
-from hwemu.rtl.identify.fitting import Fit, fit
+from hwemu.rtl.identify.fitting import Fit, fit, fitting
 from hwemu.rtl.identify.fixed import checked, design_with, parameters
 from hwemu.rtl.identify.open_choices import doubts
 from hwemu.rtl.identify.pool import pool
 from hwemu.rtl.identify.result import Identification, identification
+from hwemu.rtl.identify.search import Cube
 from hwemu.rtl.identify.simplest import Point, simplest, unit_at
 from hwemu.rtl.identify.survey import bus_ports, evidence_of
 from hwemu.rtl.logs import Block
@@ -43,9 +44,9 @@ def _probe(unit: str, ports: Mapping[str, int], fixed: Mapping[str, Any]) -> Uni
     """A unit with the module's widths and no noise."""
     widths: dict[str, int] = {}
     for name, width in ports.items():
-        if side := SIDES[unit].get(name.rstrip("0123456789")):
-            if widths.setdefault(side.bits, fixed.get(side.bits, width)) != width:
-                raise InputError(f"the module's {name} has {width} bits, but {side.bits} is {widths[side.bits]}")
+        side = SIDES[unit].get(name.rstrip("0123456789"))
+        if side and widths.setdefault(side.bits, fixed.get(side.bits, width)) != width:
+            raise InputError(f"the module's {name} has {width} bits, but {side.bits} is {widths[side.bits]}")
     edges = [int(match[1]) for name in ports if (match := re.fullmatch(r"(?:alpha|beta)(\d+)", name))]
     own = parameters(fixed) | ({"degree": max(edges) + 1} if edges else {})
     own |= {"width": widths.pop("width")} if "width" in widths else {}
@@ -59,6 +60,7 @@ class _Enquiry:
     def __init__(self, probe: Unit, device: Device, fixed: Mapping[str, Any]) -> None:
         self._probe, self._device, self._fixed = probe, device, dict(fixed)
         self._notes: list[str] = []
+        self._cubes: Sequence[Cube] = ()
         every = {**probe.inputs, **device.outputs}
         ports = bus_ports(probe, every)
         widths = {bus: every[min(names.values())].width for bus, names in ports.items() if bus in SIDES[probe.name]}
@@ -67,11 +69,7 @@ class _Enquiry:
         self._widths = widths
 
     def result(self) -> Identification:
-        # Until the formats are known, any pattern that could be ζ is avoided.
-        first = [self._pool(dict.fromkeys(self._widths, f), False, _FIRST_ROWS) for f in ("twos", "sign-magnitude")]
-        for rows, bus in ((rows, bus) for rows in first for bus in rows.words):
-            rows.inputs[bus][rows.inputs[bus] == (1 << self._widths[bus]) - 1] -= 1 if self._widths[bus] > 2 else 3
-        found = self._ask(first)
+        found = self._ask([self._without_any_zeta(format) for format in ("twos", "sign-magnitude")])
         if found.exact:
             found = self._settled(self._ask([self._pool(self._formats(found), False, _MORE_ROWS)]))
         if found.exact and self._fixed.get("zeta") != "reject":
@@ -83,6 +81,13 @@ class _Enquiry:
         check = replace(check, notes=self._notes)
         return identification(check, doubts(rows, found.cubes, point), "hex") if check.passed else Identification(check)
 
+    def _without_any_zeta(self, format: str) -> Evidence:
+        """Until the formats are known, 11…1 is avoided as well as 10…0."""
+        rows = self._pool(dict.fromkeys(self._widths, format), False, _FIRST_ROWS)
+        for bus in rows.words:
+            rows.inputs[bus][rows.inputs[bus] == (1 << self._widths[bus]) - 1] = 1
+        return rows
+
     def _with_zeta(self, without: Fit) -> Fit:
         """A module that no design explains on ζ may be one that is never given it."""
         rows = self._rows
@@ -93,9 +98,9 @@ class _Enquiry:
         except _Unknown:
             if "zeta" in self._fixed:
                 raise
-        self._rows, self._fixed["zeta"] = rows, "reject"
+        self._rows = rows
         self._notes.append("no design explains the module when an input is zeta; --zeta keep shows the mismatches")
-        return fit(rows, self._fixed)
+        return Fit([{**cube, "zeta": ("reject",)} for cube in without.cubes if "reject" in cube["zeta"]], True)
 
     def _settled(self, found: Fit) -> Fit:
         for _ in range(_MOST_ROUNDS):
@@ -137,4 +142,7 @@ class _Enquiry:
         names = {bus: asked.ports[bus].values() for bus in self._rows.outputs}
         outputs = {bus: np.array([response.outputs[name] for name in names[bus]], float) for bus in names}
         self._rows = self._rows.joined([replace(asked, outputs=outputs)]).distinct()
-        return fit(self._rows, self._fixed, or_nearest=or_nearest)
+        self._cubes = fitting(self._rows, self._cubes)
+        found = Fit(self._cubes, True) if self._cubes else fit(self._rows, self._fixed, or_nearest=or_nearest)
+        self._cubes = found.cubes
+        return found

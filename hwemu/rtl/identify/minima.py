@@ -34,8 +34,22 @@ def _minima(sizes: Array, distinct: bool) -> Array:
     return np.where(sizes == least, second, least)
 
 
+def _cells(alphas: Array, betas: Array, edges: list[int], largest: int, distinct: bool) -> Cells:
+    """Outputs that depend on ζ, or on the rule for ties, are left out."""
+    sizes, minus = np.abs(alphas), np.signbit(alphas)
+    minima, greatest = _minima(sizes, distinct), sizes.max(axis=0)
+    usable = (greatest <= largest) & np.isfinite(minima)
+    if distinct:
+        usable &= (sizes == greatest) & (minima < sizes)
+    minus, own = minus ^ np.logical_xor.reduce(minus), np.where(distinct, sizes, np.inf)
+    table = np.array([column[usable[edges]] for column in (minima[edges], minus[edges], np.abs(betas), own[edges])])
+    table = table[:, np.lexsort(table[::-1])]
+    minimum, sign, size, own = table[:, np.diff(table[:3], append=np.inf).any(axis=0)]
+    return Cells(minimum, sign > 0, size, own)
+
+
 def _scalings(trial: Trial, distinct: bool) -> list[Scaling]:
-    """Those that the whole log allows. Outputs that depend on ζ, or on the rule for ties, are left for later."""
+    """Those that the whole log allows."""
     whole, largest = trial.whole, top(trial("alpha_bits"))
     alphas, betas = face_values(trial, whole, "alpha"), face_values(trial, whole, "beta")
     options = {name: trial.cube[name] for name in Scaling._fields if name in trial.cube}
@@ -43,15 +57,12 @@ def _scalings(trial: Trial, distinct: bool) -> list[Scaling]:
     room = top(min(trial.cube[BETA.bits]))
 
     def sifted() -> list[Scaling]:
-        sizes, minus, edges = np.abs(alphas), np.signbit(alphas), list(whole.ports["beta"])
-        minima = _minima(sizes, distinct)
-        usable = (sizes.max(axis=0) <= largest) & np.isfinite(minima) & ((minima < sizes) | (not distinct))
-        own = np.where(distinct, sizes, np.inf)
-        columns = [c[edges] for c in (minima, minus ^ np.logical_xor.reduce(minus), own)]
-        columns.insert(2, np.abs(betas))
-        minimum, sign, size, own = np.unique(np.array([c[usable[edges]] for c in columns]), axis=1)
-        cells = Cells(minimum, sign > 0, size, own)
-        return sift(cells, options, largest + 1, room, exact=not trial.tolerance, apart=apart)
+        cells, exact = _cells(alphas, betas, list(whole.ports["beta"]), largest, distinct), not trial.tolerance
+        # A minimum and a sign give one output, and with `distinct` perhaps another where all the inputs tie.
+        outputs = np.unique(2 * cells.minimum + cells.minus, return_counts=True)[1]
+        if exact and outputs.max(initial=0) > 1 + distinct:
+            return []
+        return sift(cells, options, largest + 1, room, exact=exact, apart=apart)
 
     found: list[Scaling] = trial.remembered((alphas.tobytes(), betas.tobytes(), distinct, room), sifted)
     return found
@@ -60,23 +71,24 @@ def _scalings(trial: Trial, distinct: bool) -> list[Scaling]:
 def _choose_scaling(trial: Trial, state: State) -> State:
     trial.offer("scaling", lambda: [[scaling] for scaling in _scalings(trial, state["distinct"])])
     scaling = trial("scaling")
-    trial.offer("clamp", lambda: [_clamps(trial, scaling)])
+    trial.offer("clamp", lambda: filter(None, [[None], _clamps(trial, scaling)]))
     early = scaling.offset * (scaling.offset_at == "before")
     key = (state["sizes"].tobytes(), state["minus"].tobytes(), state["distinct"], early)
     return {"cases": trial.remembered(key, lambda: _cases(trial, state, early))}
 
 
-def _clamps(trial: Trial, scaling: Scaling) -> list[int | None]:
-    """All the small ones, the round ones, and those that would give the largest outputs."""
-    largest = top(trial("alpha_bits"))
-    clamps = set(range(1, min(largest, _EVERY_CLAMP) + 1))
-    if largest > _EVERY_CLAMP:
-        clamps |= {(1 << k) - less for k in range(1, largest.bit_length() + 1) for less in (0, 1)}
-        peak = int(np.abs(face_values(trial, trial.whole, "beta")).max())
-        late, reach = scaling.offset * (scaling.offset_at == "after"), int(8 / scaling.factor)
-        centre = int((peak + late) / scaling.factor)
-        clamps |= {peak, *range(centre - reach, centre + reach)}
-    return [None, *sorted(clamp for clamp in clamps if 0 < clamp <= largest)]
+def _clamps(trial: Trial, scaling: Scaling) -> list[int]:
+    """Those that would give the largest outputs; and where a fit must be exact, all the small and the round ones."""
+    largest, exact = top(trial("alpha_bits")), not trial.tolerance
+    clamps = set(range(1, _EVERY_CLAMP + 1)) if exact else set()
+    if largest > _EVERY_CLAMP or not exact:
+        sizes = np.sort(np.abs(face_values(trial, trial.whole, "beta")), axis=None)
+        late, reach = scaling.offset * (scaling.offset_at == "after"), int(8 / scaling.factor) if exact else 2
+        for peak in map(int, {sizes[-1], sizes[-1 - len(sizes) // 100]}):
+            centre = int((peak + late) / scaling.factor)
+            clamps |= {peak, *range(centre - reach, centre + reach + 1)}
+        clamps |= {(1 << k) - less for k in range(1, largest.bit_length() + 1) for less in (0, 1) if exact}
+    return sorted(clamp for clamp in clamps if 0 < clamp <= largest)
 
 
 class _Cases(NamedTuple):
@@ -111,7 +123,7 @@ def _no_minimum(trial: Trial) -> int:
 
 def _signed(trial: Trial, cases: _Cases) -> Array:
     """The outputs before they are limited, with a row for each clamp."""
-    scaling, clamped = trial("scaling"), trial("clamp", lambda clamp: clamp is not None)
+    scaling, clamped = trial("scaling"), trial.cube["clamp"] != (None,)
     clamps = np.array(trial.cube["clamp"] if clamped else [np.inf], float)[:, None]
     before = clamped and trial.has("clamp_at", "before")
     minima, missing = cases.minimum[None], np.isinf(cases.minimum)[None]

@@ -10,8 +10,10 @@ import numpy as np
 from hwemu.logic.planes import Array
 
 FORMS = ("floor", "subtract-shifts", "add-shifts", "ceiling", "nearest")
+Form = tuple[float, str, str]
+"""A factor, its form, and what it acts on."""
 _SMALL_OFFSETS = 32
-_MOST = 400
+_MOST, _MOST_NEAR = 400, 5
 
 
 def factors(steps: int) -> tuple[float, ...]:
@@ -56,7 +58,7 @@ class _Factors(NamedTuple):
 
 
 @functools.lru_cache(maxsize=1024)
-def _described(forms: tuple[tuple[float, str, str], ...]) -> _Factors:
+def _described(forms: tuple[Form, ...]) -> _Factors:
     rows = []
     for factor, form, on in forms:
         p, q = Fraction(repr(factor)).as_integer_ratio()
@@ -98,7 +100,7 @@ def sift(
     A clamp may explain the outputs of the largest minimum, and an overflow any magnitude above `room`. Of scalings that
     agree on all magnitudes up to `largest`, one is kept, but `apart` keeps an offset before the minimum distinct.
     """
-    forms = _forms(*(tuple(options[name]) for name in Scaling._fields[:3]))
+    forms = _forms(options["factor"], options["factor_form"], options["factor_on"], largest)
     described = _described(forms)
     form, offset, before = _grid(described, cells, options, largest)
     level = np.zeros(len(cells.size), bool)
@@ -107,7 +109,7 @@ def sift(
 
     def sizes(minimum: Array, minus: Array) -> Array:
         early, late = (np.where(where, offset, 0)[:, None] for where in (before, ~before))
-        return _less(described.take(form).times(np.maximum(minimum - early, 0), minus), late)
+        return _less(_looked_up(described, form, np.maximum(minimum - early, 0), minus), late)
 
     # The cells that no clamp can excuse come first, spread over their range, since they strike out the most.
     order = np.lexsort((np.arange(len(level)) * 0.618034 % 1, cells.size == 0, level))
@@ -122,32 +124,49 @@ def sift(
             np.flatnonzero(wrong == 0) if exact else np.sort(np.argsort(wrong, kind="stable")[: len(form) // 4 + 2000])
         )
         form, offset, before, wrong = form[kept], offset[kept], before[kept], wrong[kept]
-    kept = np.argsort(wrong, kind="stable")[: 40 * _MOST]
+    kept = np.argsort(wrong, kind="stable")[: 10 * _MOST if exact else _MOST]
     form, offset, before = form[kept], offset[kept], before[kept]
-    every = np.unique(np.concatenate([np.arange(min(largest, 64)), np.linspace(0, largest, 131).round()]))
-    tables = sizes(np.tile(every, 2), np.arange(2 * len(every)) >= len(every)) if len(form) else []
+    tables = sizes(*_every_minimum(largest)) if len(form) else []
     found_once: dict[tuple[bytes, int], Scaling] = {}
     for table, f, amount, early in zip(tables, form.tolist(), offset.tolist(), before.tolist()):
         scaling = Scaling(*forms[f], amount, "before" if early else "after")
         found_once.setdefault((table.tobytes(), amount * (early and apart)), scaling)
-    return list(found_once.values())[: _MOST if exact else 12]
+    return list(found_once.values())[: _MOST if exact else _MOST_NEAR]
+
+
+def _every_minimum(largest: int) -> tuple[Array, Array]:
+    """Magnitudes and signs: all of them up to 8 bits, and beyond that a spread."""
+    every = np.unique(np.concatenate([np.arange(min(largest, 129)), np.linspace(0, largest, 62).round()]))
+    return np.tile(every, 2), np.arange(2 * len(every)) >= len(every)
+
+
+def _looked_up(described: _Factors, form: Array, minima: Array, minus: Array) -> Array:
+    """The products of a row of minima for each form. Small minima recur, so those are tabulated."""
+    size = int(minima.max()) + 1
+    if 2 * size * len(described.signed) > 4 * minima.size:
+        return described.take(form).times(minima, minus)
+    table = described.times(np.arange(2 * size) // 2, np.arange(2 * size) % 2 == 1)
+    return np.asarray(table[form[:, None], 2 * minima.astype(np.intp) + minus])
 
 
 @functools.cache
-def _forms(
-    factors: tuple[float, ...], forms: tuple[str, ...], ons: tuple[str, ...]
-) -> tuple[tuple[float, str, str], ...]:
-    return tuple(
+def _forms(factors: Sequence[float], forms: Sequence[str], ons: Sequence[str], largest: int) -> tuple[Form, ...]:
+    """The first of each kind that scales the magnitudes up to `largest` alike."""
+    every = tuple(
         (factor, form, on)
         for factor in factors
-        for on in (ons if factor < 1 else ons[:1])
-        for form in (forms if factor < 1 else forms[:1])
+        for on in ons
+        for form in forms
         if not form.endswith("shifts") or (factor * (1 << 16)).is_integer()
     )
+    first: dict[bytes, Form] = {}
+    for form, table in zip(every, _described(every).times(*_every_minimum(largest)) if every else ()):
+        first.setdefault(table.tobytes(), form)
+    return tuple(first.values())
 
 
 def _grid(described: _Factors, cells: Cells, options: Mapping[str, Sequence[Any]], largest: int) -> list[Array]:
-    """The index of a form, an offset and whether it comes before the minimum, for each candidate; the simplest first."""
+    """The index of a form, an offset and whether that is before the minimum, of each candidate, simplest first."""
     count = len(described.signed)
     offsets = np.tile(options.get("offset") or np.arange(min(largest, _SMALL_OFFSETS) + 1), (count, 1))
     if "offset" not in options and largest > _SMALL_OFFSETS:

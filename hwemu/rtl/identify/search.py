@@ -6,6 +6,7 @@ cube is split and the stage runs again on each part. A part whose outputs are wr
 the rows cannot tell apart are tried once, and the cubes that are left hold every design that fits.
 """
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -37,6 +38,8 @@ class Trial:
     """Whether the sign of a zero counts. Leaving it until the values are right saves many splits."""
     tolerance: float = 0
     """How many outputs may be wrong."""
+    patience: float = math.inf
+    """How many more cubes to try. A count, unlike a clock, gives the same result on every machine."""
     cube: Cube = field(default_factory=dict)
     memo: dict[Hashable, Any] = field(default_factory=dict)
 
@@ -107,7 +110,8 @@ def explore(stages: Sequence[Stage], trial: Trial, cubes: Iterable[Cube]) -> Ite
     rows = trial.rows
     for root in cubes:
         waiting: list[tuple[Cube, int, State, Leaf]] = [(root, 0, {}, Leaf(root, 0, {}))]
-        while waiting:
+        while waiting and trial.patience > 0:
+            trial.patience -= 1
             trial.cube, step, state, so_far = waiting.pop()
             try:
                 while step < len(stages) and so_far.wrong <= trial.tolerance:

@@ -62,6 +62,10 @@ _WORDS: Mapping[str, Mapping[Any, str]] = {
         "posterior": "That total has already been limited",
         "wide": "That total is the wide one, before it is limited",
     },
+    "difference": {
+        "limited": "That difference is limited as any sum is",
+        "wide": "That difference is exact until it is limited to alpha",
+    },
     "negation": {
         "saturate": "Negating the most negative beta gives the largest value",
         "exact": "A true subtractor takes the most negative beta exactly",
@@ -80,7 +84,7 @@ _WORDS: Mapping[str, Mapping[Any, str]] = {
 def matters(design: Design, name: str) -> bool:
     """Whether an option has any meaning beside the design's other options."""
     formats = {design.format, design.alpha_format, design.beta_format}
-    subtracts = design.vn == "subtract"
+    subtracts, narrow = design.vn == "subtract", design.beta_bits == design.posterior_bits and design.limit_at == "each"
     return {
         "most_negative": design.zeta == "keep" and design.alpha_format == "twos",
         "second_minimum": design.cn == "min1min2",
@@ -95,7 +99,8 @@ def matters(design: Design, name: str) -> bool:
         "nesting": design.limit_at == "each",
         "gamma_at": design.limit_at == "each",
         "subtract_from": subtracts and design.limit_at == "end",
-        "negation": subtracts and design.zeta == "keep" and design.beta_bits == design.posterior_bits,
+        "difference": subtracts and design.limit_at == "each",
+        "negation": subtracts and design.zeta == "keep" and narrow and not design.has_wide_subtractors,
         "channel_format": False,
         "alpha_format": False,
         "beta_format": False,

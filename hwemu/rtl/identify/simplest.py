@@ -14,7 +14,14 @@ from hwemu.rtl.identify.search import Cube
 from hwemu.units import Unit, make_unit
 
 _SIDES = [f"{side}_{kind}" for side in ("channel", "alpha", "beta") for kind in ("bits", "format")]
-_WEIGHTS = {"limit_at": 0.9, "clamp": 1.1, "second_minimum": 0.1, "factor_form": 0.3, "factor_on": 0.4}
+_WEIGHTS = {
+    "limit_at": 0.9,
+    "difference": 1.05,
+    "clamp": 1.1,
+    "second_minimum": 0.1,
+    "factor_form": 0.3,
+    "factor_on": 0.4,
+}
 """Ties go to the explanation that designers choose more often."""
 
 
@@ -62,7 +69,7 @@ def _cheapest(cube: Cube, bits: int | None) -> Point:
     points = []
     for width, format, zeta in itertools.product(every_bits, cube["format"], cube["zeta"]):
         values: dict[str, Any] = {"bits": width, "format": format, "zeta": zeta}
-        cost = (format != cube["format"][0]) + {"keep": 1, "normalize": 1.05}.get(zeta, 0) * ("reject" in cube["zeta"])
+        cost = (format != cube["format"][0]) + {"keep": 0.95, "normalize": 1}.get(zeta, 0) * ("reject" in cube["zeta"])
         for name in (name for name in _SIDES if name in cube):
             usual = width if name.endswith("bits") else format
             values[name] = usual if usual in cube[name] else cube[name][0]

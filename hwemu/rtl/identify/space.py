@@ -24,7 +24,7 @@ APPLY: Mapping[str, Sequence[str]] = {
     "vn": (
         *("channel_bits", "beta_bits", "alpha_bits", "posterior_bits", "format", "channel_format", "beta_format"),
         *("alpha_format", "zeta", "limit_at", "sum_overflow", "nesting", "gamma_at", "vn", "subtract_from"),
-        *("negation", "alpha_overflow", "negative_zero", "zero_sum", "self_correct", "zero_sign"),
+        *("difference", "negation", "alpha_overflow", "negative_zero", "zero_sum", "self_correct", "zero_sign"),
     ),
     "adder": ("posterior_bits", "format", "zeta", "sum_overflow", "negative_zero", "zero_sum"),
     "quantizer": ("channel_bits", "format", "channel_format", "zeta", "rounding", "channel_overflow"),

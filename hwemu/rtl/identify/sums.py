@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hwemu.logic.planes import Array
-from hwemu.rtl.identify.arithmetic import cleaned, limit, negative_zeros, read, room, top, written
+from hwemu.rtl.identify.arithmetic import cleaned, limit, limiter, negative_zeros, read, room, top, written
 from hwemu.rtl.identify.evidence import ALPHA, TOTAL
 from hwemu.rtl.identify.search import Split, Stage, State, Trial
 from hwemu.units.nesting import fold
@@ -17,19 +17,19 @@ def _signs_of_zeros_show(trial: Trial) -> bool:
     return trial.rows.unit == "adder" or "posterior" in trial.rows.ports or not trial.has("alpha_format", "twos")
 
 
-def _add(trial: Trial, x: Array, y: Array, *, limited: bool, zeros: bool) -> Array:
+def _add(trial: Trial, x: Array, y: Array, *, zeros: bool) -> Array:
     total = x + y
     if zeros and (zero := total == 0).any():
         a, b = (np.signbit(np.broadcast_to(operand, total.shape)[zero]) for operand in (x, y))
         minus = {"positive": a & ~a, "negative": a | b, "first": a, "second": b, "agreed": a & b}
         trial("zero_sum", lambda rule: minus[rule].tobytes())
         total[zero] = np.where(minus[trial.cube["zero_sum"][0]], -0.0, 0.0)
-    return limit(trial, total, TOTAL) if limited else total
+    return np.asarray(total)
 
 
 def _adder(trial: Trial, state: State) -> State:
     x, y, zeros = read(trial, "x"), read(trial, "y"), _signs_of_zeros_show(trial)
-    total = _add(trial, x, y, limited=True, zeros=zeros)
+    total = limit(trial, _add(trial, x, y, zeros=zeros), TOTAL)
     return {"sum": written(trial, total if zeros else total + 0.0, "sum")}
 
 
@@ -48,23 +48,39 @@ def _operands(trial: Trial, state: State) -> State:
 def _sums(trial: Trial, state: State, folds: Sequence[str], betas: Array) -> Array:
     """A row for each fold: γ plus the operands that its column of `betas` lists."""
     operands, each, zeros = state["operands"], state["each"], state["zeros"]
-    terms = operands[np.vstack([np.zeros((1, len(folds)), int), betas])]
-    exact = np.asarray(terms.sum(axis=0))
+    terms, exact, peak = trial.remembered((folds[0], operands.tobytes()), lambda: _terms(operands, betas))
     if len(terms) == 1:
         return np.asarray(terms[0])
-    limited = each and room(trial, TOTAL.bits, np.abs(terms).sum(axis=0).max()) is not None
+    limited = each and room(trial, TOTAL.bits, peak) is not None
     if limited and trial.has("sum_overflow", "wrap") and trial.has("format", "twos"):
         return limit(trial, exact, TOTAL)
     if not limited and not (zeros and (exact == 0).any() and _zeros_may_be_minus(trial, terms)):
-        return exact + 0.0
+        return np.asarray(exact + 0.0)
     place = trial("gamma_at")
-    nested = {"first": terms, "last": np.roll(terms, -1, axis=0), "after": terms[1:]}[place].copy()
+    nested = [*terms[1:], terms[0]] if place == "last" else list(terms[int(place == "after") :])
+    if trial.cube["nesting"] == ("random",):
+        nested = list(_permuted(trial, folds, np.array(nested)))
+    nesting = trial("nesting") if len(nested) > 2 else "chain"
+    narrowed = limiter(trial, TOTAL) if limited else np.asarray
+    total = fold(nested, nesting, lambda _, x, y: narrowed(_add(trial, x, y, zeros=zeros)))
+    return narrowed(_add(trial, total, terms[0], zeros=zeros)) if place == "after" else total
+
+
+def _terms(operands: Array, betas: Array) -> tuple[Array, Array, float]:
+    """The operands of each fold, their exact sums, and the most that any partial sum can be."""
+    terms = operands[np.vstack([np.zeros_like(betas, shape=(1, betas.shape[1])), betas])]
+    return (
+        terms,
+        terms.sum(axis=0),
+        max(np.maximum(terms, 0).sum(axis=0).max(), -np.minimum(terms, 0).sum(axis=0).min()),
+    )
+
+
+def _permuted(trial: Trial, folds: Sequence[str], terms: Array) -> Array:
     for f, name in enumerate(folds):
         if (order := trial.rows.inputs.get(f"order_{name}")) is not None:
-            nested[:, f] = np.take_along_axis(nested[:, f], order.astype(int), axis=0)
-    nesting = trial("nesting") if len(nested) > 2 else "chain"
-    total = fold(list(nested), nesting, lambda _, x, y: _add(trial, x, y, limited=limited, zeros=zeros))
-    return _add(trial, total, terms[0], limited=limited, zeros=zeros) if place == "after" else total
+            terms[:, f] = np.take_along_axis(terms[:, f], order.astype(int), axis=0)
+    return terms
 
 
 def _zeros_may_be_minus(trial: Trial, terms: Array) -> bool:
@@ -94,12 +110,14 @@ def _own_sums(trial: Trial, state: State) -> State:
         places, edges = np.arange(len(betas) - 1)[:, None], np.arange(len(betas))
         own = _sums(trial, state, [str(j) for j in edges], 1 + places + (places >= edges))
     else:
-        negated = -betas
-        if each and (largest := room(trial, TOTAL.bits, negated.max())):
+        total, negated = state["total" if each or trial.has("subtract_from", "posterior") else "wide"], -betas
+        peak = max(np.abs(total - betas).max(), negated.max())
+        limited = each and room(trial, TOTAL.bits, peak) is not None and trial.has("difference", "limited")
+        if limited and (largest := room(trial, TOTAL.bits, negated.max())):
             spare = {"saturate": largest, "exact": largest + 1, "wrap": -largest - 1}[trial("negation")]
             negated = np.where(negated > largest, spare, negated)
-        total = state["total" if each or trial.has("subtract_from", "posterior") else "wide"]
-        own = _add(trial, total, negated, limited=each, zeros=state["zeros"])
+        own = _add(trial, total, negated, zeros=state["zeros"])
+        own = limit(trial, own, TOTAL) if limited else own
     _refute_early(trial, own)
     return {"own": own if state["zeros"] else own + 0.0}
 
