@@ -7,22 +7,22 @@ from hwemu.design import Design
 from hwemu.errors import InputError
 from hwemu.logic.planes import Array
 from hwemu.units.values import to_values
+from hwemu.words import MAX_BITS
 
 
 def refuse_own_zeta(design: Design) -> None:
     """A decoder's nodes feed one another, so under `zeta = reject` none of them may send ζ."""
     if design.zeta != "reject":
         return
-    for name, source_bits in (
-        ("alpha", design.posterior_bits + (design.limit_at == "end")),
-        ("beta", design.alpha_bits),
-    ):
-        format, overflow = getattr(design, f"{name}_format"), getattr(design, f"{name}_overflow")
-        if format != "twos" and design.negative_zero == "keep":
+    posterior, alpha = design.encoding("posterior"), design.encoding("alpha")
+    sums = posterior.largest + (design.format == "twos" and design.sum_overflow != "saturate")
+    if design.limit_at == "end" or design.has_wide_subtractors:
+        sums = 1 << MAX_BITS
+    for name, reach in (("alpha", sums), ("beta", alpha.largest)):
+        encoding, overflow = design.encoding(name), getattr(design, f"{name}_overflow")  # type: ignore[arg-type]
+        if encoding.has_negative_zero and design.negative_zero == "keep":
             cause = "negative_zero = keep"
-        elif format != "twos" or overflow == "saturate":
-            continue
-        elif getattr(design, f"{name}_bits") < source_bits or (name == "alpha" and _sums_reach_zeta(design)):
+        elif encoding.format == "twos" and overflow != "saturate" and reach > encoding.largest:
             cause = f"{name}_overflow = {overflow}"
         else:
             continue
@@ -30,13 +30,6 @@ def refuse_own_zeta(design: Design) -> None:
             f"with {cause}, {name} can be the spare pattern zeta, which the next node rejects; "
             "set zeta to normalize or keep"
         )
-
-
-def _sums_reach_zeta(design: Design) -> bool:
-    wide = design.limit_at == "end"
-    return wide or (
-        design.format == "twos" and design.sum_overflow != "saturate" and design.alpha_bits == design.posterior_bits
-    )
 
 
 def quantize(design: Design, y: ArrayLike, scale: float) -> Array:

@@ -5,6 +5,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -167,7 +168,8 @@ class Machine:
             return sweep.circuit(by_kind.pop("", {}), by_kind)
 
         table = np.column_stack([np.frombuffer(rows, np.int32) for rows in slots])
-        return self.engine.load(Routine(circuit, reads, writes, merges, orders)), table
+        name = (sweep.circuit.func, sweep.circuit.args) if isinstance(sweep.circuit, partial) else sweep.circuit
+        return self.engine.load(Routine(name, circuit, reads, writes, merges, orders)), table
 
 
 def _places(sweep: Sweep) -> list[Place]:

@@ -8,6 +8,10 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
 from hwemu.logic.bits import ONE, ZERO, Bit, Bus, Constant
+from hwemu.logic.routine import Routine, index_width
+
+Row = tuple[int, int]
+"""A slot, and an offset from the row that it gives."""
 
 
 class Node(NamedTuple):
@@ -102,3 +106,25 @@ class SharedIndex(NamedTuple):
     def choose(self, options: Sequence[Bus]) -> Bus:
         picks = (Node("pick", tuple(map(literal_of, bits)), self.source) for bits in zip(*options, strict=True))
         return [self.graph.bit(self.graph.add(node)) for node in picks]
+
+
+class Traced(NamedTuple):
+    graph: Graph
+    stores: dict[Row, int]
+
+
+def trace(routine: Routine) -> Traced:
+    """The gates between the rows that a routine reads and those that it writes."""
+    graph = Graph()
+    inputs = {
+        name: [graph.input((slot, offset + k)) for k in range(width)]
+        for name, (slot, offset, width) in routine.reads.items()
+    }
+    for name, (slot, offset, count) in routine.orders.items():
+        inputs[name] = [SharedIndex(graph, (slot, offset + i)) for i in range(count) for _ in range(index_width(count))]
+    outputs = routine.circuit(inputs)
+    stores = {}
+    for name, (slot, offset, _) in {**routine.writes, **routine.merges}.items():
+        for row, bit in enumerate(outputs[name], offset):
+            stores[slot, row] = literal_of(bit | graph.input((slot, row)) if name in routine.merges else bit)
+    return Traced(graph, stores)

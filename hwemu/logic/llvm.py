@@ -3,17 +3,21 @@
 import ctypes
 import functools
 import threading
+from collections import Counter
 from collections.abc import Sequence
 
 import llvmlite.binding as llvm
 import numpy as np
 
+from hwemu.logic.graph import Traced, trace
 from hwemu.logic.laws import Coins, Law, Orders
 from hwemu.logic.llvm_loops import CHAIN, XORS, coins_text, orders_text, strikes_text
+from hwemu.logic.llvm_tape import PLAYER, record_tape
 from hwemu.logic.llvm_text import routine_text
 from hwemu.logic.planes import Array
 from hwemu.logic.routine import STATE_ROWS, WORDS, Call, Kernel, Routine, Sampler, in_turn, new_memory
 
+_PATIENCE = 30_000  # compiling a gate takes as long as playing it 100 000 times, and most runs that go far go further
 _LOCK = threading.Lock()
 _SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4, ctypes.c_int64)
 
@@ -50,16 +54,42 @@ class _Function:
 _compile = functools.lru_cache(maxsize=128)(_Function)
 
 
+class _Kernel:
+    """A routine that is played from a tape until it has run at so many nodes that compiling it pays."""
+
+    def __init__(self, routine: Routine, words: int, patience: int) -> None:
+        self.slots = 1 + max(field.slot for kind in routine.fields for _, field in kind)
+        self.traced: Traced | None = trace(routine)
+        self.tape, self._words, self._patience = record_tape(self.traced, self.slots), words, patience
+        self._lock = threading.Lock()
+
+    def visit(self, nodes: int) -> None:
+        with self._lock:
+            self._patience -= nodes
+            if self._patience < 0 and self.traced:
+                self._function, self.traced = _Function(routine_text(self.traced, self.slots, self._words)), None
+                self.tape.steps.view(np.uint64)[0, 1] = self._function.address
+
+
+_kernel = functools.lru_cache(maxsize=256)(_Kernel)
+
+
 class _Call:
     """A compiled function with its arguments. It keeps alive all that they point to."""
 
-    __slots__ = ("_kept", "arguments", "function")
+    __slots__ = ("_kept", "arguments", "function", "visits")
 
     def __init__(self, function: _Function, arrays: Sequence[Array], count: int, kept: object = None) -> None:
         self.function, self._kept = function, (arrays, kept)
+        self.visits: Sequence[tuple[_Kernel, int]] = ()
+        """The kernels that it runs from a tape, and at how many nodes."""
         self.arguments = *(array.ctypes.data for array in arrays), *[0] * (4 - len(arrays)), count
 
     def __call__(self) -> None:
+        if self.visits:
+            for kernel, nodes in self.visits:
+                kernel.visit(nodes)
+            self.visits = [(kernel, nodes) for kernel, nodes in self.visits if kernel.traced]
         if self.arguments[-1]:
             self.function.run(*self.arguments)
 
@@ -87,15 +117,21 @@ class LlvmEngine:
     name = "llvm"
     noise_rows = 2048
 
-    def __init__(self, words: int | None = None) -> None:
-        """`words` to a vector: 1, 2, 4 or 8. It changes the speed and nothing else."""
-        self.words = words or host_words()
+    def __init__(self, words: int | None = None, patience: int = _PATIENCE) -> None:
+        """`words` to a vector (1, 2, 4 or 8), and the nodes at which a routine is compiled. Only speed changes."""
+        self._words, self._patience = words or host_words(), patience
 
     def load(self, routine: Routine) -> Kernel:
-        fields = (routine.reads, routine.writes, routine.merges, routine.orders)
-        slots = 1 + max(field.slot for kind in fields for field in kind.values())
-        function = _compile(routine_text(routine, slots, self.words))
-        return lambda memory, table, _: _Call(function, [memory, _int32(table[:, :slots])], len(table))
+        kernel = _kernel(routine, self._words, self._patience)
+        registers = new_memory(kernel.tape.registers)
+
+        def bind(memory: Array, table: Array, levels: Array) -> Call:
+            arrays = [memory, _int32(table[:, : kernel.slots]), kernel.tape.steps, registers]
+            call = _Call(_compile(PLAYER), arrays, len(table), kernel)
+            call.visits = [(kernel, len(table))]
+            return call
+
+        return bind
 
     def sampler(self, law: Law) -> Sampler:
         return _Sampler(law)
@@ -108,10 +144,14 @@ class LlvmEngine:
         compiled = [call for call in calls if isinstance(call, _Call)]
         if len(compiled) < len(calls):
             return in_turn(calls)
-        tape = np.array(
+        listed = np.array(
             [(call.function.address, *call.arguments) for call in compiled if call.arguments[-1]], np.uint64
         )
-        return _Call(_compile(CHAIN), [tape], len(tape), compiled)
+        whole, visits = _Call(_compile(CHAIN), [listed], len(listed), compiled), Counter[_Kernel]()
+        for kernel, nodes in (visit for call in compiled for visit in call.visits):
+            visits[kernel] += nodes
+        whole.visits = list(visits.items())
+        return whole
 
 
 def _int32(array: Array) -> Array:

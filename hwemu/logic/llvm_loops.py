@@ -10,12 +10,12 @@ _PLANE = f"<{WORDS} x i64>"
 _STATE = "abcn"
 
 CHAIN = """
-define void @run(ptr %tape, ptr %0, ptr %1, ptr %2, i64 %count) nounwind {
+define void @run(ptr %calls, ptr %0, ptr %1, ptr %2, i64 %count) nounwind {
 entry:
   br label %loop
 loop:
   %i = phi i64 [0, %entry], [%i1, %loop]
-  %place = getelementptr {ptr, ptr, ptr, ptr, ptr, i64}, ptr %tape, i64 %i
+  %place = getelementptr {ptr, ptr, ptr, ptr, ptr, i64}, ptr %calls, i64 %i
   %call = load {ptr, ptr, ptr, ptr, ptr, i64}, ptr %place
   %function = extractvalue {ptr, ptr, ptr, ptr, ptr, i64} %call, 0
   %a = extractvalue {ptr, ptr, ptr, ptr, ptr, i64} %call, 1

@@ -1,32 +1,17 @@
-"""A routine as LLVM assembly: a loop over the nodes, and within it a loop over the vectors that make a plane."""
+"""A traced routine as LLVM assembly: a loop over the nodes, and within it a loop over the vectors that make a plane."""
 
 from collections import defaultdict
 
-from hwemu.logic.graph import Graph, Node, SharedIndex, literal_of
-from hwemu.logic.routine import ROW_BYTES, Routine, index_width
-
-Row = tuple[int, int]
-"""A slot, and an offset from the row that it gives."""
+from hwemu.logic.graph import Graph, Node, Row, Traced
+from hwemu.logic.routine import ROW_BYTES
 
 _GATES_A_BLOCK = 400  # LLVM's time grows faster than a basic block does
 _FETCHED_AHEAD = 3
 
 
-def routine_text(routine: Routine, slots: int, words: int) -> str:
+def routine_text(traced: Traced, slots: int, words: int) -> str:
     """A function of the memory, the table and the number of nodes, on vectors of this many 64-bit words."""
-    graph = Graph()
-    inputs = {
-        name: [graph.input((slot, offset + k)) for k in range(width)]
-        for name, (slot, offset, width) in routine.reads.items()
-    }
-    for name, (slot, offset, count) in routine.orders.items():
-        inputs[name] = [SharedIndex(graph, (slot, offset + i)) for i in range(count) for _ in range(index_width(count))]
-    outputs = routine.circuit(inputs)
-    stores = {}
-    for name, (slot, offset, _) in {**routine.writes, **routine.merges}.items():
-        for row, bit in enumerate(outputs[name], offset):
-            stores[slot, row] = literal_of(bit | graph.input((slot, row)) if name in routine.merges else bit)
-    return _Writer(graph, words).function(stores, slots)
+    return _Writer(traced.graph, words).function(traced.stores, slots)
 
 
 class _Writer:

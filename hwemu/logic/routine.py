@@ -4,7 +4,7 @@ The memory has a plane of 512 lanes in each row. A table has a line for each nod
 row at which one of the node's words begins.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -28,10 +28,12 @@ class Field(NamedTuple):
     width: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Routine:
     """Within a node, the rows of two slots never overlap unless both are only read."""
 
+    name: Hashable
+    """Routines with the same name and the same fields are the same, and share their compiled code."""
     circuit: Callable[[dict[str, Bus]], Mapping[str, Bus]]
     reads: Mapping[str, Field]
     writes: Mapping[str, Field]
@@ -39,6 +41,16 @@ class Routine:
     """Outputs that are ORed into rows that all the nodes share."""
     orders: Mapping[str, Field] = field(default_factory=dict)
     """Permutations that all the lanes share, a byte for each index. Their slots and offsets count bytes, not rows."""
+
+    @property
+    def fields(self) -> tuple[tuple[tuple[str, Field], ...], ...]:
+        return tuple(tuple(kind.items()) for kind in (self.reads, self.writes, self.merges, self.orders))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Routine) and (self.name, self.fields) == (other.name, other.fields)
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.fields))
 
 
 Call = Callable[[], None]

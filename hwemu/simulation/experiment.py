@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from hwemu.channels import Channel, check_channel, check_scale
+from hwemu.channels.overflow import is_symmetric
 from hwemu.codes import Code
 from hwemu.decoders.decoder import MAX_ITERATIONS, MAX_SEED
 from hwemu.decoders.draws import GENERATOR_VERSION
@@ -94,8 +95,11 @@ class Experiment:
         design = self.design
         if self.decoder != "fixed":
             return None
-        if design.pa and design.depth and design.limit_at == "end" and design.format == "twos":
+        widths_vary = design.limit_at == "end" or design.has_wide_subtractors
+        if design.pa and design.depth and widths_vary and design.format == "twos":
             return f"an injection of depth {design.depth} is not symmetric in twos adders of every width"
+        if design.has_wide_subtractors and not is_symmetric(design.encoding("alpha"), design.alpha_overflow):
+            return f"alpha_overflow = {design.alpha_overflow} is not symmetric in twos"
         # These options tie messages together, which density evolution cannot follow, but they treat both signs alike.
         return why_not_covered(design.replace(vn="extrinsic", cn="fold", self_correct=False))
 
