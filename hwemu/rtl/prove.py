@@ -1,6 +1,7 @@
 """A proof that a combinational module equals a unit on every legal input, or a counterexample."""
 
 import itertools
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,7 @@ from hwemu.logic.planes import from_planes
 from hwemu.rtl.binding import HIGH
 from hwemu.rtl.device import open_device
 from hwemu.rtl.mismatch import Difference, Mismatch
+from hwemu.rtl.prove_arrays import with_packed_ports
 from hwemu.rtl.prove_cells import Level
 from hwemu.rtl.prove_gates import NotAFunction, RtlGates, synthesize
 from hwemu.rtl.prove_solver import satisfy
@@ -68,7 +70,7 @@ def prove(unit: Unit, rtl: Rtl | None = None, *, timeout: float = 300.0) -> Proo
         raise InputError(f"timeout must be above 0, not {timeout:g}")
     unit.check_ports()
     with open_yosys(timeout) as yosys:
-        wrapped = combinational(unit, rtl)
+        wrapped = _wrapped(unit, rtl)
         top, unchecked = wrapped.sources.top, tuple(name for name in unit.outputs if name not in wrapped.outputs)
         try:
             pair = _Pair(unit, wrapped, _gates(yosys, wrapped))
@@ -83,6 +85,18 @@ def prove(unit: Unit, rtl: Rtl | None = None, *, timeout: float = 300.0) -> Proo
     return Proof(unit, top, counterexample is None, counterexample, unchecked=unchecked)
 
 
+def _wrapped(unit: Unit, rtl: Rtl | None) -> Wrapped:
+    try:
+        return combinational(unit, rtl)
+    except InputError as error:
+        cause, _, remedy = str(error).partition("; ")
+        if "[timing]" in remedy:
+            raise InputError(
+                f"{cause}; prove takes no clock, so tie it to a constant in a port map, or use cosim"
+            ) from None
+        raise
+
+
 def _gates(yosys: Yosys, wrapped: Wrapped) -> RtlGates:
     sources, binding = wrapped.sources, wrapped.binding
     if sources.vhdl:
@@ -90,16 +104,22 @@ def _gates(yosys: Yosys, wrapped: Wrapped) -> RtlGates:
         (yosys.folder / "translated.v").write_text(verilog, encoding="utf-8")
         outputs = {binding.outputs.name_of(pin).lower() for pin in binding.sense.tolist()}
         return synthesize(yosys, ["read_verilog -noblackbox translated.v"], top, outputs)
-    for name, text in {**sources.data, "wrapper.sv": wrapped.text}.items():
+    wrapper, edits = with_packed_ports(wrapped)
+    for name, text in {**sources.data, "wrapper.sv": wrapper}.items():
         (yosys.folder / name).write_text(text, encoding="utf-8")
     # In a plain Verilog file, words such as `bit` may be names.
     languages = [True, False] if all(file.suffix.lower() == ".v" for file in sources.files) else [True]
     errors = []
     for sv in languages:
-        read = [yosys.read_command(sources.files, sources.folders, sv=sv), "read_verilog -defer -sv wrapper.sv"]
+        read = [
+            yosys.read_command(sources.files, sources.folders, sv=sv, edits=edits),
+            "read_verilog -defer -sv wrapper.sv",
+        ]
         try:
             return synthesize(yosys, read, "hwemu_wrapper", ["response"])
         except ToolError as error:
+            if latch := re.search(r"Latch inferred for signal `.*\\(\S+)' from", str(error)):
+                raise NotAFunction(f"has a latch on {latch[1]}: assign it on every path") from None
             if "syntax error" not in str(error):
                 raise
             errors.append(error)

@@ -1,25 +1,28 @@
 """Can a netlist's one output be 1? ABC, the solver that comes with Yosys, decides."""
 
-import re
 import shutil
 from pathlib import Path
 
 from hwemu.errors import ToolError
 from hwemu.logic.netlist import Netlist
-from hwemu.rtl.yosys import Yosys
+from hwemu.rtl.yosys import Yosys, YosysTimeout
 
 
 def satisfy(yosys: Yosys, netlist: Netlist) -> dict[str, int] | None:
     """Input patterns that raise the output, or None if it is proved that there are none."""
     (yosys.folder / "miter.bench").write_text(_bench(netlist))
-    script = "read_bench miter.bench; strash; &get; &cec -m; write_cex -n witness.txt"
+    script = "read_bench miter.bench; strash; &get; &cec -m; write_cex witness.txt"
     _, printed, errors = yosys.call([_abc(yosys), "-s", "-c", script])
     if "Networks are equivalent" in printed:
         return None
+    if "UNDECIDED" in printed and "NOT EQUIVALENT" not in printed:
+        raise YosysTimeout("the solver gave up")
     if "Networks are NOT EQUIVALENT" not in printed or not (yosys.folder / "witness.txt").is_file():
         raise ToolError(f"ABC reached no verdict: {' '.join((printed + errors).split())[-200:]}")
-    ones = set(map(int, re.findall(r"^n(\d+)\S*=1", (yosys.folder / "witness.txt").read_text(), re.MULTILINE)))
-    return {name: sum((net in ones) << k for k, net in enumerate(nets)) for name, nets in netlist.inputs.items()}
+    digits = iter((yosys.folder / "witness.txt").read_text())  # one for each input, in order
+    return {
+        name: sum((next(digits, "0") == "1") << k for k, _ in enumerate(nets)) for name, nets in netlist.inputs.items()
+    }
 
 
 def _abc(yosys: Yosys) -> str:

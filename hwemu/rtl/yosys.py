@@ -8,7 +8,7 @@ import signal
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from hwemu.errors import InputError, ToolError
@@ -27,8 +27,18 @@ class Yosys:
         self.program, self._timeout, self._deadline = program, timeout, time.monotonic() + timeout
         self._links: dict[str, str] = {}
 
-    def read_command(self, files: Iterable[StrPath], includes: Iterable[Path] = (), *, sv: bool = True) -> str:
-        """The command that reads these files, to be followed by `hierarchy -top`. `include searches their folders."""
+    def read_command(
+        self,
+        files: Iterable[StrPath],
+        includes: Iterable[Path] = (),
+        *,
+        sv: bool = True,
+        edits: Mapping[Path, str] | None = None,
+    ) -> str:
+        """The command that reads these files, to be followed by `hierarchy -top`. `include searches their folders.
+
+        `edits` has text to be read in place of a file's own.
+        """
         folders: dict[Path, str] = {}
         names = []
         for path in map(Path, files):
@@ -36,6 +46,10 @@ class Yosys:
                 raise InputError(f"cannot read {path}: it is not a file")
             if path.parent not in folders:
                 folders[path.parent] = self.link(path.parent)
+            if edits and path in edits:
+                names.append(self._alias(path, ".sv"))
+                (self.folder / names[-1]).write_text(edits[path], encoding="utf-8")
+                continue
             # A file that is reached through its folder also finds the data of its $readmemh there.
             plain = re.fullmatch(r"[A-Za-z0-9_.-]+", path.name)
             names.append(f"{folders[path.parent]}/{path.name}" if plain else self.link(path))
@@ -84,8 +98,12 @@ class Yosys:
 
     def link(self, target: Path, suffix: str = "") -> str:
         """A plain name, in `folder`, for a user's file or folder."""
-        name = f"hwemu_link{len(self._links)}_{suffix}"
+        name = self._alias(target, suffix)
         (self.folder / name).symlink_to(target.absolute())
+        return name
+
+    def _alias(self, target: Path, suffix: str) -> str:
+        name = f"hwemu_link{len(self._links)}_{suffix}"
         self._links[name] = str(target)
         return name
 

@@ -1,18 +1,24 @@
+import dataclasses
+import math
 import shlex
 import shutil
 
 import numpy as np
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 from hwemu import Adder, CheckNode, Comparator, Design, InputError, ToolError, VariableNode, Xor, make_unit
 from hwemu.logic.planes import from_planes, to_planes
+from hwemu.logic.verilog import to_verilog
 from hwemu.rtl.export import export
 from hwemu.rtl.port_map import PortMap
 from hwemu.rtl.prove import legal, prove
 from hwemu.rtl.source import Rtl
 from hwemu.units.values import nth_patterns
+from hwemu.vectors.stimulus import exhaustive
 from hwemu.words import FORMATS, ZETAS
-from tests.designs import arbitrary_table
+from tests.designs import arbitrary_table, units
 
 pytestmark = pytest.mark.needs("yosys", "iverilog")
 slow = pytest.mark.slow
@@ -102,6 +108,27 @@ def test_a_bug_on_one_input_of_a_node_is_found(cli, tmp_path):
     }
 
 
+@slow
+@given(units(degrees=st.integers(1, 3), widths=st.integers(2, 3)), st.data())
+def test_a_changed_gate_is_proved_harmless_exactly_when_no_input_shows_it(tmp_path_factory, unit, data):
+    assume(math.prod(port.size for port in unit.inputs.values()) <= 1 << 20)
+    netlist = unit.netlist()
+    gates = list(netlist.gates)
+    assume(changeable := [net for net, gate in enumerate(gates) if len(gate.operands) == 2])
+    net = data.draw(st.sampled_from(changeable))
+    gates[net] = gates[net]._replace(operation={"and": "xor", "or": "xor", "xor": "or"}[gates[net].operation])
+    mutant = dataclasses.replace(netlist, gates=tuple(gates))
+    harmless = all(
+        (from_planes(bus, len(right[name])) == right[name]).all()
+        for batch in exhaustive(unit)
+        for right in [unit.evaluate(batch)]
+        for name, bus in mutant(unit.planes(batch)).items()
+    )
+    path = tmp_path_factory.getbasetemp() / "mutant.v"
+    path.write_text(to_verilog(mutant, "mutant"))
+    assert prove(unit, Rtl(path)).equivalent is harmless
+
+
 def test_a_rejected_zeta_is_no_input_but_a_normalized_one_is(adder):
     rtl = Rtl(adder("assign sum = x == -16 ? 5'bx : good;"))
     assert prove(Adder(), rtl)
@@ -173,6 +200,14 @@ def test_a_clocked_module_is_refused(adder):
         prove(Adder(), Rtl(adder("reg [4:0] q; always @(posedge x[0]) q <= good; assign sum = q;")))
 
 
+def test_a_clock_port_is_refused(tmp_path):
+    (tmp_path / "a.v").write_text(
+        "module a(input clk, x, y, output reg parity); always @(posedge clk) parity <= x; endmodule"
+    )
+    with pytest.raises(InputError, match="prove takes no clock"):
+        prove(Xor(), Rtl(tmp_path / "a.v"))
+
+
 def test_running_out_of_time_proves_nothing(cli):
     result = cli("prove", "vn", "--timeout", 1e-6, "--json")
     assert (result.status, result.json["equivalent"]) == (1, None)
@@ -205,6 +240,23 @@ def test_a_port_map_packs_ports_and_leaves_outputs_out(tmp_path):
 
     right = proof("high-first")
     assert (right.equivalent, right.unchecked, proof("low-first").equivalent) == (True, ("minimum",), False)
+
+
+@pytest.mark.parametrize(
+    "ports",
+    [
+        "input logic signed [W-1:0] alpha [D], // one (each); no more\n output logic signed [W-1:0] beta [1:0]",
+        "input [W-1:0] alpha [0:D-1], output wire [W-1:0] beta [D], spare [D]",
+    ],
+)
+def test_unpacked_arrays_are_ports(tmp_path, ports):
+    def proof(body):
+        (tmp_path / "swap.sv").write_text(f"module swap #(parameter D = 2, W = (4)) ({ports});\n{body}\nendmodule")
+        return prove(CheckNode(degree=2), Rtl(tmp_path / "swap.sv"))
+
+    assert proof("for (genvar i = 0; i < D; i++) assign beta[i] = alpha[1 - i];")
+    found = proof("assign beta[0] = alpha[1]; assign beta[1] = alpha[0] == 5 ? 0 : alpha[0];").counterexample
+    assert (found.inputs, [d.port.name for d in found.differences]) == ({"alpha0": 5, "alpha1": 0}, ["beta1"])
 
 
 VHDL = """
