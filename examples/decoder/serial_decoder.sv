@@ -24,7 +24,7 @@ module serial_decoder #(
   logic [2:0] state;
   int at, least, sum;
   logic negative, satisfied;
-  int llr[0:N-1], total[0:N-1], v2c[0:M*N-1], c2v[0:M*N-1];
+  integer llr[0:N-1], total[0:N-1], v2c[0:M*N-1], c2v[0:M*N-1];
 
   function automatic int clip(input int value, input int limit);
     clip = value > limit ? limit : value < -limit ? -limit : value;

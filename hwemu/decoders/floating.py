@@ -141,8 +141,9 @@ class FloatingDecoder:
 
     def _start(self, values: Array, ties: Array) -> _Lanes:
         count, code = len(values), self.code
-        words = (np.zeros((rows, count)) for rows in (code.n, code.n, code.edges, code.edges))
-        lanes = _Lanes(*words, np.zeros((code.n, count), bool), *np.zeros((2, count), np.int64))
+        (gamma, posterior), (beta, alpha) = (np.zeros((2, rows, count)) for rows in (code.n, code.edges))
+        frame, iteration = np.zeros((2, count), np.int64)
+        lanes = _Lanes(gamma, posterior, beta, alpha, np.zeros((code.n, count), bool), frame, iteration)
         self._load(lanes, np.arange(count), np.arange(count), values, ties)
         return lanes
 

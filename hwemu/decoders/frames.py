@@ -126,7 +126,7 @@ def _sign_warnings(code: Code, gamma: Array, negate: bool) -> Iterator[str]:
     signs = np.multiply.reduceat(np.sign(gamma).astype(np.int8)[:, code.columns], code.row_start[rows], axis=1)
     odd = signs[:, code.row_degrees[rows] % 2 == 1]
     remedy = "leave out --negate" if negate else "if a positive value means bit 1, give --negate"
-    if odd.sum(dtype=np.int64) <= -3 * math.sqrt(max(np.count_nonzero(odd), 1)):
+    if odd.sum(dtype=np.int64) <= -3 * math.sqrt(int(np.count_nonzero(odd)) or 1):
         yield f"the inverted signs satisfy more checks; {remedy}"
     elif np.sign(gamma).sum() < -max(gamma.size / 2, 3 * math.sqrt(gamma.size)):
         yield f"most values stand for bit 1; {remedy}"

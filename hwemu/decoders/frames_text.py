@@ -1,5 +1,6 @@
 """The numbers in a text file of frames: a table, strings of bits, or an array as a program prints it."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -10,8 +11,8 @@ import numpy as np
 from hwemu.errors import InputError, shown
 from hwemu.files import StrPath
 from hwemu.logic.planes import Array
-from hwemu.tables import Rows, Table, WordColumns
-from hwemu.tables.lines import is_number
+from hwemu.tables import Rows, Table, WordColumns, column_key
+from hwemu.tables.lines import is_comment, is_number
 from hwemu.tables.numbers import real_number
 from hwemu.tables.radix import readings
 from hwemu.tables.text import TextFile
@@ -20,6 +21,9 @@ from hwemu.words import Encoding
 
 MOST_VALUES = 1 << 28
 
+_HEAD_LINES = 8
+_NUMBERED = re.compile(r"(\D+)(\d{1,9})")
+_BRACKETED = re.compile(r"(?i)\[[\s\[]*[-+]?(\.?\d|inf|nan)[^\]]*(\][\s\],;]*(\[.*)?)?$")
 _LABELS = ("frame", "index", "time", "t", "id", "n", "i", "row", "column", "cycle", "unnamed0")
 
 
@@ -32,38 +36,51 @@ def read_text_values(
     warn: Callable[[str], None],
 ) -> Array:
     """Real numbers in the file's own rows and columns. With `words`, cells may hold their patterns."""
-    first = ""
+    head: list[tuple[int, str]] = []
     if Path(path).is_file():  # a pipe can be read only once
-        first = next((line.strip() for _, line in TextFile(path).lines() if line.strip()), "")
+        filled = ((number, line.strip()) for number, line in TextFile(path).lines() if line.strip())
+        head = list(itertools.islice(filled, _HEAD_LINES))
         if (values := _bit_strings(path, lengths, words, radix)) is not None:
             return values
-        if re.match(r"\[[\s\[]*[-+]?(\.?\d|inf|nan)[^\]]*(\][\s\],;]*(\[.*)?)?$", first, re.IGNORECASE) and not radix:
+        if head and _BRACKETED.match(head[0][1]) and not radix:
             return _bracketed(path, lengths)
-    table, columns = _table(path, first, lengths, layout, warn)
+    table, columns = _table(path, head, lengths, layout, warn)
     try:
-        return _numbers(table, columns, words, radix)
+        values = _numbers(table, columns, words, radix)
     except InputError:
         if len(columns) > 1 and len(columns) not in lengths and layout in (None, "rows"):
             raise wrong_length(path, len(columns), lengths) from None
         raise
+    if table.skipped:
+        warn(f"lines of text among the frames were passed over: {table.skipped}")
+    return values
 
 
 def _table(
-    path: StrPath, first: str, lengths: Sequence[int], layout: str | None, warn: Callable[[str], None]
+    path: StrPath, head: list[tuple[int, str]], lengths: Sequence[int], layout: str | None, warn: Callable[[str], None]
 ) -> tuple[Table, list[int]]:
-    """The table, and the columns that hold values."""
-    cells = [cell.strip('" ') for cell in re.split("[,;\t]", first)]
-    indexed = not cells[0]
-    if len(cells) > 3 and cells[indexed:] == list(map(str, range(len(cells) - indexed))):
+    """The table, and the columns that hold values. No frame may be taken for a header, nor a header for a frame."""
+    lines = {number: [cell.strip('"') for cell in re.split(r" *[,;\t] *| +", line)] for number, line in head}
+    first = next(iter(lines.values()), [""])
+    indexed = not first[0]
+    if len(first) > 3 and first[indexed:] == list(map(str, range(len(first) - indexed))):
         if not indexed:
             warn("the first line counts up from 0, so it is taken as a header")
-        return Table(path, ignore=rf"^\s*{re.escape(first)}\s*$"), list(range(indexed, len(cells)))
+        return Table(path, ignore=rf"^\s*{re.escape(head[0][1])}\s*$"), list(range(indexed, len(first)))
+    for cells in lines.values():
+        names = [cell for cell in cells if _NUMBERED.fullmatch(column_key(cell)) and not is_number(cell)]
+        if len(set(names)) > max(min(lengths) // 2, 2) and not any(map(is_number, cells)):
+            table = Table(path, set(map(column_key, names)).__contains__)
+            return table, _value_columns(table, lengths, layout)
     table = Table(path)
     if all(is_number(name) and (len(table.names) > 1 or name.lower() not in "xzuw") for name in table.names):
-        # A first frame of inf, NaN or x has no digits, but is no header.
-        if any(re.fullmatch("(?i)[xzuw]+", name) for name in table.names):
-            raise InputError(f"{path}: the first frame has an unknown value (x or z)")
-        table = Table(path, columns=[""] * len(table.names))
+        table = Table(path, columns=[""] * len(table.names))  # a first frame of inf or NaN has no digits
+    start = next(table.rows([0], text=[0])).lines[0] if head else 0
+    for number, line in itertools.takewhile(lambda item: item[0] < start, head):
+        if 2 * sum(map(is_number, lines[number])) > max(len(lines[number]), len(table.names), 2) and not is_comment(
+            line
+        ):
+            raise InputError(f"{path}, line {number}: a frame has an x or z, or text that is no number: {shown(line)}")
     return table, _value_columns(table, lengths, layout)
 
 
@@ -105,7 +122,7 @@ def _bit_strings(path: StrPath, lengths: Sequence[int], words: Encoding | None, 
 
 def _value_columns(table: Table, lengths: Sequence[int], layout: str | None) -> list[int]:
     """Columns such as `y0`, `y1`, … in the order of their numbers; otherwise all but labels such as `frame`."""
-    numbered = {i: match for i, key in enumerate(table.keys) if (match := re.fullmatch(r"(\D+)(\d{1,9})", key))}
+    numbered = {i: match for i, key in enumerate(table.keys) if (match := _NUMBERED.fullmatch(key))}
     stems = Counter(match[1] for match in numbered.values())
     if layout in (None, "rows") and (fitting := [stem for stem, count in stems.items() if count in lengths]):
         if len(fitting) > 1:

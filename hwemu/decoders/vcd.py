@@ -48,7 +48,7 @@ def write_vcd(path: StrPath, run: Run) -> None:
             for group, port in fault_ports(decoder)
             for node in map(int, decoder.nodes[group])
         }
-        time, struck = 0, {}
+        time, struck = 0, dict[Any, int]()
         for recording in run.recordings():
             for step, striking in enumerate(_strikes(recording, faults)):
                 solved = recording.converged and step == recording.iterations

@@ -101,7 +101,7 @@ def _compare(
     try:
         for ran, words in stored.frames([stored.channel, *stored.results, *stored.steps]):
             expected = {s.name: s.patterns(words[s.name]) for s in (*stored.results, *stored.steps)}
-            expected["done"], differences = np.ones((1, 1), int), []
+            expected["done"], differences = np.ones((1, 1), int), list[Difference]()
             for step in range(ran):
                 found = _differences(stored, stored.steps, links, expected, step)
                 differences = differences or found
@@ -115,15 +115,13 @@ def _compare(
                 progress(done, stored.count)
     except RtlFailure as error:
         failure = error
-    top, count, said = simulator.sources.top, stored.count, failure.said if failure else ()
-    how = next(
-        (f"hangs ({hang[1]})" for line in said if (hang := re.search(r"hangs in .*, for (\d+ clocks)", line))), failure
-    )
-    return CosimResult(
-        *(ports, top, simulator.name, count, wrong + count - done, tuple(first), unknown, count - done),
-        failure=failure and f"{top} {how} after {done} of {count} vectors",
-        said=tuple(map(simulator.real_names, said)) if how is failure else (),
-    )
+    top, count = simulator.sources.top, stored.count
+    result = CosimResult(ports, top, simulator.name, count, wrong + count - done, tuple(first), unknown, count - done)
+    if failure is None:
+        return result
+    hang = re.search(r"the decoder hangs in frame \d+, (for \d+ clocks)", "\n".join(failure.said))
+    how, said = (f"hangs {hang[1]}", ()) if hang else (str(failure), tuple(map(simulator.real_names, failure.said)))
+    return dataclasses.replace(result, failure=f"{top} {how} after {done} of {count} vectors", said=said)
 
 
 def _differences(

@@ -83,7 +83,7 @@ class DecoderSet:
         check_files(path, manifest, CODE)
         try:
             own = manifest["parameters"]
-            unsent = {"puncture": own["punctured"] or None, "shorten": own["shortened"] or None}
+            unsent: dict[str, Any] = {"puncture": own["punctured"] or None, "shorten": own["shortened"] or None}
             code = load_code(path / CODE, format="alist", transpose=False, **unsent)
             decoder = Decoder(code, Design.from_dict(manifest["design"]), schedule=own["schedule"])
             count = check_integer("count", manifest["count"], 1, MAX_FRAMES)

@@ -140,6 +140,8 @@ def test_a_frame_may_leave_out_the_bits_that_are_not_sent(read):
         ("x x x x\n3 -1 0 5\n", {}, "x or z"),
         ("[[1, 2, 3, 4], [1, 2, 3]]", {}, "row 1.*3 values"),
         ("[1 2 ... 4]", {}, "not a number"),
+        ("#DIV/0!,-7,0,5\n3,-1,0,5\n", {}, "line 1"),
+        ("frame,y0,y1,y2,y3\n0,,-7,0,5\n1,,-1,0,5\n", {}, "line 2: y0 is empty"),
         ("3 x 0 5\n", {}, "line 1.*x or z"),
         ("0 1 2 0\n", {"input": "bits"}, "is 2, not a bit"),
         ("0.5 1 2 0\n", {"input": "quantized"}, "not a whole number"),

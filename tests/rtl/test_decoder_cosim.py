@@ -31,7 +31,8 @@ def written(folder, code, design, schedule="flooding", **options):
 
 
 def edited(folder, source, old, new):
-    assert old in (text := source.read_text())
+    text = source.read_text()
+    assert old in text
     (folder / source.name).write_text(text.replace(old, new))
     return folder / source.name
 
