@@ -8,15 +8,20 @@ from hwemu.decoders.machine import Machine
 from hwemu.decoders.noise import Noise, Recorder, Replay
 from hwemu.decoders.result import Decoded, Trace
 from hwemu.decoders.schedule import FRESH, UNSATISFIED, Schedule
+from hwemu.logic.numpy_engine import NumpyEngine
 from hwemu.logic.planes import Array, pattern_type
 from hwemu.logic.routine import ALL_ONES, Call, Engine
 from hwemu.units.noise import Streams
+from hwemu.units.unit import MAX_ORDER_DEGREE
 
 
 class Runner:
     """A schedule with its memory and its compiled code, for noise that is drawn or for noise that is given."""
 
     def __init__(self, schedule: Schedule, engine: Engine, *, replays: bool) -> None:
+        ports = (port for group in schedule.noise_ports.values() for port in group.values())
+        if replays and any(port.kind == "order" and len(port.values) > MAX_ORDER_DEGREE for port in ports):
+            engine = NumpyEngine()  # such a node's crossbars are millions of gates to trace, and few arrays to NumPy
         parts, regions = (schedule.start, schedule.iteration, schedule.syndrome), schedule.regions.values()
         self.schedule, self.draws, self.replay = schedule, Draws(engine), Replay()
         self.machine = Machine(engine, parts, regions=[UNSATISFIED, *regions], shared_orders=not replays)

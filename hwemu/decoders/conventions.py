@@ -9,6 +9,8 @@ from hwemu.logic.planes import Array
 from hwemu.units.values import to_values
 from hwemu.words import MAX_BITS
 
+_ROUNDS_DOWN_BELOW = {"half-up": -0.5, "down": 0.0, "toward-zero": -1.0}
+
 
 def refuse_own_zeta(design: Design) -> None:
     """A decoder's nodes feed one another, so under `zeta = reject` none of them may send ζ."""
@@ -50,7 +52,7 @@ def quantize(design: Design, y: ArrayLike, scale: float) -> Array:
     whole = np.trunc(x)
     rest = x - whole  # exact, unlike x + 0.5
     up = (rest >= 0.5) & (design.rounding in ("nearest", "half-up"))
-    down = {"nearest": rest <= -0.5, "half-up": rest < -0.5, "down": rest < 0, "toward-zero": False}[design.rounding]
+    down = rest <= -0.5 if design.rounding == "nearest" else rest < _ROUNDS_DOWN_BELOW[design.rounding]
     values = whole.astype(np.int64) + up - down
     if not wraps:
         low = encoding.smallest if design.channel_overflow == "full-range" else -encoding.largest

@@ -134,7 +134,7 @@ class Machine:
         demands, columns, start = [], [], 0
         for family, tap in self._families[sweep]:
             size, shared = self._size(family, tap), self._is_shared(family)
-            room = self._memory.reshape(-1).view(np.uint8)[start : start + size * (high - low)]
+            room: Array = self._memory.reshape(-1).view(np.uint8)[start : start + size * (high - low)]
             shape = (high - low, len(tap.ports), -1)
             room = room.reshape(shape) if shared else room.view(np.uint64).reshape(*shape, WORDS)
             demands.append(Demand(family, tap._replace(positions=tap.positions[low:high]), room))
@@ -155,7 +155,7 @@ class Machine:
                 found[name] = Field(slot, offset, width or region.width)
             return found
 
-        reads, writes, merges, orders = fields(sweep.reads), fields(sweep.writes), fields(sweep.merges), {}
+        reads, writes, merges, orders = map(fields, (sweep.reads, sweep.writes, sweep.merges, {}))
         for slot, (family, tap) in enumerate(families):
             into, width = (orders, len(family.values)) if self._is_shared(family) else (reads, family.width)
             into |= {f"{tap.group[0]}.{port.name}": Field(slot, i * width, width) for i, port in enumerate(tap.ports)}

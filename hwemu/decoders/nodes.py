@@ -87,7 +87,7 @@ def parity(data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
 def layer(design: Design, degree: int, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
     """One row of the layered schedule: take its old β out of the totals, and put its new β in."""
     circuit, wide = Circuit(design, {**data, **noise.get("layer", {})}), layer_encoding(design)
-    outputs, differences = {}, []
+    outputs, differences = dict[str, Bus](), []
     for j in range(degree):
         total = operand(circuit, Signal(data[f"posterior{j}"], design.format), wide)
         old = operand(circuit, circuit.word(f"beta{j}", design.encoding("beta")), wide)

@@ -13,7 +13,7 @@ ENGINES = ("llvm", "numpy")
 
 def open_engine(name: str | Engine | None = None) -> Engine:
     """The engine of this name, or else of `HWEMU_ENGINE`; or else the compiled one if it is there."""
-    if name is not None and hasattr(name, "load") and not isinstance(name, str):
+    if isinstance(name, Engine):
         return name
     if name is None and (name := os.environ.get("HWEMU_ENGINE") or None):
         check_choice("HWEMU_ENGINE", name, ENGINES)

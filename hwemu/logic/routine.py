@@ -6,7 +6,7 @@ row at which one of the node's words begins.
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -67,6 +67,7 @@ class Sampler(Protocol):
     def filling(self, room: Array) -> Call: ...
 
 
+@runtime_checkable
 class Engine(Protocol):
     name: str
     noise_rows: int

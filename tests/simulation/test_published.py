@@ -70,8 +70,8 @@ def assert_agrees(experiment, counts, wrong, frames, ber):
     print(f"\n{experiment.parameter:.4g}: {counts.frame_errors} of {counts.frames}, BER {ours:.3g}", end=", ")
     print(f"{counts.iterations / counts.frames:.2f} iterations; published: {wrong} of {frames}, BER {ber}", end=" ")
     assert overlap(clopper_pearson(counts.frame_errors, counts.frames, CONFIDENCE), theirs)
-    if ber:  # no surer than the frame error rate that it comes with
-        bounds = [ber * end * frames / wrong for end in theirs]
+    if ber:  # it is no surer than the frame error rate, and wrong frames differ in their errors too
+        bounds = [ber * end * frames / wrong * (1 + side / wrong**0.5) for side, end in zip((-1, 1), theirs)]
         assert overlap(bit_error_interval(counts, experiment.counted_bits, CONFIDENCE), bounds)
 
 
