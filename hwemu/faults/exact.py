@@ -14,7 +14,7 @@ from hwemu.faults.subject import Noise, Subject, strikes
 from hwemu.faults.twin import Twin, site, twin
 from hwemu.logic.fault_simulation import fan_in
 
-_MAX_ORDERS = 200
+_MAX_TRACED = 1_000_000  # gates, over all outputs and orders
 
 
 class Solver:
@@ -69,7 +69,7 @@ class Solver:
                 index
             )
         count = math.factorial(len(operands)) // math.prod(math.factorial(len(group)) for group in groups.values())
-        if count > _MAX_ORDERS:
+        if count * len(cone) * len(subject.outputs) > _MAX_TRACED:
             raise TooLarge
         return [(1 / count, {orders[0].name: orders[0].pack(order)}) for order in _interleavings([*groups.values()])]
 

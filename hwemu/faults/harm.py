@@ -1,24 +1,30 @@
 """The harm that a stuck-at fault does, on each net of a circuit. An inverted net does the harm of both together."""
 
+import functools
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+import operator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hwemu.errors import InputError
-from hwemu.faults.joint import Sample, opposite
+from hwemu.faults.joint import Sample
 from hwemu.faults.rates import Effort
 from hwemu.faults.sampling import default_samples
 from hwemu.faults.sources import Source, combinations, draw
 from hwemu.faults.subject import Subject
-from hwemu.logic.fault_simulation import FaultSimulator, fan_in, patterns_on, to_array
+from hwemu.logic.arithmetic import subtract
+from hwemu.logic.bits import ZERO, Bus
+from hwemu.logic.fault_simulation import FaultSimulator, fan_in, first_vector, to_array
 from hwemu.logic.netlist import Gate, Netlist
-from hwemu.logic.planes import Array
+from hwemu.logic.planes import Array, from_planes
 from hwemu.units.noise import Streams
-from hwemu.units.values import Batch, row_patterns, to_values
+from hwemu.units.signals import Signal, is_zero, magnitude, reformat, widen
+from hwemu.units.values import Batch, row_patterns
 from hwemu.vectors.coverage import MAX_NETS
 from hwemu.vectors.detection import StuckAt
+from hwemu.words import Encoding
 
 HARMS = ("error", "sign", "magnitude")
 
@@ -63,10 +69,10 @@ def _total(
 ) -> Harm:
     harm, done = Harm(np.zeros((len(subject.netlist.gates), 2, len(HARMS))), {}, sample), 0
     for part, batch, weights in work:
-        for fault, row, amounts in part.harms(batch, weights):
+        for fault, plane, amounts in part.harms(batch, weights):
             harm.table[fault] += amounts / len(subject.outputs)
             if fault not in harm.examples:
-                harm.examples[fault] = row_patterns(subject.unit.inputs, batch, row)
+                harm.examples[fault] = row_patterns(subject.unit.inputs, batch, first_vector(plane))
         done += len(weights)
         if effort.progress:
             effort.progress(done, vectors)
@@ -97,21 +103,46 @@ class _Part:
         self.simulator = FaultSimulator(Netlist(gates, (), {name: moved(nets) for name, nets in inputs.items()}, ends))
 
     def harms(self, batch: Batch, weights: Array) -> Iterator[tuple[StuckAt, int, Array]]:
-        """For each fault and each output that it changes: a row that shows it, and the amounts of harm."""
+        """For each fault and each output that it changes: the vectors that show it, and the amounts of harm."""
         count, outputs = len(weights), self.simulator.netlist.outputs
         good = self.simulator.values(self._unit.planes(batch), count)
-        expected = {name: patterns_on(nets, good, count) for name, nets in outputs.items()}
+        even = bool(weights.min() == weights.max())
         for changes, members in self.simulator.regions(good, count, self._wanted):
             for name, nets in outputs.items():
-                if changes.keys().isdisjoint(nets):
+                if not (differs := functools.reduce(operator.or_, (changes.get(net, 0) for net in nets))):
                     continue
-                difference = patterns_on(range(len(nets)), [changes.get(net, 0) for net in nets], count)
-                rows, encoding = np.flatnonzero(difference != 0), self._unit.outputs[name].encoding
-                patterns = expected[name][rows]
-                right, wrong = to_values(encoding, patterns), to_values(encoding, patterns ^ difference[rows])
-                amounts = np.stack([np.ones(len(rows)), opposite(right, wrong), np.abs(wrong - right)]) * weights[rows]
+                right = [to_array(good[net], count) for net in nets]
+                wrong = [to_array(good[net] ^ changes.get(net, 0), count) for net in nets]
+                planes = _harm_planes(self._unit.outputs[name].encoding, right, wrong, to_array(differs, count))
+                measure = (_counter if even else _weigher)(planes, weights)
                 for net, through in members:
-                    for stuck_at, plane in enumerate((ones := through & good[net], through ^ ones)):
-                        hits = np.unpackbits(to_array(plane, count).view(np.uint8), bitorder="little")[rows]
-                        if hits[first := hits.argmax()]:
-                            yield (self.nets[net], stuck_at), int(rows[first]), amounts @ hits.astype(np.float64)
+                    ones = (seen := through & differs) & good[net]
+                    for stuck_at, plane in enumerate((ones, seen ^ ones)):
+                        if plane:
+                            yield (self.nets[net], stuck_at), plane, measure(to_array(plane, count))
+
+
+def _harm_planes(encoding: Encoding, right: Bus, wrong: Bus, differs: Array) -> Array:
+    """Where the output differs, where its sign is the opposite, and then the bits of the error's size."""
+    x, y = (
+        reformat(Signal(bus, encoding.format), "twos") if encoding.signed else Signal([*bus, ZERO], "twos")
+        for bus in (right, wrong)
+    )
+    width = len(x.bits) + 1
+    size = magnitude(Signal(subtract(widen(y, width).bits, widen(x, width).bits, width), "twos"))[: encoding.width]
+    opposite = (x.sign ^ y.sign) & ~is_zero(x) & ~is_zero(y)
+    return np.stack([np.zeros_like(differs) | bit for bit in (differs, opposite, *size)])
+
+
+def _counter(planes: Array, weights: Array) -> Callable[[Array], Array]:
+    """With equal weights, the harm on some vectors is a count of bits."""
+    worth = np.zeros((len(HARMS), len(planes)))
+    worth[0, 0], worth[1, 1], worth[2, 2:] = 1, 1, 2.0 ** np.arange(len(planes) - 2)
+    return lambda vectors: worth @ np.bitwise_count(planes & vectors).sum(axis=1, dtype=np.uint32) * weights[0]
+
+
+def _weigher(planes: Array, weights: Array) -> Callable[[Array], Array]:
+    count = len(weights)
+    rows = np.flatnonzero(from_planes([planes[0]], count).view(bool))
+    amounts = np.stack([from_planes(list(bus), count)[rows] for bus in np.split(planes, [1, 2])]) * weights[rows]
+    return lambda vectors: amounts @ np.unpackbits(vectors.view(np.uint8), bitorder="little")[rows].astype(np.float64)

@@ -101,10 +101,6 @@ class OutputErrors:
         return result
 
 
-def opposite(x: Array, y: Array) -> Array:
-    return np.asarray(np.sign(x) * np.sign(y) < 0)
-
-
 def output_errors(encoding: Encoding, joint: Joint, alone: Mapping[str, float], sample: Sample | None) -> OutputErrors:
     reference, faulty, probability = (column[joint.probability > 0] for column in joint)
     exact, noisy, changed = to_values(encoding, reference), to_values(encoding, faulty), reference ^ faulty
@@ -121,7 +117,7 @@ def output_errors(encoding: Encoding, joint: Joint, alone: Mapping[str, float], 
     return OutputErrors(
         encoding=encoding,
         error_probability=chance(changed != 0),
-        sign_error_probability=chance(opposite(exact, noisy)),
+        sign_error_probability=chance(np.sign(exact) * np.sign(noisy) < 0),
         mean_absolute_error=size,
         error_distribution=dict(zip(distinct.tolist(), np.minimum(np.bincount(index, probability), 1).tolist())),
         bit_error_rates=tuple(chance(changed >> k & 1 == 1) for k in range(encoding.width)),

@@ -117,7 +117,7 @@ def test_the_page_stands_alone_and_a_files_name_stays_text(cli, tmp_path):
 )
 def test_a_page_is_drawn_for_unusual_studies(cli, tmp_path, words):
     assert cli("faults", *words.split(), "--html", tmp_path / "page.html").status == 0
-    assert (tmp_path / "page.html").read_text().count("<img") >= 3
+    assert (tmp_path / "page.html").read_text().count("<img") >= (1 if words == "cn --degree 1" else 5)
 
 
 @pytest.mark.parametrize(

@@ -46,6 +46,15 @@ def test_each_nets_harm_is_that_of_forcing_it_on_every_input(unit, kind, monkeyp
     assert ranked == sorted(ranked, reverse=True)
 
 
+def test_harms_are_weighted_by_the_inputs_distribution():
+    unit, given = Comparator(width=2), {"x": {0: 0.1, 3: 0.9}, "y": {1: 0.3, 2: 0.7}}
+    netlist, tables = unit.netlist(), {name: list(table.items()) for name, table in given.items()}
+    rows = [(values, p, brute_force.run_netlist(unit, netlist, values)) for values, p in brute_force.rows(tables)]
+    for fault in study_faults(unit, independent_inputs(unit, given)).with_nets().nets.faults:
+        found = [fault.harm(by) for by in harm.HARMS]
+        assert found == pytest.approx(harm_by_force(unit, netlist, fault.fault, rows).tolist())
+
+
 def test_sampled_harms_lie_within_their_intervals():
     unit = VariableNode(Design(bits=3))
     inputs = independent_inputs(unit, {"beta": {3: 0.6, 0: 0.1, -2: 0.3}})

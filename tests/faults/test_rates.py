@@ -126,6 +126,14 @@ def test_the_presets_nodes_are_exact_and_samples_lie_within_their_intervals(unit
     assert 0.92 < np.mean(inside) < 1
 
 
+def test_wide_words_with_few_values_are_exact():
+    unit = Comparator(Design(pc=0.25), width=32)
+    study = study_faults(unit, listed_inputs(unit, x=[2**32 - 1, 5], y=[2**31, 5]))
+    assert study.sample is None
+    assert study.outputs["minimum"].error_distribution == {0: 0.875, 2**30: 0.125}
+    assert study.outputs["minimum"].mean_absolute_error == (2**31 - 1) / 8
+
+
 def test_a_study_too_large_to_enumerate_is_sampled_even_at_a_tiny_rate():
     errors = study_faults(Adder(Design(pa=1e-15), width=32)).outputs["sum"]
     low, high = errors.interval(errors.bit_error_rates[7])
