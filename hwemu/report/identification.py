@@ -27,10 +27,8 @@ def identification_text(found: Identification, output: Path | None, stimulus: Pa
     if output:
         lines.append(f"Wrote {output}.")
     if stimulus:
-        count = len(found.stimulus)
-        lines.append(
-            f"Wrote {count} input{'s' * (count > 1)} to {stimulus}. Add their rows to the log, and run this again."
-        )
+        inputs = f"{len(found.stimulus)} row{'s' * (len(found.stimulus) > 1)} of inputs"
+        lines.append(f"Wrote {stimulus}: {inputs}. Add what your RTL answers to the log, and run this again.")
         if found.untried:
             lines.append("Leave out any that your ports cannot carry. If zeta never comes, give --zeta reject.")
     elif found.stimulus:

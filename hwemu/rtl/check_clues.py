@@ -133,7 +133,7 @@ class Clues:
             told.append(f"only {min(self._ports)} is wrong")
         elif len(buses) == 1 and self._count > 3 and len({port.bus for port in self._unit.outputs.values()}) > 1:
             told += [f"only {min(buses)} is wrong"] * (self._logged == len(self._unit.outputs))
-        return told + (self._facts or [])[:2]
+        return told + (self._facts or [])[:1]
 
 
 def _output_facts(unit: Unit, name: str, block: Block, expected: Array, wrong: Array) -> list[str]:

@@ -166,6 +166,10 @@ def _listed(names: Sequence[str], most: int = 8) -> str:
 def _no_header(file: str, unit: str, seen: Sequence[str]) -> str:
     model = make_unit(unit)
     buses = list(dict.fromkeys(port.bus for port in (*model.inputs.values(), *model.outputs.values())))
+    if packed := [name for name in seen if column_key(name) in ("alpha", "beta")]:
+        return (
+            f"{file} has one column for {packed[0]}, but needs one for each edge: {packed[0]}0, {packed[0]}1 and so on"
+        )
     if seen:
         fix = " ".join(f"--rename {bus}=NAME" for bus in buses[:3])
         return f"{file} has the columns {_listed(seen)}, and none is a port of {unit}; give {fix}"

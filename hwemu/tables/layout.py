@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hwemu.errors import InputError, shown
 from hwemu.tables import lines
@@ -118,14 +118,21 @@ def _under(file: str, head: Sequence[Line], known: Known, place: int, names: lis
     """The layout of the rows under a header. They may have another separator than it has."""
     number, header = head[place]
     wanted = [i for i, name in enumerate(names) if known(column_key(name))]
-    for prefixed in (False, True):
+    for prefixed in (True, False) if PREFIX.match(header) else (False, True):
         for _, line in head[place + 1 :]:
             if bool(PREFIX.match(line)) != prefixed or lines.is_comment(line := PREFIX.sub("", line)):
                 continue
             if _numeric(line) > 1 or (lines.is_row(line, separator, len(names), wanted) and _fits_any(line, names)):
                 options = [Layout(tuple(names), s, number + 1, line, prefixed) for s in (separator, *SEPARATORS)]
+                if _is_tagged(line):
+                    options += [replace(option, names=("", *names)) for option in options]
                 return next(filter(_fits, options), options[0])
     return Layout(tuple(names), separator, number + 1, "", bool(PREFIX.match(header)))
+
+
+def _is_tagged(row: str) -> bool:
+    """Whether a row begins with a word or a time, such as `CN` or `[10]`, for which the header may have no name."""
+    return bool(re.match(r"\s*([\[@] ?\d|\d+ ?([munpf]?s\b|:)|[A-Za-z_]*[G-WYg-wy_]\w*[\s,;:])", row))
 
 
 def _fits_any(line: str, names: Sequence[str]) -> bool:

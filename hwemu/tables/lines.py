@@ -53,12 +53,14 @@ def is_comment(line: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
+    if re.fullmatch("[A-F][a-f]+", cell):  # Dec and Add are words
+        return False
     return real_number(cell) is not None or any(whole_number(cell, base) for base in (10, 16))
 
 
 def _kind(token: str) -> str:
     """`v` for a value or the wreck of one, `w` for a word, and nothing for punctuation."""
-    if (is_number(token) and not re.fullmatch("[A-F][a-f]+", token)) or _NO_VALUE.fullmatch(token):
+    if is_number(token) or _NO_VALUE.fullmatch(token):
         return "v"
     return "w" if _WORD.search(token) else "v" if any(map(str.isdigit, token)) else ""
 
@@ -69,7 +71,8 @@ def is_row(line: str, separator: str, count: int, wanted: Sequence[int]) -> bool
     In doubt it is one: chatter taken for a row stops the reader with its line, but a row taken for chatter is lost.
     """
     cells = split(line, separator)
-    if len(cells) == count or (separator != BLANK and len(cells) > 1):
+    sentence = 0 in wanted and len(cells) > 0 and len(cells[0].split()) > 1 and _kind(cells[0].split()[0]) == "w"
+    if not sentence and (len(cells) == count or (separator != BLANK and len(cells) > 1)):
         numbers = sum(is_number(cells[i]) for i in wanted if i < len(cells))
         if numbers and (separator != BLANK or numbers >= len(wanted) - 1 or 2 * numbers > len(wanted)):
             return len(cells) > 2 or len(cells) == count or is_number(cells[0])

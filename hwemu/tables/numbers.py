@@ -18,7 +18,7 @@ _PREFIXED = [
 ]
 _BARE = re.compile(rf"'?{_DIGITS}'?")
 _UNKNOWN = re.compile(r"[xzuw?]")
-_REAL = re.compile(r"\d+[.,]\d*(e[+-]?\d\d?)?")
+_REAL = re.compile(r"\d+([.,]\d*(e[+-]?\d\d?)?|e[+-]\d\d?)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 

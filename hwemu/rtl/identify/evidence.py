@@ -72,7 +72,7 @@ class Evidence:
         """The input buses that carry signed words."""
         return [bus for bus in self.sides if bus in self.inputs]
 
-    def take(self, rows: Array | slice) -> Self:
+    def take(self, rows: Array | np.bool_ | slice) -> Self:
         inputs, outputs = ({bus: a[:, rows] for bus, a in arrays.items()} for arrays in (self.inputs, self.outputs))
         return replace(self, inputs=inputs, outputs=outputs)
 

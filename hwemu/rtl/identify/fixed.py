@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from hwemu.design import OPTIONS, Design
+from hwemu.design import Design
 from hwemu.units import make_unit
-from hwemu.words import MAX_BITS
 
 _PARAMETERS = ("degree", "width", "fraction_bits", "scale")
 
@@ -25,5 +24,5 @@ def design_with(fixed: Mapping[str, Any], **usual: Any) -> Design:
     """A design with the fixed options, and with these where none is fixed."""
     options = usual | {name: value for name, value in fixed.items() if name not in _PARAMETERS}
     if isinstance(width := options.get("posterior_bits"), int):
-        options.setdefault("bits", max(min(width - 1, OPTIONS["bits"].default, MAX_BITS), 2))
+        options.setdefault("bits", max(min(width - 1, Design.bits), 2))
     return Design.from_dict(options)

@@ -31,7 +31,7 @@ def _minima(sizes: Array, distinct: bool) -> Array:
     second = np.where(sizes > least, sizes, np.inf).min(axis=0)
     if not distinct:
         second = np.where((sizes == least).sum(axis=0) > 1, least, second)
-    return np.where(sizes == least, second, least)
+    return np.asarray(np.where(sizes == least, second, least))
 
 
 def _cells(alphas: Array, betas: Array, edges: list[int], largest: int, distinct: bool) -> Cells:
@@ -100,7 +100,7 @@ class _Cases(NamedTuple):
     """With `distinct`, the least of all the inputs. A clamp before the minimum, if no larger, makes them all tie."""
     logged: Array | None
     counts: Array
-    index: Array
+    places: Array
     """The case of each output."""
 
 
@@ -140,7 +140,7 @@ def _signed(trial: Trial, cases: _Cases) -> Array:
 def _betas(trial: Trial, state: State) -> State:
     cases: _Cases = state["cases"]
     betas = written(trial, cleaned(trial, limit(trial, _signed(trial, cases), BETA), BETA), "beta")
-    return {"beta": trial.sift("clamp", "beta", betas, cases.logged, cases.counts)[cases.index]}
+    return {"beta": trial.sift("clamp", "beta", betas, cases.logged, cases.counts)[cases.places]}
 
 
 CHECK_NODE: Sequence[Stage] = (_magnitudes, _choose_scaling, _betas)

@@ -92,7 +92,8 @@ def doubts(rows: Evidence, cubes: Sequence[Cube], point: Point) -> Doubts:
     stimulus: list[Evidence] = []
     with_zeta: list[Evidence] = []
     for spare, asked in _pools(rows, cubes, point):
-        trial, rivals = Trial(asked, rows), {}
+        trial = Trial(asked, rows)
+        rivals: dict[bytes, dict[str, Sequence[Any]]] = {}
         chosen = {name: (value,) for name, value in point.values.items()}
         own = [] if spare else [_behaviour(leaf).tobytes() for leaf in explore(stages, trial, [chosen])]
         for leaf in explore(stages, trial, _interleaved(cubes, point)):

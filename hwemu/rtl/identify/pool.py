@@ -99,4 +99,4 @@ def _minima(dice: _Dice, tops: Array) -> Array:
     sizes = np.minimum(least + np.choose(np.where(swept, 3, dice.below(4)), gaps), largest)
     sizes[np.where(swept, n - 1, dice.below(n)[0]), steps] = least
     minus = np.where(swept, (np.arange(n)[:, None] == n - 1) & (steps % 2 == 1), dice.below(2, n))
-    return np.where(minus, -sizes, sizes)
+    return np.asarray(np.where(minus, -sizes, sizes))

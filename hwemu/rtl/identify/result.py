@@ -87,7 +87,7 @@ class Identification:
         """As CSV, with a header of port names."""
         if not self.stimulus:
             raise InputError("there is no stimulus to save")
-        rows = [self.stimulus[0].keys(), *(row.values() for row in self.stimulus)]
+        rows = [list(self.stimulus[0]), *(list(row.values()) for row in self.stimulus)]
         write_text(path, "".join(",".join(row) + "\n" for row in rows))
 
     def to_dict(self) -> dict[str, Any]:

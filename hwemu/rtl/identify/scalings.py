@@ -64,10 +64,9 @@ def _described(forms: tuple[Form, ...]) -> _Factors:
         p, q = Fraction(repr(factor)).as_integer_ratio()
         shifts = {"add-shifts": p, "subtract-shifts": p - q}.get(form, 0) * (1 << 16) // q if p < q else 0
         rows.append((p, q, {"ceiling": q - 1, "nearest": q // 2}.get(form, 0), shifts, on == "signed"))
-    p, q, bias, shifts, signed = zip(*rows)
-    whole = np.int64 if max(q) < 1 << 30 else object
-    columns = (np.array(p, whole), np.array(q, whole), np.array(bias, whole), np.array(shifts), np.array(signed))
-    return _Factors(*(column[:, None] for column in columns))
+    whole = np.int64 if max(row[1] for row in rows) < 1 << 30 else object
+    kinds = (whole, whole, whole, np.int64, bool)
+    return _Factors(*(np.array(column, kind)[:, None] for column, kind in zip(zip(*rows), kinds)))
 
 
 def _less(sizes: Array, offset: Array | int) -> Array:
@@ -105,7 +104,7 @@ def sift(
     form, offset, before = _grid(described, cells, options, largest)
     level = np.zeros(len(cells.size), bool)
     for side in (cells.minus, ~cells.minus):
-        level |= side & np.isin(cells.size, cells.size[side][-1:])
+        level |= side & np.isin(cells.size, cells.size[side][-1:]) & cells.size.any()
 
     def sizes(minimum: Array, minus: Array) -> Array:
         early, late = (np.where(where, offset, 0)[:, None] for where in (before, ~before))
@@ -126,10 +125,10 @@ def sift(
         form, offset, before, wrong = form[kept], offset[kept], before[kept], wrong[kept]
     kept = np.argsort(wrong, kind="stable")[: 10 * _MOST if exact else _MOST]
     form, offset, before = form[kept], offset[kept], before[kept]
-    tables = sizes(*_every_minimum(largest)) if len(form) else []
+    tables = sizes(*_every_minimum(largest)) if len(form) else form
     found_once: dict[tuple[bytes, int], Scaling] = {}
     for table, f, amount, early in zip(tables, form.tolist(), offset.tolist(), before.tolist()):
-        scaling = Scaling(*forms[f], amount, "before" if early else "after")
+        scaling = Scaling(*forms[int(f)], amount, "before" if early else "after")
         found_once.setdefault((table.tobytes(), amount * (early and apart)), scaling)
     return list(found_once.values())[: _MOST if exact else _MOST_NEAR]
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hwemu.design import Nesting
 from hwemu.logic.planes import Array
 from hwemu.rtl.identify.arithmetic import cleaned, limit, limiter, negative_zeros, read, room, top, written
 from hwemu.rtl.identify.evidence import ALPHA, TOTAL
@@ -60,7 +61,7 @@ def _sums(trial: Trial, state: State, folds: Sequence[str], betas: Array) -> Arr
     nested = [*terms[1:], terms[0]] if place == "last" else list(terms[int(place == "after") :])
     if trial.cube["nesting"] == ("random",):
         nested = list(_permuted(trial, folds, np.array(nested)))
-    nesting = trial("nesting") if len(nested) > 2 else "chain"
+    nesting: Nesting = trial("nesting") if len(nested) > 2 else "chain"
     narrowed = limiter(trial, TOTAL) if limited else np.asarray
     total = fold(nested, nesting, lambda _, x, y: narrowed(_add(trial, x, y, zeros=zeros)))
     return narrowed(_add(trial, total, terms[0], zeros=zeros)) if place == "after" else total

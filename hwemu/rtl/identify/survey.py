@@ -53,7 +53,8 @@ def find_radix(log: Log, columns: Sequence[int]) -> str:
                 kinds["hex" if re.search("(?i)[a-f]", cell) else "digits"] += count
                 if doubt is None:
                     fitting = [reading for reading in BASES if whole_number(cell, BASES[reading])]
-                    doubt = ambiguous(rows, *np.argwhere(rows.cells == cell.encode())[0], fitting)
+                    row, column = np.argwhere(rows.cells == cell.encode())[0]
+                    doubt = ambiguous(rows, row, column, fitting)
             kinds["above 1"] += count * bool(re.fullmatch(r"\d*[2-9]\d*", cell))
         if kinds["signed"] > _TELLING + kinds["hex"]:
             break
@@ -103,7 +104,8 @@ def _numbers(rows: Rows, reading: str, tally: _Tally, widest: int) -> Array:
         number = whole_number(cell, BASES[reading])
         if number is None or number.magnitude is None or (number.magnitude >> widest) or (number.minus and widest < 2):
             problem = f"out of range for {widest} bits" if number and number.magnitude else unreadable(cell, reading)
-            raise rows.error(*np.argwhere(index == i)[0], problem)
+            row, column = np.argwhere(index == i)[0]
+            raise rows.error(row, column, problem)
         tally.add(number, count, reading)
         values.append(number.magnitude if widest > MAX_BITS else (-1.0 if number.minus else 1.0) * number.magnitude)
     return np.asarray(np.array(values, object if widest > MAX_BITS else float)[index.T])
