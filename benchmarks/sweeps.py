@@ -17,7 +17,7 @@ from hwemu import Design
 from hwemu.codes import load_code
 from hwemu.simulation import error_rates
 
-FRAMES = 4_000_000
+FRAMES = 10_000_000
 
 
 def cpu_seconds():
@@ -42,9 +42,9 @@ def main():
         )
         report("  CPU seconds of all its processes", cpu)
 
-    few, many = (command(*quick, "--frames", frames, "--workers", 1)[1] for frames in (200_000, FRAMES))
+    few, many = (command(*quick, "--frames", frames, "--workers", 1)[1] for frames in (200_000, 2_000_000))
     report("megabytes for 200,000 frames", few)
-    report(f"memory for {FRAMES:,} frames, as a multiple", many / few, at_most=1.05)
+    report("memory for ten times the frames, as a multiple", many / few, at_most=1.05)
 
     with tempfile.TemporaryDirectory() as folder:
         long = sys.argv[2] if len(sys.argv) > 2 else Path(folder, "long")

@@ -191,8 +191,8 @@ def from_edges(m: int, n: int, rows: Array, columns: Array, lines: Array | None 
     if outside.any():
         raise refuse(outside.argmax(), f"is outside the {m} x {n} matrix")
     keys = rows.astype(np.int64) * n + columns.astype(np.int64)
-    order = np.argsort(keys, kind="stable")
-    repeated = np.diff(keys[order]) == 0
+    ordered = np.sort(keys)
+    repeated = ordered[1:] == ordered[:-1]
     if repeated.any():
-        raise refuse(order[repeated.argmax() + 1], "is given twice")
-    return Code(n, offsets(np.bincount(keys // n, minlength=m)), columns[order])
+        raise refuse(np.flatnonzero(keys == ordered[repeated.argmax()])[1], "is given twice")
+    return Code(n, np.searchsorted(ordered, np.arange(m + 1, dtype=np.int64) * n), ordered % n)

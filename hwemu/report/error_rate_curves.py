@@ -174,6 +174,8 @@ def _ensemble(result: Result) -> Ensemble:
         )
         if code["shortened"]:
             raise InputError("density evolution does not cover shortened bits")
+        if variable.get(1, 0) > 0.01 * code["n"]:
+            raise InputError("a code with many bits of degree 1 is far better than random codes with its degrees")
         check.pop(0, None)
         shares = [{degree: count / sum(side.values()) for degree, count in side.items()} for side in (variable, check)]
         punctured = {degree: count / variable[degree] for degree, count in unsent.items()}

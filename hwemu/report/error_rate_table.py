@@ -10,8 +10,8 @@ from hwemu.simulation import ErrorRates, Point
 
 _AXES = {"bsc": "crossover", "ebn0": "Eb/N0 dB", "snr": "SNR dB"}
 _COLUMNS = {
-    **{"frames": 10, "wrong": 7, "FER": 9, "95% FER": 10, "bit errors": 10, "BER": 9, "95% BER": 10},
-    **{"undetected": 10, "iterations": 10, "Mbit/s": 7},
+    **{"frames": 9, "wrong": 6, "FER": 9, "95% FER": 10, "bit errors": 10, "BER": 9, "95% BER": 10},
+    **{"undetected": 10, "iterations": 10, "Mbit/s": 6},
 }
 
 

@@ -78,7 +78,8 @@ def test_saved_runs_are_plotted_together_without_a_code(cli, saved, tmp_path):
     assert outcome.status == 0 and "ours" in picture.read_text() and "=code, fixed" in picture.read_text()
     notes = []
     error_rate_figure([read_result(other)], note=notes.append)
-    assert "only the fixed-point decoder" in notes[0]
+    error_rate_figure([run(code=[[1, 1, 0], [0, 1, 1]], bsc=0.1).to_dict()], note=notes.append)
+    assert "only the fixed-point decoder" in notes[0] and "degree 1" in notes[1]
 
 
 def test_a_fault_rate_is_the_axis_on_one_channel(cli, tmp_path):
