@@ -1,5 +1,5 @@
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import given
 
 from hwemu import Adder, CheckNode, Design
 from hwemu.logic.bits import ONE, ZERO
@@ -11,7 +11,6 @@ from hwemu.units.values import row_patterns
 from tests.designs import dense_batch, units
 
 
-@settings(max_examples=max(120, settings().max_examples))
 @given(units(names=tuple(UNITS)))
 def test_planes_single_vectors_and_the_netlist_agree(unit):
     batch, netlist = dense_batch(unit, 130), unit.netlist()

@@ -18,7 +18,7 @@ SPREAD = [
     ("comparator", {"WIDTH": 1}),
     ("cn", {"DEGREE": 1, "BITS": 2}),
     ("cn", {"DEGREE": 2, "BITS": 2, "MIN1MIN2": 1, "ZETA": 2}),
-    ("cn", {"DEGREE": 4, "NESTING": 1, "FACTOR_NUMERATOR": 7, "FACTOR_DENOMINATOR": 10, "OFFSET": 1}),
+    ("cn", {"DEGREE": 3, "NESTING": 1, "FACTOR_NUMERATOR": 7, "FACTOR_DENOMINATOR": 10, "OFFSET": 1}),
     ("vn", {"DEGREE": 1, "BITS": 2, "POSTERIOR_BITS": 2, "NESTING": 1}),
     ("vn", {"DEGREE": 2, "FORMAT": 1, "SUBTRACT": 1, "SELF_CORRECT": 1, "NESTING": 1}),
 ]

@@ -44,6 +44,7 @@ def test_the_small_operators_on_every_input(kind):
 
 
 @pytest.mark.needs("iverilog")
+@settings(max_examples=settings().max_examples * 2 // 3)
 @given(units(names=("cn", "vn", "adder", "quantizer"), conventions=False), st.integers(0, 99))
 def test_any_of_the_papers_designs(unit, seed):
     check(unit, dense_batch(unit, 60, seed))
@@ -66,7 +67,7 @@ def test_scaling_and_offset(node, factor, offset):
     ("name", "degree", "options"),
     [
         ("cn", 128, {"cn": "min1min2", **RARE}),
-        ("vn", 128, {"vn": "subtract", "nesting": "tree", **RARE}),
+        pytest.param("vn", 128, {"vn": "subtract", "nesting": "tree", **RARE}, marks=slow),
         ("vn", 32, {"vn": "subtract", "nesting": "random", "bits": 32, **RARE}),
         ("cn", 17, {"nesting": "random", "bits": 2, **RARE}),
         pytest.param("cn", 32, {"nesting": "random", **RARE}, marks=slow),

@@ -20,7 +20,10 @@ def check_exhaustively(unit):
         reference.check_batch(unit, batch)
 
 
-def reference_sums(adder, batch):
+FAULTLESS = {}
+
+
+def reference_sums(adder):
     """The reference's two stages, each tabulated, so that a quarter of a million vectors take no time."""
     design, bits = adder.design, adder.width
     values = [reference.from_bits(pattern, bits, design.format) for pattern in range(2**bits)]
@@ -29,13 +32,15 @@ def reference_sums(adder, batch):
         results = [reference.to_bits(function(*key), bits, design.format) for key in itertools.product(*axes)]
         return np.reshape(results, [len(axis) for axis in axes])
 
-    errors = [e if e in adder.all_inputs["error"].values else 0 for e in values]
-    sums = table(lambda x, y: reference.adder(adder, {"x": x, "y": y})["sum"], values, values)
+    drawn = adder.all_inputs["error"].values
+    errors = [e if e in drawn else 0 for e in values]
+    if (key := (bits, design.format, design.zeta)) not in FAULTLESS:
+        FAULTLESS[key] = table(lambda x, y: reference.adder(adder, {"x": x, "y": y})["sum"], values, values)
     legal = [
         reference.read(design, v, bits) if design.zeta != "reject" else max(v, -reference.top(bits)) for v in values
     ]
     faults = table(lambda v, e, coin: reference.inject(design, bits, v, e, coin), legal, errors, (0, 1))
-    return faults[sums[batch["x"], batch["y"]], batch.get("error", 0), batch.get("coin", 0)]
+    return lambda batch: faults[FAULTLESS[key][batch["x"], batch["y"]], batch.get("error", 0), batch.get("coin", 0)]
 
 
 @EVERY_WORD
@@ -46,8 +51,9 @@ def test_the_adder_is_exact_for_every_input_and_every_fault(width, format, zeta)
         faults.append({"injection": arbitrary_table(width)})
     for fault in faults:
         adder = Adder(Design(bits=2, posterior_bits=width, format=format, zeta=zeta, **fault))
+        expected = reference_sums(adder)
         for batch in exhaustive(adder):
-            np.testing.assert_array_equal(adder.evaluate(batch)["sum"], reference_sums(adder, batch), repr(adder))
+            assert np.array_equal(adder.evaluate(batch)["sum"], expected(batch)), adder
 
 
 @EVERY_WORD
@@ -78,7 +84,7 @@ def test_the_quantizer_is_exact_for_every_input(format, zeta, rounding):
         check_exhaustively(Quantizer(design, width=width, fraction_bits=width // 2, scale=scale))
 
 
-@settings(max_examples=max(200, settings().max_examples))
+@settings(max_examples=2 * settings().max_examples)
 @given(units(names=("adder", "quantizer")), st.integers(0, 99))
 def test_wide_operators_equal_integer_arithmetic(unit, seed):
     reference.check_batch(unit, dense_batch(unit, 150, seed))

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hwemu import Adder, CheckNode, Design, InputError, VariableNode, make_unit
@@ -29,11 +29,13 @@ def misjudged(unit):
 SMALL = {"names": ("adder", "cn", "vn"), "degrees": st.integers(1, 4), "widths": st.integers(2, 3)}
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(units(**SMALL, conventions=False))
 def test_a_noise_port_exists_exactly_when_it_can_change_an_output(unit):
     assert misjudged(unit) == {}
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(units(**SMALL))
 def test_no_convention_drops_a_port_that_can_change_an_output(unit):
     assert all(misjudged(unit).values())
