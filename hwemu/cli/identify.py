@@ -60,10 +60,10 @@ def command(
     else:
         found = identify(open_log(path, unit, radix, rename, columns, ignore), **fixed)
     stimulus = stimulus if found.stimulus else None
-    if stimulus:
-        found.save_stimulus(stimulus)
     if output:
         found.save(output)
+    if stimulus:
+        found.save_stimulus(stimulus)
     if as_json:
         print_json(found.to_dict() | {"stimulus": stimulus and str(stimulus)})
     else:

@@ -115,14 +115,14 @@ def _refuse_too_wide(log: Log, rows: Evidence, fixed: Mapping[str, Any]) -> None
 
 
 def _refuse_stray_outputs(log: Log, rows: Evidence, fixed: Mapping[str, Any]) -> None:
-    """If all would be explained but for a few outputs that are too wide, those are out of range."""
+    """If all would be explained but for a few outputs that are too wide for that design, those are out of range."""
     for bus, span in ((bus, span) for bus, span in rows.spans.items() if bus in rows.outputs and not span.stated):
         if width := next((width for width in range(2, span.least) if _is_stray(span, width)), None):
             high = 2 * top(width) + 1 if span.patterns else top(width)
             rest = rows.take(((rows.outputs[bus] <= high) & (rows.outputs[bus] >= -high - 1)).all(axis=0))
             rest = replace(rest, spans={**rows.spans, bus: replace(span, needs=span.needs[: width + 1])})
-            if len(rest) > 8 and fit(rest, fixed, or_nearest=False).exact:
-                _read_at(log, rows, bus, width, fixed)
+            if len(rest) > 8 and (cubes := fit(rest, fixed, or_nearest=False).cubes):
+                _read_at(log, rows, bus, simplest(cubes, fixed.get("bits")).values[rows.sides[bus].bits], fixed)
 
 
 def _assumed(unit: Unit, rows: Evidence, fixed: Mapping[str, Any]) -> Sequence[str]:

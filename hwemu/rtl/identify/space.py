@@ -73,9 +73,10 @@ def _input_widths(rows: Evidence, fixed: Mapping[str, Any]) -> Iterator[dict[str
         usual = {name: fixed["bits"] + (name == "posterior_bits") if name != "width" else least[name] for name in least}
         options.insert(0, {name: max(usual[name], width) for name, width in least.items()})
     # Patterns may all be positive, and a design without ζ needs a bit more for the most negative value.
-    if any(rows.spans[bus].patterns for bus in rows.words) or {"zeta", "format"} & fixed.keys():
-        options += [least | {name: least[name] + 1} for name in least]
-        options.append({name: width + 1 for name, width in least.items()})
+    lacks_it = fixed.get("zeta") == "reject" or fixed.get("format", "twos") != "twos"
+    if lacks_it or any(rows.spans[bus].patterns for bus in rows.words):
+        wider = {name: width + 1 for name, width in least.items() if width != fixed.get("bits")}
+        options += [*(least | {name: width} for name, width in wider.items()), least | wider]
     for widths in options:
         if max(widths.values()) <= MAX_BITS:
             yield {name: stated.get(name, width) for name, width in widths.items()}

@@ -131,6 +131,17 @@ def test_a_stray_value_does_not_widen_the_design(found, row, fixed):
         found(log_of(make_unit("vn")) + row, "vn", **fixed)
 
 
+def test_a_wrong_output_that_is_only_the_largest_is_a_mismatch(found):
+    rows = "".join(f"{a},{-a},{-a // 4 + (a % 4 > 0)},{a // 4}\n" for a in range(0, 32))
+    result = found(f"alpha0,alpha1,beta0,beta1\n{rows}8,8,2,30\n", "cn")
+    assert (result.design, result.check.mismatches) == (Design(bits=6, factor=0.25), 1)
+
+
+def test_bits_are_not_widened_to_make_room_for_zeta(found):
+    with pytest.raises(InputError, match="line 2: alpha0 is '-8', the spare pattern"):
+        found("alpha0,alpha1,beta0,beta1\n-8,1,1,-7\n", "cn", bits=4, zeta="reject")
+
+
 def test_faults_are_refused_but_idle_fault_columns_are_not(found):
     assert found("x,y,error,coin,sum\n1,-2,0,1,-1\n", "adder").fits
     with pytest.raises(InputError, match="line 2: error is '1', but identify needs a log without faults"):
