@@ -34,7 +34,9 @@ def variable_node(circuit: Circuit, gamma: Signal, betas: Sequence[Signal]) -> t
     gamma, *betas = (operand(circuit, x, wide) for x in (gamma, *betas))
     posterior = total = _sum(circuit, "p", gamma, betas)
     if design.limit_at == "end" or cleans_kept_zeros(design):
-        posterior = leave(circuit, "limit_p", total, design.encoding("posterior"), design.sum_overflow)
+        # A total that its adder has limited only loses its −0 here. A most negative value from a fault stays.
+        overflow = design.sum_overflow if design.limit_at == "end" else "full-range"
+        posterior = leave(circuit, "limit_p", total, design.encoding("posterior"), overflow)
     if design.subtract_from == "posterior" or design.limit_at == "each":
         total = limit(posterior, wide, "full-range")
     alphas, width = [], subtractor_encoding(design, len(betas)).width

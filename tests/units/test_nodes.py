@@ -122,3 +122,13 @@ def test_each_rule_for_the_sign_of_zero(rule, signs):
 def test_a_wide_difference_is_limited_only_as_alpha(difference, alpha0):
     design = Design(posterior_bits=4, alpha_bits=6, vn="subtract", difference=difference)
     assert VariableNode(design)(gamma=7, beta=[-7, 7, 7]).alpha0 == alpha0
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("vn", choices("vn"))
+def test_a_zeta_that_a_fault_makes_is_treated_as_the_conventions_say(format, vn):
+    names = ("sum_overflow", "negative_zero", "limit_at")
+    for values in itertools.product(*map(choices, names)):
+        options = {"bits": 2, "zeta": "keep", "injection": "full-depth", "pa": 0.7, **dict(zip(names, values))}
+        unit = VariableNode(Design(format=format, vn=vn, **options), degree=2)
+        reference.check_batch(unit, dense_batch(unit, 100))
