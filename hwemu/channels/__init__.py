@@ -6,7 +6,7 @@ A distribution is an array whose last axis lists the probabilities of −Q … +
 from hwemu.channels.distribution_file import read_distribution
 from hwemu.channels.distributions import Floats, check_distribution, error_probability
 from hwemu.channels.parameters import CHANNELS, Channel, check_channel, check_scale, default_scale, ebn0_offset
-from hwemu.channels.quantized import gamma_distribution, input_distribution
+from hwemu.channels.quantized import input_distribution
 
 __all__ = [
     "CHANNELS",
@@ -18,7 +18,6 @@ __all__ = [
     "default_scale",
     "ebn0_offset",
     "error_probability",
-    "gamma_distribution",
     "input_distribution",
     "read_distribution",
 ]

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from hwemu.channels.distributions import Floats, check_distribution
+from hwemu.channels.distributions import Floats, check_distribution, largest_gamma
 from hwemu.design import Design
 from hwemu.errors import InputError, shown
 from hwemu.files import StrPath, read_text
@@ -14,6 +14,8 @@ from hwemu.files import StrPath, read_text
 _SLACK = 1e-4  # room for probabilities that were rounded to be written down
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _PROBABILITY_HEADING = re.compile(r"p$|p\(|pr$|pr\(|prob|pmf|mass", re.IGNORECASE)
+
+_VALUE_HEADING = re.compile(r"val|gamma|γ|llr|level", re.IGNORECASE)
 
 _Row = tuple[int, list[float]]
 
@@ -23,10 +25,10 @@ def read_distribution(path: StrPath, design: Design) -> Floats:
 
     The file holds rows of a value and its probability, where a value left out has none; or all 2Q + 1 probabilities,
     from −Q up, in one row or one column. Commas, semicolons, tabs or spaces separate the fields. Headings above the
-    numbers, and comments from a #, are skipped.
+    numbers, and comments from a #, are skipped. So are other columns, if headings name the two that matter.
     """
     text = read_text(path, limit=4 << 20)
-    largest = design.encoding("gamma").largest
+    largest = largest_gamma(design)
     try:
         rows = _rows(text)
         if len(rows[0][1]) == 2:
@@ -47,10 +49,11 @@ def _rows(text: str) -> list[_Row]:
     rows: list[_Row] = []
     heading: list[str] = []
     for line, content in enumerate(text.replace("\x1a", "").split("\n"), 1):
-        fields = _fields(content.partition("#")[0])
+        cells = _cells(content.partition("#")[0])
+        fields = [cell for cell in _chosen(heading, cells) if cell]
         numbers = [_number(field) for field in fields]
         if not rows and all(number is None for number in numbers[:1]) and not _looks_like_data(fields, numbers):
-            heading = fields or heading
+            heading = cells if any(cells) else heading
         elif None in numbers:
             raise InputError(f"line {line}: {shown(fields[numbers.index(None)])} is not a number")
         elif rows and fields and len(fields) != len(rows[0][1]):
@@ -59,9 +62,18 @@ def _rows(text: str) -> list[_Row]:
             rows.append((line, [number for number in numbers if number is not None]))
     if not rows:
         raise InputError("it holds no probabilities")
-    if [bool(_PROBABILITY_HEADING.match(name)) for name in heading] == [True, False] and len(rows[0][1]) == 2:
-        return [(line, numbers[::-1]) for line, numbers in rows]
     return rows
+
+
+def _chosen(heading: list[str], cells: list[str]) -> list[str]:
+    """The value and the probability, where the heading shows which they are; otherwise every cell."""
+    probability = [place for place, name in enumerate(heading) if _PROBABILITY_HEADING.match(name)]
+    value = [place for place, name in enumerate(heading) if name and place not in probability]
+    if len(value) > 1:
+        value = [place for place in value if _VALUE_HEADING.match(heading[place])]
+    if len(value) != 1 or len(probability) != 1 or len(cells) != len(heading):
+        return cells
+    return [cells[value[0]], cells[probability[0]]]
 
 
 def _looks_like_data(fields: list[str], numbers: list[float | None]) -> bool:
@@ -69,13 +81,12 @@ def _looks_like_data(fields: list[str], numbers: list[float | None]) -> bool:
     return len(fields) == 2 and numbers[1] is not None and 0 < numbers[1] < 1
 
 
-def _fields(line: str) -> list[str]:
+def _cells(line: str) -> list[str]:
     line = line.strip().strip("[]").replace("\u2212", "-")
     delimiter = next((mark for mark in ";\t|" if mark in line), ",")
     if delimiter == "," and ("," not in line or re.fullmatch(r"[^\s,]+\s+\d+,\d\S*", line)):
         line, delimiter = " ".join(line.split()), " "
-    fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    return [field.strip() for field in fields if field.strip()]
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
 
 
 def _number(field: str) -> float | None:

@@ -3,9 +3,19 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hwemu.design import Design
 from hwemu.errors import InputError, shown
 
 Floats = NDArray[np.float64]
+
+_MAX_BITS = 16
+
+
+def largest_gamma(design: Design) -> int:
+    """Q, if a list of every value's probability is small enough to hold."""
+    if design.channel_bits > _MAX_BITS:
+        raise InputError(f"an input distribution takes at most {_MAX_BITS} bits, not {design.channel_bits}")
+    return design.encoding("gamma").largest
 
 
 def real_array(name: str, values: ArrayLike) -> Floats:

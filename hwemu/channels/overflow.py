@@ -1,30 +1,14 @@
-"""What becomes of a value that does not fit a word."""
+"""What becomes of a value that does not fit a word, where the rule treats both signs alike."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hwemu.channels.distributions import Floats
 from hwemu.design import Overflow
 from hwemu.words import Encoding
 
-Integers = NDArray[np.int64]
-
 
 def is_symmetric(encoding: Encoding, overflow: Overflow) -> bool:
     return overflow == "saturate" or encoding.format != "twos"
-
-
-def fitted(values: Integers, encoding: Encoding, overflow: Overflow) -> Integers:
-    """Each value after the overflow rule."""
-    largest = encoding.largest
-    if overflow != "wrap":
-        return np.clip(values, -largest - (not is_symmetric(encoding, overflow)), largest)
-    if encoding.format == "twos":
-        return (values + largest + 1) % (2 * largest + 2) - largest - 1
-    low_bits = np.abs(values) % (largest + 1)
-    if encoding.format == "ones":  # the highest bit that is left becomes the sign
-        low_bits = np.where(np.abs(values) & (largest + 1), low_bits - largest, low_bits)
-    return np.asarray(np.sign(values) * low_bits)
 
 
 def limited(mass: Floats, encoding: Encoding, overflow: Overflow) -> Floats:
@@ -39,6 +23,10 @@ def limited(mass: Floats, encoding: Encoding, overflow: Overflow) -> Floats:
         result[0] += mass[:excess].sum(axis=0)
         result[-1] += mass[-excess:].sum(axis=0)
         return result
+    values = np.arange(-reach, reach + 1)
+    low_bits = np.abs(values) % (largest + 1)
+    if encoding.format == "ones":  # the highest bit that is left becomes the sign
+        low_bits = np.where(np.abs(values) & (largest + 1), low_bits - largest, low_bits)
     result = np.zeros((2 * largest + 1, *mass.shape[1:]))
-    np.add.at(result, fitted(np.arange(-reach, reach + 1), encoding, overflow) + largest, mass)
+    np.add.at(result, np.sign(values) * low_bits + largest, mass)
     return result

@@ -6,6 +6,7 @@ import numpy as np
 
 from hwemu.channels import Floats
 from hwemu.channels.overflow import limited
+from hwemu.density.folds import product
 from hwemu.design import Overflow
 from hwemu.words import Encoding
 
@@ -30,7 +31,7 @@ class Limiter:
             return self._apply(mass, self._pa if varied is None else varied)
         if len(mass) not in self._matrices:
             self._matrices[len(mass)] = self._apply(np.eye(len(mass)), self._pa)
-        return self._matrices[len(mass)] @ mass
+        return product(self._matrices[len(mass)], mass)
 
     def _apply(self, mass: Floats, pa: float | Floats) -> Floats:
         exact = self._limit(mass)
@@ -38,7 +39,7 @@ class Limiter:
             return exact
         margin = (len(self._faults) - len(exact)) // 2
         reached = slice(margin, margin + len(exact))
-        result: Floats = self._faults[reached].T @ exact
+        result = product(self._faults[reached].T, exact)
         result *= pa
         result[reached] += (1 - pa) * exact
         return result

@@ -13,7 +13,7 @@ import numpy as np
 
 from hwemu.channels import Floats
 from hwemu.channels.overflow import limited
-from hwemu.density.folds import Folds, mixture, padded
+from hwemu.density.folds import Folds, mixture, padded, product
 from hwemu.design import Design
 
 
@@ -39,19 +39,19 @@ class CheckNodes:
             return joint if px is None else (1 - px) * joint + px * joint[::-1]
 
         cases = alphas[0].shape[1]
-        results = self._folds.run([(self._entry @ a).reshape(2, -1, cases) for a in alphas], combine, self._last)
+        results = self._folds.run([product(self._entry, a).reshape(2, -1, cases) for a in alphas], combine, self._last)
         parts = [(results[step], weight) for step, weight in self._outputs]
         if self._lone:  # at degree 1 there is nothing to fold, and the minimum is the largest magnitude
             largest = np.zeros_like(results[0])
             largest[0, -1] = 1
             parts.append((largest, self._lone))
-        return self._exit @ mixture(parts).reshape(-1, cases)
+        return product(self._exit, mixture(parts).reshape(-1, cases))
 
 
 def lets_through(y: Floats, pc: Floats | None) -> Floats:
     """For each magnitude m, the probability that a comparator picks m over y. A tie counts half."""
     larger = _larger(y.shape[-2])
-    return larger @ y if pc is None else (1 - pc) * (larger @ y) + pc * (larger.T @ y)
+    return product(larger, y) if pc is None else (1 - pc) * product(larger, y) + pc * product(larger.T, y)
 
 
 def corrected(design: Design, minimum: int) -> int:

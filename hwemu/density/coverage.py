@@ -10,6 +10,7 @@ from hwemu.design import Design
 from hwemu.errors import InputError
 
 MAX_MESSAGE_BITS = 8
+MAX_SUM = 8191
 
 
 def why_not_covered(design: Design, ensemble: EnsembleLike | None = None) -> str | None:
@@ -83,6 +84,8 @@ def variable_node_reason(design: Design, degree: int | None, noisy_adder: bool) 
         return "vn = subtract makes an alpha depend on its own beta; use vn = extrinsic"
     if reason := zeta_reason(design) or _width_reason(design):
         return reason
+    if degree and min(largest_sum(design, degree), (1 << (adder_width(design, degree) - 1)) - 1) > MAX_SUM:
+        return f"at degree {degree} its sums pass {MAX_SUM}, which is the most"
     degree = degree or MAX_DEGREE << design.posterior_bits
     posterior, alpha = design.encoding("posterior"), design.encoding("alpha")
     adder = (1 << (adder_width(design, degree) - 1)) - 1

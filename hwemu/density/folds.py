@@ -17,6 +17,7 @@ from hwemu.design import Nesting
 from hwemu.errors import InputError
 
 _MAX_SUBSETS = 1 << 13
+_ONE_THREAD = 1 << 18  # multiplications
 
 
 class _Operation(NamedTuple):
@@ -95,6 +96,17 @@ def mixture(parts: Sequence[tuple[Floats, float]]) -> Floats:
         margin = (len(total) - len(mass)) // 2
         total[margin : margin + len(mass)] += mass * weight
     return total
+
+
+def product(matrix: Floats, mass: Floats) -> Floats:
+    """matrix @ mass, some cases at a time. OpenBLAS would share more among threads, and a busy machine stalls them."""
+    step = _ONE_THREAD // matrix.size
+    if mass.shape[-1] <= step or step < 16:
+        return matrix @ mass
+    result = np.empty((*mass.shape[:-2], len(matrix), mass.shape[-1]))
+    for first in range(0, mass.shape[-1], step):
+        np.matmul(matrix, mass[..., first : first + step], out=result[..., first : first + step])
+    return result
 
 
 def padded(mass: Floats, largest: int) -> Floats:

@@ -83,6 +83,9 @@ def _evolution(axes: "Axes", result: Evolution) -> None:
         shown = min(shown, 501)
     elif result.limit == 0:
         shown = min(shown, int(np.argmax(errors <= errors.max() * 10.0**-_DECADES) or shown) + 1)
+    elif result.limit is not None:  # the last digits take far longer to settle than the eye can follow
+        moving = np.flatnonzero(np.abs(errors - result.limit) > 1e-3 * result.limit)
+        shown = min(shown, max(int(1.2 * moving.max(initial=0)), 501))
     style = line_style(0, markers=shown <= 60)
     axes.plot(errors[:shown], label=r"$P_e^{(\ell)}$", linewidth=1.4 if shown <= 300 else 0.9, **style)
     if result.limit:
@@ -103,7 +106,7 @@ def _sweep(axes: "Axes", result: Sweep, jump: float | None = None, target: float
         x, np.where(start > 0, start, np.nan), color="0.35", linestyle="-.", linewidth=1, label="input $P_e^{(0)}$"
     )
     least = float(np.min(limits.low, where=limits.low > 0, initial=1))
-    logarithmic = least < 1e-3 or 0 < result.lower_bound < 1e-3 or target is not None
+    logarithmic = least < 1e-2 or 0 < result.lower_bound < 1e-2 or target is not None
     _limits(axes, x, limits, jump, logarithmic=logarithmic)
     _error_axis(axes, result.lower_bound, logarithmic=logarithmic)
     axes.set_xlabel(CHANNEL_LABELS[result.channel])

@@ -60,7 +60,8 @@ def draw_region(axes: "Axes", region: Region) -> None:
         smaller = list(region.targets.values())[index + 1 :]
         if not (smaller and np.array_equal(met, smaller[0])):  # otherwise the next hides it
             fill = colormaps["Blues"](0.18 + 0.5 * index / max(len(region.targets) - 1, 1))
-            label = rf"$P_e^{{(\infty)}} < {power_of_ten(target)}$"
+            relation = f"< {power_of_ten(target)}" if limits.limit[met].any() else "= 0"
+            label = rf"$P_e^{{(\infty)}} {relation}$"
             area(met, np.log10(target) - worst, label, fill, "#08306b", 0.5, 1.1)
     area(*_oscillation(limits), "no convergence", _BROWN, "#7f4f24", 0.5, 1.2)
     if limits.undecided.any():
@@ -73,6 +74,8 @@ def draw_region(axes: "Axes", region: Region) -> None:
     for transition, (label, dash) in _LINES.items():
         if (own := np.array([kind == transition for kind in kinds])).any():
             own[1:] |= own[:-1]  # each stretch reaches the start of the next
+            if transition == "steepest":  # where no channel is useful it marks nothing
+                own &= region.useful.any(axis=1)
             heights = np.where(own, region.thresholds, np.nan)
             if _on_map(region, heights):
                 keys += axes.plot(rates, heights, color=_RED, linestyle=dash, linewidth=1.6, zorder=2.5, label=label)

@@ -21,6 +21,7 @@ def read(tmp_path):
         "My channel\r\n\r\ngamma;p\r\n+1;0,75\r\n\u22121;0,25\r\n;\r\n",
         'probability,value\n"25%","-1"\n"75%","1"',
         "# from the bench\n-1\t2.5E-1\n0\t0\n1\t.75  # most\n",
+        "row,note,probability,value\n0,checked,0.25,-1\n1,,0.75,1\n",
         "0.25 0 0.75",
         "[0.25, 0, 0.75]",
         "0.25\n0\n0.75\n",

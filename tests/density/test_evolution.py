@@ -52,6 +52,12 @@ def test_one_case_and_many_evolve_alike(bits):
     assert error_limits(design, "awgn", snrs).limit.tolist() == pytest.approx(alone, rel=1e-9)
 
 
+def test_thousands_of_cases_evolve_as_a_few_do():
+    design, crossovers = Design(pa=1e-2, pc=1e-2), np.linspace(0.001, 0.03, 2500)
+    many, few = (error_limits(design, "bsc", some).limit for some in (crossovers, crossovers[::49]))
+    np.testing.assert_allclose(many[::49], few, rtol=1e-10, equal_nan=False)
+
+
 def test_a_plateau_is_not_a_limit():
     design = Design(pa=1e-200)
     assert evolve(design, bsc=0.06, scale=1).limit == pytest.approx(1e-200 / 30, rel=1e-6, abs=0)
@@ -163,6 +169,10 @@ def test_an_option_that_changes_no_bit_changes_no_probability(options):
 def test_bad_input_is_refused_by_name(arguments, message):
     with pytest.raises(InputError, match=message):
         evolve(Design(), **arguments)
+
+
+def test_sums_too_wide_to_hold_are_refused():
+    assert "its sums pass 8191" in why_not_covered(Design(bits=8, posterior_bits=32), (100, 200))
 
 
 def test_degree_fractions_must_sum_to_1():

@@ -148,3 +148,10 @@ def test_a_map_agrees_with_single_evolutions_and_thresholds():
 def test_bad_input_is_refused_by_name(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_at_7_bits_the_scales_near_the_best_of_a_coarse_search_are_tried():
+    search = best_scale(Design(bits=7), "bsc", tolerance=0.01, iterations=32)
+    tried = {result.scale for result in search.thresholds}
+    assert 14 < len(tried) < 30
+    assert all(scale.is_integer() for scale in tried)
