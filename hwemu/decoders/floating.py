@@ -10,7 +10,6 @@ from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from hwemu.codes import Code
 from hwemu.decoders.schedule import row_levels
@@ -75,6 +74,8 @@ class FloatingDecoder:
     """
 
     def __init__(self, code: Code, rule: Rule, design: Design | None = None, *, schedule: str = "flooding") -> None:
+        from scipy import sparse  # slow to import, and the fixed-point decoder does without it
+
         self.code, self.rule = code, check_choice("the decoder", rule, RULES)
         self.design = Design() if design is None else design
         self.schedule = check_choice("schedule", schedule, ("flooding", "layered"))

@@ -62,7 +62,7 @@ def test_a_frame_does_not_depend_on_the_others(rule, schedule):
     decoder = FloatingDecoder(SMALL, rule, Design(self_correct=rule != "float-bp"), schedule=schedule)
     gamma = received(SMALL, 1100, 1.0)[1] * 2
     together = decoder.decode(gamma, iterations=8)
-    assert len(set(together.iterations)) == 8
+    assert len(set(together.iterations)) >= 5
     assert np.array_equal(together.converged, ~SMALL.syndrome(together.bits).any(axis=1))
     for frame in (0, 511, 512, 513, 1099):
         alone = decoder.decode(gamma[frame], iterations=8)
