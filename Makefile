@@ -3,7 +3,9 @@ PYTHON ?= python3
 RUN := .venv/bin/python -m
 HWEMU := $(RUN) hwemu
 
-.PHONY: test demo lint vectors bench
+export OPENBLAS_NUM_THREADS ?= 1
+
+.PHONY: test demo lint vectors bench paper paper-asymptotic paper-finite_length
 
 test: .venv/has-dev
 	$(RUN) pytest -q -n auto --maxprocesses 8 --dist worksteal
@@ -29,6 +31,22 @@ vectors: .venv/has-sim
 bench: .venv/has-bench
 	@set -e; for script in $(filter-out %/timing.py,$(wildcard benchmarks/*.py)); do \
 	  echo "== $$script"; .venv/bin/python $$script; done
+
+# make paper [MODE=full] [CODE=MACKAY_504_1008.alist]
+MODE ?= quick
+CODE ?= regular:3,6,1008
+export CODE
+PAPER = .venv/bin/python examples/paper/$(@:paper-%=%).py build/paper $(if $(filter full,$(MODE)),,--quick)
+
+paper: .venv/has-sim
+	@$(MAKE) --no-print-directory -j2 paper-asymptotic paper-finite_length
+	@echo "The tables and figures are in build/paper."
+
+paper-asymptotic:
+	$(PAPER)
+
+paper-finite_length:
+	$(PAPER) --code "$$CODE"
 
 .venv/has-%: pyproject.toml
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv

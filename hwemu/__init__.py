@@ -1,4 +1,8 @@
-"""A bit-level golden model of the noisy min-sum LDPC decoder (Kameni Ngassa et al., arXiv:1405.6594)."""
+"""A bit-level golden model of the noisy min-sum LDPC decoder (Kameni Ngassa et al., arXiv:1405.6594).
+
+Public are the names here, and those in `__all__` of `cocotb`, `codes`, `decoders`, `density`, `faults`, `plots`,
+`properties` and `simulation`.
+"""
 
 import importlib
 from typing import TYPE_CHECKING
@@ -11,8 +15,18 @@ if TYPE_CHECKING:
     from hwemu.errors import InputError as InputError
     from hwemu.errors import ToolError as ToolError
     from hwemu.injection_table import InjectionTable as InjectionTable
+    from hwemu.rtl.check import CheckResult as CheckResult
+    from hwemu.rtl.check import check_log as check_log
+    from hwemu.rtl.cosim import CosimResult as CosimResult
     from hwemu.rtl.cosim import cosim as cosim
+    from hwemu.rtl.export import export as export
     from hwemu.rtl.failure import RtlFailure as RtlFailure
+    from hwemu.rtl.identify import Identification as Identification
+    from hwemu.rtl.identify import identify as identify
+    from hwemu.rtl.identify import identify_rtl as identify_rtl
+    from hwemu.rtl.logs import Log as Log
+    from hwemu.rtl.prove import Proof as Proof
+    from hwemu.rtl.prove import prove as prove
     from hwemu.rtl.source import Rtl as Rtl
     from hwemu.units import Adder as Adder
     from hwemu.units import CheckNode as CheckNode
@@ -23,7 +37,12 @@ if TYPE_CHECKING:
     from hwemu.units import VariableNode as VariableNode
     from hwemu.units import Xor as Xor
     from hwemu.units import make_unit as make_unit
+    from hwemu.units.explain import Explanation as Explanation
     from hwemu.units.explain import explain as explain
+    from hwemu.units.result import Result as Result
+    from hwemu.vectors.coverage import stuck_at_coverage as stuck_at_coverage
+    from hwemu.vectors.decoder_writer import write_decoder_vectors as write_decoder_vectors
+    from hwemu.vectors.decoder_writer import write_run_vectors as write_run_vectors
     from hwemu.vectors.vector_set import VectorSet as VectorSet
     from hwemu.vectors.writer import write_vectors as write_vectors
     from hwemu.words import Word as Word
@@ -33,24 +52,35 @@ _EXPORTS = {
     "design": ("Design",),
     "errors": ("HwemuError", "InputError", "ToolError"),
     "injection_table": ("InjectionTable",),
-    "rtl.cosim": ("cosim",),
+    "rtl.check": ("CheckResult", "check_log"),
+    "rtl.cosim": ("CosimResult", "cosim"),
+    "rtl.export": ("export",),
     "rtl.failure": ("RtlFailure",),
+    "rtl.identify": ("Identification", "identify", "identify_rtl"),
+    "rtl.logs": ("Log",),
+    "rtl.prove": ("Proof", "prove"),
     "rtl.source": ("Rtl",),
     "units": ("Adder", "CheckNode", "Comparator", "Quantizer", "Scu", "Unit", "VariableNode", "Xor", "make_unit"),
-    "units.explain": ("explain",),
+    "units.explain": ("Explanation", "explain"),
+    "units.result": ("Result",),
+    "vectors.coverage": ("stuck_at_coverage",),
+    "vectors.decoder_writer": ("write_decoder_vectors", "write_run_vectors"),
     "vectors.vector_set": ("VectorSet",),
     "vectors.writer": ("write_vectors",),
     "words": ("Word",),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+_MODULES = ("cocotb", "codes", "decoders", "density", "faults", "plots", "properties", "simulation")
 
 if not TYPE_CHECKING:
     __all__ = sorted(_HOMES)
 
     def __getattr__(name: str) -> object:
+        if name in _MODULES:
+            return importlib.import_module(f"hwemu.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'hwemu' has no attribute {name!r}")
         return getattr(importlib.import_module(f"hwemu.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:
-        return __all__
+        return [*__all__, *_MODULES]

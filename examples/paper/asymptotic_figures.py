@@ -1,6 +1,7 @@
 """The figures of the paper's asymptotic section, in its order. All are for the (3,6) ensemble at 4 and 5 bits."""
 
 import contextlib
+import csv
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,10 +11,7 @@ import numpy as np
 
 from hwemu import Design
 from hwemu.density import best_scale, error_limits, evolve, region, threshold
-from hwemu.report.csv_file import write_csv
-from hwemu.report.density_data import save_csv
-from hwemu.report.density_plots import draw
-from hwemu.report.figures import COLORS, line_style, paper_figure, save_figure
+from hwemu.plots import draw, line_style, paper_figure, save_csv, save_figure
 
 FULL_DEPTH = Design(injection="full-depth")
 ADDERS = {"sign-preserving adder": Design(), "full-depth adder": FULL_DEPTH}
@@ -52,7 +50,9 @@ class Run:
         self.panels(name, regions, height=4.8)
 
     def table(self, name: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-        write_csv(self.folder / f"{name}.csv", header, rows)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        with (self.folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file, lineterminator="\n").writerows([header, *rows])
 
     def span(self, low: float, high: float) -> np.ndarray:
         """The channels of a curve."""
@@ -65,7 +65,8 @@ def noiseless_limit(run: Run) -> None:
 
 def noise_helps(run: Run) -> None:
     curves = {"noiseless": (Design(), {"color": "black"})}
-    for color, exponent in zip(COLORS, (-30, -15, -5)):
+    for index, exponent in enumerate((-30, -15, -5)):
+        color = line_style(index)["color"]
         for name, design, dash in (("fd", FULL_DEPTH, "-"), ("sp", Design(), "--")):
             style = {"color": color, "linestyle": dash}
             curves[f"{name}, $p_a = 10^{{{exponent}}}$"] = design.replace(pa=10.0**exponent), style

@@ -1,6 +1,6 @@
 """The command line. Each command has a file that parses, calls and prints, and imports its work only when it runs."""
 
-import importlib.util
+import importlib
 import os
 import signal
 import sys
@@ -37,8 +37,7 @@ def _app(arguments: list[str]) -> typer.Typer:
     app.callback(invoke_without_command=True)(_root)
     for name in [name for name in _COMMANDS if arguments[:1] == [name]] or _COMMANDS:
         module = "decoder_vectors" if arguments[:2] == ["vectors", "decoder"] else name
-        if importlib.util.find_spec(f"hwemu.cli.{module}"):
-            app.command(name, cls=GroupedCommand)(importlib.import_module(f"hwemu.cli.{module}").command)
+        app.command(name, cls=GroupedCommand)(importlib.import_module(f"hwemu.cli.{module}").command)
     return app
 
 
@@ -63,4 +62,6 @@ def run(arguments: list[str]) -> int:
 def main() -> NoReturn:
     # Unwinding, instead of dying at once, removes scratch files and stops simulators.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # The matrices here are small: more threads only slow them, and fight with the workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.exit(run(sys.argv[1:]))

@@ -20,7 +20,6 @@ from hwemu.vectors.packing import Layout
 from hwemu.vectors.rtlmodels import TABLE_FILE, table_text
 from hwemu.vectors.vector_set import CSV, DESIGN, EXPECTED, STIMULUS, VectorSet, port_lists
 
-MAX_ORDER_DEGREE = 32
 _DEFAULT_COUNT, _DEFAULT_BITS = 10_000, 1 << 25
 
 Progress = Callable[[int, int], None]
@@ -41,7 +40,7 @@ def write_vectors(
     `count` is 10000 by default, and fewer for a unit with thousands of input bits. `exhaustive` takes every
     combination of every port instead. `top` is the module that the set's benches test.
     """
-    check_ports(unit)
+    unit.check_ports()
     Streams(seed)
     if exhaustive and count is not None:
         raise InputError("give a count or ask for an exhaustive set, not both")
@@ -72,12 +71,6 @@ def write_vectors(
         }
         write_manifest(scratch, fields | port_lists(unit))
     return VectorSet(Path(folder), unit, count, corners)
-
-
-def check_ports(unit: Unit) -> None:
-    degree = unit.parameters.get("degree", 0)
-    if degree > MAX_ORDER_DEGREE and any(port.kind == "order" for port in unit.inputs.values()):
-        raise InputError(f"as ports, random orders stop at degree {MAX_ORDER_DEGREE}, not {degree}; use chain or tree")
 
 
 def _default_count(unit: Unit) -> int:
