@@ -101,7 +101,7 @@ def highly_symmetric(subject: Subject) -> Claim:
             mirrored["coin"] = batch["coin"] ^ 1
         return {"sum": _transition(subject, batch)[1] != -_transition(subject, mirrored)[1]}
 
-    theory = high_symmetry(subject.unit.design)
+    theory = high_symmetry(subject.unit.design, subject.unit.design.posterior_bits)
     return Claim(subject, _cases(subject), judge, "is not negated when x is, under the same error", theory)
 
 
@@ -115,7 +115,7 @@ def sign_preserving(subject: Subject) -> Claim:
     return Claim(subject, _cases(subject), judge, "has the opposite sign to x", sign_preservation(subject.unit.design))
 
 
-def high_symmetry(design: Design) -> Theory:
+def high_symmetry(design: Design, width: int) -> Theory:
     if isinstance(design.injection, InjectionTable):
         return Theory(all(heads == tuple(-w for w in reversed(tails)) for heads, tails in design.injection.rows))
     if design.injection == "full-depth":
@@ -123,7 +123,7 @@ def high_symmetry(design: Design) -> Theory:
     if design.format != "twos":
         return HOLDS
     # In two bits, −1 xor 1 is ζ, which becomes the 0 that 1 xor 1 is.
-    return fails_on({"x": 1, "error": 1}) if design.posterior_bits > 2 else holds_if(design.zeta != "keep")
+    return fails_on({"x": 1, "error": 1}) if width > 2 else holds_if(design.zeta != "keep")
 
 
 def sign_preservation(design: Design) -> Theory:

@@ -124,7 +124,7 @@ class Subject:
 
     def counterexample(self, message: str, calls: list[Call]) -> Counterexample:
         first, *others = map(self._evaluation, calls)
-        return Counterexample(**vars(first), message=message, compared_with=tuple(others))
+        return Counterexample(**vars(first), message=message, compared_with=tuple(e for e in others if e != first))
 
     def _evaluation(self, call: Call) -> Evaluation:
         unit, ports = call.unit, call.unit.all_inputs

@@ -78,7 +78,8 @@ def sign_symmetric(subject: Subject) -> Claim:
     An adder's faults take part where the injection is highly symmetric. Elsewhere no fault mirrors itself.
     """
     unit, design = subject.unit, subject.unit.design
-    noisy = design.pa > 0 and high_symmetry(design).expected is True
+    widths = {port.width for port in unit.inputs.values() if port.kind == "error"}  # an adder may outgrow the posterior
+    noisy = bool(widths) and all(high_symmetry(design, width).expected for width in widths)
     cases = cases_of(port for port in unit.inputs.values() if noisy or port.bus not in ("error", "coin"))
     flipped = [name for name, port in cases.inputs.items() if port.kind == "coin" or port.bus == "last_sign"]
 

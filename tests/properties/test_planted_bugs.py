@@ -70,7 +70,9 @@ def test_a_wrong_zeta_rule_that_stays_in_range_is_caught_at_a_rate_too_low_to_sa
     plant(injection, "_full_depth", zero_for_zeta)
     failed = caught(Adder(Design(injection="full-depth", pa=1e-30)))
     assert failed.keys() == {"same-transitions", THEORY}
-    assert (failed[THEORY].inputs, failed[THEORY].outputs) == ({"x": 0, "y": 1, "error": -15}, {"sum": 0})
+    # Two of the 30 errors now take 1 to 0, and the rate was raised to 1/4.
+    assert (failed[THEORY].inputs["x"], failed[THEORY].inputs["y"]) == (0, 1)
+    assert f"sum is 0 with probability {2 / 120:.12g}, and theory gives {1 / 120:.12g}" in failed[THEORY].message
 
 
 def test_lopsided_saturation_is_caught(plant):

@@ -45,6 +45,13 @@ def test_the_gates_never_differ_from_theory(design, degree, seed):
     assert all((result.counterexample is None) == result.holds for result in verification.properties)
 
 
+@pytest.mark.parametrize("options", [{}, {"limit_at": "end"}, {"vn": "subtract", "difference": "wide"}])
+def test_two_bit_adders_mirror_their_faults_in_twos_but_wider_ones_in_the_same_node_do_not(options):
+    node = VariableNode(Design(bits=2, posterior_bits=2, pa=0.1, **options), degree=2)
+    result = verify(node, only=["vn-sign-symmetric"])["vn-sign-symmetric"]
+    assert (result.holds, result.expected, result.cases) == (True, True, 3**3 * (1 if options else 4**4))
+
+
 @fewer(2)
 @given(st.sampled_from(["adder", "comparator", "xor", "scu", "cn", "vn"]), st.data())
 def test_every_unit_matches_density_evolution(name, data):
