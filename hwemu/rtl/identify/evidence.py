@@ -82,11 +82,14 @@ class Evidence:
         return replace(self, inputs=inputs, outputs=outputs)
 
     def sample(self, count: int) -> Self:
-        """Rows from the mildest to the most extreme, evenly."""
+        """Rows that are spread evenly: half over the sizes of the inputs, and half over those that outputs take."""
         if len(self) <= count:
             return self
         sizes = sum(np.abs(self.inputs[bus]).sum(axis=0) for bus in self.words)
-        return self.take(np.argsort(sizes, kind="stable")[np.linspace(0, len(self) - 1, count).astype(int)])
+        outputs = np.vstack(list(self.outputs.values()))
+        _, varied = np.unique(outputs.max(axis=0) + 1j * outputs.min(axis=0), return_index=True)
+        orders = ((varied, count // 2), (np.argsort(sizes, kind="stable"), count - min(len(varied), count // 2)))
+        return self.take(np.unique([row for o, n in orders for row in o[np.linspace(0, len(o) - 1, n).astype(int)]]))
 
     def row_keys(self, *, answered: bool = False) -> list[bytes]:
         arrays = [*self.inputs.values(), *(self.outputs.values() if answered else ())]

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hwemu.rtl.identify.arithmetic import negative_zeros, top
 from hwemu.rtl.identify.evidence import Evidence
 from hwemu.rtl.identify.search import Cube, Leaf, Trial, explore
 from hwemu.rtl.identify.simplest import by_simplicity
 from hwemu.rtl.identify.space import STAGES, attempts
 
-_ROUNDS = ((24, False), (160, False), (160, True), (1 << 30, True))
-"""How many rows each round has, and whether the sign of a zero counts in it."""
+_FIRST_ROUND, _SECOND_ROUND = 24, 160
 _MOST_NEAR, _PATIENCE = 100, 60_000
 
 
@@ -22,13 +22,25 @@ class Fit(NamedTuple):
     """Whether the cubes explain every row. If not, they are the nearest."""
 
 
+def _without_zeta(rows: Evidence, cube: Cube) -> Evidence:
+    """The rows with no input that is ζ in any format, if they are enough. Such rows would split every cube early."""
+    plain = np.ones(len(rows), bool)
+    for bus in rows.words:
+        given, half = rows.inputs[bus], top(cube[rows.sides[bus].bits][0]) + 1
+        spare = np.isin(given, (half, 2 * half - 1)) if rows.spans[bus].patterns else given == -half
+        plain &= ~(spare | negative_zeros(given)).any(axis=0)
+    return rows.take(plain) if plain.sum() >= _FIRST_ROUND // 2 else rows
+
+
 def fitting(rows: Evidence, roots: Sequence[Cube]) -> list[Cube]:
     """Every design of some cubes that explains all the rows."""
-    cubes, done = list(roots), set()
-    for count, zeros in _ROUNDS:
-        if (some := (min(count, len(rows)), zeros)) not in done:
-            done.add(some)
-            cubes = [leaf.cube for leaf in explore(STAGES[rows.unit], Trial(rows.sample(count), rows, zeros), cubes)]
+    if not roots:
+        return []
+    some, cubes = rows.sample(_SECOND_ROUND), list(roots)
+    # The sign of a zero counts only once the values are right.
+    rounds = [(_without_zeta(rows, cubes[0]).sample(_FIRST_ROUND), False), (some, False), (some, True)]
+    for sample, zeros in rounds + [(rows, True)] * (len(rows) > len(some)):
+        cubes = [leaf.cube for leaf in explore(STAGES[rows.unit], Trial(sample, rows, zeros), cubes)]
     return cubes
 
 
