@@ -84,3 +84,9 @@ def test_any_design_equals_the_scalar_decoder_on_an_irregular_code(design, sched
     except InputError:  # it makes the zeta that it rejects
         decoder = Decoder(RAGGED, design.replace(zeta="normalize"), schedule=schedule, engine="numpy")
     check(Run(decoder, any_words(decoder.design, 5, RAGGED.n), iterations=3, early_stop=early_stop))
+
+
+@pytest.mark.parametrize("schedule", ["flooding", "layered"])
+def test_cleaning_negative_zeros_leaves_an_injected_most_negative_sum_alone(schedule):
+    design = Design(bits=2, zeta="keep", injection="full-depth", pa=0.5, sum_overflow="saturate", negative_zero="clean")
+    check(Run(Decoder(RAGGED, design, schedule=schedule, engine="numpy"), any_words(design, 5, RAGGED.n), iterations=3))
