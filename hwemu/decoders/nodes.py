@@ -98,8 +98,10 @@ def layer(design: Design, degree: int, data: Buses, noise: NoiseBuses) -> dict[s
     for j, beta in enumerate(_check_node(design, [outputs[f"alpha{j}"] for j in range(degree)], noise)):
         new = operand(circuit, Circuit(design, {"beta": beta.bits}).word("beta", beta.encoding), wide)
         total = add(circuit, f"_p_{j}", differences[j], new, adder_overflow(design))
-        if design.limit_at == "end" or cleans_kept_zeros(design):
+        if design.limit_at == "end":
             total = leave(circuit, "limit_p", total, design.encoding("posterior"), design.sum_overflow)
+        elif cleans_kept_zeros(design):
+            total = clean_zero(total)
         outputs |= {f"beta{j}": beta.bits, f"posterior{j}": total.bits, f"total{j}": total.bits}
     return outputs
 
