@@ -2,7 +2,7 @@
 
     python examples/paper/finite_length.py FOLDER [--quick] [--code FILE] [--format pdf] [--only NAME ...]
 
-A full run follows each curve down to the paper's depth. It takes days on a few cores, and resumes where it stopped.
+A full run follows each curve down to the paper's depth. It uses every core, and resumes where it stopped.
 """
 
 import argparse
@@ -60,8 +60,8 @@ class Run:
         values = SNRS if axis == "snr" else LONG_CROSSOVERS if long else CROSSOVERS
         bits, errors = 1000 / depth, 100
         if self.quick:
-            floating, depth = "decoder" in options, 1e-5
-            bits, errors = 2.5e5 if floating else 1e7 if design.pc < 1e-3 else 2e6, 20
+            floating, depth = "decoder" in options, 2e-6
+            bits, errors = 3e6 if floating else 1e8 if design.pc < 1e-3 else 2e7, 40
         points = []
         for value in values:
             points.append(self.point(code, design, bits, errors, **{axis: value}, **options))
@@ -181,7 +181,7 @@ PARTS = {part.__name__: part for part in (numbers, channel_scales, early_stoppin
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path, help="where to write")
-    parser.add_argument("--quick", action="store_true", help="few frames, on one core, to a BER of about 1e-5")
+    parser.add_argument("--quick", action="store_true", help="few frames, on one core, to a BER of about 1e-6")
     parser.add_argument("--code", default="regular:3,6,1008", help="the short code, such as MacKay's file")
     parser.add_argument("--scheduler", help="a Dask scheduler for the full run")
     parser.add_argument("--format", choices=("png", "svg", "pdf"), default="png")

@@ -7,7 +7,7 @@ from hwemu.units import Unit
 from hwemu.units.ports import Port
 from hwemu.vectors.hdl import templates
 from hwemu.vectors.packing import Layout
-from hwemu.vectors.rtlmodels import model_parameters, uncovered
+from hwemu.vectors.rtlmodels import model_folder, model_parameters, uncovered
 
 _MODEL_INPUTS = {
     "cn": ("alpha", "cflip", "xflip", "zero_coin", "order"),
@@ -20,7 +20,7 @@ _MODEL_OUTPUTS = {"vn": ("alpha", "posterior", "sign", "erased")}
 def benches(unit: Unit, count: int, top: str | None) -> dict[str, str]:
     """The text of each bench, by file name. `top` is the user's module, with a port for each of the set's."""
     inputs, outputs = Layout.of(unit.inputs), Layout.of(unit.outputs)
-    wired = top is None and not uncovered(unit)
+    wired = top is None and not uncovered(unit) and (model_folder() / f"hwemu_{unit.name}.sv").is_file()
     context = {
         "unit": unit,
         "count": count,

@@ -13,6 +13,7 @@ from hwemu.units.values import Batch
 from hwemu.vectors import stimulus
 from hwemu.vectors.benches import benches
 from hwemu.vectors.csv_text import csv_rows
+from hwemu.vectors.detection import probes
 from hwemu.vectors.folder import new_set
 from hwemu.vectors.hdl import check_name
 from hwemu.vectors.manifest import write_manifest
@@ -78,10 +79,13 @@ def _default_count(unit: Unit) -> int:
 
 
 def _corners_held(unit: Unit, count: int | None) -> dict[str, tuple[int, int]]:
-    """A set takes one vector of each kind in turn, until it is full."""
+    """A set takes one vector of each kind in turn, until it is full. Probes come after those."""
     totals = {kind: total for kind, rows in unit.corners().items() if (total := sum(1 for _ in rows))}
     turns = sorted((turn, k) for k, total in enumerate(totals.values()) for turn in range(total))[:count]
-    return {kind: (sum(k == i for _, k in turns), total) for i, (kind, total) in enumerate(totals.items())}
+    held = {kind: (sum(k == i for _, k in turns), total) for i, (kind, total) in enumerate(totals.items())}
+    if total := len(probes(unit)):
+        held["stuck-at probes"] = (total if count is None else min(count - len(turns), total), total)
+    return held
 
 
 def _write_rows(unit: Unit, folder: Path, batches: Iterable[Batch], written: Callable[[int], object]) -> None:

@@ -54,10 +54,10 @@ module tb;
       .MIN1MIN2(0)
   ) dut (
       .alpha({alpha5, alpha4, alpha3, alpha2, alpha1, alpha0}),
-      .cflip('0),
-      .xflip('0),
-      .zero_coin('0),
-      .order('0),
+      .cflip(24'b0),
+      .xflip(24'b0),
+      .zero_coin(6'b0),
+      .order(1'b0),
       .beta({beta5, beta4, beta3, beta2, beta1, beta0})
   );
 `endif

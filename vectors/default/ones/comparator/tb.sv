@@ -33,7 +33,7 @@ module tb;
   ) dut (
       .x(x),
       .y(y),
-      .flip('0),
+      .flip(1'b0),
       .less(less),
       .minimum(minimum)
   );

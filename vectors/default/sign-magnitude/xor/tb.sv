@@ -29,7 +29,7 @@ module tb;
   hwemu_xor dut (
       .x(x),
       .y(y),
-      .flip('0),
+      .flip(1'b0),
       .parity(parity)
   );
 `endif

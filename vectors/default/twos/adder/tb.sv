@@ -34,8 +34,8 @@ module tb;
   ) dut (
       .x(x),
       .y(y),
-      .error('0),
-      .coin('0),
+      .error(5'b0),
+      .coin(1'b0),
       .sum(sum)
   );
 `endif

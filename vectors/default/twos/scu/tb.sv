@@ -32,7 +32,7 @@ module tb;
       .sign(sign),
       .last_sign(last_sign),
       .last_erased(last_erased),
-      .flip('0),
+      .flip(1'b0),
       .erase(erase)
   );
 `endif
