@@ -53,6 +53,8 @@ def _scalings(trial: Trial, distinct: bool) -> list[Scaling]:
     whole, largest = trial.whole, top(trial("alpha_bits"))
     alphas, betas = face_values(trial, whole, "alpha"), face_values(trial, whole, "beta")
     options = {name: trial.cube[name] for name in Scaling._fields if name in trial.cube}
+    if len(alphas) == 1:  # the output is a constant, which a clamp can give, or if it is 0 an offset
+        options = {"offset": (0, largest + 1), **options, "factor": options["factor"][:1]}
     apart = distinct or len(alphas) == 1 or "clamp" in trial.cube
     room = top(min(trial.cube[BETA.bits]))
 

@@ -85,6 +85,11 @@ def test_a_quantizer_has_its_scale_and_rounding_found(found):
     assert "--scale 9.3125" in result.to_toml()
 
 
+@pytest.mark.parametrize("options", [{}, {"factor": 0.7, "offset": 1}, {"offset": 40}])
+def test_the_constant_output_of_degree_one_is_explained(found, options):
+    assert found(log_of(make_unit("cn", Design(bits=6, **options), degree=1), 40), "cn").fits
+
+
 def test_a_comparator_has_only_its_width_to_find(found):
     assert found(log_of(make_unit("comparator", width=6)), "comparator").unit.width == 6
 
