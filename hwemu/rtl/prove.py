@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from hwemu.errors import InputError, ToolError, check_real
+from hwemu.files import read_text
 from hwemu.logic.arithmetic import equal, less_than
 from hwemu.logic.bits import ONE, ZERO, Bit, Bus, all_of, any_of, constant, scalar_bus, scalar_pattern, select
 from hwemu.logic.netlist import Netlist, Tracer
@@ -19,6 +20,7 @@ from hwemu.rtl.mismatch import Difference, Mismatch
 from hwemu.rtl.prove_arrays import with_packed_ports
 from hwemu.rtl.prove_cells import Level
 from hwemu.rtl.prove_gates import NotAFunction, RtlGates, synthesize
+from hwemu.rtl.prove_lowering import lowered
 from hwemu.rtl.prove_solver import satisfy
 from hwemu.rtl.prove_vhdl import translate
 from hwemu.rtl.source import Rtl
@@ -80,7 +82,7 @@ def prove(unit: Unit, rtl: Rtl | None = None, *, timeout: float = 300.0) -> Proo
         except YosysTimeout as error:
             return Proof(unit, top, None, reason=str(error), unchecked=unchecked)
     counterexample = None if witness is None else pair.counterexample(witness)
-    if rtl and wrapped.sources.vhdl:
+    if rtl and not wrapped.sources.ours:
         pair.check_translation(rtl, counterexample)
     return Proof(unit, top, counterexample is None, counterexample, unchecked=unchecked)
 
@@ -104,26 +106,28 @@ def _gates(yosys: Yosys, wrapped: Wrapped) -> RtlGates:
         (yosys.folder / "translated.v").write_text(verilog, encoding="utf-8")
         outputs = {binding.outputs.name_of(pin).lower() for pin in binding.sense.tolist()}
         return synthesize(yosys, ["read_verilog -noblackbox translated.v"], top, outputs)
-    wrapper, edits = with_packed_ports(wrapped)
-    for name, text in {**sources.data, "wrapper.sv": wrapper}.items():
-        (yosys.folder / name).write_text(text, encoding="utf-8")
+    texts = {file: read_text(file) for file in sources.files}
     # In a plain Verilog file, words such as `bit` may be names.
-    languages = [True, False] if all(file.suffix.lower() == ".v" for file in sources.files) else [True]
+    plain = all(file.suffix.lower() == ".v" for file in sources.files)
     errors = []
-    for sv in languages:
+    for sv, lower in [(True, False), (False, False) if plain else (True, True)]:
+        wrapper, edited = with_packed_ports(wrapped, lowered(texts) if lower else texts)
+        for name, text in {**sources.data, "wrapper.sv": wrapper}.items():
+            (yosys.folder / name).write_text(text, encoding="utf-8")
+        edits = {file: text for file, text in edited.items() if text != texts[file]}
         read = [
             yosys.read_command(sources.files, sources.folders, sv=sv, edits=edits),
             "read_verilog -defer -sv wrapper.sv",
         ]
         try:
             return synthesize(yosys, read, "hwemu_wrapper", ["response"])
+        except YosysTimeout:
+            raise
         except ToolError as error:
             if latch := re.search(r"Latch inferred for signal `.*\\(\S+)' from", str(error)):
                 raise NotAFunction(f"has a latch on {latch[1]}: assign it on every path") from None
-            if "syntax error" not in str(error):
-                raise
             errors.append(error)
-    raise errors[0]
+    raise errors[0 if plain else -1]
 
 
 def legal(port: Port, bus: Bus) -> Bit:
@@ -225,11 +229,11 @@ class _Pair:
         return Mismatch(0, patterns, self._differences(patterns))
 
     def check_translation(self, rtl: Rtl, counterexample: Mismatch | None) -> None:
-        """GHDL's synthesis is young, so a verdict that rests on it is checked against GHDL's simulation."""
+        """Tools misread some RTL, so a verdict that rests on synthesis is checked against a simulation."""
         batches = sampled(self.unit, _TRANSLATION_CHECKS, seed=0)
         if counterexample:
             if any(difference.unknown for difference in counterexample.differences):
-                return  # VHDL may simulate an undriven signal as a value, or stop at it
+                return  # a simulator may give an undriven signal a value, or stop at it
             ports, patterns = self.unit.inputs, counterexample.inputs
             batches = iter(
                 [{n: np.array([p.unpack(patterns[n]) if p.kind == "order" else patterns[n]]) for n, p in ports.items()}]
@@ -241,6 +245,6 @@ class _Pair:
                     synthesized = from_planes([level.value for level in levels], len(simulated.outputs[name]))
                     if simulated.unknown[name].any() or (synthesized != simulated.outputs[name]).any():
                         raise ToolError(
-                            f"GHDL's synthesis of {device.top} differs from its simulation on {name}, "
+                            f"the synthesis of {device.top} differs from its simulation on {name}, "
                             "so nothing is proved; check the sensitivity lists, or use cosim"
                         )

@@ -13,10 +13,13 @@ from hwemu.vectors.hdl import templates
 
 @dataclass(frozen=True)
 class Wrapped:
-    text: str
-    """The module `hwemu_wrapper`. Its `stimulus` packs the unit's inputs, and its `response` packs `outputs`."""
     sources: Sources
     binding: Binding
+
+    @property
+    def text(self) -> str:
+        """The module `hwemu_wrapper`. Its `stimulus` packs the unit's inputs, and its `response` packs `outputs`."""
+        return templates("hwemu.rtl").get_template("wrapper.sv.j2").render(sources=self.sources, binding=self.binding)
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -34,6 +37,4 @@ def combinational(unit: Ported, rtl: Rtl | None = None) -> Wrapped:
         raise InputError(f"the port map gives {sources.top} a clock, but this needs a combinational module")
     with tempfile.TemporaryDirectory(prefix="hwemu-") as folder:
         module = with_first_that_compiles(sources, rtl.sim, Path(folder), lambda simulator: simulator.ports())
-    binding = bind(unit, sources.top, module, sources.port_map)
-    text = templates("hwemu.rtl").get_template("wrapper.sv.j2").render(sources=sources, binding=binding)
-    return Wrapped(text, sources, binding)
+    return Wrapped(sources, bind(unit, sources.top, module, sources.port_map))

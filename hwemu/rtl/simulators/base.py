@@ -18,6 +18,7 @@ from hwemu.rtl.source import Sources
 from hwemu.vectors.hdl import templates
 
 _PATIENCE = 900
+_REMARK = re.compile(r"warning:|^%Warning|^: |^\d* *\||sorry: constant selects")
 
 
 class CompileError(ToolError):
@@ -96,10 +97,10 @@ class Simulator(ABC):
     def refusal(self, printed: str) -> CompileError:
         """The first error, under the files' own names."""
         lines = [line.strip() for line in printed.splitlines() if line.strip()] or ["it gave no reason"]
-        lines = [line for line in lines if not re.search(r"warning:|^%Warning|^: |^\d* *\|", line)] or lines
+        lines = [line for line in lines if not _REMARK.search(line)] or lines
         first = next((line for line in lines if re.search(r"(?i)error|sorry|:\d+:", line)), lines[0])
         return CompileError(f"{self.title} cannot compile {self.sources.top}: {self.real_names(first)[:400]}")
 
     def real_names(self, text: str) -> str:
-        text = re.sub(r"hwemu_(probe|harness)\.\w+(:\d+)+: ?", "", text.replace(f"{self.folder}/", ""))
+        text = re.sub(r"hwemu_(probe|harness)\.\w+(:\d+)+:(@\w+:)? ?", "", text.replace(f"{self.folder}/", ""))
         return re.sub(r"hwemu_source_\d+\.\w+|hwemu_folder_\d+", lambda m: str(self._real.get(m[0], m[0])), text)

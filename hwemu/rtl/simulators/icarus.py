@@ -29,9 +29,8 @@ class Icarus(Simulator):
         compiled = (self.folder / self._compile("hwemu_probe")).read_text(errors="replace")
         # A scope is listed before its children, so the first one of this name is ours.
         scope = compiled.partition('.scope module, "dut" ')[2].partition(" .scope ")[0]
-        arrays = {
-            name: span(int(a), int(b)) for name, b, a in re.findall(rf"\.array {_QUOTED}, (-?\d+) (-?\d+)", scope)
-        }
+        declared = re.findall(rf"\.array(?:/\w+)? {_QUOTED}, (-?\d+) (-?\d+)", scope)
+        arrays = {name: span(int(left), int(right)) for name, right, left in declared}
         ports = []
         for direction, size, name in re.findall(rf"\.port_info \d+ /(\w+) (\d+) {_QUOTED}", scope):
             indices = arrays.get(name, range(0))
