@@ -152,9 +152,10 @@ def _lanes(ports: Sequence[Port], route: Route, pins: Pins) -> Iterator[_Lane]:
     for i in range(-(-len(ports) // count) * count):
         port, slot = ports[min(i, len(ports) - 1)], slots[i % count]
         if len(slot) != (route.lane_bits or port.width) or len(slot) < port.width:
-            raise InputError(
-                f"{pins.name_of(slot[0])} of {pins.top} has {len(slot)} bits, but {port.name} has {port.width}"
-            )
+            name = pins.name_of(slot[0])
+            wide = pins.ports[name].integers and len(slot) > port.width
+            hint = f"; in a port map, give it lane_bits = {len(slot)}" if wide else ""
+            raise InputError(f"{name} of {pins.top} has {len(slot)} bits, but {port.name} has {port.width}{hint}")
         if i >= len(ports) and not port.encoding.smallest <= route.pad <= port.encoding.largest:
             raise InputError(f"pad {route.pad} does not fit {port.encoding}")
         pad = port.encoding.pattern(route.pad) if i >= len(ports) else None

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import select
 import signal
 import subprocess
@@ -12,6 +13,8 @@ from pathlib import Path
 from hwemu.rtl.failure import RtlFailure
 
 _KEPT = 4096
+_ROUTINE = re.compile(r"\s*($|in process |from: |instance: |\S*ghdl\S*:error: (assertion|report|simulation) failed)")
+"""What GHDL prints after the line that says why it stopped."""
 
 
 class Link:
@@ -90,7 +93,7 @@ class Link:
                 pass
         self.failure = RtlFailure(what)
         lines = self._printed.decode(errors="replace").splitlines()
-        self.failure.said = tuple(line.strip()[:200] for line in lines if line.strip())[-4:]
+        self.failure.said = tuple(line.strip()[:200] for line in lines if not _ROUTINE.match(line))[-4:]
 
     def _stop(self) -> None:
         if self._process.poll() is None:

@@ -23,6 +23,8 @@ class ModulePort:
     """The Verilog type that a signal for it needs, before the range."""
     bit_indices: Sequence[int] = ()
     """In VHDL, an element's indices from left to right, unless it is a single `std_logic`."""
+    integers: range | None = None
+    """In VHDL, an integer element's values from left to right. Its bits are those that synthesis gives it."""
 
     @property
     def size(self) -> int:

@@ -152,7 +152,8 @@ def _timing(value: object) -> Timing:
     if (stall := check_probability("stall", table.get("stall", Timing.stall))) > 0.95:
         raise InputError(f"stall must be at most 0.95, not {stall:g}")
     one_at_a_time = "start" in strobes or "done" in strobes
-    if not isinstance(overlap := table.get("overlap", not one_at_a_time), bool):
+    may_overflow = "out_ready" in strobes and "in_ready" not in strobes
+    if not isinstance(overlap := table.get("overlap", not one_at_a_time and not may_overflow), bool):
         raise InputError(f"overlap must be true or false, not {shown(overlap)}")
     if overlap and "done" in strobes:
         raise InputError("with done, vectors go one at a time; for results that overlap, call it out_valid")

@@ -172,9 +172,54 @@ def test_vhdl_arrays_generics_and_packages_in_any_order(vectors, write):
     assert cosim(vectors("cn", degree=2), Rtl(files, "Swap", PortMap.from_dict(data))).passed
     data["constants"]["spare"] = 1
     assert cosim(vectors("cn", degree=2), Rtl(files, "Swap", PortMap.from_dict(data))).unknown == 300
-    with pytest.raises(InputError, match="spare of swap is of type integer"):
-        write("a.vhd", VHDL_ARRAYS.replace("std_logic_vector(0 to 1)", "integer").replace('"10"', "2"))
+    with pytest.raises(InputError, match="spare of swap is of type real"):
+        write("a.vhd", VHDL_ARRAYS.replace("std_logic_vector(0 to 1)", "real").replace('"10"', "2.0"))
         cosim(vectors("cn", degree=2), Rtl(files, "Swap", PortMap.from_dict(data)))
+
+
+VHDL_INTEGERS = """
+package types is subtype word is integer range -7 to 7; type words is array (natural range <>) of word; end;
+use work.types.all;
+entity swap is port (alpha : in words(0 to 1); beta0 : out integer range 7 downto -8; beta1 : out word); end;
+architecture a of swap is begin beta0 <= alpha(1); beta1 <= alpha(0); end;
+"""
+
+
+@needs_ghdl
+def test_vhdl_integers_are_ports_and_their_ranges_hold(vectors, write):
+    rtl = Rtl(write("swap.vhd", VHDL_INTEGERS))
+    assert cosim(vectors("cn", degree=2), rtl).passed
+    assert "alpha takes -7 to 7, not -8" in cosim(vectors("cn", degree=2, zeta="keep"), rtl).said[-1]
+    assert not cosim(vectors("cn", degree=2), Rtl(write("swap.vhd", VHDL_INTEGERS.replace("<= al", "<= -al")))).passed
+
+
+# It takes both alphas at once, gives one beta a beat, and cannot refuse a vector.
+SERIALIZER = """
+module m #(parameter LATE = 0) (input clk, rst, valid, ready, input [7:0] alpha, output has, output [3:0] beta);
+  reg [7:0] held; reg [1:0] left; reg was;
+  assign has = left != 0, beta = left == 2 ? held[7:4] : held[3:0];
+  always @(posedge clk) begin
+    was <= valid;
+    if (rst) left <= 0;
+    else if (LATE ? was : valid) {held, left} <= {alpha, 2'd2};
+    else if (has && ready) left <= left - 1;
+  end
+endmodule
+"""
+
+
+@needs_icarus
+@pytest.mark.parametrize(("late", "stalled", "passes"), [(0, False, True), (0, True, True), (1, True, False)])
+def test_a_module_without_in_ready_is_not_overrun_and_must_read_on_valid(vectors, write, late, stalled, passes):
+    data = {
+        "parameters": {"LATE": late},
+        "ports": {"beta": {"port": "beta", "per_beat": 1}},
+        "constants": {} if stalled else {"ready": 1},
+        "timing": {"clock": "clk", "reset": "rst", "in_valid": "valid", "out_valid": "has", "max_cycles": 99},
+    }
+    data["timing"] |= {"out_ready": "ready"} if stalled else {}
+    rtl = Rtl(write("m.sv", SERIALIZER), port_map=PortMap.from_dict(data))
+    assert cosim(vectors("cn", degree=2), rtl).passed == passes
 
 
 # Two betas a beat after start, with gamma held. It takes a time that depends on the data.

@@ -4,10 +4,12 @@ import re
 import shutil
 
 from hwemu.errors import InputError
-from hwemu.rtl.pins import ModulePort
+from hwemu.rtl.pins import ModulePort, span
 from hwemu.rtl.simulators.base import Simulator
 
 _DIRECTIONS = {"in": "input", "out": "output", "buffer": "output"}
+_TOP = (1 << 31) - 1
+_INTEGERS = {"integer": span(-_TOP - 1, _TOP), "natural": span(0, _TOP), "positive": span(1, _TOP)}
 
 
 class Ghdl(Simulator):
@@ -45,21 +47,36 @@ class Ghdl(Simulator):
         ports = []
         for name, mode in re.findall(r"^[+`]-(\S+) \[port (\w+)\]", printed, re.MULTILINE):
             kind, value = types.get(name, ("unknown", ""))
-            places = scalars.get(name, [])
-            if (
-                not places
-                or len(places[0]) > 2
-                or not value.lstrip("(").startswith(("'", '"'))
-                or re.match(r"bit(_vector)?\b", kind)
-            ):
-                raise InputError(f"the port {name} of {top} is of type {kind}; ports must be made of std_logic")
+            places, direction = scalars.get(name, []), _DIRECTIONS.get(mode, "inout")
+            depth = len(places[0]) if places else 3
+            if depth <= 1 and (values := _integers(kind, printed)):
+                low, high = sorted((values[0], values[-1]))
+                width = max(high, 1).bit_length() if low >= 0 else max(high, ~low).bit_length() + 1
+                elements = tuple(place[0] for place in places if place)
+                ports.append(ModulePort(name, direction, width, elements, integers=values))
+                continue
+            if depth > 2 or not value.lstrip("(").startswith(("'", '"')) or re.match(r"bit(_vector)?\b", kind):
+                raise InputError(
+                    f"the port {name} of {top} is of type {kind}; ports must be made of std_logic or integer"
+                )
             bits = tuple(dict.fromkeys(place[-1] for place in places if place))
             elements = tuple(dict.fromkeys(place[0] for place in places if len(place) == 2))
-            ports.append(
-                ModulePort(name, _DIRECTIONS.get(mode, "inout"), max(len(bits), 1), elements, bit_indices=bits)
-            )
+            ports.append(ModulePort(name, direction, max(len(bits), 1), elements, bit_indices=bits))
         return ports
 
     def build_harness(self) -> list[list[str]]:
         command = self._make("hwemu_harness", "hwemu_harness.vhd")
         return [[*command, "-ghwemu_in={in}", "-ghwemu_out={out}", "--unbuffered", "--ieee-asserts=disable-at-0"]]
+
+
+def _integers(kind: str, dump: str) -> range | None:
+    """The values of a subtype of integer, or of the elements of an array of one. `dump` defines the named types."""
+    for _ in range(8):
+        kind = kind.rpartition(" of ")[2]
+        if bounds := re.fullmatch(r"integer range (-?\d+) (?:down)?to (-?\d+)", kind):
+            return span(int(bounds[1]), int(bounds[2]))
+        name = kind.partition(" ")[0]
+        if name in _INTEGERS or not (defined := re.search(rf"rtik_\w*type_.*: {re.escape(name)} is (.*)", dump)):
+            return _INTEGERS.get(name)
+        kind = defined[1]
+    return None
