@@ -53,14 +53,14 @@ class Driver:
         idle = int(self._map.timing.edge == "falling")
         if clock is not None:
             clock.value = idle
-        await Timer(1, "ns")
+        await Timer(1, "ns", round_mode="ceil")  # without a `timescale, a simulator may count whole seconds
         for handle, width in self._handles(self._binding.inputs):
             handle.value, pins = pins & ((1 << width) - 1), pins >> width
-        await Timer(4, "ns")
+        await Timer(4, "ns", round_mode="ceil")
         seen = "".join(reversed([str(handle.value) for handle, _ in self._handles(self._binding.outputs)]))
         if clock is not None:
             clock.value = 1 - idle
-        await Timer(5, "ns")
+        await Timer(5, "ns", round_mode="ceil")
         return levels_and_unknowns(seen.encode())
 
     def _handles(self, pins: Pins) -> Iterator[tuple[Any, int]]:
@@ -159,19 +159,29 @@ def _exact(unit: Unit, values: PortValues, name: str) -> Any:
 
 def _module_ports(dut: Any, unit: Unit, port_map: PortMap) -> Iterator[ModulePort]:
     """cocotb does not tell ports from other signals, so these are the signals that the map or the model names."""
+    from cocotb.handle import ArrayObject, IntegerObject, ValueObjectBase
+
+    signals: dict[str, Any] = {str(n): h for n, h in dut._items() if isinstance(h, ValueObjectBase) and not h.is_const}
+
+    def matching(reference: str) -> list[str]:
+        pattern = re.escape(reference.partition("[")[0].strip()).replace(r"\{\}", r"\d+")
+        found = [name for name in signals if re.fullmatch(pattern, name, re.IGNORECASE)]
+        return [name for name in found if re.fullmatch(pattern, name)] or found
+
     named: dict[str, list[str]] = {"input": [*port_map.constants, port_map.timing.clock or ""], "output": []}
     for role, name in port_map.timing.strobes.items():
         named["input" if role in INPUT_STROBES else "output"].append(name.removeprefix("!"))
     routes = {part.strip(): route for key, route in port_map.ports.items() for part in key.split(",")}
-    for direction, ports in (("input", unit.inputs), ("output", unit.outputs)):
+    for direction, ports in (("input", unit.all_inputs), ("output", unit.outputs)):
         for name, port in ports.items():
-            if name not in routes and port.bus not in routes:
-                named[direction] += [*own_spellings(name), port.bus]
-            elif route := routes.get(name) or routes.get(port.bus):
+            if route := routes.get(name) or routes.get(port.bus):
                 named[direction] += route.port
-    for direction, names in named.items():
-        wanted = "|".join(re.escape(name.partition("[")[0].strip()).replace(r"\{\}", r"\d+") for name in set(names))
-        for name, handle in dut._items():
-            if re.fullmatch(wanted, str(name), re.IGNORECASE):
-                indices = tuple(handle.range) if type(handle).__name__ == "ArrayObject" else ()
-                yield ModulePort(name, direction, len(handle[indices[0]] if indices else handle), indices)
+            elif port.live and name not in routes and port.bus not in routes:
+                named[direction].append(next(filter(matching, own_spellings(name)), port.bus))
+    for direction, references in named.items():
+        for name in dict.fromkeys(name for reference in dict.fromkeys(references) for name in matching(reference)):
+            indices = tuple(signals[name].range) if isinstance(signals[name], ArrayObject) else ()
+            element = signals[name][indices[0]] if indices else signals[name]
+            if isinstance(element, IntegerObject):
+                raise InputError(f"{name} is an integer, but the driver takes only ports of logic bits")
+            yield ModulePort(name, direction, len(element), indices)

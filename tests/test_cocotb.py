@@ -22,6 +22,40 @@ def test_the_example_passes_and_fails_with_a_planted_bug(tmp_path, shift, monkey
     assert ("vectors differ" in outcome.stdout) == (shift != "m >> 2")
 
 
+BENCH = """
+import cocotb
+from cocotb_tools.runner import get_runner
+from hwemu import CheckNode
+from hwemu.cocotb import Driver, Scoreboard
+
+@cocotb.test()
+async def swaps(dut):
+    unit, inputs = CheckNode(degree=2), {"alpha0": [-7, 1, 3], "alpha1": [2, -1, 0]}
+    scoreboard = Scoreboard(unit)
+    scoreboard.expect(inputs)
+    scoreboard.observe(await Driver(dut, unit).run(inputs))
+    scoreboard.check()
+
+if __name__ == "__main__":
+    runner = get_runner("icarus")
+    runner.build(sources=["m.sv"], hdl_toplevel="m")
+    runner.test("bench", "m", extra_env={"COCOTB_REWRITE_ASSERTION_FILES": "bench.py"})
+"""
+
+
+@pytest.mark.needs("iverilog", "cocotb")
+def test_the_driver_needs_no_timescale_and_leaves_parameters_and_inner_signals_alone(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTEST_CURRENT_TEST")
+    (tmp_path / "bench.py").write_text(BENCH)
+    (tmp_path / "m.sv").write_text("""
+        module m #(parameter BETA0 = 1) (input [3:0] alpha_0, alpha_1, output [3:0] beta[0:1]);
+          wire [7:0] alpha = {alpha_1, alpha_0};
+          assign beta[0] = alpha[7:4], beta[1] = alpha[3:0];
+        endmodule""")
+    outcome = subprocess.run([sys.executable, "bench.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert "PASS=1 FAIL=0" in outcome.stdout, outcome.stdout + outcome.stderr
+
+
 def test_the_scoreboard_takes_results_one_by_one_as_integers_or_bits():
     scoreboard = Scoreboard(Adder())
     scoreboard.expect({"x": [1, 9, -3], "y": 8})
