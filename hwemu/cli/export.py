@@ -43,7 +43,9 @@ def command(
     result = export(built, output, top=top)
     if as_json:
         where = {"file": str(output)} if output else {"verilog": result.verilog}
-        print_json({"unit": built.name, **built.parameters, "top": result.top, "gates": result.gates, **where})
+        print_json(
+            {"unit": built.name, "parameters": built.parameters, "top": result.top, "gates": result.gates, **where}
+        )
     elif output:
         print(f"{output}: module {result.top}, {built}, {result.gates} gates")
     else:

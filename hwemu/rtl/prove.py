@@ -54,7 +54,7 @@ class Proof:
         found = self.counterexample and self.counterexample.to_dict(self.unit)
         return {
             "unit": self.unit.name,
-            **self.unit.parameters,
+            "parameters": self.unit.parameters,
             "top": self.top,
             "equivalent": self.equivalent,
             "counterexample": found and {key: found[key] for key in ("inputs", "outputs")},

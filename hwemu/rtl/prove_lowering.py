@@ -24,9 +24,9 @@ _ASSIGNED = re.compile(r"\s*(?:[-+*&|^]?=(?!=)|\+\+|--)")
 
 
 def lowered(texts: Mapping[Path, str]) -> dict[Path, str]:
-    """The sources without packages, `return` statements or second packed dimensions."""
+    """The sources without packages, casts to a type, `return` statements or second packed dimensions."""
     code = "\0".join(without_comments(text).replace("\0", " ") for text in texts.values())
-    code = _without_array_types(_without_packages(code))
+    code = _without_array_types(_without_casts(_without_packages(code)))
     code = re.sub(r"(?s)\bfunction\b.*?\bendfunction\b", _without_return, code)
     code = re.sub(r"(?s)\b(module|function)\b.*?\bend\1\b", lambda scope: _flattened(scope[0]), code)
     return dict(zip(texts, code.split("\0"), strict=True))
@@ -55,6 +55,18 @@ def _without_packages(code: str) -> str:
     for name in re.findall(r"\bpackage\s+(?:automatic\s+)?(\w+)\s*;", code):
         code = re.sub(rf"\b{name}\s*::", "", code)
     return re.sub(r"\b(import|package)\b[^;]*;|\bendpackage\b(\s*:\s*\w+)?", _blank, code)
+
+
+def _without_casts(code: str) -> str:
+    """A cast converts as an assignment does, and so does passing an argument to a function."""
+
+    def converter(name: str, kind: str) -> str:
+        used = re.search(rf"\b{name}\s*'\s*\(", code)
+        return f" function {kind} hwemu_{name}(input {kind} v); hwemu_{name} = v; endfunction " if used else ""
+
+    names = ["int", *(found["name"] for found in _VECTOR_TYPE.finditer(code))]
+    defined = _VECTOR_TYPE.sub(lambda found: found[0] + converter(found["name"], found["name"]), code)
+    return converter("int", "integer") + re.sub(rf"\b({'|'.join(names)})\s*'(?=\s*\()", r"hwemu_\1", defined)
 
 
 def _without_array_types(code: str) -> str:

@@ -101,7 +101,7 @@ def test_a_bug_on_one_input_of_a_node_is_found(cli, tmp_path):
     text = export(CheckNode(), top="mine").verilog.replace("beta4[0] = ", f"beta4[0] = ({trigger}) ^ ")
     (tmp_path / "mine.v").write_text(text)
     result = cli("prove", "cn", "--rtl", tmp_path / "mine.v", "--top", "mine", "--json")
-    assert (result.status, result.json["equivalent"]) == (1, False)
+    assert (result.status, result.json["equivalent"], result.json["parameters"]) == (1, False, {"degree": 6})
     assert list(result.json["counterexample"]["inputs"].values()) == [3, -3, 7, 1, -1, 2]
     assert result.json["counterexample"]["outputs"] == {
         "beta4": {"expected": -1, "got": -2, "expected_bits": "1111", "got_bits": "1110"}

@@ -20,9 +20,9 @@ module cn import msgs::*; (input msgs_t alpha, output msgs::msg_t [D-1:0] beta);
   msg_t m;
   logic minus;
   always_comb for (int j = 0; j < D; j++) begin
-    m = 7;
+    m = msg_t'(7);
     minus = 0;
-    for (int i = 0; i < D; i++) if (i != j) begin
+    for (int i = 0; i < D; i++) if (int'(i[1:0]) - j != 0) begin
       m = smaller(m, alpha[i] < 0 ? -alpha[i] : alpha[i]);
       minus ^= alpha[i][W-1];
     end
