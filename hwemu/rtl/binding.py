@@ -153,8 +153,8 @@ def _lanes(ports: Sequence[Port], route: Route, pins: Pins) -> Iterator[_Lane]:
         port, slot = ports[min(i, len(ports) - 1)], slots[i % count]
         if len(slot) != (route.lane_bits or port.width) or len(slot) < port.width:
             name = pins.name_of(slot[0])
-            wide = pins.ports[name].integers and len(slot) > port.width
-            hint = f"; in a port map, give it lane_bits = {len(slot)}" if wide else ""
+            wide = len(slot) > port.width and not route.lane_bits
+            hint = f"; widen the design, or give lane_bits = {len(slot)} in a port map" if wide else ""
             raise InputError(f"{name} of {pins.top} has {len(slot)} bits, but {port.name} has {port.width}{hint}")
         if i >= len(ports) and not port.encoding.smallest <= route.pad <= port.encoding.largest:
             raise InputError(f"pad {route.pad} does not fit {port.encoding}")

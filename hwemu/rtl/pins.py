@@ -25,6 +25,8 @@ class ModulePort:
     """In VHDL, an element's indices from left to right, unless it is a single `std_logic`."""
     integers: range | None = None
     """In VHDL, an integer element's values from left to right. Its bits are those that synthesis gives it."""
+    unusable: str | None = None
+    """Why this output cannot be read. It is left open, unless it is asked for."""
 
     @property
     def size(self) -> int:
@@ -45,7 +47,9 @@ class Pins:
 
     def __init__(self, top: str, direction: str, ports: Iterable[ModulePort]) -> None:
         self.top, self.direction = top, direction
-        self.ports = {port.name: port for port in ports if port.direction == direction}
+        own = [port for port in ports if port.direction == direction]
+        self.ports = {port.name: port for port in own if not port.unusable}
+        self._unusable = {port.name.lower(): port.unusable for port in own if port.unusable}
         self.offset, self.width = {}, 0
         for name, port in self.ports.items():
             self.offset[name] = self.width
@@ -54,6 +58,8 @@ class Pins:
 
     def find(self, name: str) -> ModulePort | None:
         """The port of this name; failing that, in any letter case."""
+        if reason := self._unusable.get(name.lower()):
+            raise InputError(reason)
         return self.ports.get(name) or self.ports.get(self._folded.get(name.lower(), ""))
 
     def elements(self, reference: str) -> list[range]:

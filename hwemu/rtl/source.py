@@ -149,6 +149,13 @@ def _top(top: str | None, model: str | None, defined: list[str], text: str, vhdl
     use = r"(?:\bwork\.|\bcomponent\s+){}\b" if vhdl else r"(?<![\w$]){}(?:\s*#|\s+[\w\\]\S*\s*[(\[])"
     bodies = _DEFINITION[vhdl].sub(" ", text)
     roots = [name for name in defined if not re.search(use.format(re.escape(name)), bodies)]
+    # A module without ports is a test bench, and what it tests is a root in its place.
+    if benches := [
+        name for name in roots if not vhdl and re.search(rf"\bmodule\s+{re.escape(name)}\s*(\(\s*\)\s*)?;", text)
+    ]:
+        rest = re.sub(rf"(?s)\bmodule\s+{re.escape(benches[0])}\s*[(;].*?(\bendmodule\b|$)", "", text)
+        if others := [name for name in defined if name != benches[0]]:
+            return _top(None, model, others, rest, vhdl)
     if len(roots) == 1 or (model is not None and model in defined and all(r.startswith("hwemu_") for r in roots)):
         return roots[0] if len(roots) == 1 else str(model)
     raise InputError(f"give --top: the RTL has {', '.join(roots[:8]) if roots else f'no {kind}'}")

@@ -180,7 +180,8 @@ def test_vhdl_arrays_generics_and_packages_in_any_order(vectors, write):
 VHDL_INTEGERS = """
 package types is subtype word is integer range -7 to 7; type words is array (natural range <>) of word; end;
 use work.types.all;
-entity swap is port (alpha : in words(0 to 1); beta0 : out integer range 7 downto -8; beta1 : out word); end;
+entity swap is port (alpha : in words(0 to 1); beta0 : out integer range 7 downto -8; beta1 : out word;
+  busy : out boolean); end;
 architecture a of swap is begin beta0 <= alpha(1); beta1 <= alpha(0); end;
 """
 
@@ -189,8 +190,21 @@ architecture a of swap is begin beta0 <= alpha(1); beta1 <= alpha(0); end;
 def test_vhdl_integers_are_ports_and_their_ranges_hold(vectors, write):
     rtl = Rtl(write("swap.vhd", VHDL_INTEGERS))
     assert cosim(vectors("cn", degree=2), rtl).passed
+    with pytest.raises(InputError, match="busy of swap is of type boolean"):
+        cosim(vectors("cn", degree=2), Rtl(rtl.files, port_map=PortMap.from_dict({"ports": {"beta0": "busy"}})))
     assert "alpha takes -7 to 7, not -8" in cosim(vectors("cn", degree=2, zeta="keep"), rtl).said[-1]
     assert not cosim(vectors("cn", degree=2), Rtl(write("swap.vhd", VHDL_INTEGERS.replace("<= al", "<= -al")))).passed
+
+
+@needs_icarus
+def test_held_inputs_serve_outputs_of_different_latencies_and_a_bench_is_no_top(vectors, write):
+    text = """module m(input clk, input [3:0] alpha0, alpha1, output reg [3:0] beta0, output [3:0] beta1);
+      always @(posedge clk) beta0 <= alpha1;
+      assign beta1 = alpha0;
+    endmodule
+    module m_tb; m dut(); endmodule"""
+    port_map = PortMap.from_dict({"timing": {"clock": "clk", "latency": 1, "overlap": False}})
+    assert cosim(vectors("cn", degree=2), Rtl(write("m.v", text), port_map=port_map)).passed
 
 
 # It takes both alphas at once, gives one beta a beat, and cannot refuse a vector.

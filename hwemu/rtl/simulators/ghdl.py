@@ -56,9 +56,11 @@ class Ghdl(Simulator):
                 ports.append(ModulePort(name, direction, width, elements, integers=values))
                 continue
             if depth > 2 or not value.lstrip("(").startswith(("'", '"')) or re.match(r"bit(_vector)?\b", kind):
-                raise InputError(
-                    f"the port {name} of {top} is of type {kind}; ports must be made of std_logic or integer"
-                )
+                reason = f"the port {name} of {top} is of type {kind}; ports must be made of std_logic or integer"
+                if direction == "input":
+                    raise InputError(reason)
+                ports.append(ModulePort(name, direction, 0, unusable=reason))
+                continue
             bits = tuple(dict.fromkeys(place[-1] for place in places if place))
             elements = tuple(dict.fromkeys(place[0] for place in places if len(place) == 2))
             ports.append(ModulePort(name, direction, max(len(bits), 1), elements, bit_indices=bits))
