@@ -45,6 +45,8 @@ def parse_assignments(unit: Unit, texts: Mapping[str, str]) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for name, text in texts.items():
         members = [name] if name in ports else [n for n, port in ports.items() if port.bus == name != "order"]
+        if not members and name.startswith("order") and unit.design.nesting != "random":
+            raise InputError(f"{unit} has no port {shown(name)}: orders are ports only with --nesting random")
         if not members:
             raise InputError(f"{unit} has no port {shown(name)}{suggestion(name, ports)}")
         items = [text] if name in ports else _items(text)

@@ -112,3 +112,8 @@ def test_bad_input_is_named(cli, words, cause):
     result = cli("explain", *words.split())
     assert (result.status, result.out) == (2, "")
     assert cause in result.err
+
+
+def test_an_order_without_random_nesting_names_the_option(cli):
+    outcome = cli("explain", "vn", "gamma=7", "beta=7,7,-7", "order_p=3,2,1,0")
+    assert (outcome.status, "--nesting random" in outcome.err) == (2, True)
