@@ -56,7 +56,13 @@ class Log:
         readings(radix)
         self.unit_name, self.radix, naming = unit, radix, Naming(unit, rename or {})
         try:
-            self.table = Table(path, lambda key: naming.port(key) is not None, columns=columns, ignore=ignore)
+            self.table = Table(
+                path,
+                lambda key: naming.port(key) is not None,
+                columns=columns,
+                ignore=ignore,
+                remedy="skip it with --ignore REGEX",
+            )
         except NoHeader as error:
             raise InputError(_no_header(str(path), unit, error.seen)) from None
         named = naming.places(self.table)
@@ -146,14 +152,14 @@ class Log:
         others = self._others({self.column(name) for name in (*inputs, *outputs)})
         absent = [name for name in unit.outputs if name not in outputs]
         quiet = [name for name in unit.inputs if name not in inputs]
-        skipped = self.table.skipped
+        skipped, first = self.table.skipped, self.table.first_skipped
         notes = [
             self.reading in _READINGS and f"numbers without a prefix are read as {_READINGS[self.reading]}",
             self._from_one and "the log numbers its edges from 1, and this report from 0",
             others and f"columns left out: {_listed(others)}",
             absent and f"outputs that the log lacks: {_listed(absent)}",
             quiet and f"noise ports that the log lacks, taken as quiet: {_listed(quiet)}",
-            skipped and f"{skipped} line{'s' * (skipped > 1)} of other text skipped among the rows",
+            skipped and f"{skipped} line{'s' * (skipped > 1)} of other text skipped among the rows, from {first}",
         ]
         return [note for note in notes if isinstance(note, str)]
 

@@ -16,6 +16,7 @@ Line = tuple[int, str]
 _SEARCHED = 100_000
 """Lines in which the header must be found."""
 _ENOUGH_ROWS = 200
+_MOST_TAGS = 4
 
 
 @dataclass(frozen=True)
@@ -124,15 +125,21 @@ def _under(file: str, head: Sequence[Line], known: Known, place: int, names: lis
                 continue
             if _numeric(line) > 1 or (lines.is_row(line, separator, len(names), wanted) and _fits_any(line, names)):
                 options = [Layout(tuple(names), s, number + 1, line, prefixed) for s in (separator, *SEPARATORS)]
-                if _is_tagged(line):
-                    options += [replace(option, names=("", *names)) for option in options]
+                tags = range(1, _tags(line) + 1)
+                options += [replace(option, names=(*[""] * count, *names)) for count in tags for option in options]
                 return next(filter(_fits, options), options[0])
     return Layout(tuple(names), separator, number + 1, "", bool(PREFIX.match(header)))
 
 
-def _is_tagged(row: str) -> bool:
-    """Whether a row begins with a word or a time, such as `CN` or `[10]`, for which the header may have no name."""
-    return bool(re.match(r"\s*([\[@] ?\d|\d+ ?([munpf]?s\b|:)|[A-Za-z_]*[G-WYg-wy_]\w*[\s,;:])", row))
+def _tags(row: str) -> int:
+    """How many words and times, such as `[10] CN`, a row begins with. The header may have no names for them."""
+    cells = [cell for cell in lines.split(row, BLANK) if cell]
+    words = [
+        i + 1
+        for i, cell in enumerate(cells[:_MOST_TAGS])
+        if re.match(r"[\[@]|[A-Za-z_.]*[G-WYg-wy_]|\d+[munpf]?s\b", cell)
+    ]
+    return max([*words, int(bool(re.match(r"\s*\d+ ?:", row)))])
 
 
 def _fits_any(line: str, names: Sequence[str]) -> bool:

@@ -15,7 +15,8 @@ PREFIX = re.compile(r"^(?:[ \t]*#(?: KERNEL:)?|[^\s,;]*:\((?:report|assertion) n
 """What Questa, Riviera and GHDL put before each line that a bench prints."""
 TIME_UNIT = re.compile(r"(?<=\d) +(?=[munpf]?s\b)")
 PAIR = re.compile(
-    r"(?<![\w.])([^\W\d][\w.]*(?:\[\d+(?::\d+)?\]|\(\d+\))*) *[=:][ \t]*([^\s,;|=:(){}\[\]]*)(?![^\s,;|]* *=(?!>))"
+    r"(?<![\w.])([^\W\d][\w.]*(?:\[\d+(?::\d+)?\]|\(\d+\))*) *[=:](?! *[^\W\d][\w.\[\]()]*: )"
+    r"[ \t]*([^\s,;|=:(){}\[\]]*)(?![^\s,;|]* *=(?!>))"
 )
 PUNCTUATION = ",;|:=>"
 
@@ -24,6 +25,8 @@ _TO_BLANKS = str.maketrans(PUNCTUATION, " " * len(PUNCTUATION))
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A|#+\s*[,;])|//|%|--\s)")
 _TOKEN_END = re.compile(r"[\s,;|]+|(?<=[a-z]{2}[a-z.])(?=-?\d+(?:[\s,;|]|$))")  # a row may be glued to chatter
 _NO_VALUE = re.compile(r"(?i)-|-?nan|n/?a|null|none|true|false|#.*[!?]|#n/a")
+_VALUE_START = re.compile(r"(?![\d.]+([munpf]?s\b|%)|\d+[-/]\d+[-/]\d)[-+]?\d")
+_COUNT_OR_TIME = re.compile(r"\s*(\d+ *:|\d{3,} +[^\W\d]\S*) +[^\W\d]")  # `20: reset`, `800 vectors done`
 _WORD = re.compile(r"[^\W\d_]{2}|^[^\W\d_]$|\d[-/:]\d+[-/:]\d")
 
 
@@ -84,3 +87,32 @@ def is_row(line: str, separator: str, count: int, wanted: Sequence[int]) -> bool
     longest = max((len(list(run)) for kind, run in itertools.groupby(kinds) if kind == "v"), default=0)
     needed = min(max((len(wanted) + 1) // 2, kinds.count("w") + 1), len(wanted))
     return kinds.startswith("vv") or longest >= max(needed, 2)
+
+
+def _shape(token: str) -> str:
+    return re.sub(r"\d+(\.\d+)?", "0", token)
+
+
+def begins_as_row(line: str, separator: str, lead: Sequence[str]) -> bool:
+    """Whether a line with too few values for a row could be the start of one, which a message has cut short.
+
+    `lead` is what stands before the first value of a whole row, such as a time and a tag.
+
+    >>> [begins_as_row(line, BLANK, ["10"]) for line in ("20 oops", "20 3 oops", "20 reset released", "oops")]
+    [True, True, False, False]
+    """
+    tokens = [token for token in split(line, BLANK) if token]
+    led = len(list(itertools.takewhile(lambda pair: _shape(pair[0]) == _shape(pair[1]), zip(tokens, lead))))
+    rest = tokens[led:]
+    if not rest:
+        return led > 0
+    if _VALUE_START.match(rest[0]) or (is_number(rest[0]) and any(map(str.isdigit, rest[0]))):
+        return led > 0 or not _COUNT_OR_TIME.match(line)
+    if led and separator != BLANK and line.count(separator) >= led and separator in line.split(rest[0])[0]:
+        return True
+    return led > 0 and len(rest) == 1 and tokens[led - 1].isdigit() and ":" not in line
+
+
+def has_words(line: str, lead: Sequence[str]) -> bool:
+    """Whether a line says anything that a row does not."""
+    return any(_kind(token) == "w" and _shape(token) not in map(_shape, lead) for token in split(line, BLANK))

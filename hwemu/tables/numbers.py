@@ -16,7 +16,7 @@ _PREFIXED = [
         rf"(?P<base>2|8|10|16)#{_DIGITS}#",
     )
 ]
-_BARE = re.compile(rf"'?{_DIGITS}'?")
+_BARE = re.compile(rf"(')?{_DIGITS}(?(1)'?)")
 _UNKNOWN = re.compile(r"[xzuw?]")
 _REAL = re.compile(r"\d+([.,]\d*(e[+-]?\d\d?)?|e[+-]\d\d?)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")

@@ -81,7 +81,7 @@ class Table:
 
     The header is the line with the most names whose `column_key` is `known`. Rows of `name=value` need no header.
     Without `known`, or with `columns`, the table starts at the first line of numbers. Lines in which the regular
-    expression `ignore` is found are skipped.
+    expression `ignore` is found are skipped. `remedy` says how to have a line skipped that is taken for a damaged row.
     """
 
     def __init__(
@@ -91,8 +91,9 @@ class Table:
         *,
         columns: Sequence[str] | None = None,
         ignore: str | None = None,
+        remedy: str = "remove it",
     ) -> None:
-        self._text, self.file = TextFile(path), str(path)
+        self._text, self.file, self._remedy = TextFile(path), str(path), f"; if it is a message, {remedy}"
         try:
             self._ignore = None if ignore is None else re.compile(ignore)
         except re.error as error:
@@ -106,18 +107,23 @@ class Table:
         self.keys = tuple(map(column_key, self.names))
         self.skipped = 0
         """How many lines of chatter the last reading has passed over, below the header."""
+        self.first_skipped = ""
+        """The first of them, with its number."""
+        self._doubtful: tuple[int, InputError] | None = None
 
     def rows(self, columns: Sequence[int] | None = None, text: Collection[int] = ()) -> Iterator[Rows]:
         """These columns, by default all, in blocks that are never empty. Those in `text` need not hold numbers.
 
-        A row with too few or too many cells is an error, and so is a table without rows. It may be read again.
+        A row with too few or too many cells is an error, and so is a table without rows. So is a message that begins
+        as a row does, unless it comes after the last row, as `0 errors` does. The table may be read again.
         """
         layout, wanted = self._layout, list(range(len(self.names)) if columns is None else columns)
         names = [self.names[i] or f"column {i + 1}" for i in wanted]
         numeric = [i for i in wanted if i not in text]
         count, places, labels = self._plain_row(wanted)
         free = [k for k, i in enumerate(wanted) if i in text]
-        self.skipped, found = 0, False
+        lead = [token for token in lines.split(layout.sample, BLANK) if token][: min(numeric, default=0)]
+        self.skipped, self.first_skipped, self._doubtful, found = 0, "", None, False
         for first, raw in self._text.blocks():
             block = self._tidied(raw)
             ends, plain, cells = cut(block, layout.separator, count, places, free, labels)
@@ -129,7 +135,7 @@ class Table:
                 starts, more = np.concatenate([[0], ends[:-1] + 1]), {}
                 try:
                     for i, start, end in zip(others.tolist(), starts[others].tolist(), ends[others].tolist()):
-                        if start < end and (row := self._row(first + i, block[start:end].decode(), wanted, numeric)):
+                        if row := self._row(first + i, block[start:end].decode(), wanted, numeric, lead):
                             more[i] = row
                 except InputError as error:  # the rows above it come first, so that the first fault is the one told
                     failure, plain, cells = error, plain[plain < i], cells[plain < i]
@@ -137,6 +143,8 @@ class Table:
                     plain = np.concatenate([plain, list(more)])
                     order = np.argsort(plain)
                     plain, cells = plain[order], np.concatenate([cells, np.array(list(more.values()))])[order]
+            if self._doubtful and (later := plain + first > self._doubtful[0]).any():
+                failure, plain, cells = self._doubtful[1], plain[~later], cells[~later]
             if len(plain):
                 found = True
                 yield Rows(self.file, names, plain + first, cells)
@@ -169,18 +177,31 @@ class Table:
             block = re.sub(rb"(?m)^ *(#[ \d-]|//|%).*", b"", block)
         return block
 
-    def _row(self, number: int, line: str, wanted: Sequence[int], numeric: Sequence[int]) -> list[bytes] | None:
+    def _row(
+        self, number: int, line: str, wanted: Sequence[int], numeric: Sequence[int], lead: Sequence[str]
+    ) -> list[bytes] | None:
         """The wanted cells of a line that is not plain, or None for chatter."""
-        if lines.is_comment(line) or not line.strip(' \t,;|"'):
+        if not line.strip(' \t,;|"') or lines.is_comment(line):
             return None
         where = f"{self.file}, line {number}"
         cells = self._paired(where, line, wanted) if self._layout.paired else self._columns(where, line, numeric)
         if cells is None:
-            self.skipped += 1
+            self._skip(number, line, lead)
             return None
         if any(len(cells[i]) > _LONGEST_CELL for i in wanted):
             raise InputError(f"{where}: a value is longer than the limit of {_LONGEST_CELL} characters")
         return [cells[i].encode() for i in wanted]
+
+    def _skip(self, number: int, line: str, lead: Sequence[str]) -> None:
+        self.skipped += 1
+        self.first_skipped = self.first_skipped or f"line {number}: {shown(line.strip())}"
+        if self._layout.paired:
+            lead = []
+        if lines.begins_as_row(line, self._layout.separator, lead):
+            problem = f"{self.file}, line {number}: {shown(line.strip())} looks like a row that was cut short"
+            if not lines.has_words(line, lead):
+                raise InputError(problem)
+            self._doubtful = self._doubtful or (number, InputError(problem + self._remedy))
 
     def _columns(self, where: str, line: str, numeric: Sequence[int]) -> list[str] | None:
         separator, count = self._layout.separator, len(self.names)
@@ -200,6 +221,7 @@ class Table:
             values = f"{len(cells)} value{'s' * (len(cells) != 1)}"
             raise InputError(
                 f"{where}: the row has {values}, but the table has {needed} columns: {shown(line.strip())}"
+                + self._remedy * lines.has_words(line, lines.split(self._layout.sample, BLANK))
             )
         return cells + [""] * (count - len(cells))
 

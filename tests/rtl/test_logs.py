@@ -64,7 +64,7 @@ def test_what_is_left_out_is_told(check):
         "columns left out: time",
         "outputs that the log lacks: beta0, beta2",
         "noise ports that the log lacks, taken as quiet: xflip_0_0, xflip_1_0, xflip_2_0",
-        "1 line of other text skipped among the rows",
+        "1 line of other text skipped among the rows, from line 3: 'all done'",
     ]
 
 

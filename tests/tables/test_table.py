@@ -85,6 +85,8 @@ def read(tmp_path):
         body("t=5 x={} y={} sum={}", "starting"),
         body("# [10] adder: X = {:3}, Y = {:3} -> Sum = {:3}", "# x=1 is the first"),
         body("x: {} y: {} sum: {}", ""),
+        body("[10] adder: x: {}, y: {}, sum: {}", ""),
+        body("[10] adder {} {} {}", "x y sum"),
     ],
     ids=lambda content: ascii(content[:40]),
 )
@@ -120,11 +122,42 @@ def test_chatter_is_skipped(read, form, chatter):
         "#REF!,2,3",
         "1,2,1.000",
         "1,2 ERROR: the run has stopped",
+        "1 oops",
+        "-3 ERROR: the run has stopped",
+        "1VCD info: opened",
     ],
 )
 def test_a_damaged_row_is_reported_with_its_line(read, separator, row):
     with pytest.raises(InputError, match="line 3"):
         read(CLEAN.replace("-7,0,-7", row).replace(",", separator))
+
+
+@pytest.mark.parametrize("message", ["", " oops", "WARNING: the queue is full"])
+@pytest.mark.parametrize(
+    ("header", "lead", "values"),
+    [
+        ("t,x,y,sum", "20,", "1,2,3"),
+        ("tag,t,x,y,sum", "ADD,20,", "1,2,3"),
+        ("t x y sum", "20 ns ", "1 2 3"),
+        ("x y sum", "adder: ", "1 2 3"),
+        ("x y sum", "[20] adder ", "1 2 3"),
+        ("x y sum", "", "5'h1 5'h2 5'h3"),
+    ],
+)
+def test_a_row_cut_short_after_any_of_its_values_is_reported(read, header, lead, values, message):
+    for end in range(1, len(values) - 1):
+        with pytest.raises(InputError, match="line 3"):
+            read("\n".join([header, lead + values, lead + values[:end] + message, lead + values]))
+
+
+def test_a_message_may_begin_with_its_time_and_a_last_one_with_a_count(read):
+    assert read("t x y sum\n0 reset released\n10 ns done\n20 1 2 3\n0 errors\n") == [[1, 2, 3]]
+
+
+def test_a_doubtful_line_is_reported_when_the_next_row_is_in_a_later_block(read, monkeypatch):
+    monkeypatch.setattr(text, "BLOCK", 16)
+    with pytest.raises(InputError, match=r"line 5: '1 oops' looks like a row that was cut short; if it is a message"):
+        read(CLEAN + "1 oops\n" + "some chatter\n" * 9 + "1,2,3\n")
 
 
 @pytest.mark.parametrize("row", ["x=1 y=2", "x=1", "x=", "y=2 sum=3", "x=1 y= sum=3", "x=1 y=2 x=1 y=2 sum=3"])
