@@ -74,5 +74,5 @@ def command(
         print_json(verification.to_dict())
     else:
         print(*verification_lines(verification), sep="\n")
-    if not verification.ok:
+    if not verification.passed:
         raise typer.Exit(1)

@@ -72,7 +72,8 @@ class Verification:
     """Why a property could not be checked."""
 
     @property
-    def ok(self) -> bool:
+    def passed(self) -> bool:
+        """No outcome differs from theory."""
         return all(result.ok for result in self.properties)
 
     def __getitem__(self, name: str) -> PropertyResult:
@@ -80,7 +81,7 @@ class Verification:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "ok": self.ok,
+            "passed": self.passed,
             "design": self.design.to_dict(),
             "units": list(self.units),
             "seed": self.seed,

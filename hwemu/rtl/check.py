@@ -36,6 +36,7 @@ class CheckResult:
         return {
             "unit": self.unit.name,
             "parameters": self.unit.parameters,
+            "passed": self.passed,
             "rows": self.rows,
             "mismatches": self.mismatches,
             "outputs": list(self.outputs),

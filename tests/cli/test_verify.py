@@ -29,7 +29,7 @@ def replayed(cli, properties):
 )
 def test_expected_failures_exit_0_and_their_counterexamples_replay(cli, design):
     outcome = cli("verify", *design.split(), *QUICK, "--json")
-    assert (outcome.status, outcome.json["ok"]) == (0, True)
+    assert (outcome.status, outcome.json["passed"]) == (0, True)
     assert all({"name", "holds", "expected", "counterexample"} <= p.keys() for p in outcome.json["properties"])
     assert replayed(cli, outcome.json["properties"]) >= 8
 

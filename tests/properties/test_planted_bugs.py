@@ -27,7 +27,7 @@ def plant(monkeypatch):
 def caught(unit, *only, effort=0.1):
     verification = verify(unit, only=only or None, effort=effort)
     failed = {result.name: result.counterexample for result in verification.properties if not result.ok}
-    assert verification.ok == (not failed)
+    assert verification.passed == (not failed)
     return failed
 
 

@@ -57,7 +57,7 @@ def test_sound_rtl_has_every_property_of_its_unit(run):
 
 def test_the_projects_own_noisy_node_fails_just_where_theory_says():
     verification = verify(VariableNode(Design.preset("p1", bits=3), degree=2), rtl=Rtl(sim="icarus"), effort=0.01)
-    assert verification.ok
+    assert verification.passed
     assert [r.name for r in verification.properties if not r.holds] == ["vn-sign-preserving", "vn-unanimous"]
     assert verification["vn-unanimous"].counterexample.source == "rtl"
 
@@ -127,6 +127,6 @@ def test_a_difference_that_another_property_meets_and_that_never_returns_still_f
 def test_outputs_that_the_module_lacks_are_left_out(run):
     text = CHECK_NODE.replace("beta0, beta1, beta2);", "beta1, beta2); wire [5:0] beta0;")
     port_map = PortMap.from_dict({"ports": {"beta0": False}})
-    assert run(NODE, text, port_map=port_map).ok
+    assert run(NODE, text, port_map=port_map).passed
     failed = failures(run(NODE, text, "pair(alpha0, alpha1)", "pair(alpha0, alpha0)", port_map=port_map))
     assert failed["cn-order-independent"].outputs.keys() == {"beta1", "beta2"}

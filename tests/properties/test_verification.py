@@ -57,13 +57,13 @@ def test_two_bit_adders_mirror_their_faults_in_twos_but_wider_ones_in_the_same_n
 def test_every_unit_matches_density_evolution(name, data):
     designs = strategies.designs(max_bits=4, conventions=True, vn="extrinsic", cn="fold", self_correct=False)
     unit = data.draw(strategies.units(name, designs, max_degree=5))
-    assert verify(unit, only=SLOWER, effort=QUICK).ok
+    assert verify(unit, only=SLOWER, effort=QUICK).passed
 
 
 @pytest.mark.parametrize("options", [{"bits": 32}, {"bits": 12, "depth": 10}, {"bits": 9, "injection": "full-depth"}])
 def test_wide_words_find_their_counterexamples(options):
     verification = verify(Design(pa=0.1, px=0.1, **options), degree=3, effort=QUICK)
-    assert verification.ok
+    assert verification.passed
     assert all(result.expected is not None for result in verification.properties)
     assert max(map(abs, verification["cn-sign-preserving"].counterexample.inputs.values())) == 1
 
@@ -96,7 +96,7 @@ def test_a_table_is_expected_to_do_what_it_lists(function, row):
 def test_where_theory_says_nothing_a_failure_is_reported_and_passes():
     verification = verify(VariableNode(Design(zeta="keep")), only=["in-range", "matches-density-evolution"])
     result = verification["in-range"]
-    assert (result.holds, result.expected, verification.ok) == (False, None, True)
+    assert (result.holds, result.expected, verification.passed) == (False, None, True)
     assert -8 in result.counterexample.outputs.values()
     assert verification.skipped == {"matches-density-evolution": "zeta = keep is not symmetric"}
 
