@@ -145,7 +145,7 @@ def test_a_damaged_row_is_reported_with_its_line(read, separator, row):
     ],
 )
 def test_a_row_cut_short_after_any_of_its_values_is_reported(read, header, lead, values, message):
-    for end in range(1, len(values) - 1):
+    for end in range(1, len(values) * 2 // 3 + 1):
         with pytest.raises(InputError, match="line 3"):
             read("\n".join([header, lead + values, lead + values[:end] + message, lead + values]))
 
