@@ -1,5 +1,5 @@
 // A saturating 5-bit adder as one would write it, for `hwemu faults adder --rtl`.
-module my_adder (
+module saturating_adder (
     input  logic signed [4:0] x,
     input  logic signed [4:0] y,
     output logic signed [4:0] sum
