@@ -1,4 +1,4 @@
-"""A user's own distribution of γ, from a text file."""
+"""A user's own distribution, of γ or of a port, from a text file."""
 
 import csv
 import math
@@ -11,10 +11,10 @@ from hwemu.design import Design
 from hwemu.errors import InputError, shown
 from hwemu.files import StrPath, read_text
 
-_SLACK = 1e-4  # room for probabilities that were rounded to be written down
+_SLACK = 1.000001e-4  # room for probabilities that were rounded to be written down
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _PROBABILITY_HEADING = re.compile(r"p$|p\(|pr$|pr\(|prob|pmf|mass", re.IGNORECASE)
-
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # not a spreadsheet's #N/A or #DIV/0!
 _VALUE_HEADING = re.compile(r"val|gamma|γ|llr|level", re.IGNORECASE)
 
 _Row = tuple[int, list[float]]
@@ -27,19 +27,24 @@ def read_distribution(path: StrPath, design: Design) -> Floats:
     from −Q up, in one row or one column. Commas, semicolons, tabs or spaces separate the fields. Headings above the
     numbers, and comments from a #, are skipped. So are other columns, if headings name the two that matter.
     """
-    text = read_text(path, limit=4 << 20)
     largest = largest_gamma(design)
+    return read_probabilities(path, f"the {design.channel_bits}-bit input", range(-largest, largest + 1))
+
+
+def read_probabilities(path: StrPath, name: str, values: range) -> Floats:
+    """The probability of each of `values`, from a file such as `read_distribution` takes."""
+    text = read_text(path, limit=4 << 20)
     try:
         rows = _rows(text)
         if len(rows[0][1]) == 2:
-            listed = _by_value(rows, largest)
+            listed = _by_value(rows, values)
         elif len(rows) == 1 or len(rows[0][1]) == 1:
             listed = np.array([number for _, numbers in rows for number in numbers])
         else:
             raise InputError(
                 f"line {rows[0][0]} has {len(rows[0][1])} fields; write a value and its probability on each line"
             )
-        return check_distribution(f"the {design.channel_bits}-bit input", listed, 2 * largest + 1, _SLACK)
+        return check_distribution(name, listed, len(values), _SLACK)
     except (InputError, csv.Error) as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -49,7 +54,7 @@ def _rows(text: str) -> list[_Row]:
     rows: list[_Row] = []
     heading: list[str] = []
     for line, content in enumerate(text.replace("\x1a", "").split("\n"), 1):
-        cells = _cells(content.partition("#")[0])
+        cells = _cells(_COMMENT.split(content)[0])
         fields = [cell for cell in _chosen(heading, cells) if cell]
         numbers = [_number(field) for field in fields]
         if not rows and all(number is None for number in numbers[:1]) and not _looks_like_data(fields, numbers):
@@ -96,15 +101,15 @@ def _number(field: str) -> float | None:
     return float(digits) / (100 if field.endswith("%") else 1)
 
 
-def _by_value(rows: list[_Row], largest: int) -> Floats:
-    listed = np.zeros(2 * largest + 1)
+def _by_value(rows: list[_Row], values: range) -> Floats:
+    listed, allowed = np.zeros(len(values)), f"from {values[0]} to {values[-1]}"
     seen: dict[float, int] = {}
     for line, (value, probability) in rows:
-        if not value.is_integer() or abs(value) > largest:
-            raise InputError(f"line {line}: a value must be a whole number from -{largest} to {largest}, not {value:g}")
+        if not value.is_integer() or int(value) not in values:
+            raise InputError(f"line {line}: a value must be a whole number {allowed}, not {value:g}")
         if seen.setdefault(value, line) != line:
             raise InputError(f"line {line}: the value {value:g} is already on line {seen[value]}")
         if not 0 <= probability <= 1:
             raise InputError(f"line {line}: a probability must be from 0 to 1, not {probability:g}")
-        listed[int(value) + largest] = probability
+        listed[int(value) - values[0]] = probability
     return listed

@@ -74,25 +74,28 @@ HtmlFile = Annotated[Path | None, _option(_REPORTS, "FILE", "Write one self-cont
 
 
 def distribution_inputs(unit: "Unit", assignments: Sequence[str]) -> "Inputs":
-    from hwemu.channels.distribution_file import read_distribution
-    from hwemu.design import Design
+    """A file without a name is for every word that has no file of its own."""
+    from hwemu.channels.distribution_file import read_probabilities
     from hwemu.faults import independent_inputs
     from hwemu.faults.inputs import data_ports, ports_named
 
-    distributions = {}
+    files: dict[str, str] = {}
     for assignment in assignments:
         name, equals, file = assignment.partition("=")
-        names = [name]
         if not equals or Path(assignment).exists():
-            ports = data_ports(unit).values()
-            widest = [port for port in ports if port.width > 1] or ports
-            names, file = list(dict.fromkeys(port.bus for port in widest)), assignment
-        for name in names:
-            encoding = ports_named(unit, name)[0].encoding
-            if name in distributions:
-                raise InputError(f"{name} is given two distributions")
-            if encoding.width > 16:
-                raise InputError(f"a distribution is for a port of at most 16 bits, and {shown(name)} has more")
-            listed = read_distribution(file, Design(bits=encoding.width + (not encoding.signed))).tolist()
-            distributions[name] = {value: p for value, p in enumerate(listed, -encoding.largest) if p}
+            name, file = "", assignment
+        if name in files:
+            raise InputError(f"{name or 'every word'} is given two distributions")
+        files[name] = file
+    if "" in files:
+        ports = data_ports(unit).values()
+        words = [port for port in ports if port.width > 1] or ports
+        files = dict.fromkeys((port.bus for port in words), files.pop("")) | files
+    distributions = {}
+    for name, file in files.items():
+        encoding = ports_named(unit, name)[0].encoding
+        if encoding.width > 16:
+            raise InputError(f"a distribution is for a port of at most 16 bits, and {shown(name)} has more")
+        values = range(-encoding.largest if encoding.signed else 0, encoding.largest + 1)
+        distributions[name] = read_probabilities(file, name, values)
     return independent_inputs(unit, distributions)

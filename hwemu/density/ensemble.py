@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from hwemu.codes import Code
 
 MAX_DEGREE = 1000
-_SLACK = 1e-4  # published fractions are rounded to five digits or so
+_SLACK = 1.000001e-4  # published fractions are rounded to five digits or so
 
 Fractions = tuple[tuple[int, float], ...]
 

@@ -48,3 +48,9 @@ def test_a_distribution_is_read_as_people_save_it(read, text, encoding):
 def test_a_bad_file_is_refused_with_the_cause(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "#NAME?"])
+def test_a_spreadsheets_error_is_not_a_comment(read, cell):
+    with pytest.raises(InputError, match=r"line 2: .* is not a number"):
+        read(f"-1,0.00001\n{cell},0.00001\n1,0.99998\n")
