@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hwemu.channels import Channel, Floats, check_channel, check_scale
-from hwemu.density.channel_axis import cases_at, channel_axis, sign
+from hwemu.density.channel_axis import better_channels, cases_at, sign
 from hwemu.density.ensemble import Ensemble, EnsembleLike
 from hwemu.density.evolution import check_iterations
 from hwemu.density.recursion import SMALLEST_RATE, FaultRate, Recursion
@@ -66,8 +66,7 @@ def fault_budget(
     scale, target, iterations = check_scale(design, channel, scale), check_target(target), check_iterations(iterations)
     if check_channel(channel, parameter).ndim:
         raise InputError("fault_budget takes one channel value")
-    position, scan = sign(channel) * float(parameter), channel_axis(channel).scan
-    better, watched = scan[scan < position], [position]
+    better, watched = sign(channel) * better_channels(channel, parameter), [sign(channel) * float(parameter)]
     top = math.log10(LARGEST_RATE[vary])
     bottom = math.log10(max(min(1e-12, target * 1e-6), SMALLEST_RATE))
     rates = np.linspace(bottom, top, round((top - bottom) / _STEP) + 1)

@@ -26,6 +26,12 @@ def channel_axis(channel: Channel, tolerance: float | None = None) -> Axis:
     return Axis(_AWGN_SCAN, lambda _: tolerance or 1e-3, noise=lambda position: 10 ** (position / 10))
 
 
+def better_channels(channel: Channel, parameter: float) -> Floats:
+    """The scan's crossovers or SNRs that are better than this one."""
+    scan = channel_axis(channel).scan
+    return sign(channel) * scan[scan < sign(channel) * parameter]
+
+
 def scan_step(channel: Channel, position: float) -> float:
     """A little more than the scan's step, where thresholds lie."""
     return 0.04 * position if channel == "bsc" else 0.101

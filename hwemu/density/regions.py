@@ -50,6 +50,8 @@ class Region:
     transitions: tuple[Transition | None, ...]
     functional: Flags
     """Where the decoder is useful, and the channel no worse than the functional threshold."""
+    lower_bound: float
+    """Proposition 1: the least at any of the rates. It is concave in pa, so that is at an end."""
 
     @property
     def useful(self) -> Flags:
@@ -135,6 +137,7 @@ def region(
         thresholds=sign(channel) * ends,
         transitions=tuple(edge.transition for edge in edges),
         functional=improves(mapped.limit, input_error) & (shown <= known[:, None]),
+        lower_bound=min(recursion.lower_bound(end if vary == "pa" else None) for end in columns[[0, -1]].tolist()),
     )
 
 

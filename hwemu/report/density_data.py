@@ -80,6 +80,7 @@ def _region(region: Region) -> Record:
         "rates": region.rates.tolist(),
         "parameters": region.parameters.tolist(),
         "input_error": region.input_error.tolist(),
+        "lower_bound": region.lower_bound,
         "thresholds": _listed(region.thresholds),
         "transitions": list(region.transitions),
         "behaviour": region.limits.behaviour.tolist(),

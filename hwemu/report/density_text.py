@@ -14,9 +14,10 @@ from hwemu.report.density_data import Result
 
 _ALL_ITERATIONS = 30  # up to this many, each has a row
 _REGION_ROWS = 12
+_NARROW = {"bsc": 2e-5, "awgn": 2e-3}  # a wider bracket leaves more than the last digit open
 
 _AXES = {"bsc": "crossover", "awgn": "SNR (dB)"}
-_TRANSITIONS = {
+TRANSITIONS = {
     "jump": "the limit jumps there, so the hardware is admissible",
     "oscillation": "convergence is lost there, with no jump, so the hardware is not admissible",
     "steepest": "the limit rises fastest there, with no jump, so the hardware is not admissible",
@@ -40,10 +41,7 @@ def described(result: Result) -> str:
         case FaultBudget():
             table, findings = [], _budget(result)
         case Region():
-            table, findings = (
-                _region(result),
-                [(f"Channels are given by {_AXES[result.channel]}; ranges, by the map's points.",)],
-            )
+            table, findings = _region(result), _region_notes(result)
     return "\n\n".join(_aligned(rows) for rows in (_setting(result), table, findings) if rows)
 
 
@@ -115,7 +113,9 @@ def _threshold(result: Threshold) -> _Rows:
         ebn0 = result.threshold + ebn0_offset(result.ensemble.rate)
         text = f"crossover {value}" if result.channel == "bsc" else f"SNR {value} dB (Eb/N0 {ebn0:.3f} dB)"
         rows = [(kind_name(result), text)]
-        rows += [("transition", _TRANSITIONS[result.transition])] if result.transition else []
+        if result.bracket and abs(result.bracket[1] - result.bracket[0]) > _NARROW[result.channel]:
+            rows.append(("bracket", " to ".join(channel_value(result.channel, end) for end in result.bracket)))
+        rows += [("transition", TRANSITIONS[result.transition])] if result.transition else []
     rows += [("reason" if result.threshold is None else "note", result.reason)] if result.reason else []
     return rows + ([("lower bound", f"{result.lower_bound:.4g}")] if result.lower_bound else [])
 
@@ -160,6 +160,15 @@ def _region(region: Region) -> _Rows:
         areas = stretches(region.useful[row]), stretches(region.limits.periodic[row])
         table.append((f"{region.rates[row]:.3g}", threshold, region.transitions[row] or "-", *areas, *worst))
     return table
+
+
+def _region_notes(region: Region) -> _Rows:
+    notes = [f"Channels are given by {_AXES[region.channel]}; ranges, by the map's points."]
+    if missed := " or ".join(f"{target:g}" for target in region.targets if target <= region.lower_bound):
+        notes.append(f"No point can be below {missed}: the lower bound is at least {region.lower_bound:.4g}.")
+    if undecided := int(region.limits.undecided.sum()):
+        notes.append(f"The limit is undecided at {undecided} of {region.limits.low.size} points.")
+    return [(note,) for note in notes]
 
 
 def _answer(flag: object) -> str:

@@ -31,3 +31,10 @@ def test_bad_input_is_refused_before_the_work(cli, arguments, message):
     outcome = cli("region", "bsc", *arguments.split())
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.err
+
+
+def test_the_text_names_a_target_below_the_lower_bound_and_counts_undecided_points(cli):
+    words = "region", "bsc", "--vary", "pa", "--rates", "3e-3:3e-2", "--points", 2, "--iterations", 2
+    said = cli(*words, "--target", 1e-5, "--target", 1e-3).out
+    assert "No point can be below 1e-05: the lower bound is at least 0.0001." in said
+    assert "undecided at 4 of 4 points" in said

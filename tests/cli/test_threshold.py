@@ -54,3 +54,9 @@ def test_bad_input_gets_no_number(cli, arguments, message):
     outcome = cli("threshold", *arguments.split())
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.err
+
+
+def test_a_coarse_threshold_shows_its_bracket(cli):
+    line = next(line for line in cli("threshold", "bsc", "--tolerance", 0.1).out.splitlines() if "bracket" in line)
+    _, low, _, high = line.split()
+    assert float(low) < 0.07714 < float(high)
