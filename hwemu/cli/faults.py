@@ -86,6 +86,7 @@ def command(
     evolved = has_channel and inputs is None and not distributions
     if inputs not in (None, "uniform"):
         log = open_log(Path(inputs or ""), name, radix, rename, columns, ignore)
+    check_choice("--harm", harm, HARMS)
     _refuse_idle(
         ("--inputs", inputs, not distributions, "no --distribution"),
         ("--radix, --rename, --columns or --ignore", radix or rename or columns or ignore, log, "a log"),
@@ -100,11 +101,11 @@ def command(
         ),
         ("--target", target, has_channel or threshold, "--threshold, or a channel: give --bsc or --snr"),
         ("--symmetrize", symmetrize or None, threshold or target, "--threshold or --target"),
+        ("--harm", harm != "error" or None, nets or curve or html or table == "curve", "--nets, --curve or --html"),
         ("--table", table, csv, "--csv"),
         ("--table nets", table == "nets" or None, nets, "--nets"),
     )
     check_choice("--nets", nets or "flip", NET_FAULTS)
-    check_choice("--harm", harm, HARMS)
     named = [
         Path(name) for given in (inputs or "", *(distributions or ())) for name in (given, given.partition("=")[2])
     ]

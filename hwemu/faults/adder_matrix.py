@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ from hwemu.words import Encoding
 MAX_BITS = 8
 _SAMPLES = 1 << 20
 _MAX_CELLS = 1 << 23  # of one layer's states × sums
+_PAIRS_AT_ONCE = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ class MatrixMaker:
         self._encoding = encoding = unit.outputs["sum"].encoding
         if encoding.width > MAX_BITS:
             raise InputError(f"a transition matrix is for an adder of at most {MAX_BITS} bits, not {encoding.width}")
-        self._subject, self._noise, self._effort = subject, noise, effort
+        self._subject, self._noise, self._effort, self._any_rate = subject, noise, effort, any_rate
         size, sources = 2 * encoding.largest + 1, inputs.sources(unit)
         x, y = (to_patterns(encoding, index - encoding.largest) for index in np.divmod(np.arange(size * size), size))
         self._pairs = {"x": x, "y": y}
@@ -85,12 +87,14 @@ class MatrixMaker:
             np.add.at(self._weights, _places(encoding, batch["x"]) * size + _places(encoding, batch["y"]), weights)
         values = subject.simulator.values(unit.planes(self._pairs), len(x))
         self._sums = _places(encoding, patterns_on(subject.netlist.outputs["sum"], values, len(x)))
-        self._exact = None if effort.samples else self._diagram(any_rate)
 
-    def _diagram(self, any_rate: bool) -> tuple[Twin, Diagram] | None:
+    @cached_property
+    def _exact(self) -> tuple[Twin, Diagram] | None:
+        if self._effort.samples:
+            return None
         ports = self._subject.unit.inputs
         pairs = Source((ports["x"], ports["y"]), (self._pairs, self._weights))
-        noise = dataclasses.replace(self._noise, gate_rate=0.5) if any_rate else self._noise
+        noise = dataclasses.replace(self._noise, gate_rate=0.5) if self._any_rate else self._noise
         try:
             circuit = twin(self._subject, noise, [pairs, *self._others], "sum", None)
             diagram = circuit.diagram(Budget(10_000_000))
@@ -99,8 +103,8 @@ class MatrixMaker:
         cells = max(layer.shape[1] for layer in diagram.layers) << self._encoding.width
         return (circuit, diagram) if cells <= _MAX_CELLS and circuit.sources[0] is pairs else None
 
-    def _by_operands(self, gate_rate: float) -> tuple[Array, Sample | None]:
-        """The probability of each pattern of the sum, for each pair of operands."""
+    def _by_operands(self, gate_rate: float) -> tuple[Array, Array, Sample | None]:
+        """Rows of the probability of each pattern of the sum, and the row of each pair of operands."""
         patterns, count = np.eye(1 << self._encoding.width), len(self._sums)
         if self._exact:
             circuit, diagram = self._exact
@@ -108,7 +112,7 @@ class MatrixMaker:
             for i, source in reversed(list(enumerate(circuit.sources))[1:]):
                 is_gate = source.ports[0].name not in self._subject.unit.inputs
                 chances = diagram.back(i, np.array([1 - gate_rate, gate_rate]) if is_gate else source.table[1], chances)
-            return chances[diagram.layers[0][:, 0]], None
+            return chances, diagram.layers[0][:, 0], None
         sampler = Sampler(self._subject, dataclasses.replace(self._noise, gate_rate=gate_rate), self._effort.seed)
         coins = [source for source in self._others if source.ports[0].kind == "coin"]
         rounds = -(-(self._effort.samples or _SAMPLES) // count)
@@ -119,24 +123,36 @@ class MatrixMaker:
             clean, faulty, _ = sampler.run(batch | draw(coins, sampler.streams, len(rows)))
             np.add.at(chances, (rows, faulty["sum"]), sampler.scale / rounds)
             np.add.at(chances, (rows, clean["sum"]), sampler.spared / rounds)
-        return chances, Sample(rounds * count, sampler.scale)
+        return chances, np.arange(count), Sample(rounds * count, sampler.scale)
+
+    def check_faithful(self) -> None:
+        """Density evolution adds as the design does, so it says nothing of a module that adds otherwise."""
+        unit = self._subject.unit
+        quiet = {name: np.zeros_like(self._pairs["x"]) for name in unit.inputs}
+        if wrong := int((_places(self._encoding, unit.evaluate(quiet | self._pairs)["sum"]) != self._sums).sum()):
+            raise InputError(
+                f"without faults, {self._subject.module} differs from this design's adder on {wrong} of "
+                f"{len(self._sums)} pairs, so density evolution would describe another decoder; "
+                "`hwemu identify --rtl` finds its design"
+            )
 
     def at(self, gate_rate: float) -> AdderMatrix:
+        from scipy.sparse import csr_array
+
         encoding, sums, weights = self._encoding, self._sums, self._weights
         size = 2 * encoding.largest + 1
-        by_pattern, sample = self._by_operands(gate_rate)
-        by_pair = by_pattern @ np.eye(size)[_places(encoding, np.arange(size + 1))]
+        by_pattern, row_of, sample = self._by_operands(gate_rate)
         mass = np.bincount(sums, weights, size)
         odds = np.where(mass[sums] > 0, weights, 1.0)
-        matrix = np.zeros((size, size))
-        np.add.at(matrix, sums, (odds / np.bincount(sums, odds, size)[sums])[:, None] * by_pair)
+        mean = csr_array((odds / np.bincount(sums, odds, size)[sums], (sums, row_of)), (size, len(by_pattern)))
+        matrix = _by_value(encoding, mean @ by_pattern)
         never = np.flatnonzero(np.bincount(sums, minlength=size) == 0)  # a user's circuit may skip a value
         matrix[never, never] = 1
 
         # The diagonal is close to 1, where a small rate is lost, so all that follows is taken from the other entries.
         off = 1 - np.eye(size)
-        errors, pair_errors, values = matrix * off, by_pair * off[sums], np.arange(size) - encoding.largest
-        rate, pair_rates = float(mass @ errors.sum(axis=1)), pair_errors.sum(axis=1)
+        errors, values = matrix * off, np.arange(size) - encoding.largest
+        rate = float(mass @ errors.sum(axis=1))
 
         def distance(first: Array, second: Array, shares: Array) -> float:
             gap = first - second
@@ -146,14 +162,20 @@ class MatrixMaker:
             design = Design(bits=2, posterior_bits=encoding.width, pa=1.0).replace(injection=injection)
             return rate * injection_matrix(design) * off
 
+        spread, pair_rates = 0.0, np.empty(len(sums))
+        for start in range(0, len(sums), _PAIRS_AT_ONCE):
+            part = slice(start, start + _PAIRS_AT_ONCE)
+            pair_errors = _by_value(encoding, by_pattern[row_of[part]]) * off[sums[part]]
+            spread += distance(pair_errors, errors[sums[part]], weights[part])
+            pair_rates[part] = pair_errors.sum(axis=1)
         among = {int(v): pair_rates[(sums == v) & (weights > 0)] for v in np.flatnonzero(mass)}
         widest = max(among, key=lambda v: float(np.ptp(among[v])))
         return AdderMatrix(
             matrix=matrix,
             error_probability=rate,
             sign_error_probability=float(mass @ (matrix * (np.outer(values, values) < 0)).sum(axis=1)),
-            zeta_probability=float(weights @ by_pattern[:, encoding.zeta]),
-            operand_spread=distance(pair_errors, errors[sums], weights),
+            zeta_probability=float(weights @ by_pattern[row_of, encoding.zeta]),
+            operand_spread=spread,
             widest_sum=widest - encoding.largest,
             widest_range=(float(among[widest].min()), float(among[widest].max())),
             distances={name: distance(errors, model(name), mass) for name in ("full-depth", "sign-preserving")},
@@ -162,6 +184,13 @@ class MatrixMaker:
             unseen_sums=tuple(values[mass == 0].tolist()),
             sample=sample,
         )
+
+
+def _by_value(encoding: Encoding, by_pattern: Array) -> Array:
+    """Columns for −Θ … +Θ, from those for each pattern."""
+    result = by_pattern[:, to_patterns(encoding, np.arange(-encoding.largest, encoding.largest + 1))]
+    result[:, _places(encoding, np.array([encoding.zeta]))[0]] += by_pattern[:, encoding.zeta]
+    return result
 
 
 def _places(encoding: Encoding, patterns: Array) -> Array:

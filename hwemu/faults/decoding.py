@@ -11,13 +11,16 @@ from typing import Any
 
 from hwemu import density
 from hwemu.channels import Channel, Floats, check_scale
+from hwemu.density.channel_axis import better_channels
 from hwemu.density.ensemble import EnsembleLike
+from hwemu.density.searches import Transition
 from hwemu.density.thresholds import check_target
 from hwemu.design import Design
 from hwemu.errors import InputError
 from hwemu.faults.adder_matrix import AdderMatrix
 
-_HIGHEST_RATE = 0.1
+_DECADES_TRIED = 13  # for a first rate that meets the target, since noise may help
+_UNDECIDED = "the limit is undecided"
 _TOLERANCE = 1.01
 
 
@@ -29,6 +32,7 @@ class GateThreshold:
     target: float | None
     threshold: float | None
     """A crossover probability, or an SNR in dB."""
+    transition: Transition | None
     reason: str | None
     symmetrized: bool
 
@@ -43,7 +47,9 @@ class GateBudget:
     scale: float
     target: float
     gate_rate: float | None
-    """The largest, to 1%, with which the error probability ends below the target. None if no rate tried does."""
+    """The largest, to 1%, with which the error probability ends below the target, here and on every better channel."""
+    reason: str | None
+    """Why there is none, or why it may be larger."""
     symmetrized: bool
 
     def to_dict(self) -> dict[str, Any]:
@@ -70,7 +76,8 @@ def gate_threshold(
 ) -> GateThreshold:
     usable = _usable(matrix, symmetrize) if matrix.error_probability else None
     found = density.threshold(design, channel, scale=scale, target=target, ensemble=ensemble, adder_matrix=usable)
-    return GateThreshold(channel, found.scale, found.kind, found.target, found.threshold, found.reason, symmetrize)
+    findings = found.threshold, found.transition, found.reason
+    return GateThreshold(channel, found.scale, found.kind, found.target, *findings, symmetrize)
 
 
 def gate_budget(
@@ -86,20 +93,34 @@ def gate_budget(
     """Coming from small rates by decades, the end of the first stretch that meets the target."""
     scale, target = check_scale(design, channel, scale), check_target(target)
 
-    def meets(rate: float) -> bool:
+    def miss(rate: float) -> str | None:
+        """Why this rate does not meet the target."""
         matrix = _usable(matrix_at(rate), symmetrize)
-        limits = density.error_limits(design, channel, [parameter], scale=scale, ensemble=ensemble, adder_matrix=matrix)
-        return bool(limits.high[0] < target)
+        for channels in ([parameter], better_channels(channel, parameter)):
+            found = density.error_limits(design, channel, channels, scale=scale, ensemble=ensemble, adder_matrix=matrix)
+            if found.lower_bound >= target:
+                return f"the error probability stays at or above {found.lower_bound:.4g}, the lower bound"
+            if not (found.limit < target).all():
+                return "the target is missed" if (found.high >= target).any() or found.periodic.any() else _UNDECIDED
+        return None
 
-    low, high = None, None
+    def result(rate: float | None, reason: str | None) -> GateBudget:
+        return GateBudget(channel, parameter, scale, target, rate, reason, symmetrize)
+
     start = math.floor(math.log10(target)) - 3
-    for exponent in range(start, min(start + 12, round(math.log10(_HIGHEST_RATE))) + 1):
-        if meets(10.0**exponent):
-            low = 10.0**exponent
-        elif low:
-            high = 10.0**exponent
+    rates = [10.0**exponent for exponent in range(start, 0)]
+    first = next((i for i, rate in enumerate(rates[:_DECADES_TRIED]) if not miss(rate)), None)
+    if first is None:
+        return result(None, f"even at a gate rate of {rates[0]:g}, {miss(rates[0])}")
+    low, why = rates[first], None
+    for high in rates[first + 1 :]:
+        if why := miss(high):
             break
-    while low and high and high > low * _TOLERANCE:
+        low = high
+    else:
+        return result(low, "no higher rate was tried")
+    while high > low * _TOLERANCE:
         middle = low * math.sqrt(high / low)
-        low, high = (middle, high) if meets(middle) else (low, middle)
-    return GateBudget(channel, parameter, scale, target, low, symmetrize)
+        missed = miss(middle)
+        low, high, why = (low, middle, missed) if missed else (middle, high, why)
+    return result(low, f"just above it, {why}" if why == _UNDECIDED else None)

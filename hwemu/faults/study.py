@@ -100,10 +100,11 @@ class FaultStudy:
     ) -> Self:
         """The approximate threshold of a decoder whose adders all have this one's matrix."""
         check_choice("the threshold's channel", channel, CHANNELS)
-        study = self.with_matrix()
-        assert study.matrix is not None
-        found = gate_threshold(self.unit.design, study.matrix, channel, scale, target, ensemble, symmetrize)
-        return dataclasses.replace(study, threshold=found)
+        maker = self._maker(any_rate=False)
+        maker.check_faithful()
+        matrix = self.matrix or maker.at(self.noise.gate_rate)
+        found = gate_threshold(self.unit.design, matrix, channel, scale, target, ensemble, symmetrize)
+        return dataclasses.replace(self, matrix=matrix, threshold=found)
 
     def with_budget(
         self,
@@ -117,6 +118,7 @@ class FaultStudy:
     ) -> Self:
         """The approximate gate rate, in these adders, up to which a decoder reaches a target error probability."""
         channel, maker = one_channel(bsc, snr), self._maker(any_rate=True)
+        maker.check_faithful()
         found = gate_budget(self.unit.design, maker.at, *channel, scale, target, ensemble, symmetrize)
         return dataclasses.replace(self, budget=found)
 

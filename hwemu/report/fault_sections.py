@@ -9,6 +9,7 @@ from hwemu.faults.evolved import channel_text
 from hwemu.faults.joint import OutputErrors, Sample
 from hwemu.faults.protection import ProtectionCurve
 from hwemu.faults.ranking import Ranking
+from hwemu.report.density_text import TRANSITIONS
 from hwemu.report.fault_tables import Point, assignments
 
 HARM_NAMES = {"error": "P(error)", "sign": "P(sign error)", "magnitude": "mean |error|"}
@@ -88,7 +89,9 @@ def _outputs(study: FaultStudy, most: int | None) -> Iterator[Section]:
     outputs, method = study.outputs, _method(study, study.sample)
     said = ["Brackets are 95% confidence intervals."] if study.sample else []
     if not study.noisy:
-        said = ["Nothing in this unit can fail. Give a rate (--pa, --pc, --px, --pscu or --gate-rate), or --nets."]
+        idle = " or ".join(rate for rate in ("pa", "pc", "px", "pscu") if getattr(study.unit.design, rate))
+        advice = f"It has no operator that {idle} strikes. Give another rate" if idle else "Give a rate"
+        said = [f"Nothing in this unit can fail. {advice} (--pa, --pc, --px, --pscu or --gate-rate), or --nets."]
     yield Section("outputs", f"Outputs ({method})", said, _RATES_HEADER, [_rates(*item) for item in outputs.items()])
     if not study.noisy:
         return
@@ -203,15 +206,22 @@ def _matrix(study: FaultStudy, matrix: AdderMatrix) -> Section:
 
 
 def _decoder(study: FaultStudy) -> list[str]:
-    said = []
+    if not (study.threshold or study.budget):
+        return []
+    said = [f"Messages have {study.unit.design.bits} bits, and sums {study.unit.design.posterior_bits}."]
     if found := study.threshold:
         kind = f"threshold for a target of {found.target:g}" if found.target else f"{found.kind} threshold"
         where = f"none: {found.reason}" if found.threshold is None else channel_text(found.channel, found.threshold, 4)
         said.append(f"The {kind}, with scale {found.scale:g}, is {where}.")
+        if found.threshold is not None:
+            smooth = found.transition in ("oscillation", "steepest")
+            remarks = TRANSITIONS[found.transition or ""] if smooth else None, found.reason
+            said += [f"Note: {remark}." for remark in remarks if remark]
     if budget := study.budget:
         goal = f"{budget.target:g} on {channel_text(budget.channel, budget.parameter)}, with scale {budget.scale:g}"
         rate = f"A gate rate of up to {budget.gate_rate:.2e}" if budget.gate_rate else "No gate rate"
         said.append(f"{rate} in the adders reaches an error probability of {goal}.")
+        said += [f"Note: {budget.reason}."] if budget.reason else []
     if any(part and part.symmetrized for part in (study.threshold, study.budget)):
         said.append("The matrix was symmetrised.")
     return said

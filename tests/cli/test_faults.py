@@ -144,3 +144,44 @@ def test_bad_input_is_named_and_nothing_is_written(cli, tmp_path, words, cause):
     result = cli("faults", *words.split(), "--csv", tmp_path / "out.csv")
     assert (result.status, result.out, list(tmp_path.iterdir())) == (2, "", [])
     assert cause in result.err
+
+
+def test_a_file_for_a_bus_overrides_the_one_for_every_word(cli, tmp_path):
+    (tmp_path / "one.csv").write_text("1,1\n")
+    (tmp_path / "seven.csv").write_text("7,1\n")
+    files = "--distribution", f"y={tmp_path / 'seven.csv'}", "--distribution", tmp_path / "one.csv"
+    found = cli("faults", "comparator", "--pc", 0.25, *files, "--json").json
+    assert found["outputs"]["minimum"]["error_distribution"] == {"0": 0.75, "6": 0.25}
+
+
+def test_a_distribution_of_magnitudes_starts_at_zero(cli, tmp_path):
+    (tmp_path / "listed.csv").write_text("0.5 0 0 0 0 0 0 0.5\n")
+    (tmp_path / "signed.csv").write_text("1,0.5\n-1,0.5\n")
+    words = "faults", "comparator", "--pc", 0.25, "--json", "--distribution"
+    assert cli(*words, tmp_path / "listed.csv").json["outputs"]["minimum"]["error_probability"] == 0.125
+    assert "line 2: a value must be a whole number from 0 to 7" in cli(*words, tmp_path / "signed.csv").err
+
+
+def test_a_rate_that_strikes_nothing_is_named(cli):
+    assert "no operator that pc strikes" in cli("faults", "adder", "--pc", 0.1).out
+
+
+def test_a_target_below_the_lower_bound_is_answered_with_the_bound(cli):
+    words = "--width", 4, "--pa", 0.014, "--bsc", 0.02, "--target", 1e-6, "--symmetrize"
+    assert "at or above 0.001, the lower bound" in cli("faults", "adder", *words).out  # pa / 2Θ
+
+
+def test_the_largest_gate_rate_may_be_far_above_the_target(cli):
+    """Triplicated with sound voters, an adder fails as the square of the gate rate."""
+    protection = "--gate-rate", 1e-3, "--triplicate", "sum", "--harden", "vote", "--symmetrize", "--json"
+    found = cli("faults", "adder", "--bits", 2, "--bsc", 0.01, "--target", 1e-24, *protection).json["budget"]
+    assert 1e-14 < found["gate_rate"] < 1e-12
+
+
+@pytest.mark.needs("iverilog", "yosys")
+@pytest.mark.parametrize("question", ["--threshold bsc", "--bsc 0.02 --target 1e-5"])
+def test_an_adder_that_wraps_gets_no_threshold_of_one_that_saturates(cli, tmp_path, question):
+    (tmp_path / "a.v").write_text("module a(input [4:0] x, y, output [4:0] sum); assign sum = x + y; endmodule\n")
+    result = cli("faults", "adder", "--rtl", tmp_path / "a.v", "--gate-rate", 1e-6, "--symmetrize", *question.split())
+    assert result.status == 2
+    assert "on 225 of 961 pairs" in result.err  # 120 sums above 15, and 105 below -16
