@@ -14,6 +14,7 @@ from hwemu.rtl.identify.space import STAGES, attempts
 
 _FIRST_ROUND, _SECOND_ROUND = 24, 160
 _MOST_NEAR, _PATIENCE = 100, 60_000
+_DISTINCT, _MOST_DISTINCT = {"cn": ("min1min2",), "second_minimum": ("distinct",)}, 24
 
 
 class Fit(NamedTuple):
@@ -32,7 +33,7 @@ def _without_zeta(rows: Evidence, cube: Cube) -> Evidence:
     return rows.take(plain) if plain.sum() >= _FIRST_ROUND // 2 else rows
 
 
-def fitting(rows: Evidence, roots: Sequence[Cube]) -> list[Cube]:
+def fitting(rows: Evidence, roots: Sequence[Cube], most_distinct: int | None = None) -> list[Cube]:
     """Every design of some cubes that explains all the rows."""
     if not roots:
         return []
@@ -40,8 +41,22 @@ def fitting(rows: Evidence, roots: Sequence[Cube]) -> list[Cube]:
     # The sign of a zero counts only once the values are right.
     rounds = [(_without_zeta(rows, cubes[0]).sample(_FIRST_ROUND), False), (some, False), (some, True)]
     for sample, zeros in rounds + [(rows, True)] * (len(rows) > len(some)):
-        cubes = [leaf.cube for leaf in explore(STAGES[rows.unit], Trial(sample, rows, zeros), cubes)]
+        trial = Trial(sample, rows, zeros, most_distinct=most_distinct)
+        cubes = [leaf.cube for leaf in explore(STAGES[rows.unit], trial, cubes)]
     return cubes
+
+
+def _fitting_root(rows: Evidence, root: Cube) -> list[Cube]:
+    """With a second minimum that skips ties, a clamp can excuse almost any scaling, and trying them all is slow.
+
+    So only the simplest are tried as rivals to the usual second minimum, and the rest if that does not fit.
+    """
+    if rows.unit != "cn" or any(values[0] not in root[name] for name, values in _DISTINCT.items()):
+        return fitting(rows, [root])
+    cubes = fitting(rows, [root], _MOST_DISTINCT)
+    if any(cube[name] != values for cube in cubes for name, values in _DISTINCT.items()):
+        return cubes
+    return fitting(rows, [{**root, **_DISTINCT}])
 
 
 def _nearest(rows: Evidence, roots: Sequence[Cube]) -> list[Cube]:
@@ -64,7 +79,7 @@ def fit(rows: Evidence, fixed: Mapping[str, Any], *, or_nearest: bool = True) ->
     """No cubes at all means that no design can take these inputs."""
     roots = []
     for root in attempts(rows, fixed):
-        if cubes := fitting(rows, [root]):
+        if cubes := _fitting_root(rows, root):
             return Fit(cubes, True)
         roots.append(root)
     # The nearest is sought at the likeliest input widths that can take the rows.

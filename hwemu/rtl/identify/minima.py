@@ -67,7 +67,7 @@ def _scalings(trial: Trial, distinct: bool) -> list[Scaling]:
         return sift(cells, options, largest + 1, room, exact=exact, apart=apart)
 
     found: list[Scaling] = trial.remembered((alphas.tobytes(), betas.tobytes(), distinct, room), sifted)
-    return found
+    return found[: trial.most_distinct] if distinct else found
 
 
 def _choose_scaling(trial: Trial, state: State) -> State:

@@ -14,6 +14,8 @@ Form = tuple[float, str, str]
 """A factor, its form, and what it acts on."""
 _SMALL_OFFSETS = 32
 _MOST, _MOST_NEAR = 400, 5
+_TELLING = 3
+"""So many minima with one output show a ceiling, and not a product that wraps."""
 
 
 def factors(steps: int) -> tuple[float, ...]:
@@ -126,11 +128,23 @@ def sift(
     kept = np.argsort(wrong, kind="stable")[: 10 * _MOST if exact else _MOST]
     form, offset, before = form[kept], offset[kept], before[kept]
     tables = sizes(*_every_minimum(largest)) if len(form) else form
+    if exact and not apart and len(form) and len(level):
+        some = np.arange(len(level))[:: len(level) // 256 + 1]
+        above = sizes(cells.minimum[some], cells.minus[some]) > cells.size.max()
+        tables = _under_ceiling(tables, cells.size.max(), above, level[some], cells.minus[some])
     found_once: dict[tuple[bytes, int], Scaling] = {}
     for table, f, amount, early in zip(tables, form.tolist(), offset.tolist(), before.tolist()):
         scaling = Scaling(*forms[int(f)], amount, "before" if early else "after")
         found_once.setdefault((table.tobytes(), amount * (early and apart)), scaling)
     return list(found_once.values())[: _MOST if exact else _MOST_NEAR]
+
+
+def _under_ceiling(tables: Array, ceiling: float, above: Array, level: Array, minus: Array) -> Array:
+    """Where the outputs level off below a scaling's products, all products above that ceiling are alike."""
+    flat = ~(above & ~level).any(axis=1)
+    for side in (minus, ~minus):
+        flat &= (above & side).sum(axis=1) >= _TELLING
+    return np.where(flat[:, None], np.minimum(tables, ceiling + 1), tables)
 
 
 def _every_minimum(largest: int) -> tuple[Array, Array]:

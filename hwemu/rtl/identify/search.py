@@ -40,6 +40,8 @@ class Trial:
     """How many outputs may be wrong."""
     patience: float = math.inf
     """How many more cubes to try. A count, unlike a clock, gives the same result on every machine."""
+    most_distinct: int | None = None
+    """How many scalings, the simplest, to try with a second minimum that skips ties."""
     cube: Cube = field(default_factory=dict)
     memo: dict[Hashable, Any] = field(default_factory=dict)
 

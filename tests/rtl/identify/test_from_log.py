@@ -85,6 +85,21 @@ def test_a_quantizer_has_its_scale_and_rounding_found(found):
     assert "--scale 9.3125" in result.to_toml()
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"factor": 0.75, "clamp": 3},
+        {"factor": 0.625, "factor_form": "add-shifts", "beta_bits": 3, "beta_overflow": "wrap"},
+        {"factor": 0.8125, "clamp": 5, "clamp_at": "before", "cn": "min1min2", "second_minimum": "distinct"},
+    ],
+)
+def test_a_scaling_is_found_behind_a_low_ceiling(tmp_path, found, options):
+    unit = make_unit("cn", Design(bits=6, zero_sign="positive", **options), degree=3)
+    design = found(log_of(unit, 600), "cn", zeta="reject").design
+    (tmp_path / "fresh").write_text(log_text(unit, uniform_batch(unit, 600, 1), "signed"))
+    assert check_log(Log(tmp_path / "fresh", "cn"), design).mismatches == 0
+
+
 @pytest.mark.parametrize("options", [{}, {"factor": 0.7, "offset": 1}, {"offset": 40}])
 def test_the_constant_output_of_degree_one_is_explained(found, options):
     assert found(log_of(make_unit("cn", Design(bits=6, **options), degree=1), 40), "cn").fits
