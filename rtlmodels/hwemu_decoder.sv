@@ -1,8 +1,9 @@
 // A noisy min-sum decoder for the code in its parameters. A bus or a table holds its first element in the lowest bits.
 //
-// A clock with `start` takes gamma and start_coin. An iteration has a clock for the checks and one for the variables
-// (layered: one for each row), then one for the decision, at whose end `iterations` goes up. Meanwhile the noise ports
-// hold the noise of iteration `iterations + 1`.
+// A clock with `start` takes gamma and start_coin, and a pass over the columns loads them. An iteration has a pass for
+// the checks, one for the variables (flooding only), one for the decisions and one for the syndrome, at whose end
+// `iterations` goes up. Meanwhile the noise ports hold the noise of iteration `iterations + 1`. A pass takes a row or a
+// column a clock, so only the registers and the tables grow with the code.
 // `done` rises with the last count, and the outputs stay until the next start.
 module hwemu_decoder (
     clk, rst, start, gamma,
@@ -17,6 +18,8 @@ module hwemu_decoder (
   parameter [16*EDGES-1:0] COLUMNS      = {16'd3, 16'd2, 16'd1, 16'd2, 16'd1, 16'd0};  // each edge's column
   parameter [16*(N+1)-1:0] COLUMN_START = {16'd6, 16'd5, 16'd3, 16'd1, 16'd0};         // places in COLUMN_EDGES
   parameter [16*EDGES-1:0] COLUMN_EDGES = {16'd5, 16'd4, 16'd2, 16'd3, 16'd1, 16'd0};  // the edges, column by column
+  parameter [129:0] ROW_DEGREES    = 130'b1000;  // bit d is set if a row has degree d
+  parameter [129:0] COLUMN_DEGREES = 130'b0110;
 
   parameter int LAYERED    = 0;
   parameter int ITERATIONS = 100;
@@ -53,8 +56,8 @@ module hwemu_decoder (
   localparam int COIN = 0, CHANNEL = 2;
   localparam int WIDE = POSTERIOR_BITS;
   localparam int COUNT_BITS = $clog2(ITERATIONS + 1);
+  localparam int PORTS = $clog2(ROW_DEGREES + 1) - 1;  // the greatest degree of a row
   localparam int ADDING = LAYERED != 0 ? M : N;  // the nodes that have adders
-  localparam int LAST_STEP = LAYERED != 0 ? M : 2;
 
   input  wire                                 clk;
   input  wire                                 rst;
@@ -79,66 +82,74 @@ module hwemu_decoder (
   output wire  [EDGES*BITS-1:0]               alpha;
   output wire  [EDGES*BITS-1:0]               beta;
 
-  logic         busy;
-  logic [15:0]  step;
-  logic [N-1:0] channel_sign;
-  wire          deciding = step == 16'(LAST_STEP);
-  wire          passing = busy && !deciding;
+  localparam [2:0] IDLE = 0, LOAD = 1, CHECKS = 2, VARIABLES = 3, DECIDE = 4, SYNDROME = 5;
+  logic [2:0]        pass;
+  logic [15:0]       step;
+  logic [N*BITS-1:0] channel;
+  logic [N-1:0]      channel_coin, channel_sign;
+  logic              satisfied;
 
-  // Gamma at the adders' width and under the zeta policy, and the sign that self-correction starts from.
-  wire [N*WIDE-1:0] widened;
-  wire [N-1:0] gamma_sign, start_sign, hard;
-  for (genvar n = 0; n < N; n++) begin : g_column
-    wire [WIDE-1:0] first;
-    wire [WIDE-1:0] total = posterior[n*WIDE+:WIDE];
-    hwemu_resize #(.FROM_BITS(BITS), .TO_BITS(WIDE), .FORMAT(FORMAT), .ZETA(ZETA)) u_widen (
-        .original(gamma[n*BITS+:BITS]), .resized(first)
-    );
-    assign widened[n*WIDE+:WIDE] = first;
-    assign gamma_sign[n] = first[WIDE-1];
-    assign start_sign[n] = first == '0 ? ZERO_SIGN == COIN && start_coin[n] : first[WIDE-1];
+  // Outside its passes, a datapath rests on row or column 0.
+  wire        by_row = pass == CHECKS || pass == SYNDROME;
+  wire        ending = step == (by_row ? 16'(M - 1) : 16'(N - 1));
+  wire [31:0] row = pass == CHECKS ? 32'(step) : 0;
+  wire [31:0] column = pass == LOAD || pass == VARIABLES ? 32'(step) : 0;
+  wire [31:0] decided = pass == DECIDE ? 32'(step) : 0;
+  wire [31:0] tested = pass == SYNDROME ? 32'(step) : 0;
 
-    wire sign_of_zero = ZERO_SIGN == COIN ? decision_coin[n] : ZERO_SIGN == CHANNEL && channel_sign[n];
-    assign hard[n] = total == '0 ? sign_of_zero : total[WIDE-1];
+  // The column's gamma at the adders' width and under the zeta policy, and the sign that self-correction starts from.
+  wire [WIDE-1:0] widened;
+  hwemu_resize #(.FROM_BITS(BITS), .TO_BITS(WIDE), .FORMAT(FORMAT), .ZETA(ZETA)) u_widen (
+      .original(channel[column*BITS+:BITS]), .resized(widened)
+  );
+  wire start_sign = widened == '0 ? ZERO_SIGN == COIN && channel_coin[column] : widened[WIDE-1];
+
+  wire [WIDE-1:0] total = posterior[decided*WIDE+:WIDE];
+  wire sign_of_zero = ZERO_SIGN == COIN ? decision_coin[decided] : ZERO_SIGN == CHANNEL && channel_sign[decided];
+  wire hard = total == '0 ? sign_of_zero : total[WIDE-1];
+
+  wire [16*(M+1)-1:0] row_start = ROW_START;
+  wire [16*EDGES-1:0] columns = COLUMNS;
+  wire [31:0] first = 32'(row_start[16*tested+:16]), past = 32'(row_start[16*tested+16+:16]);
+  wire [PORTS-1:0] checked;
+  for (genvar j = 0; j < PORTS; j++) begin : g_parity
+    wire [31:0] member = 32'(columns[16*(first+j)+:16]);
+    assign checked[j] = first + j < past && decision[member];
+    wire unused_high_bits = ^member;
   end
+  wire codeword = satisfied && !(^checked);
 
-  wire [M-1:0] syndrome;
-  for (genvar m = 0; m < M; m++) begin : g_parity
-    localparam int FIRST = 32'(ROW_START[16*m+:16]), DEGREE = 32'(ROW_START[16*(m+1)+:16]) - FIRST;
-    wire [DEGREE:0] checked;
-    for (genvar j = 0; j < DEGREE; j++) begin : g_edge
-      localparam int COLUMN = 32'(COLUMNS[16*(FIRST+j)+:16]);
-      assign checked[j] = hard[COLUMN];
-    end
-    assign checked[DEGREE] = 1'b0;
-    assign syndrome[m] = ^checked;
-  end
-
-  wire last = iterations == COUNT_BITS'(ITERATIONS - 1) || (EARLY_STOP != 0 && syndrome == '0);
+  wire last = iterations == COUNT_BITS'(ITERATIONS - 1) || (EARLY_STOP != 0 && codeword);
   always_ff @(posedge clk) begin
     if (rst || start) begin
-      busy <= !rst;
+      pass <= rst ? IDLE : LOAD;
+      step <= '0;
       done <= 1'b0;
-      step <= '0;
       iterations <= '0;
-      channel_sign <= gamma_sign;
-    end else if (passing) begin
+      channel <= gamma;
+      channel_coin <= start_coin;
+    end else if (pass != IDLE) begin
       step <= step + 1'b1;
-    end else if (busy) begin
-      busy <= !last;
-      done <= last;
-      step <= '0;
-      iterations <= iterations + 1'b1;
-      decision <= hard;
-      converged <= syndrome == '0;
+      satisfied <= pass != SYNDROME || codeword;
+      if (pass == LOAD) channel_sign[column] <= widened[WIDE-1];
+      if (pass == DECIDE) decision[decided] <= hard;
+      if (ending) begin
+        step <= '0;
+        pass <= pass == CHECKS && LAYERED != 0 ? DECIDE : pass + 1'b1;
+        if (pass == SYNDROME) begin
+          pass <= last ? IDLE : CHECKS;
+          done <= last;
+          iterations <= iterations + 1'b1;
+          converged <= codeword;
+        end
+      end
     end
   end
 
   if (LAYERED != 0) begin : g_layered
-    wire unused_tables = ^{COLUMN_START, COLUMN_EDGES, vn_order, SUBTRACT};
-    wire [15:0] row = deciding ? '0 : step;
+    wire unused_tables = ^{COLUMN_START[0], COLUMN_EDGES[0], COLUMN_DEGREES, vn_order, SUBTRACT};
     hwemu_decoder_layered #(
-        .N(N), .M(M), .EDGES(EDGES), .ROW_START(ROW_START), .COLUMNS(COLUMNS),
+        .N(N), .M(M), .EDGES(EDGES), .PORTS(PORTS), .ROW_DEGREES(ROW_DEGREES), .ROW_START(ROW_START), .COLUMNS(COLUMNS),
         .BITS(BITS), .WIDE(WIDE), .FORMAT(FORMAT), .ZETA(ZETA), .INJECTION(INJECTION), .TABLE(TABLE),
         .NESTING(NESTING), .MIN1MIN2(MIN1MIN2), .SELF_CORRECT(SELF_CORRECT), .ZERO_SIGN(ZERO_SIGN),
         .FACTOR_NUMERATOR(FACTOR_NUMERATOR), .FACTOR_DENOMINATOR(FACTOR_DENOMINATOR), .OFFSET(OFFSET),
@@ -146,7 +157,7 @@ module hwemu_decoder (
         .CN_ORDER_BITS(CN_ORDER_BITS), .ERROR_BITS(ERROR_BITS), .COIN_BITS(COIN_BITS), .SFLIP_BITS(SFLIP_BITS),
         .VN_ZERO_COIN_BITS(VN_ZERO_COIN_BITS)
     ) u_messages (
-        .clk(clk), .load(start), .pass(passing), .row(row),
+        .clk(clk), .load(pass == LOAD), .pass(pass == CHECKS), .fresh(iterations == '0), .row(row), .loaded(column),
         .widened(widened), .start_sign(start_sign), .channel_sign(channel_sign),
         .cflip(cflip[row*CFLIP_BITS+:CFLIP_BITS]), .xflip(xflip[row*XFLIP_BITS+:XFLIP_BITS]),
         .cn_zero_coin(cn_zero_coin[row*CN_ZERO_COIN_BITS+:CN_ZERO_COIN_BITS]),
@@ -158,7 +169,8 @@ module hwemu_decoder (
     );
   end else begin : g_flooding
     hwemu_decoder_flooding #(
-        .N(N), .M(M), .EDGES(EDGES), .ROW_START(ROW_START), .COLUMN_START(COLUMN_START), .COLUMN_EDGES(COLUMN_EDGES),
+        .N(N), .M(M), .EDGES(EDGES), .PORTS(PORTS), .ROW_DEGREES(ROW_DEGREES), .COLUMN_DEGREES(COLUMN_DEGREES),
+        .ROW_START(ROW_START), .COLUMN_START(COLUMN_START), .COLUMN_EDGES(COLUMN_EDGES),
         .BITS(BITS), .WIDE(WIDE), .FORMAT(FORMAT), .ZETA(ZETA), .INJECTION(INJECTION), .TABLE(TABLE),
         .NESTING(NESTING), .SUBTRACT(SUBTRACT), .MIN1MIN2(MIN1MIN2), .SELF_CORRECT(SELF_CORRECT),
         .ZERO_SIGN(ZERO_SIGN),
@@ -167,10 +179,15 @@ module hwemu_decoder (
         .CN_ORDER_BITS(CN_ORDER_BITS), .ERROR_BITS(ERROR_BITS), .COIN_BITS(COIN_BITS), .SFLIP_BITS(SFLIP_BITS),
         .VN_ZERO_COIN_BITS(VN_ZERO_COIN_BITS), .VN_ORDER_BITS(VN_ORDER_BITS)
     ) u_messages (
-        .clk(clk), .load(start), .checks(passing && !step[0]), .variables(passing && step[0]),
-        .widened(widened), .start_sign(start_sign),
-        .cflip(cflip), .xflip(xflip), .cn_zero_coin(cn_zero_coin), .cn_order(cn_order),
-        .error(error), .coin(coin), .sflip(sflip), .vn_zero_coin(vn_zero_coin), .vn_order(vn_order),
+        .clk(clk), .load(pass == LOAD), .checks(pass == CHECKS), .variables(pass == VARIABLES),
+        .row(row), .column(column), .widened(widened), .start_sign(start_sign),
+        .cflip(cflip[row*CFLIP_BITS+:CFLIP_BITS]), .xflip(xflip[row*XFLIP_BITS+:XFLIP_BITS]),
+        .cn_zero_coin(cn_zero_coin[row*CN_ZERO_COIN_BITS+:CN_ZERO_COIN_BITS]),
+        .cn_order(cn_order[row*CN_ORDER_BITS+:CN_ORDER_BITS]),
+        .error(error[column*ERROR_BITS+:ERROR_BITS]), .coin(coin[column*COIN_BITS+:COIN_BITS]),
+        .sflip(sflip[column*SFLIP_BITS+:SFLIP_BITS]),
+        .vn_zero_coin(vn_zero_coin[column*VN_ZERO_COIN_BITS+:VN_ZERO_COIN_BITS]),
+        .vn_order(vn_order[column*VN_ORDER_BITS+:VN_ORDER_BITS]),
         .posterior(posterior), .alpha(alpha), .beta(beta)
     );
   end

@@ -1,7 +1,8 @@
 // The messages of hwemu_decoder under the layered schedule: one row a clock. The noise ports are that row's slots.
 // For edge j of d, error and coin j strike total - beta, and d + j strike the new total.
 module hwemu_decoder_layered #(
-    parameter int            N = 1, M = 1, EDGES = 1,
+    parameter int            N = 1, M = 1, EDGES = 1, PORTS = 1,
+    parameter [129:0]        ROW_DEGREES = 130'b10,
     parameter [16*(M+1)-1:0] ROW_START = {16'd1, 16'd0},
     parameter [16*EDGES-1:0] COLUMNS = 16'd0,
     parameter int BITS = 4, WIDE = 5, FORMAT = 0, ZETA = 0, INJECTION = 0,
@@ -11,11 +12,13 @@ module hwemu_decoder_layered #(
     parameter int ERROR_BITS = 1, COIN_BITS = 1, SFLIP_BITS = 1, VN_ZERO_COIN_BITS = 1
 ) (
     input  wire                          clk,
-    input  wire                          load,
-    input  wire                          pass,
-    input  wire  [15:0]                  row,
-    input  wire  [N*WIDE-1:0]            widened,
-    input  wire  [N-1:0]                 start_sign,
+    input  wire                          load,   // store widened and start_sign for column `loaded`
+    input  wire                          pass,   // update `row`
+    input  wire                          fresh,  // the first iteration, which reads no stored message
+    input  wire  [31:0]                  row,
+    input  wire  [31:0]                  loaded,
+    input  wire  [WIDE-1:0]              widened,
+    input  wire                          start_sign,
     input  wire  [N-1:0]                 channel_sign,
     input  wire  [CFLIP_BITS-1:0]        cflip,
     input  wire  [XFLIP_BITS-1:0]        xflip,
@@ -30,17 +33,6 @@ module hwemu_decoder_layered #(
     output logic [EDGES*BITS-1:0]        beta
 );
   localparam int COIN = 0, CHANNEL = 2;
-
-  // The greatest degree of any row, up to a limit.
-  function automatic int degree_within(input int limit);
-    int size;
-    degree_within = 0;
-    for (int m = 0; m < M; m++) begin
-      size = {16'd0, ROW_START[16*(m+1)+:16] - ROW_START[16*m+:16]};
-      if (size <= limit && size > degree_within) degree_within = size;
-    end
-  endfunction
-  localparam int PORTS = degree_within(EDGES);
   localparam int ERRORS = 2 * PORTS * WIDE, COINS = 2 * PORTS;
 
   wire [16*(M+1)-1:0] row_start = ROW_START;
@@ -52,6 +44,7 @@ module hwemu_decoder_layered #(
   wire [COINS-1:0] coins = COINS'(coin);
   wire [PORTS-1:0] sflips = PORTS'(sflip), zero_coins = PORTS'(vn_zero_coin);
 
+  logic [N-1:0] start_signs;
   logic [EDGES-1:0] last_sign, last_erased;
   wire [PORTS*BITS-1:0] alphas, betas;
   wire [PORTS*WIDE-1:0] totals;
@@ -65,7 +58,7 @@ module hwemu_decoder_layered #(
     wire [BITS-1:0] narrowed;
 
     hwemu_resize #(.FROM_BITS(BITS), .TO_BITS(WIDE), .FORMAT(FORMAT), .ZETA(ZETA), .NEGATE(1)) u_negate (
-        .original(beta[edge_index*BITS+:BITS]), .resized(minus_beta)
+        .original(fresh ? BITS'(0) : beta[edge_index*BITS+:BITS]), .resized(minus_beta)
     );
     hwemu_adder #(.WIDTH(WIDE), .FORMAT(FORMAT), .ZETA(ZETA), .INJECTION(INJECTION), .TABLE(TABLE)) u_subtract (
         .x(posterior[column*WIDE+:WIDE]), .y(minus_beta), .error(errors[j*WIDE+:WIDE]), .coin(coins[j]),
@@ -78,8 +71,8 @@ module hwemu_decoder_layered #(
     wire sign_of_zero = ZERO_SIGN == COIN ? zero_coins[j] : ZERO_SIGN == CHANNEL && channel_sign[column];
     assign signs[j] = narrowed == '0 ? sign_of_zero : narrowed[BITS-1];
     hwemu_scu u_scu (
-        .sign(signs[j]), .last_sign(last_sign[edge_index]), .last_erased(last_erased[edge_index]), .flip(sflips[j]),
-        .erase(erasures[j])
+        .sign(signs[j]), .last_sign(fresh ? start_signs[column] : last_sign[edge_index]),
+        .last_erased(!fresh && last_erased[edge_index]), .flip(sflips[j]), .erase(erasures[j])
     );
     assign alphas[j*BITS+:BITS] = SELF_CORRECT != 0 && erasures[j] ? '0 : narrowed;
 
@@ -93,49 +86,29 @@ module hwemu_decoder_layered #(
     wire unused_high_bits = ^{edge_index, column};
   end
 
-  // A check node for each degree that a row has.
-  localparam int ANSWER_BITS = PORTS * BITS;
-  wire [(PORTS+1)*ANSWER_BITS-1:0] answers;
-  assign betas = answers[degree*ANSWER_BITS+:ANSWER_BITS];
-  for (genvar d = 0; d <= PORTS; d++) begin : g_degree
-    if (d > 0 && degree_within(d) == d) begin : g_node
-      wire [d*BITS-1:0] answer;
-      hwemu_decoder_check #(
-          .DEGREE(d), .BITS(BITS), .FORMAT(FORMAT), .ZETA(ZETA), .NESTING(NESTING), .MIN1MIN2(MIN1MIN2),
-          .ZERO_SIGN(ZERO_SIGN),
-          .FACTOR_NUMERATOR(FACTOR_NUMERATOR), .FACTOR_DENOMINATOR(FACTOR_DENOMINATOR), .OFFSET(OFFSET),
-          .CFLIP_BITS(CFLIP_BITS), .XFLIP_BITS(XFLIP_BITS), .ZERO_COIN_BITS(CN_ZERO_COIN_BITS),
-          .ORDER_BITS(CN_ORDER_BITS)
-      ) u_check (
-          .alpha(alphas[d*BITS-1:0]), .cflip(cflip), .xflip(xflip), .zero_coin(cn_zero_coin), .order(cn_order),
-          .beta(answer)
-      );
-      assign answers[d*ANSWER_BITS+:ANSWER_BITS] = ANSWER_BITS'(answer);
-    end else begin : g_none
-      assign answers[d*ANSWER_BITS+:ANSWER_BITS] = '0;
-    end
-  end
-
-  for (genvar m = 0; m < M; m++) begin : g_row
-    localparam int FIRST = 32'(ROW_START[16*m+:16]), DEGREE = 32'(ROW_START[16*(m+1)+:16]) - FIRST;
-    for (genvar j = 0; j < DEGREE; j++) begin : g_edge
-      localparam int EDGE = FIRST + j, COLUMN = 32'(COLUMNS[16*EDGE+:16]);
-      always_ff @(posedge clk) begin
-        if (load || (pass && row == m)) begin
-          alpha[EDGE*BITS+:BITS] <= load ? '0 : alphas[j*BITS+:BITS];
-          beta[EDGE*BITS+:BITS] <= load ? '0 : betas[j*BITS+:BITS];
-          last_sign[EDGE] <= load ? start_sign[COLUMN] : signs[j];
-          last_erased[EDGE] <= !load && erasures[j];
-        end
-      end
-    end
-  end
+  hwemu_decoder_check #(
+      .PORTS(PORTS), .DEGREES(ROW_DEGREES),
+      .BITS(BITS), .FORMAT(FORMAT), .ZETA(ZETA), .NESTING(NESTING), .MIN1MIN2(MIN1MIN2), .ZERO_SIGN(ZERO_SIGN),
+      .FACTOR_NUMERATOR(FACTOR_NUMERATOR), .FACTOR_DENOMINATOR(FACTOR_DENOMINATOR), .OFFSET(OFFSET),
+      .CFLIP_BITS(CFLIP_BITS), .XFLIP_BITS(XFLIP_BITS), .ZERO_COIN_BITS(CN_ZERO_COIN_BITS), .ORDER_BITS(CN_ORDER_BITS)
+  ) u_check (
+      .degree(degree), .alpha(alphas), .cflip(cflip), .xflip(xflip), .zero_coin(cn_zero_coin),
+      .order(cn_order), .beta(betas)
+  );
 
   always_ff @(posedge clk) begin
-    if (load) posterior <= widened;
-    else begin
+    if (load) begin
+      posterior[loaded*WIDE+:WIDE] <= widened;
+      start_signs[loaded] <= start_sign;
+    end else if (pass) begin
       for (int j = 0; j < PORTS; j++) begin
-        if (pass && j < degree) posterior[columns[16*(first+j)+:16]*WIDE+:WIDE] <= totals[j*WIDE+:WIDE];
+        if (j < degree) begin
+          posterior[columns[16*(first+j)+:16]*WIDE+:WIDE] <= totals[j*WIDE+:WIDE];
+          alpha[(first+j)*BITS+:BITS] <= alphas[j*BITS+:BITS];
+          beta[(first+j)*BITS+:BITS] <= betas[j*BITS+:BITS];
+          last_sign[first+j] <= signs[j];
+          last_erased[first+j] <= erasures[j];
+        end
       end
     end
   end

@@ -29,8 +29,8 @@ from hwemu.vectors.decoder_set import DecoderSet, Stream
 from hwemu.vectors.rtlmodels import model_folder
 
 _DONE = Stream("done", "done", BIT, 1)
-_LONG_RUN = 800
-"""Iterations in all, past which Verilator makes up for the time that it takes to compile."""
+_LONG_RUN = 100_000
+"""Edge updates in all, past which Verilator makes up for the time that it takes to compile."""
 
 
 def cosim_decoder(folder: Path, rtl: Rtl, *, seed: int = 0, progress: Progress | None = None) -> CosimResult:
@@ -66,7 +66,7 @@ def _simulation(stored: DecoderSet, sources: Sources, rtl: Rtl) -> Iterator[tupl
 
     with contextlib.ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="hwemu-")))
-        long = stored.outcomes()[0].sum() > _LONG_RUN
+        long = int(stored.outcomes()[0].sum()) * stored.decoder.code.edges > _LONG_RUN
         simulator, commands = with_first_that_compiles(sources, rtl.sim, scratch, build, long=long)
         for name, text in model.items():
             (scratch / name).write_text(text)

@@ -1,7 +1,6 @@
 """A decoder set's SystemVerilog: `hwemu_decoder` with the set's parameters, and the bench that drives it."""
 
 import dataclasses
-import textwrap
 from typing import Any
 
 from hwemu.decoders import Decoder
@@ -15,7 +14,9 @@ from hwemu.vectors.hdl import templates, verilog_value
 CONFIGURED = "hwemu_configured_decoder"
 PATIENCE = 100_000
 """Clocks that the bench waits for each iteration."""
-_MOST_ENTRIES = (1 << 16) - 1
+_MOST_ENTRIES = 1 << 14
+"""Rows, columns or edges of `hwemu_decoder`. Its iterations then take fewer clocks than the bench waits for."""
+_ENTRIES_A_LINE = 20
 
 
 def uncovered(decoder: Decoder) -> list[str]:
@@ -23,7 +24,7 @@ def uncovered(decoder: Decoder) -> list[str]:
     code, design = decoder.code, decoder.design
     lacking = [*rtlmodels.uncovered(CheckNode(design)), *rtlmodels.uncovered(VariableNode(design))]
     if max(code.n, code.m, code.edges) > _MOST_ENTRIES:
-        lacking.append(f"more than {_MOST_ENTRIES} edges")
+        lacking.append(f"more than {_MOST_ENTRIES} edges, rows or columns")
     return list(dict.fromkeys(lacking))
 
 
@@ -42,6 +43,8 @@ def model_files(stored: DecoderSet) -> dict[str, str]:
     texts |= {
         name.upper(): _table(getattr(code, name)) for name in ("row_start", "columns", "column_start", "column_edges")
     }
+    for name in ("row_degrees", "column_degrees"):
+        texts[name.upper()] = f"130'b{sum(1 << degree for degree in set(getattr(code, name).tolist())):b}"
     by_row = BUSES[: -2 if decoder.schedule == "layered" else 4]
     ties = {name: code.m if name in by_row else code.n for name in BUSES if name not in stored.buses}
     files = {"decoder.sv": _render("decoder.sv", stored, parameters=texts, ties=ties)}
@@ -57,8 +60,10 @@ def bench(stored: DecoderSet, top: str | None = None, *, harness: bool = False) 
 
 
 def _table(entries: Array) -> str:
-    lines = textwrap.wrap(", ".join(f"16'd{entry}" for entry in entries[::-1].tolist()), 108)
-    return "{\n" + "".join(f"          {line}\n" for line in lines) + "      }"
+    """One literal a line: simulators join the parts of a concatenation in quadratic time."""
+    digits = [f"{entry:04x}" for entry in entries[::-1].tolist()]
+    lines = [digits[start : start + _ENTRIES_A_LINE] for start in range(0, len(digits), _ENTRIES_A_LINE)]
+    return "{\n" + ",\n".join(f"          {16 * len(line)}'h{'_'.join(line)}" for line in lines) + "\n      }"
 
 
 def _render(template: str, stored: DecoderSet, **context: Any) -> str:

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hwemu import Design, InputError
+from hwemu.codes import load_code
 from hwemu.decoders import Decoder
 from hwemu.rtl.cosim import cosim
 from hwemu.rtl.port_map import PortMap
@@ -75,8 +76,8 @@ def test_the_model_passes_in_verilator(noisy, schedule):
         (
             "flooding",
             "hwemu_decoder_flooding",
-            "last_erased <= '0;",
-            "if (^last_erased === 1'bx) last_erased <= '0;",
+            "<= !load && erasures[j];",
+            "<= load ? last_erased[edges[j*32+:32]] === 1'b1 : erasures[j];",
             "alpha of row",
         ),
         ("flooding", "hwemu_decoder", "(ITERATIONS - 1)", "(ITERATIONS)", "done"),
@@ -92,7 +93,7 @@ def test_a_planted_bug_is_found_where_it_first_shows(noisy, tmp_path, schedule, 
 @pytest.mark.parametrize(
     ("old", "new", "outcome"),
     [
-        ("converged <= syndrome == '0;", "converged <= 1'bx;", None),
+        ("converged <= codeword;", "converged <= 1'bx;", None),
         ("step <= step + 1'b1;", "", "hangs"),
         ("step <= step + 1'b1;", "$finish;", "stops"),
     ],
@@ -164,6 +165,21 @@ def test_a_port_map_carries_noise_and_must_place_it(tmp_path):
 def test_a_convention_that_the_model_lacks_is_named(tmp_path):
     with pytest.raises(InputError, match="no decoder with limit_at = end"):
         cosim(written(tmp_path, SMALL, Design(limit_at="end"), count=1))
+
+
+def test_a_code_past_the_models_limit_is_refused_before_compiling(tmp_path):
+    code = code_of([range(64 * row, 64 * row + 64) for row in range(257)], 64 * 257)
+    with pytest.raises(InputError, match="more than 16384 edges"):
+        cosim(written(tmp_path, code, Design(cn="min1min2"), count=1, iterations=1))
+
+
+@pytest.mark.slow
+@pytest.mark.needs("verilator")
+@pytest.mark.parametrize("schedule", SCHEDULES)
+def test_a_code_of_1008_bits_passes_and_goes_to_verilator_by_itself(tmp_path, schedule):
+    decoder = Decoder(load_code("regular:3,6,1008"), Design.preset("p1", self_correct=True), schedule=schedule)
+    result = cosim(write_decoder_vectors(decoder, tmp_path, count=6, messages=True).folder)
+    assert (result.passed, result.simulator) == (True, "verilator")
 
 
 @pytest.mark.needs("verilator")
