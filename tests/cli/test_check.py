@@ -16,7 +16,8 @@ def test_a_mismatch_shows_its_line_and_how_to_replay_it(cli, log):
         "  posterior   expected 10100 (-12)   got 10011 (-13)",
         "1 of 2 rows differ. `hwemu explain vn gamma=-7 beta0=-7 beta1=-6 beta2=3` shows each step.",
     ]
-    assert {"rows": 2, "mismatches": 1}.items() <= cli("check", log, "--unit", "vn", "--json").json.items()
+    told = cli("check", log, "--unit", "vn", "--json").json
+    assert (told["passed"], told["rows"], told["mismatches"]) == (False, 2, 1)
 
 
 @pytest.mark.parametrize("unit", ["adder", "comparator", "xor", "scu", "quantizer", "cn", "vn"])

@@ -18,6 +18,7 @@ def log(tmp_path):
 def test_the_design_that_is_written_passes_the_check_and_explains_itself(cli, log, tmp_path):
     outcome = cli("identify", log, "--unit", "cn", "-o", tmp_path / "design.toml", "--json")
     assert (outcome.status, outcome.json["rows"], outcome.json["mismatches"]) == (0, 40, 0)
+    assert outcome.json["passed"] is True
     assert cli("check", log, "--unit", "cn", "--design", tmp_path / "design.toml").status == 0
     assert (
         '# That product is (m >> 1) + (m >> 2).\nfactor_form = "add-shifts"' in (tmp_path / "design.toml").read_text()

@@ -141,7 +141,7 @@ def sift(
 
 def _under_ceiling(tables: Array, ceiling: float, above: Array, level: Array, minus: Array) -> Array:
     """Where the outputs level off below a scaling's products, all products above that ceiling are alike."""
-    flat = ~(above & ~level).any(axis=1)
+    flat = np.asarray(~(above & ~level).any(axis=1))
     for side in (minus, ~minus):
         flat &= (above & side).sum(axis=1) >= _TELLING
     return np.where(flat[:, None], np.minimum(tables, ceiling + 1), tables)
