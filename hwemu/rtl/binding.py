@@ -189,6 +189,8 @@ def _by_name(ports: Mapping[str, Port], placed: set[str], pins: Pins, taken: set
                 yield from _lanes([port], Route((name,)), pins)
             elif port.live:
                 remedy = "name it in a port map"
+                if port.kind == "data" and any(found.values()):
+                    remedy = f"check --degree, which is {len(members)} here, or {remedy}"
                 if pins.direction == "output":
                     remedy += f", or leave it unchecked there with {port.name if any(found.values()) else bus} = false"
                 raise InputError(f"{pins.top} has no {pins.direction} {port.name}; {remedy}")

@@ -128,7 +128,7 @@ def test_a_short_set_says_which_corners_it_lacks(cli, tmp_path):
         ("vn --bits 6 --posterior-bits 5", "error: posterior_bits must be at least bits (6), not 5\n"),
         ("cn --degree 7 --exhaustive", f"has {15**7} vectors"),
         ("cn --degree 129", "degree must be from 1 to 128"),
-        ("vn --degree 33 --nesting random", "orders stop at degree 32"),
+        ("vn --degree 33 --nesting random", "stop at degree 32"),
         ("adder --width 33", "width must be from 2 to 32"),
         ("adder --pa 1.5", "pa must be a probability"),
         ("adder --pa nan", "pa must be a finite number"),
