@@ -7,6 +7,7 @@ import typer
 
 from hwemu.cli.code_options import CodeOptions, with_code
 from hwemu.cli.density_options import Scale, channel_values
+from hwemu.cli.destinations import PICTURES, diverted
 from hwemu.cli.options import AsJson, DesignOptions, Seed, with_design
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError, check_choice, shown
@@ -58,7 +59,12 @@ def command(
     workers: Annotated[int | None, _option(_RUN, "N", "Processes.  [default: one for each core]")] = None,
     scheduler: Annotated[str | None, _option(_RUN, "ADDRESS", "Run on this Dask cluster.")] = None,
     checkpoint: Annotated[Path | None, _option(_RUN, "FILE", "Save here every second, and resume from here.")] = None,
-    output: Annotated[Path | None, _option(_RESULTS, "FILE", "Write the result as JSON.", "--output", "-o")] = None,
+    output: Annotated[
+        Path | None,
+        _option(
+            _RESULTS, "FILE", "Write the result as JSON, or as the CSV or picture that the name says.", "--output", "-o"
+        ),
+    ] = None,
     csv: Annotated[Path | None, _option(_RESULTS, "FILE", "Write the table as CSV.", "--csv")] = None,
     plot: Annotated[Path | None, _option(_RESULTS, "PICTURE", "Plot to a PNG, SVG or PDF file.")] = None,
     compare: Annotated[
@@ -80,6 +86,8 @@ def command(
     from hwemu.simulation import error_rates
     from hwemu.simulation.failed import check_savable
 
+    output, plot = diverted(output, PICTURES, "--plot", plot)
+    output, csv = diverted(output, (".csv",), "--csv", csv)
     files = Files(output, csv, plot, save_failed, max_failed, compare or [], label or [], theory)
     texts = {"bsc": bsc, "ebn0": ebn0, "snr": snr}
     channels = {name: channel_values(f"--{name}", text) for name, text in texts.items() if text is not None}
@@ -92,8 +100,6 @@ def command(
         raise InputError("give one channel: --bsc, --ebn0 or --snr")
     ((axis, values),) = channels.items()
     vary, fault_rates = _fault_sweep(sweep, options)
-    if output and output.suffix.lower() in (".png", ".svg", ".pdf", ".csv"):
-        raise InputError(f"-o writes JSON; for {output.name}, use {'--csv' if output.suffix == '.csv' else '--plot'}")
     if save_failed:
         check_savable(decoder)
     design, code = options.build(), code_options.load(source)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from hwemu.cli.code_options import CodeArgument, CodeOptions, with_code
+from hwemu.cli.destinations import PICTURES, diverted
 from hwemu.cli.options import AsJson
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError
@@ -14,7 +15,10 @@ from hwemu.errors import InputError
 def command(
     source: CodeArgument,
     *,
-    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write H to this file.")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write H to this file, or draw it if that is a picture."),
+    ] = None,
     to: Annotated[
         str | None,
         typer.Option(metavar="alist|dense|indices|mtx", help="The format to write.  [default: alist; mtx for .mtx]"),
@@ -27,6 +31,7 @@ def command(
     from hwemu.report.code import code_figure, code_text, describe
     from hwemu.report.figures import picture_format, save_figure
 
+    output, plot = diverted(output, PICTURES, "--plot", plot)
     if to is not None and output is None:
         raise InputError("--to needs --output FILE")
     if plot is not None:

@@ -37,8 +37,8 @@ def command(
     code_options: CodeOptions,
     options: DesignOptions,
     path: Annotated[Path | None, typer.Argument(metavar="INPUT", help="Frames, as text, CSV or .npy.")] = None,
-    output: Annotated[Path | None, _file("Write the decided bits, as CSV or .npy.", "-o", "--output")] = None,
-    posteriors: Annotated[Path | None, _file("Write the posteriors, as CSV or .npy.")] = None,
+    output: Annotated[Path | None, _file("Write the decided bits: CSV, .npy or .json.", "-o", "--output")] = None,
+    posteriors: Annotated[Path | None, _file("Write the posteriors: CSV, .npy or .json.")] = None,
     trace: Annotated[Path | None, _file("Write every message and fault, as CSV; or as a VCD for .vcd.")] = None,
     vcd: Annotated[Path | None, _file("Write them for a waveform viewer.")] = None,
     compare: Annotated[
@@ -59,11 +59,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Decode frames, trace every message, or compare a dump from RTL."""
-    from hwemu.decoders import Decoder, FloatingDecoder
-    from hwemu.decoders.dump import compare_dump
-    from hwemu.decoders.trace import Run
-    from hwemu.decoders.trace_csv import write_trace
-    from hwemu.decoders.vcd import write_vcd
+    from hwemu.decoders import Decoder, FloatingDecoder, Run, compare_dump, write_trace, write_vcd
     from hwemu.report import decoding
 
     floating = check_choice("the decoder", rule, _DECODERS) != "fixed"

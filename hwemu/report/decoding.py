@@ -1,5 +1,6 @@
 """Decoded frames, a dump's comparison and a decoder's vector set, as text, JSON and files."""
 
+import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -53,10 +54,12 @@ def results_dict(numbers: Sequence[int], results: Results, frames: Frames | None
 
 
 def write_words(path: Path, words: Array) -> None:
-    """A row for each frame: as `.npy` if that is the suffix, and otherwise as CSV."""
+    """A row for each frame: as `.npy` or JSON if that is the suffix, and otherwise as CSV."""
     with replacing(path) as scratch, scratch.open("wb") as file:
         if path.suffix.lower() == ".npy":
             np.save(file, words)
+        elif path.suffix.lower() == ".json":
+            file.write(json.dumps(words.tolist(), allow_nan=False).encode() + b"\n")
         else:
             file.writelines(",".join(map(str, row.tolist())).encode() + b"\n" for row in words)
 

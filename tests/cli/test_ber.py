@@ -82,6 +82,12 @@ def test_saved_runs_are_plotted_together_without_a_code(cli, saved, tmp_path):
     assert "only the fixed-point decoder" in notes[0] and "degree 1" in notes[1]
 
 
+@pytest.mark.parametrize(("name", "mark"), [("out.svg", "<svg"), ("out.CSV", "frames,")])
+def test_the_output_is_what_its_name_says(cli, tmp_path, name, mark):
+    assert cli("ber", NAME, "--bsc", 0.05, "--no-theory", *QUICK, "-o", tmp_path / name).status == 0
+    assert mark in (tmp_path / name).read_text()
+
+
 def test_a_fault_rate_is_the_axis_on_one_channel(cli, tmp_path):
     sweep = ("--sweep", "pa=1e-3:1e-1:3", "--save-failed", tmp_path / "f.npz", "--max-failed", 1)
     result = cli("ber", NAME, "--ebn0", 2, *sweep, *QUICK, "--json").json
@@ -119,7 +125,7 @@ def test_a_terminal_shows_progress_and_standard_output_only_the_table(monkeypatc
         ("--bsc 0.1 --sweep bits=4,5", "the rate to sweep"),
         ("--bsc 0.1 --sweep pa=0,0.1 --pa 0.1", "leave out --pa"),
         ("--bsc 0.1 --plot out.bmp", ".png"),
-        ("--bsc 0.1 -o out.png", "use --plot"),
+        ("--bsc 0.1 -o out.png --plot out.svg", "only one"),
         ("--bsc 0.1 -o same --checkpoint same", "already uses"),
         ("--bsc 0.1 --csv run.json/out.csv", "cannot write"),
         ("--bsc 0.1 --compare run.json", "need --plot"),

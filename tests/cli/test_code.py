@@ -22,6 +22,8 @@ def test_a_base_matrix_is_converted_and_drawn(cli, base, tmp_path):
     assert outcome.status == 0 and "15/25" in outcome.out and "holds H alone" in outcome.err
     assert (tmp_path / "h").read_text() == alist(lifted(BASE, 5), pad=0)
     assert "punctured" in (tmp_path / "h.svg").read_text()
+    assert cli("code", base, "--lift", 5, "--puncture", "0:Z", "-o", tmp_path / "o.svg").status == 0
+    assert (tmp_path / "o.svg").read_text() == (tmp_path / "h.svg").read_text()
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,6 @@
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -21,6 +24,11 @@ def test_noisy_codewords_are_corrected(cli, flags):
     assert [frame["bits"] for frame in outcome.json["frames"]] == words.tolist()
     assert np.array_equal(np.loadtxt("bits.csv", delimiter=","), words)
     assert np.array_equal(np.load("soft.npy") < 0, words)
+
+
+def test_an_output_named_json_holds_json(cli):
+    frames = cli("decode", CODE, FRAMES, "-o", "bits.json", "--json").json["frames"]
+    assert json.loads(Path("bits.json").read_text()) == [frame["bits"] for frame in frames]
 
 
 def test_a_frame_decodes_alike_after_another_and_alone(cli):

@@ -1,0 +1,18 @@
+"""`-o` goes by its file's name, so that `-o plot.png` draws in every command that can."""
+
+from pathlib import Path
+
+from hwemu.errors import InputError
+
+PICTURES = (".png", ".svg", ".pdf")
+
+
+def diverted(
+    output: Path | None, suffixes: tuple[str, ...], flag: str, given: Path | None
+) -> tuple[Path | None, Path | None]:
+    """The files of `-o` and of `flag`, after `-o` has stood in for that flag if it has one of the suffixes."""
+    if output is None or output.suffix.lower() not in suffixes:
+        return output, given
+    if given is not None:
+        raise InputError(f"-o {output} does what {flag} does, so give only one of them")
+    return None, output
