@@ -107,7 +107,11 @@ def _fixed(design: Design, values: Array, input: str, scale: float | None, warni
     lowest = -encoding.largest if design.zeta == "reject" else encoding.smallest
     if scale is None:
         if beyond := np.count_nonzero((values < lowest) | (values > encoding.largest)):
-            warnings.append(f"{beyond} of {values.size} values are beyond {lowest} to {encoding.largest}, and saturate")
+            unsigned = values.min() >= 0 and values.max() < 1 << encoding.width
+            hint = "; if they are bit patterns, give --radix unsigned" * bool(unsigned)
+            warnings.append(
+                f"{beyond} of {values.size} values are beyond {lowest} to {encoding.largest}, and saturate{hint}"
+            )
         gamma = np.clip(values, lowest, encoding.largest)
         return gamma if encoding.has_negative_zero and design.zeta != "reject" else gamma.astype(np.int64)
     gamma = quantize(design, values, scale)

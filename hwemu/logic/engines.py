@@ -23,7 +23,7 @@ def open_engine(name: str | Engine | None = None) -> Engine:
         from hwemu.logic.llvm import LlvmEngine
     except (ImportError, OSError) as error:
         if name:
-            raise ToolError(f"the llvm engine needs llvmlite, which does not load: {error}") from None
+            raise ToolError(f"the llvm engine cannot load llvmlite ({error}): run `pip install llvmlite`") from None
         _announce_numpy()
         return NumpyEngine()
     return LlvmEngine()
@@ -31,4 +31,5 @@ def open_engine(name: str | Engine | None = None) -> Engine:
 
 @functools.cache
 def _announce_numpy() -> None:
-    print("note: llvmlite is not available, so NumPy runs the decoder: the same results, more slowly", file=sys.stderr)
+    note = "llvmlite is not available, so NumPy runs the decoder: the same results, more slowly"
+    print(f"note: {note}. For speed, run `pip install llvmlite`.", file=sys.stderr)

@@ -169,7 +169,7 @@ for _ in range(2):
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout == "numpy [[0, 0]]\n" * 2
     assert done.stderr.count("\n") == 1
-    assert "llvmlite" in done.stderr
+    assert "pip install llvmlite" in done.stderr
 
 
 def test_the_compiled_engine_is_the_default_and_the_environment_can_choose(monkeypatch):

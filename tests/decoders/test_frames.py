@@ -88,6 +88,8 @@ def test_values_beyond_the_range_saturate_with_a_warning(read):
     frames = read("100 -8 -inf 1\n")
     assert frames.gamma.tolist() == [[7, -7, -7, 1]]
     assert "3 of 4 values" in frames.warnings[0]
+    assert "--radix" not in frames.warnings[0]
+    assert "--radix unsigned" in read(npy(np.array(GAMMA) % 16)).warnings[0]
     assert read("100 -8 -inf 1\n", design=Design(zeta="keep")).gamma.tolist() == [[7, -8, -8, 1]]
     assert read(npy(np.array([-128, 127, 0, 2], np.int8)), negate=True).gamma.tolist() == [[7, -7, 0, -2]]
 
