@@ -54,7 +54,9 @@ def command(
     frames: Annotated[
         int | None, _option(_RUN, "N", "The most frames a point.  [default: 10^7; fewer for long codes]", parser=_count)
     ] = None,
-    frame_errors: Annotated[int, _option(_RUN, "N", "Enough wrong frames for a point; 0 for no such stop.")] = 100,
+    frame_errors: Annotated[
+        int, _option(_RUN, "N", "Enough wrong frames for a point; 0 for no such stop.", parser=_count)
+    ] = 100,
     seed: Seed = 0,
     workers: Annotated[int | None, _option(_RUN, "N", "Processes.  [default: one for each core]")] = None,
     scheduler: Annotated[str | None, _option(_RUN, "ADDRESS", "Run on this Dask cluster.")] = None,

@@ -6,6 +6,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from hwemu.cli.destinations import check_apart
 from hwemu.errors import InputError, check_integer
 from hwemu.files import replacing, write_text
 from hwemu.report import error_rate_curves, error_rate_table
@@ -43,11 +44,9 @@ class Files:
             raise InputError(f"there are {len(self.labels)} labels for {runs} runs")
         results = [error_rate_curves.read_result(path) for path in self.compare]
         error_rate_curves.check_axes([*filter(None, [axis]), *map(error_rate_curves.plot_axis, results)])
-        taken = {path.resolve() for path in (*others, *self.compare) if path}
-        for path in filter(None, (self.output, self.csv, self.plot, self.failed)):
-            if path.resolve() in taken:
-                raise InputError(f"cannot write {path}: the command already uses that file")
-            taken.add(path.resolve())
+        outputs = (self.output, self.csv, self.plot, self.failed)
+        check_apart(outputs, (*others, *self.compare))
+        for path in filter(None, outputs):
             _try_writing(path)
         return results
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from hwemu.cli.code_options import CodeArgument, CodeOptions, with_code
-from hwemu.cli.destinations import PICTURES, diverted
+from hwemu.cli.destinations import PICTURES, check_apart, diverted
 from hwemu.cli.options import AsJson
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError
@@ -36,6 +36,7 @@ def command(
         raise InputError("--to needs --output FILE")
     if plot is not None:
         picture_format(plot)
+    check_apart([output, plot], [Path(source)])
     code = code_options.load(source)
     if output is not None:
         code.save(output, to)

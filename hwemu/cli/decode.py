@@ -18,6 +18,7 @@ from hwemu.cli.decoder_options import (
     load_frames,
     stored_run,
 )
+from hwemu.cli.destinations import check_apart
 from hwemu.cli.options import AsJson, DesignOptions, with_design
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError, check_choice
@@ -65,7 +66,7 @@ def command(
     floating = check_choice("the decoder", rule, _DECODERS) != "fixed"
     if floating and (trace or vcd or compare or path is None):
         raise InputError(f"traces, dumps and stored frames hold fixed-point words, which {rule} does not have")
-    _check_apart([output, posteriors, trace, vcd], [Path(source), path, compare, options.file])
+    check_apart([output, posteriors, trace, vcd], [Path(source), path, compare, options.file])
     reading = {"input": input, "scale": scale, "negate": negate or None, "radix": radix, "layout": layout}
     stopping: dict[str, Any] = {
         "iterations": 100 if iterations is None else iterations,
@@ -110,11 +111,3 @@ def command(
     else:
         print(decoding.reading_line(frames) + decoding.results_text(numbers, result, with_bits=output is None))
     raise typer.Exit(int(comparison is not None and not comparison.passed))
-
-
-def _check_apart(outputs: list[Path | None], inputs: list[Path | None]) -> None:
-    taken = {path.resolve() for path in inputs if path}
-    for path in filter(None, outputs):
-        if path.resolve() in taken:
-            raise InputError(f"{path} is named twice, so writing it would lose a file")
-        taken.add(path.resolve())

@@ -1,5 +1,6 @@
-"""`-o` goes by its file's name, so that `-o plot.png` draws in every command that can."""
+"""Where a command writes. `-o` goes by its file's name, so that `-o plot.png` draws as `--plot` does."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from hwemu.errors import InputError
@@ -16,3 +17,11 @@ def diverted(
     if given is not None:
         raise InputError(f"-o {output} does what {flag} does, so give only one of them")
     return None, output
+
+
+def check_apart(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise InputError(f"cannot write {path}: the command already uses that file")
+        taken.add(path.resolve())

@@ -88,6 +88,11 @@ def test_the_output_is_what_its_name_says(cli, tmp_path, name, mark):
     assert mark in (tmp_path / name).read_text()
 
 
+def test_counts_may_have_an_exponent(cli):
+    result = cli("ber", NAME, "--bsc", 0.5, *QUICK, "--frames", "1e1", "--frame-errors", "1e2", "--json").json
+    assert result["points"][0]["frames"] == 10
+
+
 def test_a_fault_rate_is_the_axis_on_one_channel(cli, tmp_path):
     sweep = ("--sweep", "pa=1e-3:1e-1:3", "--save-failed", tmp_path / "f.npz", "--max-failed", 1)
     result = cli("ber", NAME, "--ebn0", 2, *sweep, *QUICK, "--json").json

@@ -17,6 +17,12 @@ def test_a_code_is_described(cli, tmp_path):
     assert "transposed" in outcome.err
 
 
+def test_a_code_is_not_written_over_its_own_file(cli, base):
+    before = base.read_bytes()
+    assert cli("code", base, "--lift", 5, "-o", base).status == 2
+    assert base.read_bytes() == before
+
+
 def test_a_base_matrix_is_converted_and_drawn(cli, base, tmp_path):
     outcome = cli("code", base, "--lift", 5, "--puncture", "0:Z", "-o", tmp_path / "h", "--plot", tmp_path / "h.svg")
     assert outcome.status == 0 and "15/25" in outcome.out and "holds H alone" in outcome.err

@@ -84,7 +84,7 @@ def test_a_users_own_frames_become_vectors(cli):
         ([CODE, "absent.csv"], "cannot read absent.csv"),
         (["regular:3,6,24", FRAMES], "12 values, but the code needs 24"),
         ([CODE, FRAMES, "--frame", 4], "from 0 to 3"),
-        ([CODE, FRAMES, "--trace", "a", "-o", "a"], "named twice"),
+        ([CODE, FRAMES, "--trace", "a", "-o", "a"], "already uses that file"),
         ([CODE, FRAMES, "--decoder", "float-bp", "--trace", "t.csv"], "fixed-point words"),
         ([CODE, FRAMES, "--trace", "t.csv", "--compare", "absent.csv"], "cannot read"),
     ],
