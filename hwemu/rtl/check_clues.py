@@ -82,8 +82,8 @@ def _input_claims(first: _Inputs) -> Iterator[tuple[str, Claim]]:
     if first.unit.name in ("cn", "comparator") and len(row) > 1:
         tied = "in every one, two inputs tie for the least magnitude"
         yield tied, lambda x: np.equal(*np.sort(np.abs(x.matrix), axis=0)[:2])
-    yield "in every one, no input is positive", lambda x: (x.matrix <= 0).all(axis=0)
-    yield "every one has a negative input", lambda x: (x.matrix < 0).any(axis=0)
+    yield "in every one, no input is positive", lambda x: x.matrix.max(axis=0) <= 0
+    yield "every one has a negative input", lambda x: x.matrix.min(axis=0) < 0
     for event, words in _EVENTS.items():
         yield f"in every one, {words}", functools.partial(lambda e, x: x.events[e], event)
 

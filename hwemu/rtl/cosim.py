@@ -108,7 +108,7 @@ def replay(
         tuple(first),
         unknown,
         count - done,
-        failure and f"{failure} after {done} of {count} vectors",
+        f"{failure} after {done} of {count} vectors" if failure else None,
         failure.said if failure else (),
         tuple(name for name in unit.outputs if name not in device.outputs),
     )

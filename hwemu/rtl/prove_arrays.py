@@ -40,7 +40,8 @@ def _rewritten(text: str, top: str, arrays: dict[str, ModulePort]) -> str | None
     opening = [place for place, character in outside_brackets(header[1]) if character == "("][-1]
     listed = header[1][opening + 1 :]
     commas = [place for place, character in outside_brackets(listed) if character == ","]
-    ports, body, direction, kind = [], [], "", ""
+    body: list[str] = []
+    ports, direction, kind = [], "", ""
     for start, end in zip([-1, *commas], [*commas, len(listed)]):
         item = listed[start + 1 : end]
         last = [place for place, character in outside_brackets(item) if character == "["][-1:]

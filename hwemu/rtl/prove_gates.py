@@ -150,4 +150,4 @@ class _Reader:
         name, wire = min(named, key=lambda item: (not item[0].startswith("dut."), len(item[0])))
         places = [place for place in wire["attributes"].get("src", "").split("|") if place.startswith("hwemu_link")]
         where = f" ({self._yosys.real_names(places[-1].rpartition('-')[0].rpartition('.')[0])})" if places else ""
-        return name.removeprefix("dut.") + where
+        return str(name).removeprefix("dut.") + where

@@ -19,7 +19,7 @@ def port_widths(rtl: Rtl, unit: str, degree: int | None = None) -> dict[str, int
     sources = resolve(rtl, model if not rtl.files and not rtl.port_map else None)
     with tempfile.TemporaryDirectory(prefix="hwemu-") as folder:
         module = with_first_that_compiles(sources, rtl.sim, Path(folder), lambda simulator: simulator.ports())
-    sides = {}
+    sides: dict[str, tuple[Pins, bool]] = {}
     for direction, ports in (("input", model.inputs), ("output", model.outputs)):
         pins = Pins(sources.top, direction, module)
         sides |= {port.bus: (pins, port.bus != port.name) for port in ports.values() if port.kind == "data"}
@@ -32,7 +32,7 @@ def port_widths(rtl: Rtl, unit: str, degree: int | None = None) -> dict[str, int
                 if not indexed
                 else [(f"{bus}{j}", f"{bus}{gap}{j}") for j in range(MAX_DEGREE) for gap in ("", "_")]
             )
-            found = {(name,): Route((own,)) for name, own in singles if name not in mapped and pins.find(own)}
+            found: dict[tuple[str, ...], Route] = {(name,): Route((own,)) for name, own in singles if name not in mapped and pins.find(own)}
             routes |= found or ({(bus,): Route((bus,))} if pins.find(bus) else {})
     known = {key: route for key, route in routes.items() if route and all(_bus(name) in sides for name in key)}
     slots = {key: _slots(sides[_bus(key[0])][0], route) for key, route in known.items()}
@@ -50,7 +50,7 @@ def port_widths(rtl: Rtl, unit: str, degree: int | None = None) -> dict[str, int
         if not hints:
             raise InputError(f"the ports of {sources.top} do not show its degree; give --degree")
         degree = max(hints)
-    widths = {}
+    widths: dict[str, int] = {}
     for key, route in known.items():
         names = [f"{name}{j}" for name in key for j in (range(degree or 0) if indexed_buses((name,)) else [""])]
         lanes, sizes = route.per_beat or len(names), slots[key][:: 1 if route.order == "low-first" else -1]

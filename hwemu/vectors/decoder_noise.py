@@ -51,15 +51,15 @@ class NoiseBus:
                 quiet = np.array(port.values if fields else 0, np.uint8)
                 values = noise.groups[group][name][0, :iterations] if port.live else quiet
                 batch[name] = np.broadcast_to(values, (iterations, len(nodes), *fields)).reshape(-1, *fields)
-            packed[:, nodes, -layout.bytes :] = layout.pack(batch).reshape(iterations, len(nodes), -1)
+            packed[:, nodes, -layout.byte_count :] = layout.pack(batch).reshape(iterations, len(nodes), -1)
         return packed.reshape(iterations * self.words, -1)
 
     def unpack(self, packed: Array) -> Iterator[tuple[str, Array]]:
         """The inverse of `pack`: the arrays of one frame, under the names of `Noise.to_arrays`."""
         words = packed.reshape(-1, self.words, packed.shape[-1])
         for (kind, degree), layout in self.layouts.items():
-            own = words[:, self.nodes[kind, degree], -layout.bytes :]
-            for name, values in layout.unpack(own.reshape(-1, layout.bytes)).items():
+            own = words[:, self.nodes[kind, degree], -layout.byte_count :]
+            for name, values in layout.unpack(own.reshape(-1, layout.byte_count)).items():
                 if layout.ports[name].live:
                     yield f"{kind}/{degree}/{name}", values.reshape(1, *own.shape[:2], *values.shape[1:])
 

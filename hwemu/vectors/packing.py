@@ -27,7 +27,7 @@ class Layout:
         return -(-self.width // 4)
 
     @property
-    def bytes(self) -> int:
+    def byte_count(self) -> int:
         return -(-self.width // 8)
 
     def describe(self) -> list[dict[str, Any]]:
@@ -60,11 +60,11 @@ class Layout:
                     limbs[limb + 1] |= wide >> np.uint64(64 - shift)
                 wide <<= np.uint64(shift)
                 limbs[limb] |= wide
-        return np.ascontiguousarray(limbs[::-1].T, ">u8").view(np.uint8)[:, -self.bytes :]
+        return np.ascontiguousarray(limbs[::-1].T, ">u8").view(np.uint8)[:, -self.byte_count :]
 
     def unpack(self, packed: Array) -> dict[str, Array]:
         """The inverse of `pack`."""
-        whole = np.ascontiguousarray(np.pad(packed, ((0, 0), (-self.bytes % 8, 0))))
+        whole = np.ascontiguousarray(np.pad(packed, ((0, 0), (-self.byte_count % 8, 0))))
         limbs, batch = whole.view(">u8").T[::-1].astype(np.uint64, order="C"), {}
         for name, port in self.ports.items():
             fields = []
@@ -95,7 +95,7 @@ class Layout:
         if any(len(word) != self.digits for word in words):
             raise ValueError(f"a line does not have {self.digits} digits")
         pad = "0" * (self.digits % 2)
-        packed = np.frombuffer(binascii.unhexlify(pad + pad.join(words)), np.uint8).reshape(-1, self.bytes)
+        packed = np.frombuffer(binascii.unhexlify(pad + pad.join(words)), np.uint8).reshape(-1, self.byte_count)
         if np.any(packed[:, 0] > 0xFF >> (-self.width % 8)):
             raise ValueError(f"a word has more than {self.width} bits")
         return packed

@@ -42,7 +42,16 @@ COMMANDS = {
     "ber": ("ber regular:3,6,96 --bsc 0.05 --frames 100 --iterations 5 --workers 1", ()),
 }
 # Objects whose keys are data, such as values or the names of nets, or are listed elsewhere, as a design's are.
-_OPEN = {"design", "error_distribution", "shares", "readings", "corners", "variable_degrees", "check_degrees", "degrees"}
+_OPEN = {
+    "design",
+    "error_distribution",
+    "shares",
+    "readings",
+    "corners",
+    "variable_degrees",
+    "check_degrees",
+    "degrees",
+}
 
 
 def _arguments(function):
@@ -51,7 +60,11 @@ def _arguments(function):
         parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
     except (TypeError, ValueError):
         return []
-    named = [(i, p) for i, p in enumerate(parameters) if not p.name.startswith("_") and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+    named = [
+        (i, p)
+        for i, p in enumerate(parameters)
+        if not p.name.startswith("_") and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
+    ]
     return [f"{p.name}@{i}" if p.kind <= p.POSITIONAL_OR_KEYWORD else p.name for i, p in named]
 
 

@@ -11,7 +11,9 @@ RECORD = json.loads(surface.RECORD.read_text())
 
 
 def gone(now, keys):
-    return [(key, item) for key in keys for item in [None, *RECORD[key]] if key not in now or item not in [None, *now[key]]]
+    return [
+        (key, item) for key in keys for item in [None, *RECORD[key]] if key not in now or item not in [None, *now[key]]
+    ]
 
 
 def test_no_public_name_or_argument_has_gone():

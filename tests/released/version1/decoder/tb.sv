@@ -53,6 +53,7 @@ module tb;
 
   logic [TB_WIDEST-1:0] tb_word;
   int tb_frame = 0, tb_wrong = 0, tb_count, tb_step, tb_waited, tb_i;
+  int tb_first = 0;  // a variable, so that no simulator unrolls a loop over a whole code
   bit tb_differs, tb_finished = 0;
   string tb_folder;
   integer tb_iterations;
@@ -111,7 +112,7 @@ module tb;
       tb_read(tb_iterations, "iterations.hex");
       tb_count = tb_word[31:0];
       tb_differs = 0;
-      for (tb_i = 0; tb_i < 8; tb_i++) begin
+      for (tb_i = tb_first; tb_i < 8; tb_i++) begin
         tb_read(tb_channel, "channel.hex");
         tb_next_gamma[tb_i*4+:4] = tb_word[3:0];
       end
@@ -121,42 +122,42 @@ module tb;
       start = 0;
       tb_step = 0;
       while (tb_step < tb_count) begin
-        for (tb_i = 0; tb_i < 4; tb_i++) begin
+        for (tb_i = tb_first; tb_i < 4; tb_i++) begin
           tb_read(tb_noise_cflip, "noise_cflip.hex");
           tb_next_cflip[tb_i*8+:8] = tb_word[7:0];
         end
         cflip = tb_next_cflip;
-        for (tb_i = 0; tb_i < 4; tb_i++) begin
+        for (tb_i = tb_first; tb_i < 4; tb_i++) begin
           tb_read(tb_noise_xflip, "noise_xflip.hex");
           tb_next_xflip[tb_i*8+:8] = tb_word[7:0];
         end
         xflip = tb_next_xflip;
-        for (tb_i = 0; tb_i < 4; tb_i++) begin
+        for (tb_i = tb_first; tb_i < 4; tb_i++) begin
           tb_read(tb_noise_cn_zero_coin, "noise_cn_zero_coin.hex");
           tb_next_cn_zero_coin[tb_i*4+:4] = tb_word[3:0];
         end
         cn_zero_coin = tb_next_cn_zero_coin;
-        for (tb_i = 0; tb_i < 4; tb_i++) begin
+        for (tb_i = tb_first; tb_i < 4; tb_i++) begin
           tb_read(tb_noise_cn_order, "noise_cn_order.hex");
           tb_next_cn_order[tb_i*24+:24] = tb_word[23:0];
         end
         cn_order = tb_next_cn_order;
-        for (tb_i = 0; tb_i < 8; tb_i++) begin
+        for (tb_i = tb_first; tb_i < 8; tb_i++) begin
           tb_read(tb_noise_error, "noise_error.hex");
           tb_next_error[tb_i*20+:20] = tb_word[19:0];
         end
         error = tb_next_error;
-        for (tb_i = 0; tb_i < 8; tb_i++) begin
+        for (tb_i = tb_first; tb_i < 8; tb_i++) begin
           tb_read(tb_noise_coin, "noise_coin.hex");
           tb_next_coin[tb_i*4+:4] = tb_word[3:0];
         end
         coin = tb_next_coin;
-        for (tb_i = 0; tb_i < 8; tb_i++) begin
+        for (tb_i = tb_first; tb_i < 8; tb_i++) begin
           tb_read(tb_noise_vn_order, "noise_vn_order.hex");
           tb_next_vn_order[tb_i*6+:6] = tb_word[5:0];
         end
         vn_order = tb_next_vn_order;
-        for (tb_i = 0; tb_i < 8; tb_i++) begin
+        for (tb_i = tb_first; tb_i < 8; tb_i++) begin
           tb_read(tb_noise_decision_coin, "noise_decision_coin.hex");
           tb_next_decision_coin[tb_i*1+:1] = tb_word[0:0];
         end
@@ -169,7 +170,7 @@ module tb;
           tb_clock;
         end
         tb_step++;
-        for (tb_i = 0; tb_i < 16; tb_i++) begin
+        for (tb_i = tb_first; tb_i < 16; tb_i++) begin
           tb_read(tb_iteration_beta, "iteration_beta.hex");
           if (beta[tb_i*4+:4] !== tb_word[3:0]) begin
             if (!tb_differs && tb_wrong < TB_SHOWN)
@@ -178,7 +179,7 @@ module tb;
             tb_differs = 1;
           end
         end
-        for (tb_i = 0; tb_i < 8; tb_i++) begin
+        for (tb_i = tb_first; tb_i < 8; tb_i++) begin
           tb_read(tb_iteration_posterior, "iteration_posterior.hex");
           if (posterior[tb_i*5+:5] !== tb_word[4:0]) begin
             if (!tb_differs && tb_wrong < TB_SHOWN)
@@ -187,7 +188,7 @@ module tb;
             tb_differs = 1;
           end
         end
-        for (tb_i = 0; tb_i < 16; tb_i++) begin
+        for (tb_i = tb_first; tb_i < 16; tb_i++) begin
           tb_read(tb_iteration_alpha, "iteration_alpha.hex");
           if (alpha[tb_i*4+:4] !== tb_word[3:0]) begin
             if (!tb_differs && tb_wrong < TB_SHOWN)
@@ -197,7 +198,7 @@ module tb;
           end
         end
       end
-      for (tb_i = 0; tb_i < 1; tb_i++) begin
+      for (tb_i = tb_first; tb_i < 1; tb_i++) begin
         tb_word = TB_WIDEST'(tb_count);
         if (iterations[tb_i*2+:2] !== tb_word[1:0]) begin
           if (!tb_differs && tb_wrong < TB_SHOWN)
@@ -206,7 +207,7 @@ module tb;
           tb_differs = 1;
         end
       end
-      for (tb_i = 0; tb_i < 1; tb_i++) begin
+      for (tb_i = tb_first; tb_i < 1; tb_i++) begin
         tb_read(tb_converged, "converged.hex");
         if (converged[tb_i*1+:1] !== tb_word[0:0]) begin
           if (!tb_differs && tb_wrong < TB_SHOWN)
@@ -215,7 +216,7 @@ module tb;
           tb_differs = 1;
         end
       end
-      for (tb_i = 0; tb_i < 8; tb_i++) begin
+      for (tb_i = tb_first; tb_i < 8; tb_i++) begin
         tb_read(tb_decision, "decision.hex");
         if (decision[tb_i*1+:1] !== tb_word[0:0]) begin
           if (!tb_differs && tb_wrong < TB_SHOWN)
@@ -224,7 +225,7 @@ module tb;
           tb_differs = 1;
         end
       end
-      for (tb_i = 0; tb_i < 8; tb_i++) begin
+      for (tb_i = tb_first; tb_i < 8; tb_i++) begin
         tb_read(tb_posterior, "posterior.hex");
         if (posterior[tb_i*5+:5] !== tb_word[4:0]) begin
           if (!tb_differs && tb_wrong < TB_SHOWN)
