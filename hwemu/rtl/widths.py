@@ -32,7 +32,9 @@ def port_widths(rtl: Rtl, unit: str, degree: int | None = None) -> dict[str, int
                 if not indexed
                 else [(f"{bus}{j}", f"{bus}{gap}{j}") for j in range(MAX_DEGREE) for gap in ("", "_")]
             )
-            found: dict[tuple[str, ...], Route] = {(name,): Route((own,)) for name, own in singles if name not in mapped and pins.find(own)}
+            found: dict[tuple[str, ...], Route] = {
+                (name,): Route((own,)) for name, own in singles if name not in mapped and pins.find(own)
+            }
             routes |= found or ({(bus,): Route((bus,))} if pins.find(bus) else {})
     known = {key: route for key, route in routes.items() if route and all(_bus(name) in sides for name in key)}
     slots = {key: _slots(sides[_bus(key[0])][0], route) for key, route in known.items()}

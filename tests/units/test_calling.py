@@ -136,3 +136,8 @@ def test_units_and_results_can_be_sent_to_a_worker():
     unit = Quantizer(Design(bits=5), scale=2)
     result = unit(y=[32, 64])
     assert pickle.loads(pickle.dumps((unit, result))) == (unit, result)
+
+
+def test_an_array_longer_than_one_piece_is_added_whole():
+    x, y = np.random.default_rng(0).integers(-15, 16, (2, 600_001))
+    assert np.array_equal(Adder(Design(format="ones"))(x=x, y=y).sum, np.clip(x + y, -15, 15))
