@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from hwemu.cli.options import with_flags
+
 if TYPE_CHECKING:
     from hwemu.codes import Code
 
@@ -59,13 +61,9 @@ def with_code(command: Callable[..., None]) -> Callable[..., None]:
         given = {name: value for name in _FLAGS if (value := arguments.pop(f"code_{name}")) is not None}
         command(code_options=CodeOptions(given), **arguments)
 
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    own = inspect.signature(command).parameters.values()
-    parameters = [p.replace(kind=keyword) for p in own if p.name != "code_options"]
+    keyword, parameters = inspect.Parameter.KEYWORD_ONLY, []
     for name, (flag, kind, metavar, help) in _FLAGS.items():
         option = typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Code options", show_default=False)
         annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
         parameters.append(inspect.Parameter(f"code_{name}", keyword, default=None, annotation=annotation))
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
-    return wrapper
+    return with_flags(wrapper, command, "code_options", parameters)

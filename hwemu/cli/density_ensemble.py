@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hwemu.cli.code_options import CodeOptions, with_code
+from hwemu.cli.options import with_flags
 from hwemu.errors import InputError, check_choice, shown
 
 if TYPE_CHECKING:
@@ -36,14 +37,11 @@ def with_ensemble(command: Callable[..., None]) -> Callable[..., None]:
         given = {name: arguments.pop(name) for name in _FLAGS}
         command(ensemble=_build(code_options, **given), **arguments)
 
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    own = inspect.signature(command).parameters.values()
-    parameters = [p.replace(kind=keyword) for p in own if p.name != "ensemble"]
+    keyword, parameters = inspect.Parameter.KEYWORD_ONLY, []
     for name, (flag, metavar, help) in _FLAGS.items():
         option = typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Ensemble options")
         parameters.append(inspect.Parameter(name, keyword, default=None, annotation=Annotated[str | None, option]))
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    return with_code(wrapper)
+    return with_code(with_flags(wrapper, command, "ensemble", parameters))
 
 
 def _build(

@@ -94,8 +94,15 @@ def with_design(command: Callable[..., None]) -> Callable[..., None]:
         flags = {name: value for name in OPTIONS if (value := arguments.pop(name)) is not None}
         command(options=DesignOptions(design, preset, flags), **arguments)
 
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in own] + _design_parameters()
+    return with_flags(wrapper, command, "options", _design_parameters())
+
+
+def with_flags(
+    wrapper: Callable[..., None], command: Callable[..., None], replaced: str, flags: list[inspect.Parameter]
+) -> Callable[..., None]:
+    """Give a wrapper the command's signature, which is what Typer reads, with flags in the place of one parameter."""
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != replaced]
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in own] + flags
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
     return wrapper

@@ -47,7 +47,7 @@ def _head(path: StrPath) -> bytes:
 def _array(path: StrPath, words: Encoding | None, radix: str | None) -> Array:
     try:
         array = np.load(path, mmap_mode="r", allow_pickle=False)
-    except (ValueError, OSError, EOFError, OverflowError, SyntaxError, TypeError) as error:
+    except Exception as error:  # on a damaged header NumPy passes on whatever Python's own parser raises
         cause = (
             "it holds Python objects, which are never loaded" if "bjects" in str(error) else f"it is damaged ({error})"
         )

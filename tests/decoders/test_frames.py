@@ -171,3 +171,11 @@ def test_a_mangled_file_gives_frames_or_a_clean_error(read, content, data):
         return
     assert gamma.shape[1] == 4
     assert np.abs(gamma).max() <= 7
+
+
+def test_an_npy_header_that_is_not_python_is_a_clean_error(cli, tmp_path):
+    np.save(tmp_path / "y.npy", np.zeros((2, 48)))
+    (tmp_path / "y.npy").write_bytes((tmp_path / "y.npy").read_bytes().replace(b"), }", b"    "))
+    outcome = cli("decode", "regular:3,6,48", tmp_path / "y.npy")
+    assert outcome.status == 2
+    assert "it is damaged" in outcome.err
