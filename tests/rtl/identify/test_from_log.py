@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from hwemu import Design, InputError, make_unit
@@ -24,6 +24,7 @@ def log_of(unit, count=300, radix="signed"):
 
 @settings(max_examples=settings().max_examples // 8)
 @given(seed=st.integers(0, 2**32), radix=st.sampled_from(["signed", "hex", "binary"]), posterior=st.booleans())
+@example(seed=24578, radix="signed", posterior=False)  # a quantizer whose least positive sample wraps
 def test_a_design_is_recovered_once_its_stimulus_is_answered(tmp_path_factory, seed, radix, posterior):
     unit, path = noiseless_unit(seed, widest=5, degrees=(1, 5)), tmp_path_factory.mktemp("drawn") / "log"
     form = (radix, () if posterior else ["posterior"])
