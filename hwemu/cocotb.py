@@ -9,7 +9,6 @@ import numpy as np
 
 from hwemu.errors import InputError, shown, suggestion
 from hwemu.files import StrPath
-from hwemu.logic.planes import Array
 from hwemu.report.mismatches import mismatch_lines
 from hwemu.rtl.binding import bind, own_spellings
 from hwemu.rtl.failure import Response
@@ -20,7 +19,7 @@ from hwemu.rtl.protocol import Protocol, answers, beats_as_integers
 from hwemu.units import Unit
 from hwemu.units.replay import explain_command
 from hwemu.units.result import PortValues
-from hwemu.units.values import Batch, encode
+from hwemu.units.values import Batch, encode, take_rows
 
 __all__ = ["Driver", "Scoreboard"]
 
@@ -93,12 +92,12 @@ class Scoreboard:
             inputs, expected = self._due.popleft()
             count = len(next(iter(inputs.values())))
             taken = min(count, len(response) - done)
-            got, unknown = (_cut(part, slice(done, done + taken)) for part in (response.outputs, response.unknown))
+            got, unknown = (take_rows(part, slice(done, done + taken)) for part in (response.outputs, response.unknown))
             rows = np.flatnonzero(differing(expected, got, unknown)).tolist()
             for row in rows[: MOST_SHOWN - len(self._first)]:
                 self._first.append(mismatch_at(self._unit, row, self.vectors + row, inputs, expected, got, unknown))
             if taken < count:
-                self._due.appendleft((_cut(inputs, slice(taken, None)), _cut(expected, slice(taken, None))))
+                self._due.appendleft((take_rows(inputs, slice(taken, None)), take_rows(expected, slice(taken, None))))
             done, self.vectors, self.mismatches = done + taken, self.vectors + taken, self.mismatches + len(rows)
 
     def check(self) -> None:
@@ -128,10 +127,6 @@ class Scoreboard:
                 raise InputError(f"{name} has {port.width} bits, not {shown(bits)}")
             levels[name], unknown[name] = np.array([level]), np.array([mask])
         return Response(levels, unknown)
-
-
-def _cut(batch: Mapping[str, Array], rows: slice) -> Batch:
-    return {name: column[rows] for name, column in batch.items()}
 
 
 def _input_patterns(unit: Unit, inputs: Mapping[str, Any]) -> Batch:

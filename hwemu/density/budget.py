@@ -12,10 +12,11 @@ from hwemu.density.ensemble import Ensemble, EnsembleLike
 from hwemu.density.evolution import check_iterations
 from hwemu.density.recursion import SMALLEST_RATE, FaultRate, Recursion
 from hwemu.density.searches import Asking, Axis, Edge, Samples, first_failure, run_together
-from hwemu.density.settling import ITERATIONS, Limits, Progress, settle
+from hwemu.density.settling import ITERATIONS, Limits, settle
 from hwemu.density.thresholds import check_target, meets
 from hwemu.design import Design
 from hwemu.errors import InputError
+from hwemu.progress import Progress
 
 LARGEST_RATE = {"pa": 1.0, "pc": 1.0, "px": 0.5}  # beyond ½, flips of a sign cancel in pairs
 

@@ -18,9 +18,10 @@ from hwemu.channels import (
 from hwemu.density.ensemble import Ensemble, EnsembleLike
 from hwemu.density.folds import padded
 from hwemu.density.recursion import Cases, Messages, Recursion
-from hwemu.density.settling import ITERATIONS, Behaviour, Flags, Limits, Progress, settle
+from hwemu.density.settling import ITERATIONS, Behaviour, Flags, Limits, settle
 from hwemu.design import Design
 from hwemu.errors import InputError, check_integer
+from hwemu.progress import Progress
 
 MAX_ITERATIONS = 10**6
 _MAX_STORED = 45_000_000  # probabilities

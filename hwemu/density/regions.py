@@ -15,10 +15,11 @@ from hwemu.density.ensemble import Ensemble, EnsembleLike
 from hwemu.density.evolution import check_iterations, improves
 from hwemu.density.recursion import SMALLEST_RATE, Cases, FaultRate, Recursion
 from hwemu.density.searches import Samples, Transition, first_transition, run_together, up_to_first
-from hwemu.density.settling import Flags, Limits, Progress, settle
+from hwemu.density.settling import Flags, Limits, settle
 from hwemu.density.thresholds import check_target, located, meets
 from hwemu.design import Design
 from hwemu.errors import InputError, check_integer
+from hwemu.progress import Progress
 
 TARGETS = (1e-3, 1e-4, 1e-5, 1e-6)
 REGION_ITERATIONS = 8192

@@ -14,7 +14,8 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from hwemu.channels import Floats
-from hwemu.density.settling import Flags, Limits, Progress
+from hwemu.density.settling import Flags, Limits
+from hwemu.progress import Progress
 
 Transition = Literal["target", "jump", "oscillation", "steepest", "undecided"]
 

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from hwemu.channels import Floats, error_probability
 from hwemu.density.recursion import Cases, Messages, Recursion
+from hwemu.progress import Progress
 
 Behaviour = Literal["converges", "periodic", "undecided"]
-Progress = Callable[[int, int], None]
 Flags = NDArray[np.bool_]
 
 ITERATIONS = 20_000

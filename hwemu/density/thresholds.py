@@ -14,9 +14,10 @@ from hwemu.density.ensemble import Ensemble, EnsembleLike
 from hwemu.density.evolution import check_iterations
 from hwemu.density.recursion import SMALLEST_RATE, Recursion
 from hwemu.density.searches import Axis, Edge, Transition, first_failure, first_transition, run_together, up_to_first
-from hwemu.density.settling import ITERATIONS, Flags, Limits, Progress, settle
+from hwemu.density.settling import ITERATIONS, Flags, Limits, settle
 from hwemu.design import Design
 from hwemu.errors import InputError, check_choice, check_real
+from hwemu.progress import Progress
 
 Kind = Literal["classical", "functional", "target"]
 

@@ -22,7 +22,7 @@ from hwemu.faults.subject import Noise, Subject
 from hwemu.faults.twin import Twin, twin
 from hwemu.logic.fault_simulation import patterns_on
 from hwemu.logic.planes import Array
-from hwemu.units.values import to_patterns, to_values
+from hwemu.units.values import take_rows, to_patterns, to_values
 from hwemu.words import Encoding
 
 MAX_BITS = 8
@@ -119,7 +119,7 @@ class MatrixMaker:
         chances, at_once = np.zeros((count, len(patterns))), max(self._subject.simulator.batch_rows // count, 1)
         for start in range(0, rounds, at_once):
             rows = np.tile(np.arange(count), min(at_once, rounds - start))
-            batch = {name: column[rows] for name, column in self._pairs.items()}
+            batch = take_rows(self._pairs, rows)
             clean, faulty, _ = sampler.run(batch | draw(coins, sampler.streams, len(rows)))
             np.add.at(chances, (rows, faulty["sum"]), sampler.scale / rounds)
             np.add.at(chances, (rows, clean["sum"]), sampler.spared / rounds)

@@ -9,8 +9,9 @@ from hwemu.faults.diagram import TooLarge
 from hwemu.faults.exact import Solver
 from hwemu.faults.inputs import Inputs
 from hwemu.faults.joint import CONFIDENCE, Joint, OutputErrors, Sample, output_errors
-from hwemu.faults.sampling import Progress, Sampler, default_samples
+from hwemu.faults.sampling import Sampler, default_samples
 from hwemu.faults.subject import Noise, Subject
+from hwemu.progress import Progress
 
 
 @dataclass(frozen=True)

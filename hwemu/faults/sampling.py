@@ -2,7 +2,7 @@
 
 import collections
 import dataclasses
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,10 +11,9 @@ from hwemu.faults.sources import Source, choose, draw
 from hwemu.faults.subject import Noise, Subject, strikes
 from hwemu.logic.fault_simulation import patterns_on
 from hwemu.logic.planes import Array
+from hwemu.progress import Progress
 from hwemu.units.noise import Streams
 from hwemu.units.values import Batch
-
-Progress = Callable[[int, int], None]
 
 MAX_SAMPLES = 100_000_000
 

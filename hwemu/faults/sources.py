@@ -11,7 +11,7 @@ from hwemu.faults.subject import strikes
 from hwemu.logic.planes import Array
 from hwemu.units.noise import Streams
 from hwemu.units.ports import Port
-from hwemu.units.values import Batch, nth_patterns
+from hwemu.units.values import Batch, nth_patterns, take_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Source:
         port = self.ports[0]
         if self.listed:
             rows = choose(self.listed[1], streams.raw(port.name, count))
-            return {name: column[rows] for name, column in self.listed[0].items()}
+            return take_rows(self.listed[0], rows)
         if port.kind == "data":
             return {port.name: nth_patterns(port, streams.raw(port.name, count) % np.uint64(port.size))}
         return {port.name: streams.draw(port, count)}

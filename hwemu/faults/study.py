@@ -19,10 +19,11 @@ from hwemu.faults.joint import OutputErrors, Sample
 from hwemu.faults.protection import Cost, ProtectionCurve, protect, protection_curve
 from hwemu.faults.ranking import NET_FAULTS, Ranking, rank_nets
 from hwemu.faults.rates import Effort, error_rates, method_dict
-from hwemu.faults.sampling import MAX_SAMPLES, Progress
+from hwemu.faults.sampling import MAX_SAMPLES
 from hwemu.faults.subject import Noise, Subject, strikes
 from hwemu.faults.synthesis import subject_of
 from hwemu.logic.fault_simulation import patterns_on
+from hwemu.progress import Progress
 from hwemu.rtl.source import Rtl
 from hwemu.units.noise import Streams
 from hwemu.units.unit import Unit

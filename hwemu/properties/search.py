@@ -15,10 +15,10 @@ from hwemu.properties.claim import EDGE, FAULTS, Cases, Claim
 from hwemu.properties.driver import find
 from hwemu.properties.results import Counterexample, PropertyResult
 from hwemu.properties.shrinking import cost, plainest, shrink
-from hwemu.properties.subject import Call, rows_of
+from hwemu.properties.subject import Call
 from hwemu.units.noise import Streams
 from hwemu.units.unit import Corner
-from hwemu.units.values import Batch
+from hwemu.units.values import Batch, take_rows
 from hwemu.vectors.stimulus import MAX_VECTORS, batch_of, batch_rows, corner_rows, exhaustive, random_batch
 from hwemu.words import is_negative_zero
 
@@ -64,7 +64,7 @@ class _Search:
         for batch in exhaustive(self._cases):
             moved = [(c != batch[name]).reshape(len(c), -1).any(axis=1) for name, c in self._admit(batch).items()]
             admitted = np.flatnonzero(~np.logical_or.reduce(moved))
-            if len(admitted) and (case := self.first([rows_of(batch, admitted)])):
+            if len(admitted) and (case := self.first([take_rows(batch, admitted)])):
                 failures.append(case)
         return min(failures, key=lambda case: int(cost(ports, case)[0]), default=None)
 

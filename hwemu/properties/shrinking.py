@@ -9,9 +9,8 @@ import numpy as np
 
 from hwemu.logic.planes import Array
 from hwemu.properties.claim import FAULTS
-from hwemu.properties.subject import rows_of
 from hwemu.units.ports import Port
-from hwemu.units.values import Batch, to_patterns, to_values
+from hwemu.units.values import Batch, take_rows, to_patterns, to_values
 
 _NOISE_COST = 1 << 43  # above the cost of any data
 _PATIENCE = 3  # rounds without progress
@@ -34,8 +33,8 @@ def cost(ports: Mapping[str, Port], batch: Batch) -> Array:
 
 def plainest(ports: Mapping[str, Port], batch: Batch, among: Array) -> Batch:
     """The single case of least cost among those marked."""
-    marked = rows_of(batch, np.flatnonzero(among))
-    return rows_of(marked, [int(np.argmin(cost(ports, marked)))])
+    marked = take_rows(batch, np.flatnonzero(among))
+    return take_rows(marked, [int(np.argmin(cost(ports, marked)))])
 
 
 def shrink(
@@ -53,7 +52,7 @@ def shrink(
             break
         candidates = admit(_neighbours(ports, case, rows, generator))
         simpler = np.flatnonzero(cost(ports, candidates) < least)
-        candidates = rows_of(candidates, simpler)
+        candidates = take_rows(candidates, simpler)
         if len(simpler) and (failing := fails(candidates)).any():
             case, idle = plainest(ports, candidates, failing), 0
         else:

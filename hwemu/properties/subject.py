@@ -16,7 +16,7 @@ from hwemu.rtl.failure import RtlFailure
 from hwemu.units import Unit
 from hwemu.units.ports import Port
 from hwemu.units.replay import explain_command
-from hwemu.units.values import Batch, row_patterns
+from hwemu.units.values import Batch, row_patterns, take_rows
 
 if TYPE_CHECKING:
     from hwemu.rtl.device import Device
@@ -53,7 +53,7 @@ class Call(NamedTuple):
     def first(self, marks: Mapping[str, Array]) -> "Call | None":
         """The first vector that is marked on any output."""
         rows = np.flatnonzero(np.logical_or.reduce(list(marks.values())))[:1]
-        inputs, outputs, unknown = (rows_of(part, rows) for part in (self.inputs, self.outputs, self.unknown))
+        inputs, outputs, unknown = (take_rows(part, rows) for part in (self.inputs, self.outputs, self.unknown))
         return Call(self.unit, self.source, inputs, outputs, unknown) if len(rows) else None
 
 
@@ -155,10 +155,6 @@ def quiet_batch(ports: Mapping[str, Port], count: int) -> Batch:
         else np.zeros(count, pattern_type(port.width))
         for name, port in ports.items()
     }
-
-
-def rows_of(batch: Batch, rows: Array | list[int]) -> Batch:
-    return {name: column[rows] for name, column in batch.items()}
 
 
 def _shown(port: Port, pattern: int, unknown: int = 0) -> Shown:

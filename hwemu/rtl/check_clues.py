@@ -12,7 +12,7 @@ from hwemu.logic.planes import Array, from_planes
 from hwemu.rtl.logs import Block
 from hwemu.units import Unit
 from hwemu.units.circuit import Step
-from hwemu.units.values import Batch, to_values
+from hwemu.units.values import Batch, take_rows, to_values
 
 _BY_CHANCE = 0.01
 """A claim about inputs is told if so many rows, taken at random, would all bear it out less often than this."""
@@ -104,7 +104,7 @@ class Clues:
             self._wiring = _wiring(self._unit, block, expected) if len(rows) else ""
         if not len(rows):
             return
-        inputs = _Inputs(self._unit, {name: column[rows] for name, column in block.inputs.items()})
+        inputs = _Inputs(self._unit, take_rows(block.inputs, rows))
         claims = self._claims.items() if self._count else _input_claims(inputs)
         self._claims = {text: claim for text, claim in claims if claim(inputs).all()}
         self._count += len(rows)

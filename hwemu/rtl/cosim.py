@@ -1,6 +1,6 @@
 """Running a stored vector set through RTL."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,19 +8,18 @@ from typing import Any
 import numpy as np
 
 from hwemu.files import StrPath
+from hwemu.progress import Progress
 from hwemu.rtl.device import open_device
 from hwemu.rtl.failure import RtlFailure
 from hwemu.rtl.mismatch import MOST_SHOWN, Mismatch, differing, mismatch_at
 from hwemu.rtl.source import Ported, Rtl
-from hwemu.units.values import Batch
+from hwemu.units.values import Batch, take_rows
 from hwemu.vectors.manifest import read_manifest
 from hwemu.vectors.vector_set import VectorSet
 
 _LONG_BITS = 1 << 23
 """Input bits in all, past which Verilator makes up for the time that it takes to compile."""
 _STEP = 4096
-
-Progress = Callable[[int, int], None]
 
 
 @dataclass(frozen=True)
@@ -118,4 +117,4 @@ def _in_steps(batches: Iterable[tuple[Batch, Batch]]) -> Iterable[tuple[Batch, B
     for inputs, outputs in batches:
         for start in range(0, len(next(iter(inputs.values()))), _STEP):
             cut = slice(start, start + _STEP)
-            yield {name: c[cut] for name, c in inputs.items()}, {name: c[cut] for name, c in outputs.items()}
+            yield take_rows(inputs, cut), take_rows(outputs, cut)

@@ -15,11 +15,14 @@ import numpy as np
 
 from hwemu.errors import InputError
 from hwemu.logic.planes import Array
-from hwemu.rtl.cosim import CosimResult, Progress, replay
+from hwemu.progress import Progress
+from hwemu.rtl.cosim import CosimResult, replay
 from hwemu.rtl.decoder_ports import DecoderPorts, check_noise_is_mapped
+from hwemu.rtl.device import start_links
 from hwemu.rtl.failure import RtlFailure
 from hwemu.rtl.link import Link
 from hwemu.rtl.mismatch import MOST_SHOWN, Difference, Mismatch
+from hwemu.rtl.pins import printed_bits
 from hwemu.rtl.simulators import with_first_that_compiles
 from hwemu.rtl.simulators.base import Simulator
 from hwemu.rtl.source import Rtl, Sources, resolve
@@ -72,9 +75,7 @@ def _simulation(stored: DecoderSet, sources: Sources, rtl: Rtl) -> Iterator[tupl
             (scratch / name).write_text(text)
         for stream in stored.streams:
             (scratch / stream.file).symlink_to((stored.folder / stream.file).absolute())
-        # Our own model never hangs, but a large one takes a while to load.
-        timeout = rtl.timeout * (40 if sources.ours else 1)
-        yield simulator, [stack.enter_context(contextlib.closing(Link(c, scratch, timeout))) for c in commands]
+        yield simulator, start_links(stack, commands, scratch, rtl, sources)
 
 
 def _check_ports(stored: DecoderSet, simulator: Simulator) -> None:
@@ -133,12 +134,12 @@ def _differences(
         lines.append(np.frombuffer(link.exchange(b"", size), np.uint8))
         if link.failure:
             raise link.failure
-    ones, vague = lines[0] == ord("1"), ((lines[0] | 1) != ord("1")) | (lines[0] != lines[-1])
+    levels = printed_bits(lines[0], lines[-1])
     differences, start = [], 0
     for stream in streams:
         part = slice(start, start := start + stream.words * stream.encoding.width)
         weights = 1 << np.arange(stream.encoding.width)[::-1]
-        got, unknown = (bits[part].reshape(stream.words, -1) @ weights for bits in (ones & ~vague, vague))
+        got, unknown = (bits[part].reshape(stream.words, -1) @ weights for bits in levels)
         wanted = expected[stream.name][step]
         for i in np.flatnonzero((got != wanted) | (unknown != 0)).tolist():
             port = Port(_name(stored, stream, step, i), stream.encoding)

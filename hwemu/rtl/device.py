@@ -11,14 +11,15 @@ from hwemu.logic.planes import Array
 from hwemu.rtl.binding import Binding, bind
 from hwemu.rtl.failure import Response, RtlFailure
 from hwemu.rtl.link import Link
-from hwemu.rtl.pins import levels_and_unknowns
+from hwemu.rtl.pins import levels_and_unknowns, printed_bits
 from hwemu.rtl.protocol import Protocol, answers, beats_as_integers
 from hwemu.rtl.simulators import with_first_that_compiles
 from hwemu.rtl.simulators.base import Simulator
-from hwemu.rtl.source import Ported, Rtl, resolve
+from hwemu.rtl.source import Ported, Rtl, Sources, resolve
 from hwemu.rtl.widths import port_widths
+from hwemu.units.values import take_rows
 
-__all__ = ["Device", "Response", "RtlFailure", "open_device", "port_widths"]
+__all__ = ["Device", "Response", "RtlFailure", "open_device", "port_widths", "start_links"]
 
 _MOST_PINS = 1 << 26
 
@@ -38,13 +39,17 @@ def open_device(unit: Ported, rtl: Rtl | None = None, *, long: bool = False, see
         simulator, binding, commands = with_first_that_compiles(sources, rtl.sim, folder, build, long=long)
         for name, text in sources.data.items():
             (folder / name).write_text(text)
-        # Our own models never hang, but the largest take a while to load.
-        timeout = rtl.timeout * (40 if sources.ours else 1)
-        links = [
-            stack.enter_context(contextlib.closing(Link(command, folder if sources.data else None, timeout)))
-            for command in commands
-        ]
+        links = start_links(stack, commands, folder if sources.data else None, rtl, sources)
         yield Device(simulator, binding, links, seed)
+
+
+def start_links(
+    stack: contextlib.ExitStack, commands: Sequence[Sequence[str]], folder: Path | None, rtl: Rtl, sources: Sources
+) -> list[Link]:
+    """A running simulation for each command, until the stack closes."""
+    # Our own models never hang, but the largest take a while to load.
+    timeout = rtl.timeout * (40 if sources.ours else 1)
+    return [stack.enter_context(contextlib.closing(Link(command, folder, timeout))) for command in commands]
 
 
 class Device:
@@ -61,7 +66,7 @@ class Device:
         parts, step = [np.zeros((2, 0, width), np.uint8)], max(_MOST_PINS // max(binding.drive.size, width), 1)
         for start in range(0, count, step):
             if self._failure is None:
-                pins = binding.pins_for({name: column[start : start + step] for name, column in batch.items()})
+                pins = binding.pins_for(take_rows(batch, slice(start, start + step)))
                 parts.append(self._clocked(self._protocol, pins) if self._protocol else self._combinational(pins[:, 0]))
         response = Response(*map(binding.ports_from, np.concatenate(parts, axis=1)))
         if self._failure:
@@ -88,8 +93,7 @@ class Device:
         texts = [
             np.frombuffer(t, np.uint8).reshape(-1, line)[:, -2::-1] for t in self._exchange(data.tobytes(), len(pins))
         ]
-        unknown = ((texts[0] | 1) != ord("1")) | (texts[0] != texts[-1])
-        return np.stack([(texts[0] == ord("1")) & ~unknown, unknown]).view(np.uint8)
+        return np.stack(printed_bits(texts[0], texts[-1])).view(np.uint8)
 
     def _clocked(self, protocol: Protocol, pins: Array) -> Array:
         width = self._binding.inputs.width

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from hwemu.errors import InputError, shown, suggestion
+from hwemu.logic.planes import Array
 
 _LEVELS = bytes(b"01"[byte in b"1H"] for byte in range(256))
 _UNKNOWNS = bytes(b"01"[byte not in b"01LH"] for byte in range(256))
@@ -40,6 +41,12 @@ def span(left: int, right: int) -> range:
 def levels_and_unknowns(text: bytes) -> tuple[int, int]:
     """Bits as a simulator prints them: those that are 1, and those that are neither 0 nor 1."""
     return int(text.translate(_LEVELS), 2), int(text.translate(_UNKNOWNS), 2)
+
+
+def printed_bits(one: Array, other: Array) -> tuple[Array, Array]:
+    """As `levels_and_unknowns`, for the characters of two runs of a harness. A bit on which they differ is unknown."""
+    unknown = ((one | 1) != ord("1")) | (one != other)
+    return (one == ord("1")) & ~unknown, unknown
 
 
 class Pins:

@@ -1,13 +1,12 @@
 """A module's data ports under the model's names, before any design is known."""
 
 import re
-import tempfile
-from pathlib import Path
 
 from hwemu.errors import InputError, check_choice
+from hwemu.rtl.binding import own_spellings
 from hwemu.rtl.pins import Pins
 from hwemu.rtl.port_map import Route
-from hwemu.rtl.simulators import with_first_that_compiles
+from hwemu.rtl.simulators import module_ports
 from hwemu.rtl.source import Rtl, resolve
 from hwemu.units import UNITS, make_unit
 from hwemu.units.unit import MAX_DEGREE
@@ -17,8 +16,7 @@ def port_widths(rtl: Rtl, unit: str, degree: int | None = None) -> dict[str, int
     """The width of each data port that the module has. A node on packed or serial ports may need its `degree` given."""
     model = make_unit(check_choice("the unit", unit, list(UNITS)))
     sources = resolve(rtl, model if not rtl.files and not rtl.port_map else None)
-    with tempfile.TemporaryDirectory(prefix="hwemu-") as folder:
-        module = with_first_that_compiles(sources, rtl.sim, Path(folder), lambda simulator: simulator.ports())
+    module = module_ports(sources, rtl.sim)
     sides: dict[str, tuple[Pins, bool]] = {}
     for direction, ports in (("input", model.inputs), ("output", model.outputs)):
         pins = Pins(sources.top, direction, module)
@@ -30,7 +28,7 @@ def port_widths(rtl: Rtl, unit: str, degree: int | None = None) -> dict[str, int
             singles = (
                 [(bus, bus)]
                 if not indexed
-                else [(f"{bus}{j}", f"{bus}{gap}{j}") for j in range(MAX_DEGREE) for gap in ("", "_")]
+                else [(f"{bus}{j}", own) for j in range(MAX_DEGREE) for own in own_spellings(f"{bus}{j}")]
             )
             found: dict[tuple[str, ...], Route] = {
                 (name,): Route((own,)) for name, own in singles if name not in mapped and pins.find(own)

@@ -1,12 +1,11 @@
 """A combinational module behind two packed words, for tools that take one circuit."""
 
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 from hwemu.errors import InputError
 from hwemu.rtl.binding import Binding, bind
-from hwemu.rtl.simulators import with_first_that_compiles
+from hwemu.rtl.simulators import module_ports
 from hwemu.rtl.source import Ported, Rtl, Sources, resolve
 from hwemu.vectors.hdl import templates
 
@@ -35,6 +34,5 @@ def combinational(unit: Ported, rtl: Rtl | None = None) -> Wrapped:
     sources = resolve(rtl, unit)
     if sources.port_map.timing.clock:
         raise InputError(f"the port map gives {sources.top} a clock, but this needs a combinational module")
-    with tempfile.TemporaryDirectory(prefix="hwemu-") as folder:
-        module = with_first_that_compiles(sources, rtl.sim, Path(folder), lambda simulator: simulator.ports())
+    module = module_ports(sources, rtl.sim)
     return Wrapped(sources, bind(unit, sources.top, module, sources.port_map))

@@ -19,7 +19,7 @@ from hwemu.units.circuit import Circuit, Step
 from hwemu.units.noise import Streams
 from hwemu.units.ports import Port
 from hwemu.units.result import PortValues, Result
-from hwemu.units.values import Batch, as_array, encode
+from hwemu.units.values import Batch, as_array, encode, take_rows
 
 MAX_DEGREE = 128
 MAX_ORDER_DEGREE = 32
@@ -93,7 +93,7 @@ class Unit(ABC):
         if count > _PIECE and observer is None:
             outputs = {name: np.empty(count, pattern_type(port.width)) for name, port in self.outputs.items()}
             for rows in (slice(start, start + _PIECE) for start in range(0, count, _PIECE)):
-                for name, piece in self.evaluate({name: column[rows] for name, column in batch.items()}).items():
+                for name, piece in self.evaluate(take_rows(batch, rows)).items():
                     outputs[name][rows] = piece
             return outputs
         buses = self.gates(Circuit(self.design, self.planes(batch), observer))

@@ -201,3 +201,7 @@ def row_patterns(ports: Mapping[str, Port], batch: Mapping[str, Array], row: int
         name: ports[name].pack(column[row].tolist()) if column.ndim == 2 else int(column[row])
         for name, column in batch.items()
     }
+
+
+def take_rows(batch: Mapping[str, Array], rows: slice | Array | list[int]) -> Batch:
+    return {name: column[rows] for name, column in batch.items()}

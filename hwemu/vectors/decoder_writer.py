@@ -2,7 +2,7 @@
 
 import contextlib
 import shlex
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from hwemu.decoders.trace import Recording, Run
 from hwemu.errors import InputError, check_integer
 from hwemu.files import StrPath
 from hwemu.logic.planes import Array
+from hwemu.progress import Progress
 from hwemu.units.replay import design_arguments
 from hwemu.vectors.decoder_bench import bench, model_files, uncovered
 from hwemu.vectors.decoder_frames import GENERATOR_VERSION, choose_frames
@@ -26,8 +27,6 @@ from hwemu.vectors.vector_set import DESIGN
 
 DEFAULT_COUNT, DEFAULT_ITERATIONS = 32, 20
 _MOST_VALUES, _MOST_BYTES = 1 << 26, 1 << 35
-
-Progress = Callable[[int, int], None]
 
 
 def write_decoder_vectors(

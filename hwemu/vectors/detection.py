@@ -12,7 +12,7 @@ from hwemu.logic.planes import Array, pattern_type
 from hwemu.units.noise import Streams
 from hwemu.units.ports import Port
 from hwemu.units.unit import Unit
-from hwemu.units.values import Batch, nth_patterns, row_patterns
+from hwemu.units.values import Batch, nth_patterns, row_patterns, take_rows
 
 StuckAt = tuple[int, int]
 """A net and the value that it is stuck at."""
@@ -43,7 +43,7 @@ def slices(batches: Iterable[Mapping[str, Array]], rows: int) -> Iterator[Batch]
     """The same vectors, at most `rows` at a time."""
     for batch in batches:
         for start in range(0, len(next(iter(batch.values()))), rows):
-            yield {name: column[start : start + rows] for name, column in batch.items()}
+            yield take_rows(batch, slice(start, start + rows))
 
 
 def settle(

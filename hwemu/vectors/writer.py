@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hwemu.errors import InputError, check_integer
 from hwemu.files import StrPath
+from hwemu.progress import Progress
 from hwemu.units import Unit
 from hwemu.units.noise import Streams
 from hwemu.units.replay import unit_arguments
@@ -22,8 +23,6 @@ from hwemu.vectors.rtlmodels import TABLE_FILE, table_text
 from hwemu.vectors.vector_set import CSV, DESIGN, EXPECTED, STIMULUS, VectorSet, port_lists
 
 _DEFAULT_COUNT, _DEFAULT_BITS = 10_000, 1 << 25
-
-Progress = Callable[[int, int], None]
 
 
 def write_vectors(

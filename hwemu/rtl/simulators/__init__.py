@@ -1,11 +1,13 @@
 """The simulators, and the choice between them."""
 
 import os
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
 from hwemu.errors import InputError, ToolError
+from hwemu.rtl.pins import ModulePort
 from hwemu.rtl.simulators.base import CompileError, Simulator
 from hwemu.rtl.simulators.ghdl import Ghdl
 from hwemu.rtl.simulators.icarus import Icarus
@@ -40,3 +42,8 @@ def with_first_that_compiles(
             except CompileError as error:
                 errors += [] if old_language else [str(error)]
     raise ToolError("\n".join(errors))
+
+
+def module_ports(sources: Sources, wanted: str | None) -> list[ModulePort]:
+    with tempfile.TemporaryDirectory(prefix="hwemu-") as folder:
+        return with_first_that_compiles(sources, wanted, Path(folder), lambda simulator: simulator.ports())
