@@ -12,9 +12,9 @@ import numpy as np
 from timing import command, report, side_by_side
 
 from hwemu import Design, make_unit
-from hwemu.rtl.check import check_log
-from hwemu.rtl.identify import identify
-from hwemu.rtl.logs import Log
+from hwemu.cosim.logs.check import check_log
+from hwemu.cosim.logs.log import Log
+from hwemu.identify import identify
 from hwemu.units import Unit
 
 FORMS = {

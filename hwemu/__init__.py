@@ -5,29 +5,31 @@ Public are the names here, and those in `__all__` of `cocotb`, `codes`, `decoder
 """
 
 import importlib
+import sys
+import types
 from typing import TYPE_CHECKING
 
 from hwemu._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from hwemu.cosim.failure import RtlFailure as RtlFailure
+    from hwemu.cosim.logs.check import CheckResult as CheckResult
+    from hwemu.cosim.logs.check import check_log as check_log
+    from hwemu.cosim.logs.log import Log as Log
+    from hwemu.cosim.replay import CosimResult as CosimResult
+    from hwemu.cosim.replay import cosim as cosim
+    from hwemu.cosim.source import Rtl as Rtl
     from hwemu.design import Design as Design
     from hwemu.errors import HwemuError as HwemuError
     from hwemu.errors import InputError as InputError
     from hwemu.errors import ToolError as ToolError
+    from hwemu.identify import Identification as Identification
+    from hwemu.identify import identify as identify
+    from hwemu.identify import identify_rtl as identify_rtl
     from hwemu.injection_table import InjectionTable as InjectionTable
-    from hwemu.rtl.check import CheckResult as CheckResult
-    from hwemu.rtl.check import check_log as check_log
-    from hwemu.rtl.cosim import CosimResult as CosimResult
-    from hwemu.rtl.cosim import cosim as cosim
-    from hwemu.rtl.export import export as export
-    from hwemu.rtl.failure import RtlFailure as RtlFailure
-    from hwemu.rtl.identify import Identification as Identification
-    from hwemu.rtl.identify import identify as identify
-    from hwemu.rtl.identify import identify_rtl as identify_rtl
-    from hwemu.rtl.logs import Log as Log
-    from hwemu.rtl.prove import Proof as Proof
-    from hwemu.rtl.prove import prove as prove
-    from hwemu.rtl.source import Rtl as Rtl
+    from hwemu.proofs.export import export as export
+    from hwemu.proofs.prove import Proof as Proof
+    from hwemu.proofs.prove import prove as prove
     from hwemu.units import Adder as Adder
     from hwemu.units import CheckNode as CheckNode
     from hwemu.units import Comparator as Comparator
@@ -52,14 +54,14 @@ _EXPORTS = {
     "design": ("Design",),
     "errors": ("HwemuError", "InputError", "ToolError"),
     "injection_table": ("InjectionTable",),
-    "rtl.check": ("CheckResult", "check_log"),
-    "rtl.cosim": ("CosimResult", "cosim"),
-    "rtl.export": ("export",),
-    "rtl.failure": ("RtlFailure",),
-    "rtl.identify": ("Identification", "identify", "identify_rtl"),
-    "rtl.logs": ("Log",),
-    "rtl.prove": ("Proof", "prove"),
-    "rtl.source": ("Rtl",),
+    "cosim.logs.check": ("CheckResult", "check_log"),
+    "cosim.replay": ("CosimResult", "cosim"),
+    "proofs.export": ("export",),
+    "cosim.failure": ("RtlFailure",),
+    "identify": ("Identification", "identify", "identify_rtl"),
+    "cosim.logs.log": ("Log",),
+    "proofs.prove": ("Proof", "prove"),
+    "cosim.source": ("Rtl",),
     "units": ("Adder", "CheckNode", "Comparator", "Quantizer", "Scu", "Unit", "VariableNode", "Xor", "make_unit"),
     "units.explain": ("Explanation", "explain"),
     "units.result": ("Result",),
@@ -74,6 +76,15 @@ _MODULES = ("cocotb", "codes", "decoders", "density", "faults", "plots", "proper
 
 if not TYPE_CHECKING:
     __all__ = sorted(_HOMES)
+
+    class _Package(types.ModuleType):
+        """`cosim` and `identify` are functions here, though Python binds the packages of those names on import."""
+
+        def __setattr__(self, name: str, value: object) -> None:
+            if not (name in _HOMES and isinstance(value, types.ModuleType)):
+                super().__setattr__(name, value)
+
+    sys.modules[__name__].__class__ = _Package
 
     def __getattr__(name: str) -> object:
         if name in _MODULES:

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from hwemu.cosim.binding import bind, own_spellings
+from hwemu.cosim.failure import Response
+from hwemu.cosim.mismatch import MOST_SHOWN, Mismatch, differing, mismatch_at
+from hwemu.cosim.protocol import Protocol, answers, beats_as_integers
 from hwemu.errors import InputError, shown, suggestion
 from hwemu.files import StrPath
+from hwemu.hdl.pins import ModulePort, Pins, levels_and_unknowns
+from hwemu.hdl.port_map import INPUT_STROBES, PortMap
 from hwemu.report.mismatches import mismatch_lines
-from hwemu.rtl.binding import bind, own_spellings
-from hwemu.rtl.failure import Response
-from hwemu.rtl.mismatch import MOST_SHOWN, Mismatch, differing, mismatch_at
-from hwemu.rtl.pins import ModulePort, Pins, levels_and_unknowns
-from hwemu.rtl.port_map import INPUT_STROBES, PortMap
-from hwemu.rtl.protocol import Protocol, answers, beats_as_integers
 from hwemu.units import Unit
 from hwemu.units.replay import explain_command
 from hwemu.units.result import PortValues

@@ -1,4 +1,5 @@
 import contextlib
+import functools
 import importlib.util
 import io
 import json
@@ -10,6 +11,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from hwemu import Design, make_unit, write_vectors
 from hwemu.cli import run
 
 _PATIENT = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
@@ -80,3 +82,31 @@ def shared():
     if not (folder / "codes").is_dir():
         pytest.skip("set HWEMU_TEST_DATA to a folder of third-party data")
     return folder
+
+
+@pytest.fixture(scope="session")
+def vectors(tmp_path_factory):
+    """The folder of a small set, written once."""
+
+    @functools.cache
+    def made(unit, count=300, degree=None, **options):
+        folder = tmp_path_factory.mktemp(unit)
+        write_vectors(make_unit(unit, Design(**options), degree=degree), folder, count=count)
+        return folder
+
+    return made
+
+
+@pytest.fixture
+def write(tmp_path):
+    def written(name, text):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return tmp_path / name
+
+    return written
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return Path(__file__).parents[1] / "examples" / "own_rtl"

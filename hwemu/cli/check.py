@@ -24,8 +24,8 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Compare a log of a unit's inputs and outputs with the model."""
+    from hwemu.cosim.logs.check import check_log
     from hwemu.report.log_check import check_text
-    from hwemu.rtl.check import check_log
 
     parameters = {"degree": degree, "width": width, "fraction_bits": fraction_bits, "scale": scale}
     design = build_unit(unit, options, **parameters).design

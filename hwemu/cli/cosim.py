@@ -18,9 +18,9 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Run a vector set through RTL, by default the project's own."""
+    from hwemu.cosim.replay import cosim
+    from hwemu.cosim.source import Rtl
     from hwemu.report.mismatches import cosim_text
-    from hwemu.rtl.cosim import cosim
-    from hwemu.rtl.source import Rtl
 
     with progress_bar("Simulating") as progress:
         result = cosim(folder, Rtl(files or (), top, port_map, sim, timeout), seed=seed, progress=progress)

@@ -35,7 +35,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Write a unit's gates as Verilog."""
-    from hwemu.rtl.export import export
+    from hwemu.proofs.export import export
 
     if output and output.suffix.lower() in (".vhd", ".vhdl"):
         raise InputError(f"export writes Verilog, so {output} would be misnamed: use .v or .sv")

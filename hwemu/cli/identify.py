@@ -44,8 +44,8 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Find the design that explains a log, or a module. Design options that you give are not searched."""
+    from hwemu.identify import identify, identify_rtl
     from hwemu.report.identification import identification_text
-    from hwemu.rtl.identify import identify, identify_rtl
 
     rtl = rtl_source(files, top, port_map, sim)
     if (rtl is None) == (path is None):

@@ -10,7 +10,7 @@ from hwemu.cli.options import UNIT_HELP
 from hwemu.errors import InputError, check_integer, shown
 
 if TYPE_CHECKING:
-    from hwemu.rtl.logs import Log
+    from hwemu.cosim.logs.log import Log
 
 LOG_HELP = "A table of the unit's inputs and outputs: CSV, TSV or a simulator's output."
 LoggedUnit = Annotated[str, typer.Option("--unit", metavar="UNIT", help=UNIT_HELP)]
@@ -37,7 +37,7 @@ Ignore = Annotated[str | None, typer.Option(metavar="REGEX", help="Skip the line
 def open_log(
     path: Path, unit: str, radix: str | None, rename: list[str] | None, columns: str | None, ignore: str | None
 ) -> "Log":
-    from hwemu.rtl.logs import Log
+    from hwemu.cosim.logs.log import Log
 
     names = {}
     for pair in (pair for pairs in rename or () for pair in pairs.split(",")):

@@ -15,7 +15,7 @@ from hwemu.design import OPTIONS, PRESETS, Design, choices
 from hwemu.errors import InputError
 
 if TYPE_CHECKING:
-    from hwemu.rtl.source import Rtl
+    from hwemu.cosim.source import Rtl
     from hwemu.units import Unit
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
@@ -81,7 +81,7 @@ def rtl_source(
     files: list[Path] | None, top: str | None, port_map: Path | None = None, sim: str | None = None
 ) -> "Rtl | None":
     """The RTL that the command line names, if it names any."""
-    from hwemu.rtl.source import Rtl
+    from hwemu.cosim.source import Rtl
 
     return Rtl(files or (), top, port_map, sim) if files or top or port_map or sim else None
 

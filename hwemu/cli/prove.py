@@ -21,7 +21,7 @@ from hwemu.cli.options import (
 from hwemu.cli.output import print_json
 
 if TYPE_CHECKING:
-    from hwemu.rtl.prove import Proof
+    from hwemu.proofs.prove import Proof
 
 
 @with_design
@@ -39,7 +39,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Prove combinational RTL equal to the model, or find a counterexample."""
-    from hwemu.rtl.prove import prove
+    from hwemu.proofs.prove import prove
 
     built = build_unit(unit, options, degree=degree, width=width, fraction_bits=fraction_bits, scale=scale)
     proof = prove(built, rtl_source(files, top, port_map), timeout=timeout)

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hwemu.channels import check_distribution
+from hwemu.cosim.logs.log import Log
 from hwemu.errors import InputError, shown, suggestion
 from hwemu.faults.sources import Source
 from hwemu.faults.tally import merged
 from hwemu.files import StrPath
 from hwemu.logic.planes import Array
-from hwemu.rtl.logs import Log
 from hwemu.units.ports import Port
 from hwemu.units.unit import Unit
 from hwemu.units.values import Batch, encode

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from hwemu.channels import CHANNELS, Channel
+from hwemu.cosim.source import Rtl
 from hwemu.density.ensemble import EnsembleLike
 from hwemu.errors import InputError, check_choice, check_integer, check_probability, check_real
 from hwemu.faults.adder_matrix import AdderMatrix, MatrixMaker
@@ -24,7 +25,6 @@ from hwemu.faults.subject import Noise, Subject, strikes
 from hwemu.faults.synthesis import subject_of
 from hwemu.logic.fault_simulation import patterns_on
 from hwemu.progress import Progress
-from hwemu.rtl.source import Rtl
 from hwemu.units.noise import Streams
 from hwemu.units.unit import Unit
 from hwemu.vectors.stimulus import random_batch

@@ -6,13 +6,13 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from hwemu.cosim.source import Rtl
+from hwemu.cosim.wrapper import combinational
 from hwemu.errors import InputError
 from hwemu.faults.subject import Subject
+from hwemu.hdl.yosys import open_yosys
 from hwemu.logic.bits import ONE, ZERO, Bit, mux
 from hwemu.logic.netlist import Netlist, Tracer
-from hwemu.rtl.source import Rtl
-from hwemu.rtl.wrapper import combinational
-from hwemu.rtl.yosys import open_yosys
 from hwemu.units.unit import Unit
 from hwemu.vectors.packing import Layout
 

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from hwemu.cosim.failure import RtlFailure
 from hwemu.design import OPTIONS, Design
 from hwemu.injection_table import InjectionTable
 from hwemu.logic.planes import Array, pattern_type
 from hwemu.properties.results import Counterexample, Evaluation, Shown
-from hwemu.rtl.failure import RtlFailure
 from hwemu.units import Unit
 from hwemu.units.ports import Port
 from hwemu.units.replay import explain_command
 from hwemu.units.values import Batch, row_patterns, take_rows
 
 if TYPE_CHECKING:
-    from hwemu.rtl.device import Device
+    from hwemu.cosim.device import Device
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ import zlib
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
+from hwemu.cosim.device import RtlFailure, open_device
+from hwemu.cosim.source import Rtl
 from hwemu.design import Design
 from hwemu.errors import InputError, check_integer, check_real, shown, suggestion
 from hwemu.files import StrPath
@@ -16,8 +18,6 @@ from hwemu.properties.driver import scratch_storage
 from hwemu.properties.every_unit import SIGNED_UNITS
 from hwemu.properties.results import PropertyResult, Verification, merged
 from hwemu.properties.subject import DesignFile, Subject, UnknownBits
-from hwemu.rtl.device import RtlFailure, open_device
-from hwemu.rtl.source import Rtl
 from hwemu.units import UNITS, Unit, make_unit
 
 MIN_EFFORT, MAX_EFFORT = 0.001, 1000

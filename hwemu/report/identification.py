@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from hwemu.identify import Identification
 from hwemu.report.log_check import failure_lines, note_lines
-from hwemu.rtl.identify import Identification
 
 
 def identification_text(found: Identification, output: Path | None, stimulus: Path | None, label: str) -> str:

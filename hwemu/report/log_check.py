@@ -1,7 +1,7 @@
 """A log's check as text."""
 
+from hwemu.cosim.logs.check import CheckResult
 from hwemu.report.mismatches import mismatch_lines
-from hwemu.rtl.check import CheckResult
 from hwemu.units.replay import explain_command
 
 

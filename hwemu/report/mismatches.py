@@ -1,8 +1,8 @@
 """Mismatches as text."""
 
-from hwemu.rtl.cosim import CosimResult
-from hwemu.rtl.mismatch import Mismatch
-from hwemu.rtl.source import Ported
+from hwemu.cosim.mismatch import Mismatch
+from hwemu.cosim.replay import CosimResult
+from hwemu.cosim.source import Ported
 from hwemu.units import Unit
 from hwemu.units.replay import explain_command
 

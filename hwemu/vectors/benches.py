@@ -3,9 +3,9 @@
 import itertools
 from collections.abc import Iterable
 
+from hwemu.hdl.text import templates
 from hwemu.units import Unit
 from hwemu.units.ports import Port
-from hwemu.vectors.hdl import templates
 from hwemu.vectors.packing import Layout
 from hwemu.vectors.rtlmodels import model_folder, model_parameters, uncovered
 

@@ -4,12 +4,12 @@ import dataclasses
 from typing import Any
 
 from hwemu.decoders import Decoder
+from hwemu.hdl.text import templates, verilog_value
 from hwemu.logic.planes import Array
 from hwemu.units import CheckNode, VariableNode
 from hwemu.vectors import rtlmodels
 from hwemu.vectors.decoder_noise import BUSES
 from hwemu.vectors.decoder_set import DecoderSet
-from hwemu.vectors.hdl import templates, verilog_value
 
 CONFIGURED = "hwemu_configured_decoder"
 PATIENCE = 100_000

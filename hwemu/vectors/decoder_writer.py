@@ -14,6 +14,7 @@ from hwemu.decoders import Decoder
 from hwemu.decoders.trace import Recording, Run
 from hwemu.errors import InputError, check_integer
 from hwemu.files import StrPath
+from hwemu.hdl.text import check_name
 from hwemu.logic.planes import Array
 from hwemu.progress import Progress
 from hwemu.units.replay import design_arguments
@@ -21,7 +22,6 @@ from hwemu.vectors.decoder_bench import bench, model_files, uncovered
 from hwemu.vectors.decoder_frames import GENERATOR_VERSION, choose_frames
 from hwemu.vectors.decoder_set import CODE, MAX_FRAMES, DecoderSet, Stream
 from hwemu.vectors.folder import new_set
-from hwemu.vectors.hdl import check_name
 from hwemu.vectors.manifest import write_manifest
 from hwemu.vectors.vector_set import DESIGN
 

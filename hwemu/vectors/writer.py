@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hwemu.errors import InputError, check_integer
 from hwemu.files import StrPath
+from hwemu.hdl.text import check_name
 from hwemu.progress import Progress
 from hwemu.units import Unit
 from hwemu.units.noise import Streams
@@ -16,7 +17,6 @@ from hwemu.vectors.benches import benches
 from hwemu.vectors.csv_text import csv_rows
 from hwemu.vectors.detection import probes
 from hwemu.vectors.folder import new_set
-from hwemu.vectors.hdl import check_name
 from hwemu.vectors.manifest import write_manifest
 from hwemu.vectors.packing import Layout
 from hwemu.vectors.rtlmodels import TABLE_FILE, table_text

@@ -1,9 +1,9 @@
 import pytest
 
 from hwemu import Adder, CheckNode, Design, VariableNode
+from hwemu.cosim.source import Rtl
+from hwemu.hdl.port_map import PortMap
 from hwemu.properties import verify
-from hwemu.rtl.port_map import PortMap
-from hwemu.rtl.source import Rtl
 
 pytestmark = pytest.mark.needs("iverilog")
 

@@ -5,9 +5,9 @@ import itertools
 import pytest
 
 from hwemu import Xor
-from hwemu.rtl.simulators.verilator import Verilator
-from hwemu.rtl.source import Rtl, resolve
-from hwemu.rtl.yosys import open_yosys
+from hwemu.cosim.simulators.verilator import Verilator
+from hwemu.cosim.source import Rtl, resolve
+from hwemu.hdl.yosys import open_yosys
 from hwemu.vectors.rtlmodels import model_folder
 
 TABLE = {"INJECTION": 2, "TABLE": '"injection.hex"'}

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hwemu import Adder, CheckNode, Comparator, Design, Quantizer, Scu, VariableNode, Xor, make_unit
-from hwemu.rtl.device import open_device
-from hwemu.rtl.source import Rtl
+from hwemu.cosim.device import open_device
+from hwemu.cosim.source import Rtl
 from hwemu.vectors.stimulus import exhaustive
 from hwemu.words import FORMATS, ZETAS
 from tests.designs import arbitrary_table, dense_batch, units

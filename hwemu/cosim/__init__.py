@@ -1,0 +1,1 @@
+"""Simulators, logs and waveforms against the model."""

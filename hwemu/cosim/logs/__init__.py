@@ -1,0 +1,1 @@
+"""Logs of a module's ports, and their check against the model."""

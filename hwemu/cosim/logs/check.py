@@ -1,0 +1,76 @@
+"""Compares a log of a unit's inputs and outputs with the model."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from hwemu.cosim.logs.clues import Clues
+from hwemu.cosim.logs.log import Block, Log
+from hwemu.cosim.mismatch import MOST_SHOWN, Mismatch, mismatch_at
+from hwemu.design import Design
+from hwemu.units import Unit
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    unit: Unit
+    rows: int
+    mismatches: int
+    """How many rows have a wrong output, or one that is x or z."""
+    outputs: Sequence[str]
+    """The outputs that were compared."""
+    first_mismatches: Sequence[Mismatch]
+    """At most 20. The index of each is its line."""
+    in_common: Sequence[str]
+    """What is true of every mismatch."""
+    notes: Sequence[str] = ()
+    """What was assumed or left out in reading the log."""
+
+    @property
+    def passed(self) -> bool:
+        return self.mismatches == 0
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "unit": self.unit.name,
+            "parameters": self.unit.parameters,
+            "passed": self.passed,
+            "rows": self.rows,
+            "mismatches": self.mismatches,
+            "outputs": list(self.outputs),
+            "first_mismatches": [mismatch.to_dict(self.unit) for mismatch in self.first_mismatches],
+            "in_common": list(self.in_common),
+            "notes": list(self.notes),
+        }
+
+
+def check_log(log: Log, design: Design | None = None, **parameters: Any) -> CheckResult:
+    """Compare every row of a log with the gates of a design, in constant memory.
+
+    `parameters` are the unit's, such as the quantizer's `scale`. A node's degree comes from the columns.
+    """
+    unit = log.unit(Design() if design is None else design, **parameters)
+    log.require_outputs(unit)
+    return replace(check_blocks(unit, log.batches(unit)), notes=log.notes(unit))
+
+
+def check_blocks(unit: Unit, blocks: Iterable[Block]) -> CheckResult:
+    rows, mismatches, clues = 0, 0, Clues(unit)
+    first: list[Mismatch] = []
+    outputs: list[str] = []
+    for block in blocks:
+        expected, outputs = unit.evaluate(block.inputs), list(block.outputs)
+        wrong = {name: (got != expected[name]) | block.unknown.get(name, False) for name, got in block.outputs.items()}
+        found = np.flatnonzero(np.logical_or.reduce(list(wrong.values())))
+        if len(found) and len(first) < MOST_SHOWN:
+            quiet = np.zeros(len(block.lines), np.int64)
+            masks = {n: quiet + block.unknown.get(n, 0) * ((1 << unit.outputs[n].width) - 1) for n in outputs}
+            first += (
+                mismatch_at(unit, row, int(block.lines[row]), block.inputs, expected, block.outputs, masks)
+                for row in found[: MOST_SHOWN - len(first)]
+            )
+        clues.add(block, expected, wrong, found)
+        rows, mismatches = rows + len(block.lines), mismatches + len(found)
+    return CheckResult(unit, rows, mismatches, outputs, first, clues.sentences())

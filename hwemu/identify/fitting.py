@@ -1,0 +1,89 @@
+"""Runs the search: a few rows strike out most designs, and the survivors meet more."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hwemu.identify.arithmetic import negative_zeros, top
+from hwemu.identify.evidence import Evidence
+from hwemu.identify.search import Cube, Leaf, Trial, explore
+from hwemu.identify.simplest import by_simplicity
+from hwemu.identify.space import STAGES, attempts
+
+_FIRST_ROUND, _SECOND_ROUND = 24, 160
+_MOST_NEAR, _PATIENCE = 100, 60_000
+_DISTINCT, _MOST_DISTINCT = {"cn": ("min1min2",), "second_minimum": ("distinct",)}, 24
+
+
+class Fit(NamedTuple):
+    cubes: Sequence[Cube]
+    exact: bool
+    """Whether the cubes explain every row. If not, they are the nearest."""
+
+
+def _without_zeta(rows: Evidence, cube: Cube) -> Evidence:
+    """The rows with no input that is ζ in any format, if they are enough. Such rows would split every cube early."""
+    plain = np.ones(len(rows), bool)
+    for bus in rows.words:
+        given, half = rows.inputs[bus], top(cube[rows.sides[bus].bits][0]) + 1
+        spare = np.isin(given, (half, 2 * half - 1)) if rows.spans[bus].patterns else given == -half
+        plain &= ~(spare | negative_zeros(given)).any(axis=0)
+    return rows.take(plain) if plain.sum() >= _FIRST_ROUND // 2 else rows
+
+
+def fitting(rows: Evidence, roots: Sequence[Cube], most_distinct: int | None = None) -> list[Cube]:
+    """Every design of some cubes that explains all the rows."""
+    if not roots:
+        return []
+    some, cubes = rows.sample(_SECOND_ROUND), list(roots)
+    # The sign of a zero counts only once the values are right.
+    rounds = [(_without_zeta(rows, cubes[0]).sample(_FIRST_ROUND), False), (some, False), (some, True)]
+    for sample, zeros in rounds + [(rows, True)] * (len(rows) > len(some)):
+        trial = Trial(sample, rows, zeros, most_distinct=most_distinct)
+        cubes = [leaf.cube for leaf in explore(STAGES[rows.unit], trial, cubes)]
+    return cubes
+
+
+def _fitting_root(rows: Evidence, root: Cube) -> list[Cube]:
+    """With a second minimum that skips ties, a clamp can excuse almost any scaling, and trying them all is slow.
+
+    So only the simplest are tried as rivals to the usual second minimum, and the rest if that does not fit.
+    """
+    if rows.unit != "cn" or any(values[0] not in root[name] for name, values in _DISTINCT.items()):
+        return fitting(rows, [root])
+    cubes = fitting(rows, [root], _MOST_DISTINCT)
+    if any(cube[name] != values for cube in cubes for name, values in _DISTINCT.items()):
+        return cubes
+    return fitting(rows, [{**root, **_DISTINCT}])
+
+
+def _nearest(rows: Evidence, roots: Sequence[Cube]) -> list[Cube]:
+    """Branch and bound on the number of wrong outputs, and at the last on the number of wrong rows."""
+    cubes, leaves = roots, []
+    for count, zeros in ((48, False), (400, False), (400, True), (1 << 30, True)):
+        trial, found = Trial(rows.sample(count), rows, zeros, math.inf, _PATIENCE), []
+        for leaf in explore(STAGES[rows.unit], trial, cubes):
+            wrong = [trial.differs(bus, given, trial.rows.outputs[bus]) for bus, given in leaf.outputs.items()]
+            found.append((int(np.vstack(wrong).any(axis=0).sum()) if wrong else 0, Leaf(leaf.cube, leaf.wrong, {})))
+            trial.tolerance = min(trial.tolerance, 1.1 * leaf.wrong + 4)
+        scores = {id(leaf.cube): (count, leaf.wrong) for count, leaf in found}
+        near = by_simplicity(leaf.cube for _, leaf in found if leaf.wrong <= trial.tolerance)
+        cubes = sorted(near, key=lambda cube: scores[id(cube)])[:_MOST_NEAR]
+        leaves = [cube for cube in cubes if scores[id(cube)] == scores[id(cubes[0])]]
+    return leaves
+
+
+def fit(rows: Evidence, fixed: Mapping[str, Any], *, or_nearest: bool = True) -> Fit:
+    """No cubes at all means that no design can take these inputs."""
+    roots = []
+    for root in attempts(rows, fixed):
+        if cubes := _fitting_root(rows, root):
+            return Fit(cubes, True)
+        roots.append(root)
+    # The nearest is sought at the likeliest input widths that can take the rows.
+    for root in roots if or_nearest else ():
+        if cubes := _nearest(rows, [root]):
+            return Fit(cubes, False)
+    return Fit([], False)

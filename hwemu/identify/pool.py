@@ -1,0 +1,102 @@
+"""Inputs on which designs are likely to differ, if they differ at all."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from hwemu.identify.arithmetic import encoded, top
+from hwemu.identify.evidence import Evidence
+from hwemu.logic.planes import Array
+from hwemu.units.noise import Streams
+
+_MOST_SWEPT = 512
+
+
+class _Dice:
+    def __init__(self, seed: int, count: int) -> None:
+        self._streams, self.count = Streams(seed), count
+
+    def below(self, bound: int | Array, rows: int = 1) -> Array:
+        raw = (self._streams.raw("pool", rows * self.count) >> np.uint64(1)).astype(np.int64)
+        return np.asarray(raw.reshape(rows, self.count) % bound)
+
+
+def pool(
+    like: Evidence,
+    widths: Mapping[str, int],
+    formats: Mapping[str, str],
+    zeta: Mapping[str, bool],
+    count: int,
+    seed: int = 0,
+) -> Evidence:
+    """About `count` unanswered rows for the ports of `like`, the mildest first. Some buses may carry ζ."""
+    buses = [bus for bus in like.words for _ in like.inputs[bus]]
+    tops = np.array([top(widths[bus]) for bus in buses])[:, None]
+    spare = np.array([[-top(widths[bus]) - 1.0 if formats[bus] == "twos" else -0.0] for bus in buses])
+    allowed = np.array([[zeta[bus]] for bus in buses])
+    extras = [bus for bus in like.inputs if bus not in like.words]
+    if not extras and like.unit != "cn" and math.prod(2 * t + 2 for t in tops[:, 0].tolist()) <= count * 1.5:
+        ranges = ([*range(-t, t + 1), *[z] * a] for t, z, a in zip(tops[:, 0], spare[:, 0], allowed[:, 0].tolist()))
+        values = np.array(list(itertools.product(*ranges)), float).T
+    else:
+        count = min(count, 400 + 4 * int(tops.max())) if like.unit == "cn" else count
+        dice = _Dice(seed, count)
+        values = (_minima if like.unit == "cn" else _sums)(dice, tops).astype(float)
+        # ζ stands in for its neighbour in some rows, and for anything in others.
+        style, neighbour = dice.below(8), values == np.where(spare < 0, -tops, 0)
+        chance = np.where(neighbour, np.array([0, 0, 0, 8, 16, 16, 8, 16])[style], np.array([0] * 6 + [3, 14])[style])
+        values = np.where(allowed & (dice.below(16, len(tops)) < chance), spare, values)
+    values = values[:, np.argsort(np.abs(values).sum(axis=0), kind="stable")]
+    inputs, dice = {}, _Dice(seed + 1, values.shape[1])
+    for bus, given in like.inputs.items():
+        if bus in like.words:
+            own = values[[bus == other for other in buses]]
+            inputs[bus] = encoded(own, widths[bus], formats[bus]) if like.spans[bus].patterns else own
+        elif bus.startswith("order"):
+            inputs[bus] = np.argsort(dice.below(1 << 40, len(given)), axis=0).astype(float)
+        else:
+            inputs[bus] = (
+                dice.below(2, len(given)) * np.isin(np.arange(len(given)), list(like.ports[bus]))[:, None] * 1.0
+            )
+    return replace(like, inputs=inputs, outputs={}).distinct()
+
+
+def _sums(dice: _Dice, tops: Array) -> Array:
+    """Operands that are extreme, small or anything, with signs in runs; then some totals are aimed at an edge."""
+    n, places = len(tops), np.arange(len(tops))[:, None]
+    anything = dice.below(tops + 1, n)
+    kinds = [tops + 0 * anything, np.maximum(tops - dice.below(3, n), 0), anything, np.minimum(dice.below(3, n), tops)]
+    kinds += [0 * anything, anything >> dice.below(int(tops.max()).bit_length())]
+    sizes = np.choose(np.where(dice.below(8, n) < dice.below(7), dice.below(6, n), dice.below(10) % 6), kinds)
+    runs = (places >= dice.below(n)) & (places <= dice.below(n))
+    minus = np.choose(dice.below(4), [dice.below(2, n), dice.below(2, n), runs, dice.below(n, n) == 0]) ^ dice.below(2)
+    values = np.where(minus, -sizes, sizes)
+    edge = (1 << dice.below(int(tops.sum()).bit_length() + 1)) + dice.below(3) - 1
+    target = np.where(dice.below(3) == 0, 0, edge * (1 - 2 * dice.below(2)))
+    # The total is of all the operands, of all but one, or of a run of them.
+    summed = np.choose(dice.below(3), [places >= 0, places != dice.below(n), runs]) & (dice.below(2) == 0)
+    for place in (dice.below(n) for _ in range(2)):
+        short = target - (values * summed).sum(axis=0)
+        values = np.clip(values + (summed & (places == place)) * short, -tops, tops)
+    return np.asarray(values)
+
+
+def _minima(dice: _Dice, tops: Array) -> Array:
+    """Each minimum in turn, with signs that give outputs of both signs; then ties, and anything."""
+    n, largest = len(tops), int(tops.max())
+    steps = np.arange(dice.count)
+    every = np.arange(largest + 1) if largest < _MOST_SWEPT else None
+    least = (
+        every[steps // 2 % len(every)] if every is not None else dice.below(largest + 1)[0] >> dice.below(12)[0] // 2
+    )
+    if every is None:
+        least[:256], least[-32:] = steps[:256] // 2, largest - steps[:32] // 2
+    swept = steps < 2 * min(largest + 1, _MOST_SWEPT)
+    gaps = [dice.below(largest - least + 1, n), dice.below(2, n), 0 * dice.below(1, n), largest - least + 0 * tops]
+    sizes = np.minimum(least + np.choose(np.where(swept, 3, dice.below(4)), gaps), largest)
+    sizes[np.where(swept, n - 1, dice.below(n)[0]), steps] = least
+    minus = np.where(swept, (np.arange(n)[:, None] == n - 1) & (steps % 2 == 1), dice.below(2, n))
+    return np.asarray(np.where(minus, -sizes, sizes))

@@ -1,0 +1,135 @@
+"""What `identify` finds, and the two files that it writes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import tomli_w
+
+from hwemu.cosim.logs.check import CheckResult
+from hwemu.design import FORMAT_VERSION, Design
+from hwemu.errors import InputError
+from hwemu.files import StrPath, write_text
+from hwemu.identify.evidence import Evidence
+from hwemu.identify.open_choices import Doubts
+from hwemu.identify.sentences import matters, sentence
+from hwemu.identify.space import APPLY
+from hwemu.units import Unit
+from hwemu.units.ports import order_port
+
+_MOST_LISTED = 6
+
+
+@dataclass(frozen=True)
+class Identification:
+    check: CheckResult
+    """The design's own gates, against every row."""
+    open_choices: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    """For each option that the rows do not settle, the other values that fit. They may need other options to change."""
+    untried: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """For each input bus that never carried ζ, what ζ could be on it."""
+    stimulus: Sequence[Mapping[str, str]] = ()
+    """Inputs whose outputs would settle all of those, by port, written as the log writes them."""
+
+    @property
+    def unit(self) -> Unit:
+        return self.check.unit
+
+    @property
+    def design(self) -> Design:
+        """The simplest that fits, or else the nearest."""
+        return self.unit.design
+
+    @property
+    def fits(self) -> bool:
+        return self.check.passed
+
+    def choices(self) -> dict[str, str]:
+        """A sentence on each option that matters to the unit."""
+        design, changes = self.design, self.design.changes()
+        own = [name for name in APPLY.get(self.unit.name, ()) if matters(design, name) or name in changes]
+        own = [name for name in own if not name.endswith("_bits") or name in changes or name == "posterior_bits"]
+        return {name: f"{sentence(design, name)}." for name in dict.fromkeys(["bits", *own, *changes])}
+
+    def doubts(self) -> list[str]:
+        """A sentence on each thing that is left open."""
+        told = [f"{name} could also be {_listed(values)}." for name, values in self.open_choices.items()]
+        for values in dict.fromkeys(map(tuple, self.untried.values())):
+            buses = " or ".join(bus for bus, own in self.untried.items() if tuple(own) == values)
+            told.append(f"zeta: no {buses} is {' or '.join(values)}, so the rows do not show what becomes of it.")
+        return told
+
+    def to_toml(self) -> str:
+        """The design with a sentence on each choice. One that follows the default is written as a comment."""
+        check, stored = self.check, self.design.to_dict()
+        fit = f"It explains all {check.rows} rows." if self.fits else f"{check.mismatches} of {check.rows} rows differ."
+        lines = [f"# The {'simplest' if self.fits else 'nearest'} design for {self.unit}. {fit}"]
+        if self.unit.name in ("quantizer", "comparator"):
+            flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in self.unit.parameters.items())
+            lines.append(f"# A design does not hold a unit's own parameters. Give them as flags: {flags}")
+        lines.append(f"format_version = {FORMAT_VERSION}")
+        keys, tables = {"bits", "format", "zeta", *self.design.changes()}, []
+        for name, words in self.choices().items():
+            value = stored.get(name, getattr(self.design, name))
+            entry = "" if value is None else tomli_w.dumps({name: value}).strip()
+            if isinstance(value, dict):
+                tables += ["", entry]
+            else:
+                lines += ["", f"# {words}", *([entry if name in keys else f"# {entry}"] if entry else [])]
+        if doubts := self.doubts():
+            lines += ["", "# Left open:", *(f"#   {doubt}" for doubt in doubts)]
+        return "\n".join([*lines, *tables, ""])
+
+    def save(self, path: StrPath) -> None:
+        write_text(path, self.to_toml())
+
+    def save_stimulus(self, path: StrPath) -> None:
+        """As CSV, with a header of port names."""
+        if not self.stimulus:
+            raise InputError("there is no stimulus to save")
+        rows = [list(self.stimulus[0]), *(list(row.values()) for row in self.stimulus)]
+        write_text(path, "".join(",".join(row) + "\n" for row in rows))
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.check.to_dict() | {
+            "design": self.design.to_dict(),
+            "choices": self.choices(),
+            "open_choices": {name: list(values) for name, values in self.open_choices.items()},
+            "untried": {bus: list(values) for bus, values in self.untried.items()},
+            "stimulus_rows": len(self.stimulus),
+        }
+
+
+def _listed(values: Sequence[Any]) -> str:
+    words = ["none" if value is None else str(value) for value in values]
+    if len(words) <= _MOST_LISTED:
+        return " or ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+    return f"any of {len(words)} values, from {words[0]} to {words[-1]}"
+
+
+def identification(check: CheckResult, doubts: Doubts, reading: str) -> Identification:
+    unit, choices = check.unit, dict(doubts.choices)
+    if "gain" in choices:
+        choices["scale"] = [gain * 2 ** unit.parameters["fraction_bits"] for gain in choices.pop("gain")]
+    untried = {bus: [f"{value:.0f}" for value in values] for bus, values in doubts.untried.items()}
+    stimulus = [row for rows in (*doubts.stimulus, *doubts.with_zeta) for row in _written(unit, rows, reading)]
+    return Identification(check, choices, untried, stimulus)
+
+
+def _written(unit: Unit, rows: Evidence, reading: str) -> list[dict[str, str]]:
+    def pattern(number: int, width: int) -> str:
+        forms = {"hex": f"{number:0{-(-width // 4)}x}", "binary": f"{number:0{width}b}", "unsigned": str(number)}
+        return forms.get(reading, f"0x{number:x}")
+
+    columns = {}
+    for bus, numbers in rows.inputs.items():
+        if bus.startswith("order"):
+            port = order_port(bus, len(numbers), live=True)
+            packed = map(port.pack, numbers.T.astype(int).tolist())
+            columns[bus] = [str(order) if reading == "signed" else pattern(order, port.width) for order in packed]
+            continue
+        as_patterns = bus in rows.spans and rows.spans[bus].patterns
+        for index, name in rows.ports[bus].items():
+            width = unit.all_inputs[name].width
+            columns[name] = [pattern(int(n), width) if as_patterns else f"{n:.0f}" for n in numbers[index].tolist()]
+    return [dict(zip(columns, row)) for row in zip(*columns.values())]

@@ -1,0 +1,1 @@
+"""Proofs that a module equals a unit, and their counterexamples."""

@@ -1,1 +1,0 @@
-"""Other RTL against the model: simulators, port maps, logs and proofs."""

@@ -1,0 +1,30 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hwemu.identify.evidence import SIDES, Span
+from hwemu.identify.scalings import Scaling
+from hwemu.identify.search import Trial, explore
+from hwemu.identify.space import APPLY, STAGES
+from hwemu.identify.survey import bus_ports, evidence_of
+from tests.designs import dense_batch
+from tests.logs import noiseless_unit
+
+
+@given(st.integers(0, 2**32))
+def test_the_arithmetic_of_the_search_is_that_of_the_gates(seed):
+    unit = noiseless_unit(seed, widest=12)
+    columns = dense_batch(unit, 300)
+    columns |= unit.evaluate(columns)
+    ports = bus_ports(unit, columns)
+    arrays = {
+        bus: np.vstack([columns[name].T for name in names.values()]).astype(float) for bus, names in ports.items()
+    }
+    rows = evidence_of(unit, ports, arrays, dict.fromkeys(SIDES[unit.name], Span(True, ())))
+    cube = {name: (getattr(unit.design, name),) for name in APPLY[unit.name]}
+    cube["scaling"] = (Scaling(*(getattr(unit.design, name) for name in Scaling._fields)),)
+    if unit.name == "quantizer":
+        cube |= {"width": (unit.width,), "gain": (unit.scale / 2**unit.fraction_bits,)}
+    (leaf,) = explore(STAGES[unit.name], Trial(rows, rows), [cube])
+    assert leaf.outputs.keys() == rows.outputs.keys()
+    assert all((leaf.outputs[bus] == rows.outputs[bus]).all() for bus in rows.outputs)
