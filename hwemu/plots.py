@@ -2,7 +2,7 @@
 
 from hwemu.report.density_data import save_csv
 from hwemu.report.density_plots import draw
-from hwemu.report.error_rate_plot import error_rate_figure
+from hwemu.report.error_rates.plot import error_rate_figure
 from hwemu.report.fault_page import save_page
 from hwemu.report.figures import line_style, paper_figure, save_figure
 

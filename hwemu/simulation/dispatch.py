@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 
 from hwemu.errors import ToolError
-from hwemu.simulation.block_result import Counts
+from hwemu.simulation.block.result import Counts
 from hwemu.simulation.experiment import Experiment
 from hwemu.simulation.tally import Stop, Tally
 from hwemu.simulation.workers import Task, Workers

@@ -1,7 +1,7 @@
 """Confidence intervals of error rates."""
 
 from hwemu.errors import InputError, check_probability
-from hwemu.simulation.block_result import Counts
+from hwemu.simulation.block.result import Counts
 
 CONFIDENCE = 0.95
 

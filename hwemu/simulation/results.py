@@ -7,7 +7,7 @@ from typing import Any, Literal
 from hwemu._version import __version__
 from hwemu.channels.parameters import ebn0_offset
 from hwemu.design import Design
-from hwemu.simulation.block_result import Counts
+from hwemu.simulation.block.result import Counts
 from hwemu.simulation.experiment import Experiment
 from hwemu.simulation.intervals import CONFIDENCE, bit_error_interval, clopper_pearson
 from hwemu.simulation.tally import Stop, Tally

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from hwemu.errors import check_integer
-from hwemu.simulation.block_result import Counts
+from hwemu.simulation.block.result import Counts
 
 MAX_FAILED = 256
 

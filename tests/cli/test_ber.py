@@ -6,9 +6,9 @@ import sys
 import pytest
 
 from hwemu import __version__
-from hwemu.cli.ber_display import Display
-from hwemu.report.error_rate_curves import read_result
-from hwemu.report.error_rate_plot import error_rate_figure
+from hwemu.cli.ber.display import Display
+from hwemu.report.error_rates.curves import read_result
+from hwemu.report.error_rates.plot import error_rate_figure
 from hwemu.simulation import FailedFrames
 from tests.simulation.sweeps import CODE, NAME, run
 

@@ -14,7 +14,7 @@ from hwemu.decoders import Decoder, FloatingDecoder
 from hwemu.decoders.conventions import quantize
 from hwemu.logic.llvm import LlvmEngine
 from hwemu.simulation.block import Counts, recover_frames, run_block
-from hwemu.simulation.block_channel import mixture, symbol_law
+from hwemu.simulation.block.channel import mixture, symbol_law
 from hwemu.simulation.experiment import Experiment
 from tests.decoders.engines import IRREGULAR, NUMPY, PLAYED, REGULAR
 

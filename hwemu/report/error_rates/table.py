@@ -5,7 +5,7 @@ from typing import Any
 
 from hwemu.files import StrPath
 from hwemu.report.csv_file import write_csv
-from hwemu.report.error_rate_curves import design_traits, words
+from hwemu.report.error_rates.curves import design_traits, words
 from hwemu.simulation import ErrorRates, Point
 
 _AXES = {"bsc": "crossover", "ebn0": "Eb/N0 dB", "snr": "SNR dB"}

@@ -9,9 +9,9 @@ from pathlib import Path
 from hwemu.cli.destinations import check_apart
 from hwemu.errors import InputError, check_integer
 from hwemu.files import replacing, write_text
-from hwemu.report import error_rate_curves, error_rate_table
-from hwemu.report.error_rate_curves import Result
-from hwemu.report.error_rate_plot import error_rate_figure
+from hwemu.report.error_rates import table
+from hwemu.report.error_rates.curves import Result, check_axes, plot_axis, read_result
+from hwemu.report.error_rates.plot import error_rate_figure
 from hwemu.report.figures import picture_format, save_figure
 from hwemu.simulation import ErrorRates, FailedFrames, Point
 from hwemu.simulation.tally import MAX_FAILED
@@ -42,8 +42,8 @@ class Files:
         runs = len(self.compare) + (axis is not None)
         if len(self.labels) > runs:
             raise InputError(f"there are {len(self.labels)} labels for {runs} runs")
-        results = [error_rate_curves.read_result(path) for path in self.compare]
-        error_rate_curves.check_axes([*filter(None, [axis]), *map(error_rate_curves.plot_axis, results)])
+        results = [read_result(path) for path in self.compare]
+        check_axes([*filter(None, [axis]), *map(plot_axis, results)])
         outputs = (self.output, self.csv, self.plot, self.failed)
         check_apart(outputs, (*others, *self.compare))
         for path in filter(None, outputs):
@@ -55,7 +55,7 @@ class Files:
         if self.output:
             write_text(self.output, json.dumps(result, indent=2, allow_nan=False) + "\n")
         if self.csv:
-            error_rate_table.save_csv(result, self.csv)
+            table.save_csv(result, self.csv)
 
     def save_plot(self, results: list[Result]) -> None:
         if self.plot:

@@ -83,8 +83,8 @@ def command(
     options: DesignOptions,
 ) -> None:
     """Simulate bit and frame error rates."""
-    from hwemu.cli.ber_display import Display
-    from hwemu.cli.ber_files import Files
+    from hwemu.cli.ber.display import Display
+    from hwemu.cli.ber.files import Files
     from hwemu.simulation import error_rates
     from hwemu.simulation.failed import check_savable
 

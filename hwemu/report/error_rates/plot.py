@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hwemu.errors import InputError
-from hwemu.report import error_rate_curves
-from hwemu.report.error_rate_curves import Curve, Result, Theory
+from hwemu.report.error_rates.curves import Curve, Result, Theory, curves_of, labels_of, theory_of
 from hwemu.report.figures import line_style, literal, paper_figure
 
 if TYPE_CHECKING:
@@ -35,11 +34,11 @@ def error_rate_figure(
     """
     from matplotlib.lines import Line2D
 
-    curves = error_rate_curves.curves(results)
-    title, labels = error_rate_curves.labels(curves)
+    curves = curves_of(results)
+    title, labels = labels_of(curves)
     for result, name in zip(results, names):
         own = [i for i, curve in enumerate(curves) if curve.result is result]
-        for i, rest in zip(own, error_rate_curves.labels([curves[i] for i in own])[1]):
+        for i, rest in zip(own, labels_of([curves[i] for i in own])[1]):
             labels[i] = f"{name}, {rest}" if rest else name
     theories = _theories(curves, note) if theory else {}
 
@@ -78,7 +77,7 @@ def _theories(curves: Sequence[Curve], note: Callable[[str], None]) -> dict[int,
     found, reasons = {}, dict[str, None]()
     for i, curve in enumerate(curves):
         try:
-            found[i] = error_rate_curves.theory(curve)
+            found[i] = theory_of(curve)
         except InputError as error:
             reasons[str(error)] = None
     for reason in reasons:

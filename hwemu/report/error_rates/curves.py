@@ -66,7 +66,7 @@ def read_result(path: StrPath) -> Result:
             for name in (*_RATES, *result["vary"]):
                 check_probability(name, point[name])
             check_real(result["axis"], point[result["axis"]])
-        labels(curves([result]))
+        labels_of(curves_of([result]))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except (KeyError, TypeError, AttributeError) as error:
@@ -84,7 +84,7 @@ def check_axes(axes: Sequence[str]) -> None:
         raise InputError(f"runs over {' and over '.join(dict.fromkeys(axes))} cannot share a plot")
 
 
-def curves(results: Sequence[Result]) -> list[Curve]:
+def curves_of(results: Sequence[Result]) -> list[Curve]:
     """A curve for each run, or for each of its fault rates. The first run chooses between Eb/N0 and SNR."""
     check_axes([plot_axis(result) for result in results])
     axis, found = plot_axis(results[0]), []
@@ -100,7 +100,7 @@ def curves(results: Sequence[Result]) -> list[Curve]:
     return found
 
 
-def labels(curves: Sequence[Curve]) -> tuple[str, list[str]]:
+def labels_of(curves: Sequence[Curve]) -> tuple[str, list[str]]:
     """What all the curves share, and what tells each from the others."""
     usual = {"decoder": "fixed", "schedule": "flooding", "iterations": 100, "early_stop": True, "count_bits": "all"}
     traits = [curve.traits for curve in curves]
@@ -142,7 +142,7 @@ class Theory:
     """The limit of the error probability, on the good side of the threshold. NaN where it is 0 or there is none."""
 
 
-def theory(curve: Curve) -> Theory:
+def theory_of(curve: Curve) -> Theory:
     """Raises InputError, with the reason, where density evolution does not apply."""
     result, x = curve.result, curve.column(curve.axis)
     if result["decoder"] != "fixed" or result["schedule"] != "flooding":

@@ -8,9 +8,9 @@ import numpy as np
 from hwemu.errors import InputError, check_integer
 from hwemu.logic.engines import open_engine
 from hwemu.logic.routine import Engine
-from hwemu.simulation.block_fixed import FixedBlocks
-from hwemu.simulation.block_floating import FloatingBlocks
-from hwemu.simulation.block_result import Counts, Recovered
+from hwemu.simulation.block.fixed import FixedBlocks
+from hwemu.simulation.block.floating import FloatingBlocks
+from hwemu.simulation.block.result import Counts, Recovered
 from hwemu.simulation.experiment import Experiment
 
 __all__ = ["Counts", "Recovered", "recover_frames", "run_block"]

@@ -4,7 +4,7 @@ import contextlib
 import sys
 from typing import TYPE_CHECKING
 
-from hwemu.report import error_rate_table
+from hwemu.report.error_rates import table
 from hwemu.simulation import ErrorRates, Point
 
 if TYPE_CHECKING:
@@ -25,10 +25,10 @@ class Display:
 
     def show(self, rates: ErrorRates) -> None:
         if self.latest is None:
-            self._print(error_rate_table.heading(rates))
+            self._print(table.heading(rates))
         self.latest = rates
         while self._printed < len(rates.points) and rates.points[self._printed].finished:
-            self._print(error_rate_table.row(rates, rates.points[self._printed]))
+            self._print(table.row(rates, rates.points[self._printed]))
             self._printed += 1
         if self._live:
             self._live.start()
@@ -39,7 +39,7 @@ class Display:
         self._clear()
         for point in self.latest.points[self._printed :] if self.latest else ():
             if self.latest and point.frames:
-                self._print(error_rate_table.row(self.latest, point) + "  unfinished" * (not point.finished))
+                self._print(table.row(self.latest, point) + "  unfinished" * (not point.finished))
 
     def _print(self, text: str) -> None:
         if self._table:
@@ -59,8 +59,8 @@ class Display:
         from rich.text import Text
 
         shown = [p for p in rates.points[self._printed if self._table else 0 :] if p.frames][-_MOST_LIVE:]
-        lines = [error_rate_table.column_names(rates)] * (not self._table)
-        lines += [error_rate_table.row(rates, point) for point in shown]
+        lines = [table.column_names(rates)] * (not self._table)
+        lines += [table.row(rates, point) for point in shown]
         number, point = next(((i, p) for i, p in enumerate(rates.points, 1) if not p.finished), (0, None))
         status = Table.grid(padding=(0, 1))
         if point:

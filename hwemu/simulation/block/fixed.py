@@ -16,10 +16,10 @@ from hwemu.decoders.noise import Recorder
 from hwemu.decoders.schedule import FRESH, UNSATISFIED, Schedule
 from hwemu.logic.planes import Array, pattern_type
 from hwemu.logic.routine import LANES, Call, Engine
-from hwemu.simulation.block_channel import ChannelSweeps
-from hwemu.simulation.block_floating import gaussian_samples
-from hwemu.simulation.block_result import Counts, Recovered
-from hwemu.simulation.block_tally import WRONG, tally_region, tally_sweeps
+from hwemu.simulation.block.channel import ChannelSweeps
+from hwemu.simulation.block.floating import gaussian_samples
+from hwemu.simulation.block.result import Counts, Recovered
+from hwemu.simulation.block.tally import WRONG, tally_region, tally_sweeps
 from hwemu.simulation.experiment import Experiment
 from hwemu.units.noise import Streams
 from hwemu.units.values import to_patterns, to_values

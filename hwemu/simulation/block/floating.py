@@ -7,7 +7,7 @@ import numpy as np
 from hwemu.decoders import FloatingDecoder
 from hwemu.decoders.draws import keyed_streams
 from hwemu.logic.planes import Array
-from hwemu.simulation.block_result import Counts, Recovered
+from hwemu.simulation.block.result import Counts, Recovered
 from hwemu.simulation.experiment import Experiment
 from hwemu.units.noise import Streams
 

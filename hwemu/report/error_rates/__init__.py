@@ -1,0 +1,1 @@
+"""Error rates as a table, as CSV and as a plot."""
