@@ -26,6 +26,28 @@ def why_not_covered(design: Design, ensemble: EnsembleLike | None = None) -> str
     return decoder_reason(design, degree, design.pa > 0) or injection_reason(design, degree)
 
 
+def why_not_symmetric(design: Design) -> str | None:
+    """The reason that a design may treat the two signs differently, or None. It answers at any width.
+
+    >>> why_not_symmetric(Design(bits=16, vn="subtract")) is None
+    True
+    """
+    widths_vary = design.limit_at == "end" or design.has_wide_subtractors
+    if design.pa and design.depth and widths_vary and design.format == "twos":
+        return f"an injection of depth {design.depth} is not symmetric in twos adders of every width"
+    if design.has_wide_subtractors and not is_symmetric(design.encoding("alpha"), design.alpha_overflow):
+        return f"alpha_overflow = {design.alpha_overflow} is not symmetric in twos"
+    # These options tie messages together, which density evolution cannot follow, but they treat both signs alike.
+    independent = design.replace(vn="extrinsic", cn="fold", self_correct=False)
+    return (
+        zeta_reason(design)
+        or _sum_asymmetry(independent, None, design.pa > 0)
+        or _minimum_asymmetry(independent)
+        or _input_asymmetry(design)
+        or _injection_asymmetry(independent, adder_width(independent, 1))
+    )
+
+
 def refuse(reason: str | None) -> None:
     if reason:
         raise InputError(f"density evolution does not cover this design: {reason}")
@@ -33,12 +55,13 @@ def refuse(reason: str | None) -> None:
 
 def decoder_reason(design: Design, degree: int | None, noisy_adder: bool) -> str | None:
     """Any reason but the injection's."""
-    return (
-        variable_node_reason(design, degree, noisy_adder)
-        or check_node_reason(design)
-        or (f"zero_sign = {design.zero_sign} is not symmetric" if design.zero_sign != "coin" else None)
-        or quantizer_asymmetry(design)
-    )
+    return variable_node_reason(design, degree, noisy_adder) or check_node_reason(design) or _input_asymmetry(design)
+
+
+def _input_asymmetry(design: Design) -> str | None:
+    if design.zero_sign != "coin":
+        return f"zero_sign = {design.zero_sign} is not symmetric"
+    return quantizer_asymmetry(design)
 
 
 def injection_reason(design: Design, degree: int | None) -> str | None:
@@ -47,6 +70,15 @@ def injection_reason(design: Design, degree: int | None) -> str | None:
     width = adder_width(design, degree or 1)
     if width > MAX_NOISY_BITS:
         return f"its noisy adders have {width} bits, and the most is {MAX_NOISY_BITS}"
+    return _injection_asymmetry(design, width)
+
+
+def _injection_asymmetry(design: Design, width: int) -> str | None:
+    if design.pa == 0:
+        return None
+    if width > MAX_NOISY_BITS:  # too wide for a matrix, and so for a table: the injection is a built-in one
+        shallow = design.format == "twos" and design.depth is not None and design.depth < width - 1
+        return f"an injection of depth {design.depth} in twos is not symmetric" if shallow else None
     if pair := asymmetry(fault_matrix(design, width)):
         name = f"an injection of depth {design.depth} in {design.format}" if design.depth else "the injection table"
         return f"{name} is not symmetric: P({pair[1]} | {pair[0]}) differs from P({-pair[1]} | {-pair[0]})"
@@ -69,10 +101,21 @@ def check_node_reason(design: Design) -> str | None:
         return "with faults, cn = min1min2 makes a beta depend on its own alpha; use cn = fold"
     if design.cn == "min1min2" and design.second_minimum == "distinct":
         return "second_minimum = distinct makes a beta depend on its own alpha"
-    if any(corrected(design, -m) != -corrected(design, m) for m in range(design.encoding("alpha").largest + 1)):
-        return f"factor_on = signed is not symmetric with a factor of {design.factor:g}"
+    return _minimum_asymmetry(design)
+
+
+def _minimum_asymmetry(design: Design) -> str | None:
+    alpha = design.encoding("alpha")
     beta = design.encoding("beta")
-    if not is_symmetric(beta, design.beta_overflow) and largest_minimum(design) > beta.largest:
+    if alpha.width > MAX_MESSAGE_BITS:  # too many values to try, so any that could be asymmetric is taken to be
+        rounds_unevenly = design.factor_on == "signed" and design.factor != 1
+        largest = alpha.largest
+    else:
+        rounds_unevenly = any(corrected(design, -m) != -corrected(design, m) for m in range(alpha.largest + 1))
+        largest = largest_minimum(design)
+    if rounds_unevenly:
+        return f"factor_on = signed is not symmetric with a factor of {design.factor:g}"
+    if not is_symmetric(beta, design.beta_overflow) and largest > beta.largest:
         return f"beta_overflow = {design.beta_overflow} is not symmetric in twos"
     return None
 
@@ -86,6 +129,10 @@ def variable_node_reason(design: Design, degree: int | None, noisy_adder: bool) 
         return reason
     if degree and min(largest_sum(design, degree), (1 << (adder_width(design, degree) - 1)) - 1) > MAX_SUM:
         return f"at degree {degree} its sums pass {MAX_SUM}, which is the most"
+    return _sum_asymmetry(design, degree, noisy_adder)
+
+
+def _sum_asymmetry(design: Design, degree: int | None, noisy_adder: bool) -> str | None:
     degree = degree or MAX_DEGREE << design.posterior_bits
     posterior, alpha = design.encoding("posterior"), design.encoding("alpha")
     adder = (1 << (adder_width(design, degree) - 1)) - 1
