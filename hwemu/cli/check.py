@@ -3,20 +3,18 @@ from typing import Annotated
 
 import typer
 
-from hwemu.cli.log_options import LOG_HELP, Columns, Ignore, LoggedDegree, LoggedUnit, Radix, Rename, open_log
+from hwemu.cli.log_options import LOG_HELP, LoggedDegree, LoggedUnit, LogOptions, with_log_options
 from hwemu.cli.options import AsJson, DesignOptions, FractionBits, QuantizerScale, Width, build_unit, with_design
 from hwemu.cli.output import print_json
 
 
 @with_design
+@with_log_options
 def command(
     path: Annotated[Path, typer.Argument(metavar="LOG", help=LOG_HELP)],
     unit: LoggedUnit,
     options: DesignOptions,
-    radix: Radix = None,
-    rename: Rename = None,
-    columns: Columns = None,
-    ignore: Ignore = None,
+    log_options: LogOptions,
     degree: LoggedDegree = None,
     width: Width = None,
     fraction_bits: FractionBits = None,
@@ -29,7 +27,7 @@ def command(
 
     parameters = {"degree": degree, "width": width, "fraction_bits": fraction_bits, "scale": scale}
     design = build_unit(unit, options, **parameters).design
-    result = check_log(open_log(path, unit, radix, rename, columns, ignore), design, **parameters)
+    result = check_log(log_options.open(path, unit), design, **parameters)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hwemu.errors import InputError
+from hwemu.files.streams import is_standard_output, is_stream, reserve
 
 PICTURES = (".png", ".svg", ".pdf")
 
@@ -20,8 +21,16 @@ def diverted(
 
 
 def check_apart(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
-    taken = {path.resolve() for path in inputs if path}
+    """Refuse outputs that would overwrite an input or one another. Call it before the command prints anything."""
+    taken = {path.resolve() for path in inputs if path and not is_stream(path)}
+    piped = False
     for path in filter(None, outputs):
-        if path.resolve() in taken:
-            raise InputError(f"cannot write {path}: the command already uses that file")
-        taken.add(path.resolve())
+        if is_standard_output(path):
+            if piped:
+                raise InputError("only one file can go to standard output")
+            piped = True
+            reserve(path)
+        elif not path.is_char_device():
+            if path.resolve() in taken:
+                raise InputError(f"cannot write {path}: the command already uses that file")
+            taken.add(path.resolve())

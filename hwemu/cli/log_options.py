@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hwemu.cli.flag_group import Flag, FlagValues, flag_group
 from hwemu.cli.options import UNIT_HELP
 from hwemu.errors import InputError, check_integer, shown
 
@@ -34,19 +35,50 @@ Columns = Annotated[
 Ignore = Annotated[str | None, typer.Option(metavar="REGEX", help="Skip the lines in which this is found.")]
 
 
+_FLAGS = {
+    "radix": Flag(
+        str, "decimal|signed|unsigned|hex|binary", "How to read numbers without a prefix, where it is in doubt."
+    ),
+    "rename": Flag(
+        list[str], "OURS=THEIRS", "The log's name for a port or a bus, as in alpha=v2c. Repeat it for more."
+    ),
+    "columns": Flag(str, "NAMES", "The columns of a log without a header, as in time,alpha0..5,beta0..5."),
+    "ignore": Flag(str, "REGEX", "Skip the lines in which this is found."),
+}
+
+
+class LogOptions(FlagValues):
+    """The arguments of `Log` that the command line gave."""
+
+    def open(self, path: Path, unit: str, port_map: Path | None = None) -> "Log":
+        """The log of a unit. The port map is used if the log is a waveform."""
+        from hwemu.cosim.logs.log import Log
+
+        arguments = dict(self.arguments)
+        if "rename" in arguments:
+            arguments["rename"] = dict(_pair(pair) for pairs in arguments["rename"] for pair in pairs.split(","))
+        if "columns" in arguments:
+            items = re.split(r"[,\s]+", arguments["columns"].strip())
+            arguments["columns"] = [name for item in items for name in _run(item)]
+        return Log(path, unit, **arguments)
+
+
+with_log_options = flag_group("log_options", LogOptions, "Log options", _FLAGS)
+"""Replaces a command's `log_options: LogOptions` parameter by the flags that say how to read a log."""
+
+
 def open_log(
     path: Path, unit: str, radix: str | None, rename: list[str] | None, columns: str | None, ignore: str | None
 ) -> "Log":
-    from hwemu.cosim.logs.log import Log
+    given = {"radix": radix, "rename": rename, "columns": columns, "ignore": ignore}
+    return LogOptions({name: value for name, value in given.items() if value is not None}).open(path, unit)
 
-    names = {}
-    for pair in (pair for pairs in rename or () for pair in pairs.split(",")):
-        ours, _, theirs = (part.strip() for part in pair.partition("="))
-        if not ours or not theirs:
-            raise InputError(f"--rename takes our name and the log's, as in alpha=v2c, not {shown(pair)}")
-        names[ours] = theirs
-    listed = None if columns is None else [name for item in re.split(r"[,\s]+", columns.strip()) for name in _run(item)]
-    return Log(path, unit, radix=radix, rename=names, columns=listed, ignore=ignore)
+
+def _pair(text: str) -> tuple[str, str]:
+    ours, _, theirs = (part.strip() for part in text.partition("="))
+    if not ours or not theirs:
+        raise InputError(f"--rename takes our name and the log's, as in alpha=v2c, not {shown(text)}")
+    return ours, theirs
 
 
 def _run(item: str) -> list[str]:

@@ -3,8 +3,19 @@
 import contextlib
 import json
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
+
+from hwemu.files.streams import command_output
+
+
+@contextlib.contextmanager
+def running_command() -> Iterator[None]:
+    """Keep what a command says out of a file that it sends to standard output, and print warnings as one line each."""
+    with command_output(), warnings.catch_warnings():
+        warnings.showwarning = lambda message, *place, **more: print(f"warning: {message}", file=sys.stderr)
+        yield
 
 
 def print_json(result: Mapping[str, Any]) -> None:

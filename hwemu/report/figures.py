@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hwemu.errors import InputError
-from hwemu.files import StrPath, replacing
+from hwemu.files import StrPath, is_stream, replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -85,8 +85,13 @@ def literal(text: str) -> str:
 
 
 def picture_format(path: StrPath) -> str:
-    """png, svg or pdf, by the file's suffix. Call it before long work, so that a wrong name fails at once."""
+    """png, svg or pdf, by the file's suffix. A pipe without one gets png.
+
+    Call it before long work, so that a wrong name fails at once.
+    """
     suffix = Path(path).suffix.lower().removeprefix(".")
+    if not suffix and is_stream(path):
+        return "png"
     if suffix not in _METADATA:
         raise InputError(f"a picture's name must end in .png, .svg or .pdf, not {Path(path).name!r}")
     return suffix

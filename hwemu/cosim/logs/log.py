@@ -70,6 +70,13 @@ class Log:
         self._from_one = self._places != named
         self.reading = "signed"
         """How numbers without a prefix were last read."""
+        self.is_waveform = False
+        self.row_label = "line"
+        """What a row's index is."""
+
+    def for_search(self, known: Mapping[str, Any]) -> Self:
+        """The same log with a column for each port, given the options and parameters that are known of its design."""
+        return self
 
     def read_as(self, radix: str, without: Collection[int] = ()) -> Self:
         """The same log in a radix, and without some of its columns."""
