@@ -1,9 +1,10 @@
 """`Design`: every parameter of the hardware. Its fields are the keys of `design.toml` and the command line's flags."""
 
 import dataclasses
+import itertools
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, Self, get_args, get_origin
@@ -19,7 +20,12 @@ Injection = Literal["sign-preserving", "full-depth"]
 Nesting = Literal["chain", "random", "tree", "queue"]
 Overflow = Literal["saturate", "full-range", "wrap"]
 
+Table = tuple[int, ...]
+"""A map of magnitudes from 0; or, if an entry is negative, a map of signed values with that of 0 in the middle."""
+
 FORMAT_VERSION = 1
+MAX_TABLE_ENTRIES = 1 << 16
+TABLES = ("beta_table", "alpha_table")
 
 _PAPER_DECODER = {"nesting": "random", "vn": "subtract"}
 PRESETS: Mapping[str, Mapping[str, Any]] = {
@@ -110,6 +116,10 @@ class Design:
     second_minimum: Literal["index", "value", "distinct"] = _convention(
         "index", "With cn=min1min2: which outputs take the second minimum."
     )
+    beta_table: Table | None = _convention(
+        None, "Map what leaves a check node: a list by magnitude from 0, or by signed value with 0 in the middle."
+    )
+    alpha_table: Table | None = _convention(None, "Map each sum before it is limited to alpha. A list, as beta_table.")
     rounding: Literal["nearest", "down", "toward-zero", "half-up"] = _convention("nearest", "The quantizer's rounding.")
 
     def __post_init__(self) -> None:
@@ -211,6 +221,7 @@ class Design:
         }
         if isinstance(self.injection, InjectionTable):
             data["injection"] = self.injection.to_dict()
+        data |= {name: list(data[name]) for name in TABLES if name in data}
         return {name: value for name, value in data.items() if value is not None}
 
     @classmethod
@@ -264,12 +275,46 @@ def overlay(base: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, An
     return {**{name: value for name, value in base.items() if name != dropped}, **options}
 
 
+def maps_values(table: Table) -> bool:
+    """Whether a table lists signed values, not magnitudes."""
+    return min(table) < 0
+
+
+def table_entries(table: Table, values: Iterable[int]) -> list[int]:
+    """What `beta_table` or `alpha_table` makes of each value. One beyond the list takes the entry at that end.
+
+    >>> table_entries((0, 0, 1, 2), [-9, -2, 1, 3])
+    [-2, -1, 0, 2]
+    >>> table_entries((-1, -1, 0, 1, 2), [-9, -2, 1, 3])
+    [-1, -1, 1, 2]
+    """
+    last = len(table) - 1
+    if maps_values(table):
+        return [table[min(max(value + len(table) // 2, 0), last)] for value in values]
+    return [(-1 if value < 0 else 1) * table[min(abs(value), last)] for value in values]
+
+
+def _checked_table(name: str, value: object) -> Table:
+    """From a list of whole numbers, or from a flag's text, such as `0,1,1,2`."""
+    if isinstance(value, str):
+        words = re.split(r"[\s,]+", value.strip("[]() ,"))
+        value = [int(word) if re.fullmatch(r"[-+]?\d{1,20}", word) else word for word in words]
+    if not isinstance(value, Iterable) or isinstance(value, Mapping):
+        raise InputError(f"{name} must be a list of whole numbers, not {shown(value)}")
+    entries = list(itertools.islice(value, MAX_TABLE_ENTRIES + 1))
+    if not 1 <= len(entries) <= MAX_TABLE_ENTRIES:
+        raise InputError(f"{name} must have from 1 to {MAX_TABLE_ENTRIES} entries")
+    return tuple(check_integer(f"{name}[{i}]", entry, -(1 << 31), 1 << 31) for i, entry in enumerate(entries))
+
+
 def _checked(field: dataclasses.Field[Any], value: object) -> object:
     name = field.name
     if name == "injection" and isinstance(value, Mapping | InjectionTable):
         return value if isinstance(value, InjectionTable) else InjectionTable.from_dict(value)
     if name == "injection" and callable(value):
         raise InputError("injection takes a table: tabulate a function with InjectionTable.from_function")
+    if name in TABLES:
+        return None if value is None else _checked_table(name, value)
     if choices(name):
         return check_choice(name, value, choices(name))
     if name.endswith("bits"):

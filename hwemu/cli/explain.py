@@ -4,6 +4,7 @@ import typer
 
 from hwemu.cli.options import (
     AsJson,
+    Decision,
     DesignOptions,
     FractionBits,
     PortMapFile,
@@ -37,6 +38,7 @@ def command(
     width: Width = None,
     fraction_bits: FractionBits = None,
     scale: QuantizerScale = None,
+    decision: Decision = False,
     seed: Annotated[
         int | None, typer.Option(metavar="S", help="Draw the noise ports that are not given.  [default: no noise]")
     ] = None,
@@ -56,7 +58,9 @@ def command(
 
     texts = split_assignments(assignments or ())
     degree = implied_degree(name, texts) if degree is None else degree
-    unit = build_unit(name, options, degree=degree, width=width, fraction_bits=fraction_bits, scale=scale)
+    sizes = {"degree": degree, "width": width, "fraction_bits": fraction_bits, "scale": scale}
+    unit = build_unit(name, options, **sizes, decision=decision or None)
+    unit = unit if decision else unit.with_outputs(texts)
     explanation = explain(unit, seed=seed, **parse_assignments(unit, texts))
     module = rtl_source(rtl, top, port_map)
     if fault:

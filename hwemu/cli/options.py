@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from hwemu.design import OPTIONS, PRESETS, Design, choices
+from hwemu.design import OPTIONS, PRESETS, TABLES, Design, choices
 from hwemu.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,13 +21,14 @@ if TYPE_CHECKING:
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Seed = Annotated[int, typer.Option(metavar="S", help="Seed of every random draw.")]
 
-UNIT_HELP = "adder, comparator, xor, scu, quantizer, cn or vn."
+UNIT_HELP = "adder, subtractor, comparator, xor, scu, quantizer, minima, cn, vn or layer."
 UnitName = Annotated[str, typer.Argument(metavar="UNIT", help=UNIT_HELP)]
-Degree = Annotated[int | None, typer.Option(metavar="N", help="A node's degree.  [default: 6 for cn, 3 for vn]")]
+Degree = Annotated[int | None, typer.Option(metavar="N", help="A node's degree.  [default: 6, and 3 for vn]")]
 Width = Annotated[int | None, typer.Option(metavar="N", help="Width of an operator's x, or of the quantizer's y.")]
 FractionBits = Annotated[
     int | None, typer.Option(metavar="N", help="Fraction bits of the quantizer's y.  [default: 5]")
 ]
+Decision = Annotated[bool, typer.Option("--decision", help="Give a variable node its hard decision as an output.")]
 QuantizerScale = Annotated[
     float | None, typer.Option(metavar="MU", help="The quantizer's scale, in steps of 1/16.  [default: 5.5 at 4 bits]")
 ]
@@ -68,7 +69,7 @@ def build_unit(name: str, options: DesignOptions, **parameters: Any) -> "Unit":
     """The unit that the command line describes. A parameter that is None takes its default."""
     from hwemu.units import make_unit
 
-    if name != "adder" or parameters.get("width") is None:
+    if name not in ("adder", "subtractor") or parameters.get("width") is None:
         return make_unit(name, options.build(), **parameters)
     # The adder's width is part of the design, where a depth or a table is checked against it.
     from hwemu.units.adder import width_options
@@ -123,8 +124,8 @@ def _design_parameters() -> list[inspect.Parameter]:
         parameter("preset", str, "|".join(PRESETS), "Load a named design. Flags override it."),
     ]
     for name, field in OPTIONS.items():
-        kind = str if choices(name) else field.type if field.type in (bool, float) else int
-        metavar = "|".join(choices(name)) or {int: "N", float: "X"}.get(kind)
+        kind = str if choices(name) or name in TABLES else field.type if field.type in (bool, float) else int
+        metavar = "|".join(choices(name)) or {int: "N", float: "X", str: "N,N,..."}.get(kind)
         default = field.metadata["derived"] or field.default
         help = field.metadata["help"] + ("" if default is None or kind is bool else f"  [default: {default}]")
         parameters.append(

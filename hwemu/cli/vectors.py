@@ -6,6 +6,7 @@ import typer
 from hwemu.cli.options import (
     UNIT_HELP,
     AsJson,
+    Decision,
     Degree,
     DesignOptions,
     FractionBits,
@@ -30,6 +31,7 @@ def command(
     width: Width = None,
     fraction_bits: FractionBits = None,
     scale: QuantizerScale = None,
+    decision: Decision = False,
     top: Annotated[str | None, typer.Option(metavar="NAME", help="The module that the set's benches test.")] = None,
     coverage: Annotated[bool, typer.Option("--coverage", help="Count the stuck-at faults that the set finds.")] = False,
     as_json: AsJson = False,
@@ -37,7 +39,8 @@ def command(
     """Write golden vectors for a unit or a decoder."""
     from hwemu.vectors.writer import write_vectors
 
-    unit = build_unit(name, options, degree=degree, width=width, fraction_bits=fraction_bits, scale=scale)
+    sizes = {"degree": degree, "width": width, "fraction_bits": fraction_bits, "scale": scale}
+    unit = build_unit(name, options, **sizes, decision=decision or None)
     with progress_bar("Writing") as progress:
         made = write_vectors(unit, output, count=count, exhaustive=exhaustive, seed=seed, top=top, progress=progress)
     result: dict[str, Any] = {

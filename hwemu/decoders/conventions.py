@@ -21,6 +21,8 @@ def refuse_own_zeta(design: Design) -> None:
     if design.limit_at == "end" or design.has_wide_subtractors:
         sums = 1 << MAX_BITS
     for name, reach in (("alpha", sums), ("beta", alpha.largest)):
+        if table := getattr(design, f"{name}_table"):
+            reach = max(map(abs, table))
         encoding, overflow = design.encoding(name), getattr(design, f"{name}_overflow")  # type: ignore[arg-type]
         if encoding.has_negative_zero and design.negative_zero == "keep":
             cause = "negative_zero = keep"

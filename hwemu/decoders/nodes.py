@@ -3,30 +3,25 @@
 Each takes its data by name, and its noise by the kind of node and the unit's port name.
 """
 
+import dataclasses
 import functools
 import operator
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
-from hwemu.decoders.shortcuts import has_exact_minima, has_exact_sums, plain_variable_node, shared_folds
+from hwemu.decoders.shortcuts import has_exact_sums, plain_variable_node
 from hwemu.design import Design
-from hwemu.errors import InputError
 from hwemu.logic.bits import ZERO, Bus, select
-from hwemu.units.adder import add, cleans_kept_zeros
-from hwemu.units.check_node import check_node
+from hwemu.units.adder import cleans_kept_zeros
+from hwemu.units.check_node import CheckNode
 from hwemu.units.circuit import Circuit
-from hwemu.units.ports import Port, adder_noise_ports, coin_port, flip_port
+from hwemu.units.layer import CORRECTION_COINS, Layer
+from hwemu.units.ports import Port
 from hwemu.units.signals import Signal, clean_zero, limit
 from hwemu.units.variable_gates import (
-    adder_overflow,
-    leave,
-    operand,
-    operand_range,
     self_correct,
     sign_of,
-    subtract,
     variable_node,
 )
-from hwemu.words import MAX_BITS, Encoding
 
 Buses = Mapping[str, Bus]
 NoiseBuses = Mapping[str, Buses]
@@ -56,9 +51,8 @@ def start_edge(design: Design, data: Buses, noise: NoiseBuses) -> dict[str, Bus]
     return {name: select(data["fresh"][0], bus, data[name]) for name, bus in first.items() if name in data}
 
 
-def check(design: Design, degree: int, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
-    betas = _check_node(design, [data[f"alpha{j}"] for j in range(degree)], noise)
-    return {f"beta{j}": beta.bits for j, beta in enumerate(betas)}
+def check(unit: CheckNode, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
+    return unit.gates(Circuit(unit.design, {**data, **noise.get("cn", {})}, shortcuts=True))
 
 
 def variable(design: Design, degree: int, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
@@ -84,45 +78,18 @@ def parity(data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
     return {"parity": [functools.reduce(operator.xor, (bus[0] for bus in data.values()), ZERO)]}
 
 
-def layer(design: Design, degree: int, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
-    """One row of the layered schedule: take its old β out of the totals, and put its new β in."""
-    circuit, wide = Circuit(design, {**data, **noise.get("layer", {})}), layer_encoding(design)
-    outputs, differences = dict[str, Bus](), []
-    for j in range(degree):
-        total = operand(circuit, Signal(data[f"posterior{j}"], design.format), wide)
-        old = operand(circuit, circuit.word(f"beta{j}", design.encoding("beta")), wide)
-        differences.append(subtract(circuit, j, total, old))
-        alpha = leave(circuit, f"limit_{j}", differences[j], design.encoding("alpha"), design.alpha_overflow)
-        gamma = circuit.word(f"gamma{j}", design.encoding("gamma")) if design.self_correct else alpha
-        outputs |= _sent(circuit, j, alpha, gamma) | {f"difference{j}": differences[j].bits}
-    for j, beta in enumerate(_check_node(design, [outputs[f"alpha{j}"] for j in range(degree)], noise)):
-        new = operand(circuit, Circuit(design, {"beta": beta.bits}).word("beta", beta.encoding), wide)
-        total = add(circuit, f"_p_{j}", differences[j], new, adder_overflow(design))
-        if design.limit_at == "end":
-            total = leave(circuit, "limit_p", total, design.encoding("posterior"), design.sum_overflow)
-        elif cleans_kept_zeros(design):
-            total = clean_zero(total)
-        outputs |= {f"beta{j}": beta.bits, f"posterior{j}": total.bits, f"total{j}": total.bits}
-    return outputs
+def layer(unit: Layer, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
+    """One row of the layered schedule. Its new words take the places of the old."""
+    own = {name.replace("zero_coin", CORRECTION_COINS): bus for name, bus in noise.get("layer", {}).items()}
+    outputs = unit.gates(Circuit(unit.design, {**data, **own, **noise.get("cn", {})}, shortcuts=True))
+    totals = {f"total{j}": outputs[f"new_posterior{j}"] for j in range(unit.degree)}
+    return {name.removeprefix("new_"): bus for name, bus in outputs.items()} | totals
 
 
-def layer_encoding(design: Design) -> Encoding:
-    """Of the layered schedule's adders. With `limit_at = end` they hold any total less one β and plus another."""
-    if design.limit_at == "each":
-        return design.encoding("posterior")
-    largest = (1 << (design.posterior_bits - 1)) - 2 * operand_range(design, design.encoding("beta"))[0]
-    return Encoding(largest.bit_length() + 1, design.format)
-
-
-def layer_ports(design: Design, degree: int) -> Iterator[Port]:
-    width = layer_encoding(design).width
-    if design.pa and width > MAX_BITS:
-        raise InputError(f"a noisy adder has at most {MAX_BITS} bits, and limit_at=end needs {width} here")
-    for j in range(degree):
-        yield from adder_noise_ports(design, width, f"_{j}_0")
-        yield from adder_noise_ports(design, width, f"_p_{j}")
-        if design.self_correct:
-            yield from (flip_port(f"sflip_{j}", design.pscu), coin_port(f"zero_coin_{j}", design.zero_sign == "coin"))
+def layer_ports(unit: Layer) -> Iterator[Port]:
+    """The noise of a row besides its check node's, under the names that a decoder's noise has for it."""
+    for port in unit.own_noise():
+        yield dataclasses.replace(port, name=port.name.replace(CORRECTION_COINS, "zero_coin"))
 
 
 def _sent(circuit: Circuit, j: int, alpha: Signal, gamma: Signal) -> dict[str, Bus]:
@@ -135,9 +102,3 @@ def _sent(circuit: Circuit, j: int, alpha: Signal, gamma: Signal) -> dict[str, B
 def _as_posterior(design: Design, gamma: Signal) -> Signal:
     total = limit(gamma, design.encoding("posterior"), "full-range")
     return clean_zero(total) if cleans_kept_zeros(design) else total
-
-
-def _check_node(design: Design, alphas: Sequence[Bus], noise: NoiseBuses) -> list[Signal]:
-    circuit = Circuit(design, {f"alpha{j}": alpha for j, alpha in enumerate(alphas)} | dict(noise.get("cn", {})))
-    words = [circuit.word(f"alpha{j}", design.encoding("alpha")) for j in range(len(alphas))]
-    return check_node(circuit, words, shared_folds if has_exact_minima(design) and len(alphas) > 2 else None)

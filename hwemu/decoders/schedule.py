@@ -16,6 +16,7 @@ from hwemu.design import Design
 from hwemu.errors import InputError, check_choice
 from hwemu.logic.planes import Array
 from hwemu.units import CheckNode, VariableNode
+from hwemu.units.layer import Layer, layer_encoding, reads_gamma
 from hwemu.units.ports import BIT, Port, coin_port
 from hwemu.units.unit import MAX_DEGREE
 from hwemu.words import Encoding
@@ -74,7 +75,7 @@ class Schedule:
         if not self.layered or keep == "everything":
             encodings["alpha"] = design.encoding("alpha")
         if self.layered and keep == "everything":
-            encodings |= {"difference": nodes.layer_encoding(design), "total": design.encoding("posterior")}
+            encodings |= {"difference": layer_encoding(design), "total": design.encoding("posterior")}
         return encodings | ({"sign": BIT, "erased": BIT} if design.self_correct else {})
 
     def _at(self, items: Array, *signals: str) -> dict[str, Place]:
@@ -119,9 +120,10 @@ class Schedule:
 
     def _checks(self) -> Iterator[Sweep]:
         for degree, rows, edges in self._rows():
-            taps = [self._unit_tap(CheckNode(self.design, degree=degree), rows, np.arange(len(rows)))]
+            unit = CheckNode(self.design, degree=degree)
+            taps = [self._unit_tap(unit, rows, np.arange(len(rows)))]
             reads, writes = self._each(edges, "alpha"), self._each(edges, "beta")
-            yield Sweep(partial(nodes.check, self.design, degree), len(rows), reads, writes, taps=taps)
+            yield Sweep(partial(nodes.check, unit), len(rows), reads, writes, taps=taps)
 
     def _variables(self) -> Iterator[Sweep]:
         code, design = self.code, self.design
@@ -143,15 +145,16 @@ class Schedule:
             order = np.argsort(levels[rows], kind="stable")
             edges, own = edges[order], levels[rows[order]]
             columns = self.code.columns[edges]
-            reads = self._each(columns, "posterior", *["gamma"] * design.self_correct) | self._each(edges, "beta")
+            reads = self._each(columns, "posterior", *["gamma"] * reads_gamma(design)) | self._each(edges, "beta")
             reads |= self._each(edges, "sign", "erased", prefix="last_")
             writes = self._each(columns, "posterior")
             writes |= self._each(edges, "alpha", "beta", "sign", "erased", "difference", "total")
+            unit = Layer(design, degree=degree)
             taps = [
-                self._tap(("layer", degree), rows, order, nodes.layer_ports(design, degree)),
-                self._unit_tap(CheckNode(design, degree=degree), rows, order),
+                self._tap(("layer", degree), rows, order, nodes.layer_ports(unit)),
+                self._unit_tap(unit.check_node, rows, order),
             ]
-            sweep = Sweep(partial(nodes.layer, design, degree), len(rows), reads, writes, taps=taps, levels=own)
+            sweep = Sweep(partial(nodes.layer, unit), len(rows), reads, writes, taps=taps, levels=own)
             cuts = [0, *(np.flatnonzero(np.diff(own)) + 1).tolist(), len(own)]
             stretches += [(own[low], degree, Run(sweep, low, high)) for low, high in itertools.pairwise(cuts)]
         ordered = (run for *_, run in sorted(stretches, key=lambda stretch: stretch[:2]))

@@ -1,48 +1,15 @@
 """Cheaper circuits for the parts of a node that have no faults. The tests hold each equal to the unit's own gates."""
 
-import functools
-import itertools
-import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from hwemu.design import Design
 from hwemu.logic.arithmetic import negate_if
 from hwemu.logic.bits import ZERO, Bus, all_of, any_of
-from hwemu.units.check_node import xor_step
 from hwemu.units.circuit import Circuit
 from hwemu.units.nesting import fold, others, permute
 from hwemu.units.signals import Signal, limit, widen
 from hwemu.words import Encoding
-
-
-def has_exact_minima(design: Design) -> bool:
-    return not design.pc and (design.cn == "fold" or (not design.px and design.second_minimum != "distinct"))
-
-
-def shared_folds(circuit: Circuit, signs: Sequence[Signal], sizes: Sequence[Signal]) -> Iterator[tuple[Signal, Signal]]:
-    """A check node's folds from 3 (d − 2) minima instead of d (d − 2): of the inputs before each, and after it."""
-    later = [*itertools.accumulate((size.bits for size in sizes[:0:-1]), _minimum)][::-1]
-    whole, earlier = functools.reduce(operator.xor, (sign.bits[0] for sign in signs)), sizes[0].bits
-    for j in range(len(sizes)):
-        if j > 1:
-            earlier = _minimum(earlier, sizes[j - 1].bits)
-        least = later[0] if j == 0 else earlier if j == len(later) else _minimum(earlier, later[j])
-        if circuit.design.px:
-            yield fold(others(signs, j), "chain", functools.partial(xor_step, circuit, j)), Signal(least)
-        else:
-            yield Signal([whole ^ signs[j].bits[0]]), Signal(least)
-
-
-def _minimum(x: Bus, y: Bus) -> Bus:
-    """From the top bit down. An operand that is known to be the larger reads as all ones."""
-    least, x_lost, y_lost = [], ZERO, ZERO
-    for k in reversed(range(len(x))):
-        least.append((x[k] | x_lost) & (y[k] | y_lost))
-        if k:
-            behind = ~least[-1]
-            x_lost, y_lost = x_lost | (x[k] & behind), y_lost | (y[k] & behind)
-    return least[::-1]
 
 
 def has_exact_sums(design: Design) -> bool:
@@ -53,7 +20,7 @@ def has_exact_sums(design: Design) -> bool:
     )
     plain = not design.pa and design.zeta != "keep" and design.limit_at == "each" and design.negative_zero == "clean"
     narrows = design.alpha_bits <= design.posterior_bits
-    return plain and narrows and set(formats) == {"twos"} and set(overflows) == {"saturate"}
+    return plain and narrows and not design.alpha_table and set(formats) == {"twos"} and set(overflows) == {"saturate"}
 
 
 def may_store_magnitudes(design: Design) -> bool:

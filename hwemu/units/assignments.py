@@ -8,7 +8,7 @@ from hwemu.errors import InputError, shown, suggestion
 from hwemu.units.ports import Port
 from hwemu.units.unit import Unit
 
-_EDGE_BUSES = {"cn": "alpha", "vn": "beta"}
+_EDGE_BUSES = {"cn": "alpha", "minima": "alpha", "vn": "beta", "layer": "beta"}
 _LITERAL = re.compile(r"(\d{0,4})'s?([bodh])([0-9a-f_]+)")
 _BASES = {"b": 2, "o": 8, "d": 10, "h": 16}
 
@@ -20,7 +20,7 @@ def split_assignments(words: Iterable[str]) -> dict[str, str]:
         name, equals, text = word.partition("=")
         if not equals or not name.strip():
             raise InputError(f"expected PORT=VALUE, not {shown(word)}")
-        name = re.sub(r"^(alpha|beta|\w*sign|\w*erased)[_\[](\d+)\]?$", r"\1\2", name.strip().lower())
+        name = re.sub(r"^(\w*(?:alpha|beta|posterior|sign|erased))[_\[](\d+)\]?$", r"\1\2", name.strip().lower())
         if name in texts:
             raise InputError(f"{name} is given twice")
         texts[name] = text.rstrip(",; ")

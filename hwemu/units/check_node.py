@@ -2,9 +2,11 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+import operator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 
+from hwemu.design import Design, maps_values
 from hwemu.errors import check_integer
 from hwemu.logic.arithmetic import equal
 from hwemu.logic.bits import ZERO, Bit, Bus, constant, select
@@ -13,23 +15,21 @@ from hwemu.units.circuit import Circuit
 from hwemu.units.comparator import compare, largest_magnitude
 from hwemu.units.nesting import fold, operands_under, others, permute
 from hwemu.units.ports import Port, coin_port, flip_port, order_port, word_port
-from hwemu.units.scaling import offset_and_clamp, scale
+from hwemu.units.scaling import mapped, offset_and_clamp, scale
 from hwemu.units.signals import Signal, is_zero, is_zeta, magnitude, with_sign
 from hwemu.units.unit import MAX_DEGREE, Corner, Unit
 from hwemu.units.xor import xor
 
-Combine = Callable[[Circuit, Sequence[Signal], Sequence[Signal]], Iterable[tuple[Signal, Signal]]]
-"""From the inputs' signs and magnitudes to each output's parity and minimum."""
 
-
-def check_node(circuit: Circuit, alphas: Sequence[Signal], combine: Combine | None = None) -> list[Signal]:
+def check_node(circuit: Circuit, alphas: Sequence[Signal]) -> list[Signal]:
     design = circuit.design
-    combine = combine or (_min1min2 if design.cn == "min1min2" else _folds)
-    signs, sizes = zip(*(_split(circuit, j, alpha) for j, alpha in enumerate(alphas)))
+    combine = _min1min2 if design.cn == "min1min2" else _folds
+    if circuit.shortcuts and _has_exact_minima(design) and len(alphas) > 2:
+        combine = _shared_folds
+    signs, sizes = zip(*(split(circuit, j, alpha) for j, alpha in enumerate(alphas)))
     betas = []
     for j, (parity, minimum) in enumerate(combine(circuit, signs, sizes)):
-        sign, size = scale(circuit, f"scale_{j}", parity.bits[0], minimum)
-        size = offset_and_clamp(circuit, f"_{j}", size, "after")
+        sign, size = after_minimum(circuit, j, parity.bits[0], minimum)
         signed = with_sign(sign, size.bits, design.beta_format)
         circuit.step(f"join_{j}", {"sign": parity.carrying([sign]), "magnitude": size, "signed": signed})
         beta, clean = design.encoding("beta"), design.negative_zero == "clean"
@@ -37,7 +37,24 @@ def check_node(circuit: Circuit, alphas: Sequence[Signal], combine: Combine | No
     return betas
 
 
-def _split(circuit: Circuit, j: int, alpha: Signal) -> tuple[Signal, Signal]:
+def after_minimum(circuit: Circuit, j: int | str, sign: Bit, minimum: Signal) -> tuple[Bit, Signal]:
+    """The sign and the magnitude after the factor, the offset, the clamp and the table."""
+    sign, size = scale(circuit, f"scale_{j}", sign, minimum)
+    size = offset_and_clamp(circuit, f"_{j}", size, "after")
+    return _through_table(circuit, f"table_{j}", sign, size)
+
+
+def _through_table(circuit: Circuit, name: str, sign: Bit, size: Signal) -> tuple[Bit, Signal]:
+    table = circuit.design.beta_table
+    if table is None:
+        return sign, size
+    new_sign, new_size = mapped(table, sign, size.bits)
+    signs = {"sign": Signal([sign]), "mapped_sign": Signal([new_sign])} if maps_values(table) else {}
+    circuit.step(name, {"x": size, **signs, "mapped": Signal(new_size)})
+    return new_sign, Signal(new_size, source=name)
+
+
+def split(circuit: Circuit, j: int, alpha: Signal) -> tuple[Signal, Signal]:
     """The sign and the magnitude of an input."""
     design, coin = circuit.design, circuit.bit(f"zero_coin_{j}")
     size = magnitude(alpha)
@@ -78,7 +95,39 @@ def _folds(circuit: Circuit, signs: Sequence[Signal], sizes: Sequence[Signal]) -
         yield parity, fold(operands, circuit.design.nesting, functools.partial(_minimum, circuit, j))
 
 
-def _min1min2(circuit: Circuit, signs: Sequence[Signal], sizes: Sequence[Signal]) -> Iterator[tuple[Signal, Signal]]:
+def _has_exact_minima(design: Design) -> bool:
+    return not design.pc and (design.cn == "fold" or (not design.px and design.second_minimum != "distinct"))
+
+
+def _shared_folds(
+    circuit: Circuit, signs: Sequence[Signal], sizes: Sequence[Signal]
+) -> Iterator[tuple[Signal, Signal]]:
+    """A check node's folds from 3 (d − 2) minima instead of d (d − 2): of the inputs before each, and after it."""
+    later = [*itertools.accumulate((size.bits for size in sizes[:0:-1]), _least)][::-1]
+    whole, earlier = functools.reduce(operator.xor, (sign.bits[0] for sign in signs)), sizes[0].bits
+    for j in range(len(sizes)):
+        if j > 1:
+            earlier = _least(earlier, sizes[j - 1].bits)
+        least = later[0] if j == 0 else earlier if j == len(later) else _least(earlier, later[j])
+        if circuit.design.px:
+            yield fold(others(signs, j), "chain", functools.partial(xor_step, circuit, j)), Signal(least)
+        else:
+            yield Signal([whole ^ signs[j].bits[0]]), Signal(least)
+
+
+def _least(x: Bus, y: Bus) -> Bus:
+    """From the top bit down. An operand that is known to be the larger reads as all ones."""
+    least, x_lost, y_lost = [], ZERO, ZERO
+    for k in reversed(range(len(x))):
+        least.append((x[k] | x_lost) & (y[k] | y_lost))
+        if k:
+            behind = ~least[-1]
+            x_lost, y_lost = x_lost | (x[k] & behind), y_lost | (y[k] & behind)
+    return least[::-1]
+
+
+def two_minima(circuit: Circuit, sizes: Sequence[Signal]) -> tuple[Signal, Signal, Bus]:
+    """The least magnitude, the second least, and the index of the least."""
     rule, index_width = circuit.design.second_minimum, max((len(sizes) - 1).bit_length(), 1)
     m1, m2, index = sizes[0], _largest(circuit, sizes[0]), constant(0, index_width)
     for k, a in enumerate(sizes[1:]):
@@ -89,9 +138,15 @@ def _min1min2(circuit: Circuit, signs: Sequence[Signal], sizes: Sequence[Signal]
         index = select(first, constant(k + 1, index_width), index)
         circuit.step(f"update_{k}", {"index": Signal(index), "m2": m2, "m1": m1})
         m1, m2 = m1.named(f"m1 of update_{k}"), m2.named(f"m2 of update_{k}")
+    return m1, m2, index
+
+
+def _min1min2(circuit: Circuit, signs: Sequence[Signal], sizes: Sequence[Signal]) -> Iterator[tuple[Signal, Signal]]:
+    by_index = circuit.design.second_minimum == "index"
+    m1, m2, index = two_minima(circuit, sizes)
     parity = fold(signs, "chain", functools.partial(xor_step, circuit, "p"))
     for j, size in enumerate(sizes):
-        own: Bit = equal(index, constant(j, index_width)) if rule == "index" else equal(size.bits, m1.bits)
+        own: Bit = equal(index, constant(j, len(index))) if by_index else equal(size.bits, m1.bits)
         minimum = Signal(select(own, m2.bits, m1.bits))
         circuit.step(f"select_{j}", {"m1": m1, "m2": m2, "takes_m2": Signal([own]), "minimum": minimum})
         yield xor_step(circuit, j, 0, parity, signs[j]), minimum.named(f"select_{j}")
@@ -128,13 +183,15 @@ class CheckNode(Unit):
             yield from (order_port(f"order_{f}", d - 1, live=design.pc > 0 and d > 3) for f in range(d))
 
     def _coin_matters(self, j: int) -> bool:
-        """A zero makes the other outputs zero, whatever its sign, unless a comparator can lose it.
+        """A zero makes the other outputs zero, whatever its sign, unless a comparator or a table loses it.
 
         No coin is spent on choosing between −0 and +0, so a noiseless node has no noise ports in any format.
         """
         design, d = self.design, self.degree
         if design.zero_sign != "coin" or d == 1:
             return False
+        if design.beta_table and design.beta_table[0] and not maps_values(design.beta_table):
+            return True
         if design.cn == "fold":
             return design.pc > 0 and d >= 3
         if design.second_minimum == "index":
@@ -191,7 +248,9 @@ class CheckNode(Unit):
         for j, name in enumerate(names):
             if f"zero_coin_{j}" not in self.inputs:
                 continue
-            if self.design.cn == "fold":
+            if (not self.design.pc and self.design.beta_table) or (self.design.cn == "fold" and self.degree < 3):
+                flips = []
+            elif self.design.cn == "fold":
                 f = (j + 1) % self.degree
                 steps = operands_under(others(names, f), self.design.nesting)
                 flips = [f"cflip_{f}_{next(k for k, under in enumerate(steps) if name in under)}"]

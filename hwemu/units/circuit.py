@@ -29,13 +29,18 @@ class Circuit:
     inputs: Mapping[str, Bus] = field(default_factory=dict)
     """Noise ports may be missing, and are then quiet."""
     observer: Callable[[Step], None] | None = None
+    shortcuts: bool = False
+    """Whether cheaper gates may stand in for the parts that have no faults. The outputs are the same."""
 
     def bit(self, name: str) -> Bit:
         return self.inputs[name][0] if name in self.inputs else ZERO
 
     def word(self, name: str, encoding: Encoding) -> Signal:
         """A signed data input, under the design's ζ policy."""
-        given = Signal(self.inputs[name], encoding.format, name)
+        return self.received(name, Signal(self.inputs[name], encoding.format, name))
+
+    def received(self, name: str, given: Signal) -> Signal:
+        """A word as the node that it is sent to reads it."""
         if self.design.zeta != "normalize":
             return given
         word = signals.normalize(given)

@@ -20,7 +20,7 @@ def design_arguments(design: Design, design_file: str = "design.toml") -> list[s
 
 def unit_arguments(unit: Unit, design_file: str = "design.toml") -> list[str]:
     usual = type(unit)(unit.design).parameters
-    unusual = {name: value for name, value in unit.parameters.items() if value != usual[name]}
+    unusual = {name: value for name, value in unit.parameters.items() if value != usual.get(name)}
     return _flags(unusual) + design_arguments(unit.design, design_file)
 
 
@@ -38,5 +38,9 @@ def _flags(options: Mapping[str, object]) -> list[str]:
     return [
         word
         for name, value in options.items()
-        for word in [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
+        for word in [f"--{name.replace('_', '-')}", *([] if value is True else [_text(value)])]
     ]
+
+
+def _text(value: object) -> str:
+    return ",".join(map(str, value)) if isinstance(value, tuple) else str(value)

@@ -1,13 +1,15 @@
-"""What a check node may do to a magnitude besides taking the minimum: a factor, an offset and a clamp."""
+"""What a node may do to a message on its way out: a factor, an offset, a clamp and a table."""
 
+import functools
 from fractions import Fraction
 from typing import Literal
 
-from hwemu.design import Design
+from hwemu.design import Design, Table, maps_values, table_entries
 from hwemu.logic.arithmetic import add, less_than, multiply, negate_if, subtract
-from hwemu.logic.bits import ZERO, Bit, Bus, constant, padded, select
+from hwemu.logic.bits import ZERO, Bit, Bus, any_of, constant, padded, select
+from hwemu.logic.routing import Lookup
 from hwemu.units.circuit import Circuit
-from hwemu.units.signals import Signal
+from hwemu.units.signals import Signal, clean_zero, magnitude, with_sign
 
 
 def scale(circuit: Circuit, name: str, sign: Bit, m: Signal) -> tuple[Bit, Signal]:
@@ -72,3 +74,32 @@ def offset_and_clamp(circuit: Circuit, suffix: str, m: Signal, place: Literal["b
         circuit.step(f"clamp{suffix}", {"x": m, "clamped": result}, lambda: {"clamped": above})
         m = result.named(f"clamp{suffix}")
     return m
+
+
+def look_up(circuit: Circuit, name: str, table: Table | None, x: Signal) -> Signal:
+    """A signed word through `alpha_table` or `beta_table`, if there is one."""
+    if table is None:
+        return x
+    sign, size = mapped(table, x.sign, magnitude(x))
+    result = with_sign(sign, size, x.format)
+    if circuit.design.negative_zero == "clean":
+        result = clean_zero(result)
+    circuit.step(name, {"x": x, "mapped": result})
+    return result.named(name)
+
+
+def mapped(table: Table, sign: Bit, size: Bus) -> tuple[Bit, Bus]:
+    """The sign and the magnitude that a table gives for these. A table of magnitudes leaves the sign alone."""
+    width = min((len(table) - 1).bit_length(), len(size))
+    beyond = any_of(size[width:])
+    address = [bit | beyond for bit in size[:width]]
+    *new_size, new_sign = _rom(table, width)([*address, sign])
+    return new_sign if maps_values(table) else sign, new_size
+
+
+@functools.lru_cache(maxsize=16)
+def _rom(table: Table, width: int) -> Lookup:
+    """Sign and magnitude in, and sign and magnitude out."""
+    entries = table_entries(table, [sign * size for sign in (1, -1) for size in range(1 << width)])
+    size_bits = max(max(map(abs, entries)).bit_length(), 1)
+    return Lookup.of([(entry < 0) << size_bits | abs(entry) for entry in entries], size_bits + 1)

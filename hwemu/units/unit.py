@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -37,6 +37,8 @@ class Unit(ABC):
     """A datapath of a design. It is a pure function of its ports, noise included."""
 
     name: ClassVar[str]
+    optional_outputs: ClassVar[tuple[str, ...]] = ()
+    """Outputs that exist only on request. Each has a field of its name, which is false by default."""
     design: Design = dataclasses.field(default_factory=Design)
 
     def __post_init__(self) -> None:
@@ -75,10 +77,21 @@ class Unit(ABC):
     @property
     def parameters(self) -> dict[str, Any]:
         """What defines the unit besides its design, such as its degree."""
-        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self) if field.name != "design"}
+        absent = ["design", *(name for name in self.optional_outputs if not getattr(self, name))]
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self) if field.name not in absent}
+
+    def with_outputs(self, names: Iterable[str]) -> Self:
+        """The unit with those of its optional outputs that are among `names`. Other names are ignored."""
+        named = set(names)
+        wanted: dict[str, Any] = {name: name in named for name in self.optional_outputs}
+        unchanged = all(getattr(self, name) == present for name, present in wanted.items())
+        return self if unchanged else dataclasses.replace(self, **wanted)
 
     def __str__(self) -> str:
-        details = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in self.parameters.items())
+        details = ", ".join(
+            f"with {name}" if name in self.optional_outputs else f"{name.replace('_', ' ')} {value}"
+            for name, value in self.parameters.items()
+        )
         return f"{self.name} ({details})" if details else self.name
 
     def check_ports(self) -> None:

@@ -7,6 +7,7 @@ from hwemu.logic.bits import ZERO, Bit, select
 from hwemu.units.adder import add, cleans_kept_zeros
 from hwemu.units.circuit import Circuit
 from hwemu.units.nesting import fold, others, permute
+from hwemu.units.scaling import look_up
 from hwemu.units.scu import scu
 from hwemu.units.signals import Signal, is_zero, is_zeta, limit, negate, normalize, widen
 from hwemu.words import Encoding
@@ -47,7 +48,7 @@ def variable_node(circuit: Circuit, gamma: Signal, betas: Sequence[Signal]) -> t
             own = subtract(circuit, j, widen(total, width), widen(beta, width), "saturate")
         else:
             own = subtract(circuit, j, total, beta)
-        alphas.append(leave(circuit, f"limit_{j}", own, design.encoding("alpha"), design.alpha_overflow))
+        alphas.append(as_alpha(circuit, f"_{j}", own))
     return alphas, posterior
 
 
@@ -62,6 +63,13 @@ def leave(circuit: Circuit, name: str, x: Signal, to: Encoding, overflow: Overfl
     design = circuit.design
     clean = design.negative_zero == "clean" and (design.zeta == "keep" or overflow == "wrap")
     return circuit.limit(name, x, to, overflow, clean=clean)
+
+
+def as_alpha(circuit: Circuit, suffix: str, x: Signal) -> Signal:
+    """A sum on its way out: through `alpha_table`, and limited to α."""
+    design = circuit.design
+    mapped = look_up(circuit, f"table{suffix}", design.alpha_table, x)
+    return leave(circuit, f"limit{suffix}", mapped, design.encoding("alpha"), design.alpha_overflow)
 
 
 def adder_overflow(design: Design) -> Overflow:
@@ -82,17 +90,26 @@ def _sum(circuit: Circuit, f: int | str, gamma: Signal, betas: Sequence[Signal])
 
 
 def subtract(circuit: Circuit, j: int, total: Signal, beta: Signal, overflow: Overflow | None = None) -> Signal:
+    """A total less the β of edge j."""
     design = circuit.design
-    overflow = overflow or adder_overflow(design)
-    may_overflow = design.zeta == "keep" and design.format == "twos" == design.beta_format
-    may_overflow &= design.beta_bits == len(beta.bits)
+    may_be_zeta = design.zeta == "keep" and design.format == "twos" == design.beta_format
+    may_overflow = may_be_zeta and design.beta_bits == len(beta.bits)
+    return difference(circuit, f"_{j}_0", total, beta, overflow or adder_overflow(design), may_overflow=may_overflow)
+
+
+def difference(
+    circuit: Circuit, suffix: str, x: Signal, y: Signal, overflow: Overflow, *, may_overflow: bool
+) -> Signal:
+    """x − y, with the noise of `error<suffix>` and `coin<suffix>`. `may_overflow` says that −y may not fit."""
+    design = circuit.design
     if may_overflow and design.negation == "exact":
-        return add(circuit, f"_{j}_0", total, beta, overflow, subtract=True)
+        return add(circuit, suffix, x, y, overflow, subtract=True)
     clamps = may_overflow and design.negation == "saturate"
-    negated = negate(normalize(beta) if clamps else beta).named("")
+    negated = negate(normalize(y) if clamps else y).named("")
     event = "saturated high" if clamps else "wrapped high"
-    circuit.step(f"negate_{j}", {"x": beta, "negated": negated}, lambda: {event: is_zeta(beta)} if may_overflow else {})
-    return add(circuit, f"_{j}_0", total, negated.named(f"negate_{j}"), overflow)
+    name = f"negate{suffix.removesuffix('_0')}"
+    circuit.step(name, {"x": y, "negated": negated}, lambda: {event: is_zeta(y)} if may_overflow else {})
+    return add(circuit, suffix, x, negated.named(name), overflow)
 
 
 def sign_of(design: Design, x: Signal, coin: Bit, gamma: Signal) -> Bit:
@@ -101,12 +118,24 @@ def sign_of(design: Design, x: Signal, coin: Bit, gamma: Signal) -> Bit:
     return x.sign if of_zero is ZERO else x.sign | (is_zero(x) & of_zero)
 
 
-def self_correct(circuit: Circuit, j: int, alpha: Signal, gamma: Signal) -> tuple[Signal, Bit, Bit]:
+def _sign_step(circuit: Circuit, name: str, x: Signal, gamma: Signal, coin_port: str) -> Signal:
+    coin = circuit.bit(coin_port)
+    sign = Signal([sign_of(circuit.design, x, coin, gamma)])
+    noise = {} if coin is ZERO else {"coin": Signal([coin], source=coin_port)}
+    circuit.step(name, {"x": x, **noise, "sign": sign}, lambda: {"zero": is_zero(x)})
+    return sign
+
+
+def decide(circuit: Circuit, posterior: Signal, gamma: Signal, coin_port: str) -> Bit:
+    """The hard decision: 1 for a posterior that counts as negative."""
+    return _sign_step(circuit, "decide", posterior, gamma, coin_port).bits[0]
+
+
+def self_correct(
+    circuit: Circuit, j: int, alpha: Signal, gamma: Signal, coins: str = "zero_coin"
+) -> tuple[Signal, Bit, Bit]:
     """What is sent, the sign as it was before erasing, and whether it was erased."""
-    coin = circuit.bit(f"zero_coin_{j}")
-    sign = Signal([sign_of(circuit.design, alpha, coin, gamma)])
-    noise = {} if coin is ZERO else {"coin": Signal([coin], source=f"zero_coin_{j}")}
-    circuit.step(f"sign_{j}", {"x": alpha, **noise, "sign": sign}, lambda: {"zero": is_zero(alpha)})
+    sign = _sign_step(circuit, f"sign_{j}", alpha, gamma, f"{coins}_{j}")
     stored = (Signal(circuit.inputs[name], source=name) for name in (f"last_sign{j}", f"last_erased{j}"))
     erase = scu(circuit, f"scu_{j}", f"sflip_{j}", sign.named(f"sign_{j}"), *stored)
     sent = Signal(select(erase, [ZERO] * len(alpha.bits), alpha.bits), alpha.format)

@@ -11,7 +11,14 @@ from hwemu.units.circuit import Circuit
 from hwemu.units.nesting import operands_under, others
 from hwemu.units.ports import BIT, Port, adder_noise_ports, coin_port, flip_port, order_port, word_port
 from hwemu.units.unit import MAX_DEGREE, Corner, Unit
-from hwemu.units.variable_gates import adder_encoding, operand_range, self_correct, subtractor_encoding, variable_node
+from hwemu.units.variable_gates import (
+    adder_encoding,
+    decide,
+    operand_range,
+    self_correct,
+    subtractor_encoding,
+    variable_node,
+)
 from hwemu.words import MAX_BITS
 
 
@@ -20,14 +27,17 @@ class VariableNode(Unit):
     """`gamma` and `beta0…` in; `alpha0…` and `posterior` out.
 
     With self-correction it also takes `last_sign0…` and `last_erased0…`, and gives `sign0…` and `erased0…`.
+    With `decision` it also gives the hard decision, which for a zero posterior may take the coin `zero_coin_p`.
 
     >>> VariableNode()(gamma=-7, beta=[-7, -6, 3])
     Result(alpha0=-7, alpha1=-7, alpha2=-7, posterior=-12)
     """
 
     name = "vn"
+    optional_outputs = ("decision",)
     _: KW_ONLY
     degree: int = 3
+    decision: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -61,6 +71,8 @@ class VariableNode(Unit):
         if design.self_correct:
             yield from (flip_port(f"sflip_{j}", design.pscu) for j in edges)
             yield from (coin_port(f"zero_coin_{j}", design.zero_sign == "coin") for j in edges)
+        if self.decision:
+            yield coin_port("zero_coin_p", design.zero_sign == "coin")
         for f, betas in self._folds().items():
             if design.nesting == "random" and (count := len(self._nested(betas))) >= 2:
                 yield order_port(f"order_{f}", count, self._order_matters(f, len(betas), count))
@@ -78,7 +90,7 @@ class VariableNode(Unit):
         wide, alpha = design.encoding("posterior"), design.encoding("alpha")
         rails = (-wide.largest if design.sum_overflow == "saturate" else wide.smallest, wide.largest)
         shown = (-alpha.largest if design.alpha_overflow == "saturate" else alpha.smallest, alpha.largest)
-        unseen = f != "p" and "wrap" not in (design.alpha_overflow, design.sum_overflow)
+        unseen = f != "p" and not design.alpha_table and "wrap" not in (design.alpha_overflow, design.sum_overflow)
         for side, with_gamma, count in itertools.product((0, 1), range(permuted - betas + 1), range(betas + 1)):
             partial = abs(with_gamma * gamma[side] + count * beta[side])
             rest = abs((1 - with_gamma) * gamma[1 - side] + (betas - count) * beta[1 - side])
@@ -92,6 +104,8 @@ class VariableNode(Unit):
         yield word_port("posterior", self.design.encoding("posterior"))
         if self.design.self_correct:
             yield from (Port(f"{name}{j}", BIT) for name in ("sign", "erased") for j in range(self.degree))
+        if self.decision:
+            yield Port("decision", BIT)
 
     def gates(self, circuit: Circuit) -> dict[str, Bus]:
         gamma = circuit.word("gamma", self.design.encoding("gamma"))
@@ -103,6 +117,8 @@ class VariableNode(Unit):
                 alpha, sign, erased = self_correct(circuit, j, alpha, gamma)
                 outputs |= {f"sign{j}": [sign], f"erased{j}": [erased]}
             outputs[f"alpha{j}"] = alpha.bits
+        if self.decision:
+            outputs["decision"] = [decide(circuit, posterior, gamma, "zero_coin_p")]
         return outputs
 
     def corners(self) -> Mapping[str, Iterable[Corner]]:
@@ -114,6 +130,7 @@ class VariableNode(Unit):
             "cancellation": ({a.name: v, b.name: -v} for a, b in itertools.pairwise(words) for v in (1, -1)),
             "adder faults": self._adder_faults(),
             "self-correction": self._corrections() if self.design.self_correct else [],
+            "zero posterior": self._zero_posteriors() if self.decision else [],
             "orders": (
                 self._overshoot([operands[i] for i in order[:-1]], operands, 1) | {f"order_{f}": order}
                 for f, betas in self._folds().items()
@@ -155,6 +172,13 @@ class VariableNode(Unit):
             values = corners.faults(errors[-1])  # the posterior's adders are the narrowest
             yield from ({p.name: values[0], p.name.replace("error", "coin"): c} for c in (1, 0) for p in errors)
             yield from ({"gamma": gamma, port.name: values[-1]} for gamma in (1, -1) for port in errors)
+
+    def _zero_posteriors(self) -> Iterator[Corner]:
+        for gamma in (1, -1, 0):
+            row = {"gamma": gamma, "beta0": -gamma}
+            yield row
+            if "zero_coin_p" in self.inputs:
+                yield row | {"zero_coin_p": 1}
 
     def _corrections(self) -> Iterator[Corner]:
         """The truth table of each SCU, on a positive, a negative and a zero alpha."""

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from hwemu import Design
 from hwemu.decoders import nodes
-from hwemu.decoders.shortcuts import has_exact_minima, has_exact_sums
+from hwemu.decoders.shortcuts import has_exact_sums
 from hwemu.logic.planes import from_planes
 from hwemu.units import CheckNode, VariableNode
 from hwemu.units.values import nth_patterns
@@ -19,8 +19,10 @@ from tests.designs import dense_batch, designs
 def assert_equal_to_the_unit(unit, batch):
     planes, count = unit.planes(batch), len(next(iter(batch.values())))
     noise = {name: planes.pop(name) for name, port in unit.inputs.items() if port.kind != "data"}
-    circuit = nodes.check if unit.name == "cn" else nodes.variable
-    buses = circuit(unit.design, unit.degree, planes, {unit.name: noise})
+    if unit.name == "cn":
+        buses = nodes.check(unit, planes, {"cn": noise})
+    else:
+        buses = nodes.variable(unit.design, unit.degree, planes, {"vn": noise})
     for name, expected in unit.evaluate(batch).items():
         assert len(buses[name]) == unit.outputs[name].width
         assert (from_planes(buses[name], count) == expected).all(), name
@@ -42,7 +44,6 @@ def test_the_papers_variable_node_on_every_input(vn, nesting, alpha_format):
 @pytest.mark.parametrize("degree", [3, 4, 5])
 def test_the_papers_check_node_on_every_input(degree):
     unit = CheckNode(degree=degree)
-    assert has_exact_minima(unit.design)
     assert_equal_to_the_unit(unit, every_input(unit))
 
 
