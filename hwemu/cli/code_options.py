@@ -14,9 +14,8 @@ from hwemu.cli.options import with_flags
 if TYPE_CHECKING:
     from hwemu.codes import Code
 
-CodeArgument = Annotated[
-    str, typer.Argument(metavar="CODE", help="A file that holds H or a base matrix, or regular:DV,DC,N[,SEED].")
-]
+CODE_HELP = "A file that holds H or a base matrix; a standard code, such as nr:1,384; or regular:DV,DC,N[,SEED]."
+CodeArgument = Annotated[str, typer.Argument(metavar="CODE", help=CODE_HELP)]
 
 # By the argument of `load_code`: the flag, its type, its metavar and its help.
 _FLAGS: dict[str, tuple[str, type, str | None, str]] = {

@@ -1,30 +1,21 @@
-"""`Code`: a binary parity-check matrix, with the bits that are not sent."""
+"""`Code`: a parity-check matrix that can encode, describe and save itself."""
 
-import hashlib
-from dataclasses import dataclass, field
+import dataclasses
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from hwemu.codes.encoder import Encoder
-from hwemu.codes.sparse import Array, as_bits, offsets, xor_rows
+from hwemu.codes.girth import girth
+from hwemu.codes.matrix import Matrix, check_size
+from hwemu.codes.sparse import Array
+from hwemu.codes.write import format_of, to_text
 from hwemu.errors import InputError
 from hwemu.files import StrPath, write_text
 
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
-
-def _frozen(values: ArrayLike = ()) -> Array:
-    array = np.array(values, np.int32)
-    array.flags.writeable = False
-    return array
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Code:
+class Code(Matrix):
     """The matrix H, with `m` rows and `n` columns, as `load_code` gives it.
 
     Its ones are the edges, numbered row by row and by ascending column. Rows and columns count from 0.
@@ -37,47 +28,15 @@ class Code:
     [1, 0, 0, 1, 0]
     """
 
-    n: int
-    row_start: Array
-    """Row i has the edges from `row_start[i]` up to `row_start[i + 1]`."""
-    columns: Array
-    """The column of each edge."""
-    punctured: Array = field(default_factory=_frozen)
-    """Columns that are not sent, and of which the decoder knows nothing."""
-    shortened: Array = field(default_factory=_frozen)
-    """Columns that are not sent because they are 0 in every codeword."""
-    name: str = "matrix"
-    lift: int | None = None
-    """The size of the circulants, for a code that was lifted from a base matrix."""
-    notes: tuple[str, ...] = ()
-    """What was assumed in reading it."""
-
-    def __post_init__(self) -> None:
-        for name in ("row_start", "columns", "punctured", "shortened"):
-            object.__setattr__(self, name, _frozen(getattr(self, name)))
-
-    @property
-    def m(self) -> int:
-        return len(self.row_start) - 1
-
-    @property
-    def edges(self) -> int:
-        return len(self.columns)
-
-    @property
-    def sent(self) -> int:
-        """How many bits of a codeword cross the channel."""
-        return self.n - len(self.punctured) - len(self.shortened)
-
     @property
     def k(self) -> int:
-        """The number of message bits: n, less the rank and the shortened bits."""
+        """The number of message bits: n, less the rank, the shortened bits and any `encoder_checks`."""
         return self.encoder.k
 
     @property
     def rank(self) -> int:
         """The rank over GF(2), without the shortened columns."""
-        return self.n - len(self.shortened) - self.k
+        return self.n - len(self.shortened) - len(self.encoder_checks) - self.k
 
     @property
     def rate(self) -> float:
@@ -88,65 +47,17 @@ class Code:
     def encoder(self) -> Encoder:
         return Encoder(self)
 
-    @cached_property
-    def rows(self) -> Array:
-        """The row of each edge."""
-        return _frozen(np.repeat(np.arange(self.m), self.row_degrees))
-
-    @cached_property
-    def row_degrees(self) -> Array:
-        return _frozen(np.diff(self.row_start))
-
-    @cached_property
-    def column_degrees(self) -> Array:
-        return _frozen(np.bincount(self.columns, minlength=self.n))
-
-    @cached_property
-    def column_start(self) -> Array:
-        """Column j has the part of `column_edges` from `column_start[j]` up to `column_start[j + 1]`."""
-        return _frozen(offsets(self.column_degrees))
-
-    @cached_property
-    def column_edges(self) -> Array:
-        """The edges column by column, and by ascending row."""
-        return _frozen(np.argsort(self.columns, kind="stable"))
-
-    @cached_property
-    def digest(self) -> str:
-        """A SHA-256 of the matrix and its unsent columns, whatever file they came from."""
-        parts = (self.row_start, self.columns, self.punctured, self.shortened)
-        return hashlib.sha256(np.concatenate([[self.n, *map(len, parts)], *parts]).astype("<i4").tobytes()).hexdigest()
-
-    def degree_counts(self) -> tuple[dict[int, int], dict[int, int]]:
-        """How many variable nodes, and how many check nodes, have each degree."""
-        variable, check = (
-            {degree: count for degree, count in enumerate(np.bincount(degrees).tolist()) if count}
-            for degrees in (self.column_degrees, self.row_degrees)
-        )
-        return variable, check
-
-    def matrix(self) -> "csr_array[np.uint8]":
-        from scipy.sparse import csr_array
-
-        return csr_array((np.ones(self.edges, np.uint8), self.columns, self.row_start), (self.m, self.n), copy=True)
-
-    def syndrome(self, words: ArrayLike) -> Array:
-        """The m parity checks of each word of n bits: all 0 for a codeword."""
-        bits = as_bits("word", words, self.n)
-        checks = xor_rows(bits.reshape(-1, self.n).T, self.row_start, self.columns)
-        return checks.T.reshape(*bits.shape[:-1], self.m)
-
     def girth(self) -> int | None:
         """The length of the Tanner graph's shortest cycle, or None if it has no cycle of up to 100 edges."""
-        from hwemu.codes.girth import girth
-
         return girth(self.matrix())
 
-    def save(self, path: StrPath, format: str | None = None) -> None:
-        """Write H as `alist`, `dense`, `indices` or `mtx`. By default the suffix chooses, and failing that alist."""
-        from hwemu.codes.write import format_of, to_text
+    def save(self, path: StrPath, format: str | None = None, *, listed: bool = False) -> None:
+        """Write H as `alist`, `dense`, `indices` or `mtx`, or its base matrix as `base`.
 
-        write_text(path, to_text(self, format or format_of(path)))
+        By default the suffix chooses, and failing that it is alist. With `listed`, an alist keeps the order of the
+        lists in the alist that it was read from.
+        """
+        write_text(path, to_text(self, format or format_of(path), listed=listed))
 
     def to_dict(self) -> dict[str, Any]:
         """What identifies the code in a result."""
@@ -161,20 +72,6 @@ class Code:
 
     def __repr__(self) -> str:
         return f"<Code {self.name!r}: n={self.n}, m={self.m}, edges={self.edges}>"
-
-
-MAX_NODES = 1 << 20
-MAX_EDGES = 1 << 24
-
-
-def check_size(m: int, n: int, edges: int = 1) -> None:
-    """Refuse a size that is no matrix, or is past the limits, before anything of that size is made."""
-    if min(m, n) < 1:
-        raise InputError(f"a matrix needs at least one row and one column, not {m} x {n}")
-    if max(m, n) > MAX_NODES:
-        raise InputError(f"a {m} x {n} matrix is past the limit of {MAX_NODES} rows or columns")
-    if edges > MAX_EDGES:
-        raise InputError(f"{edges} edges are past the limit of {MAX_EDGES}")
 
 
 def from_edges(m: int, n: int, rows: Array, columns: Array, lines: Array | None = None) -> Code:
@@ -196,3 +93,30 @@ def from_edges(m: int, n: int, rows: Array, columns: Array, lines: Array | None 
     if repeated.any():
         raise refuse(np.flatnonzero(keys == ordered[repeated.argmax()])[1], "is given twice")
     return Code(n, np.searchsorted(ordered, np.arange(m + 1, dtype=np.int64) * n), ordered % n)
+
+
+def with_file_order(code: Code, by_row: tuple[Array, Array] | None, by_column: tuple[Array, Array]) -> Code:
+    """The code, with the order in which a file lists its ones. Each list is their rows and their columns.
+
+    Where the file does not list the rows, their order is ascending.
+    """
+    keys = code.rows.astype(np.int64) * code.n + code.columns
+
+    def numbered(rows: Array, columns: Array) -> Array:
+        return np.searchsorted(keys, rows.astype(np.int64) * code.n + columns).astype(np.int32)
+
+    row_edges = np.arange(code.edges, dtype=np.int32) if by_row is None else numbered(*by_row)
+    column_edges = numbered(*by_column)
+    return dataclasses.replace(code, listed_row_edges=row_edges, listed_column_edges=column_edges)
+
+
+def transposed(code: Code) -> Code:
+    """The code whose rows are this one's columns."""
+    if len(code.punctured) or len(code.shortened):
+        raise InputError("a matrix with punctured or shortened columns cannot be transposed")
+    flipped = from_edges(code.n, code.m, code.columns, code.rows)
+    if code.listed_row_edges is not None and code.listed_column_edges is not None:
+        by_row = (code.columns[code.listed_column_edges], code.rows[code.listed_column_edges])
+        by_column = (code.columns[code.listed_row_edges], code.rows[code.listed_row_edges])
+        flipped = with_file_order(flipped, by_row, by_column)
+    return dataclasses.replace(flipped, name=code.name, lift=code.lift, notes=code.notes)

@@ -1,17 +1,14 @@
 """A systematic encoder for any parity-check matrix."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hwemu.codes.elimination import Basis, last_basis, triangulate
+from hwemu.codes.matrix import Matrix
 from hwemu.codes.sparse import Array, as_bits, as_lists, offsets, xor_rows
 from hwemu.errors import InputError
-
-if TYPE_CHECKING:
-    from hwemu.codes.code import Code
 
 _BATCH = 4096
 
@@ -28,7 +25,8 @@ class Encoder:
     ([0, 2], [[1, 1, 0, 1], [0, 0, 1, 1]])
     """
 
-    def __init__(self, code: "Code") -> None:
+    def __init__(self, code: Matrix) -> None:
+        code = _with_encoder_checks(code)
         rows = as_lists(code.row_start, code.columns)
         columns = as_lists(code.column_start, code.rows[code.column_edges])
         message = np.ones(code.n, bool)
@@ -153,6 +151,14 @@ class Encoder:
         for table, choice in zip(tables, self._inverse):
             guesses ^= table.take(choice, axis=0)
         return guesses
+
+
+def _with_encoder_checks(code: Matrix) -> Matrix:
+    if not code.encoder_checks:
+        return code
+    degrees = np.concatenate([code.row_degrees, [len(check) for check in code.encoder_checks]])
+    columns = np.concatenate([code.columns, *code.encoder_checks])
+    return Matrix(code.n, offsets(degrees), columns, shortened=code.shortened)
 
 
 def _integers(planes: Array) -> list[int]:

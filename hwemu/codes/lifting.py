@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hwemu.codes.code import MAX_NODES, Code, check_size, from_edges
+from hwemu.codes.code import Code, from_edges
+from hwemu.codes.matrix import MAX_EDGES, MAX_NODES, check_size
 from hwemu.codes.sparse import Array
 from hwemu.errors import InputError, check_choice, check_integer
 
@@ -17,10 +18,25 @@ class Base:
     """A base matrix as a file holds it. A negative shift is a block of zeros."""
 
     shifts: Array
+    """By row and column. Where a block is a sum of circulants, a third axis holds its shifts."""
     lift: int | None = None
     sent: Array | None = None
     """For each base column: 1 if it is sent, 0 if it is punctured."""
     notes: tuple[str, ...] = ()
+
+
+def from_circulants(height: int, width: int, circulants: Array) -> Array:
+    """`Base.shifts` from a list with a row, a column and a shift for each circulant."""
+    check_size(height, width)
+    rows, columns, shifts = circulants[np.lexsort(circulants.T[::-1])].T
+    blocks = rows.astype(np.int64) * width + columns
+    layers = np.arange(len(blocks)) - np.searchsorted(blocks, blocks)
+    depth = int(layers.max(initial=0)) + 1
+    if height * width * depth > MAX_EDGES:
+        raise InputError(f"a {height} x {width} base matrix is past the limit of {MAX_EDGES} shifts and empty blocks")
+    table = np.full((height, width, depth), -1)
+    table[rows, columns, layers] = shifts
+    return table
 
 
 @dataclass(frozen=True)
@@ -50,23 +66,25 @@ class Lifting:
 
     def expand(self, base: Base) -> Code:
         """Shift s becomes the identity shifted right: row i of the block has its one in column (i + s) mod Z."""
-        height, width = base.shifts.shape
+        height, width = base.shifts.shape[:2]
         z = self.lift or base.lift
         if z is None:
             raise InputError(f"this {height} x {width} base matrix does not hold its lifting size: give --lift Z")
         height = check_integer("base_rows", self.base_rows or height, 1, height)
         width = check_integer("base_columns", self.base_columns or width, 1, width)
-        shifts = self._reduced(base, z)[:height, :width]
-        rows, columns = np.nonzero(shifts >= 0)
+        shifts = np.atleast_3d(self._reduced(base, z))[:height, :width]
+        rows, columns, layers = np.nonzero(shifts >= 0)
         check_size(height * z, width * z, len(rows) * z)
         within = np.arange(z)
-        turned = (within + shifts[rows, columns, None] * (-1 if self.shift_left else 1)) % z
+        turned = (within + shifts[rows, columns, layers, None] * (-1 if self.shift_left else 1)) % z
         code = from_edges(
             height * z, width * z, (rows[:, None] * z + within).ravel(), (columns[:, None] * z + turned).ravel()
         )
         notes = base.notes
         if (base.shifts[:height, width:] >= 0).any():
             notes += (f"the rows that are kept have ones beyond the first {width} base columns, which are dropped",)
+        if height < len(base.shifts) and (empty := width - len(np.unique(columns))):
+            notes += (f"{empty} base columns have no ones in the rows that are kept; --base-columns drops columns",)
         sent = np.ones(width) if base.sent is None else base.sent[:width]
         return dataclasses.replace(code, lift=z, punctured=np.flatnonzero(np.repeat(sent == 0, z)), notes=notes)
 

@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from hwemu.codes.code import Code, from_edges
+from hwemu.codes import standards
+from hwemu.codes.code import Code, transposed
 from hwemu.codes.columns import Columns, select_columns
 from hwemu.codes.construct import PREFIX, regular_code
 from hwemu.codes.formats.arrays import read_array
 from hwemu.codes.formats.recognize import FORMATS, read_file
-from hwemu.codes.lifting import Base, Lifting
+from hwemu.codes.lifting import Base, Lifting, from_circulants
 from hwemu.errors import InputError, check_choice
 
 CodeLike = Any
-"""A `Code`, a file's path, `regular:DV,DC,N`, or a NumPy or SciPy matrix."""
+"""A `Code`, a file's path, a name such as `wifi:648,1/2` or `regular:3,6,96`, or a NumPy or SciPy matrix."""
 
 
 def load_code(
@@ -34,7 +35,10 @@ def load_code(
     variable: str | None = None,
     format: str | None = None,
 ) -> Code:
-    """The code in a file of any known format, the one that `regular:DV,DC,N[,SEED]` builds, or a matrix.
+    """The code in a file of any known format, the code of a name, or a matrix.
+
+    The names are `nr:BG,Z[,ROWS]`, `wifi:N,RATE`, `wimax:N,RATE`, `dvbs2:N,RATE`, `ccsds:K,RATE` and
+    `regular:DV,DC,N[,SEED]`. Whatever cannot be read for certain raises `InputError`.
 
     A base matrix is lifted by `lift`, after keeping its first `base_rows` and `base_columns`. Shifts go right unless
     `shift_left`; `shift_rule` is `modulo`, or `floor` for floor(s · lift / base_lift). `puncture` and `shorten` take
@@ -49,7 +53,7 @@ def load_code(
     lifting = Lifting(lift, base_rows, base_columns, shift_rule, base_lift, shift_left)
     if format is not None:
         check_choice("format", format, FORMATS)
-    if isinstance(source, os.PathLike) or (isinstance(source, str) and not source.startswith(PREFIX)):
+    if isinstance(source, os.PathLike) or (isinstance(source, str) and not is_name(source)):
         try:
             code = _lifted(read_file(Path(source), lift, variable, format), lifting)
         except InputError as error:
@@ -60,17 +64,35 @@ def load_code(
             code, transpose = dataclasses.replace(code, notes=(*code.notes, note)), True
     elif variable is not None or format is not None:
         raise InputError("--variable and --code-format apply only to a file")
+    elif isinstance(source, str) and standards.is_standard(source):
+        code = dataclasses.replace(_cut(standards.standard_code(source), lifting), name=source)
     elif isinstance(source, str):
         lifting.check_unused()
         code = dataclasses.replace(regular_code(source), name=source)
     else:
         code = _lifted(source if isinstance(source, Code) else read_array(source, shifts=lift is not None), lifting)
     if transpose:
-        if len(code.punctured) or len(code.shortened):
-            raise InputError("a matrix with punctured or shortened columns cannot be transposed")
-        flipped = from_edges(code.n, code.m, code.columns, code.rows)
-        code = dataclasses.replace(flipped, name=code.name, lift=code.lift, notes=code.notes)
+        code = transposed(code)
     return _with_unsent(code, puncture, shorten)
+
+
+def is_name(source: str) -> bool:
+    """Whether this CODE names a built or a standard code, and not a file."""
+    return source.startswith(PREFIX) or (standards.is_standard(source) and not os.path.isfile(source))  # noqa: PTH113
+
+
+def _cut(code: Code, lifting: Lifting) -> Code:
+    """A standard code with only its first base rows and columns, or with its circulants shifted left."""
+    if lifting in (Lifting(), Lifting(code.lift)):
+        return code
+    if code.lift is None or code.circulants is None or code.encoder_checks:
+        raise InputError("the options of a base matrix do not apply to this standard code")
+    if lifting.lift not in (None, code.lift) or lifting.shift_rule:
+        raise InputError(f"the name fixes Z = {code.lift} and the shifts: leave out --lift and --shift-rule")
+    width = code.n // code.lift
+    shifts = from_circulants(code.m // code.lift, width, code.circulants)
+    sent = ~np.isin(np.arange(width), code.punctured // code.lift)
+    return lifting.expand(Base(shifts, code.lift, sent, code.notes))
 
 
 def _lifted(matrix: Code | Base, lifting: Lifting) -> Code:

@@ -1,5 +1,6 @@
 """A code in words, as JSON and as a picture."""
 
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from hwemu.codes import Code
 from hwemu.codes.columns import format_columns
 from hwemu.codes.girth import MAX_GIRTH
+from hwemu.codes.standards import families
 from hwemu.report.figures import COLORS, literal, paper_figure
 
 if TYPE_CHECKING:
@@ -59,6 +61,23 @@ def code_text(facts: dict[str, Any]) -> str:
         "message columns": columns("message") or "none",
     }
     return "\n".join(f"{name:<18}{value}" for name, value in rows.items() if value is not None)
+
+
+def standards() -> dict[str, Any]:
+    """Every name of a standard code, by family."""
+    return {"families": [{"form": f.form, "standard": f.standard, "names": f.names} for f in families()]}
+
+
+def standards_text() -> str:
+    """Each family's form, with the values that it takes and an example."""
+    lines = []
+    for family in families():
+        lines.append(f"{family.form:<16}{family.standard}; for example {family.names[0]}")
+        for label, values in zip(family.labels, (family.first, family.second)):
+            lines += textwrap.wrap(" ".join(values), 100, initial_indent=f"  {label:<14}", subsequent_indent=" " * 16)
+        if "ROWS" in family.form:
+            lines.append(f"  {'ROWS':<14}from 4 to 46 for base graph 1, or to 42 for base graph 2; all by default")
+    return "\n".join(lines)
 
 
 def code_figure(code: Code) -> "Figure":

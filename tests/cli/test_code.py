@@ -40,3 +40,12 @@ def test_bad_input_writes_nothing(cli, base, tmp_path, flags, cause):
     outcome = cli("code", base, "-o", tmp_path / "h", *flags)
     assert (outcome.status, outcome.out) == (2, "") and cause in outcome.err
     assert list(tmp_path.iterdir()) == [base]
+
+
+def test_the_standard_codes_are_listed_and_described(cli):
+    assert "2/3A" in cli("code", "--list").out
+    names = [name for family in cli("code", "--list", "--json").json["families"] for name in family["names"]]
+    assert len(set(names)) == 2 * 51 + 12 + 19 * 6 + 21 + 9 + 3 + 3
+    facts = cli("code", "nr:2,8,12", "--json").json
+    assert (facts["k"], facts["rate"], facts["punctured_columns"]) == (80, 0.5, "0:16")
+    assert cli("code").status == cli("code", "--list", "nr:2,8").status == 2

@@ -231,3 +231,16 @@ def test_no_cut_or_changed_digit_makes_an_alist_another_matrix(read, name):
     for damaged in changed + [data[:at] for at in range(3, len(data))]:
         with contextlib.suppress(InputError):
             assert np.array_equal(dense(read(damaged)), H), damaged
+
+
+def test_an_alists_own_order_is_kept(read, tmp_path):
+    lines = alist(H).split("\n")
+    backwards = "\n".join(lines[:4] + [" ".join(line.split()[::-1]) for line in lines[4:]])
+    code = read(backwards, puncture="0")
+    assert code.columns[code.listed_row_edges[:5]].tolist() == [9, 6, 3, 1, 0]
+    assert code.rows[code.listed_column_edges[:4]].tolist() == [2, 0, 1, 0]
+    flipped = read(backwards, transpose=True)
+    assert flipped.rows[flipped.listed_column_edges[:5]].tolist() == [9, 6, 3, 1, 0]
+    code.save(tmp_path / "h", listed=True)
+    assert [word for word in (tmp_path / "h").read_text().split() if word != "0"] == backwards.split()
+    assert read(text(H)).listed_row_edges is None

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from hwemu.codes.code import Code, check_size, from_edges
+from hwemu.codes.code import Code, from_edges, with_file_order
 from hwemu.codes.formats.lines import Lines
+from hwemu.codes.matrix import check_size
 from hwemu.codes.sparse import Array
 from hwemu.errors import InputError
 
@@ -39,11 +40,13 @@ def _read_reduced(lists: Lines, n: int, m: int, dv: int, dc: int) -> Code:
         cause = "is cut short" if len(lists) < n else "goes on too long"
         raise lists.error(-1, f"the alist {cause}: it has no degrees, and {len(lists)} lists for {n} columns")
     used = lists.values != 0
-    code = from_edges(m, n, lists.values[used] - 1, np.repeat(np.arange(n), lists.lengths)[used], lists.places[used])
+    rows = lists.values[used] - 1
+    columns = np.repeat(np.arange(n), lists.lengths)[used]
+    code = from_edges(m, n, rows, columns, lists.places[used])
     found = (int(code.column_degrees.max()), int(code.row_degrees.max()))
     if found != (dv, dc):
         raise lists.error(0, f"the lists from here on have the largest degrees {found}, but the header says {dv, dc}")
-    return code
+    return with_file_order(code, None, (rows, columns))
 
 
 def _read_full(lines: Lines, n: int, m: int, dv: int, dc: int) -> Code:
@@ -83,7 +86,7 @@ def _read_full(lines: Lines, n: int, m: int, dv: int, dc: int) -> Code:
             f"line {places[at]}: the two lists disagree: row {owners[at] + 1} has column {values[at] + 1}, "
             "whose own list lacks that row"
         )
-    return by_row
+    return with_file_order(by_row, (owners[edges:], values[edges:]), (values[:edges], owners[:edges]))
 
 
 def _miscounted(degrees: Array, places: Array, last_line: int) -> InputError:

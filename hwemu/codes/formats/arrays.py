@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from hwemu.codes.code import Code, check_size, from_edges
+from hwemu.codes.code import Code, from_edges
 from hwemu.codes.lifting import Base
+from hwemu.codes.matrix import check_size
 from hwemu.errors import InputError, shown
 
 

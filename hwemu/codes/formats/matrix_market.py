@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
-from hwemu.codes.code import Code, check_size, from_edges
+from hwemu.codes.code import Code, from_edges
 from hwemu.codes.formats.lines import read_lines
+from hwemu.codes.matrix import check_size
 from hwemu.errors import InputError
 
 BANNER = re.compile(r"(?im)^[\s\"]*%+MatrixMarket(.*)")

@@ -6,11 +6,8 @@ import numpy as np
 
 from hwemu.codes.formats.lines import plain, whole_number
 from hwemu.codes.lifting import Base
+from hwemu.codes.standards.nr import lifting_set
 from hwemu.errors import InputError, check_integer
-
-# The lifting sizes of set i are its number here times a power of two.
-_SETS = (2, 3, 5, 7, 9, 11, 13, 15)
-_SET_OF = {a << j: i for i, a in enumerate(_SETS) for j in range(8) if a << j <= 384}
 
 # By the first row's degree and last column: the graph's number, and its entries.
 _GRAPHS = {(19, 23): (1, 316), (8, 11): (2, 197)}
@@ -56,12 +53,10 @@ def read_nr_table(text: str, lift: int | None) -> Base:
         raise InputError(f"line {last}: the table {cause}: base graph {graph} has {size} entries, not {len(entries)}")
     if lift is None:
         raise InputError("a 5G table holds the shifts for every lifting size: give --lift Z")
-    if lift not in _SET_OF:
-        near = sorted(sorted(_SET_OF, key=lambda z: abs(z - lift))[:2])
-        raise InputError(f"{lift} is not a lifting size of 5G NR; the nearest are {near[0]} and {near[1]}")
+    chosen = lifting_set(lift)
     rows, columns = np.array(list(entries)).T
     shifts = np.full((rows.max() + 1, columns.max() + 1), -1)
-    shifts[rows, columns] = [sets[_SET_OF[lift]] for sets in entries.values()]
+    shifts[rows, columns] = [sets[chosen] for sets in entries.values()]
     return Base(shifts, lift)
 
 

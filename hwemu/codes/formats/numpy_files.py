@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from hwemu.codes.code import check_size
 from hwemu.codes.formats.arrays import choose
+from hwemu.codes.matrix import check_size
 from hwemu.codes.sparse import Array
 from hwemu.errors import InputError
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hwemu.codes.code import Code, check_size, from_edges
+from hwemu.codes.code import Code, from_edges
+from hwemu.codes.matrix import check_size
 from hwemu.errors import InputError
 
 MARK = b"\x80P\0\0"

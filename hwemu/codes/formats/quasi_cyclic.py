@@ -1,8 +1,8 @@
 """A base matrix of shifts as text, with or without a first line of its sizes and Z."""
 
-from hwemu.codes.code import check_size
 from hwemu.codes.formats.lines import Lines
 from hwemu.codes.lifting import Base
+from hwemu.codes.matrix import check_size
 from hwemu.errors import InputError
 
 

@@ -57,7 +57,9 @@ def _contents(path: Path) -> bytes:
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError("the gzip file is damaged or cut short") from None
     except FileNotFoundError:
-        raise InputError("there is no such file; a code is a file, or a name such as regular:3,6,1008") from None
+        raise InputError(
+            "there is no such file; a code is a file, or a name such as wifi:648,1/2 (see hwemu code --list)"
+        ) from None
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}") from None
 
