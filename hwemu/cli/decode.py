@@ -8,17 +8,12 @@ from hwemu.cli.code_options import CodeOptions, with_code
 from hwemu.cli.decoder_options import (
     DecoderSeed,
     EarlyStop,
-    InputKind,
-    InputLayout,
-    InputRadix,
-    Negate,
     Picked,
-    Scale,
     Schedule,
-    load_frames,
     stored_run,
 )
 from hwemu.cli.destinations import check_apart
+from hwemu.cli.frame_options import FRAMES_HELP, FrameOptions, with_frame_options
 from hwemu.cli.options import AsJson, DesignOptions, with_design
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError, check_choice
@@ -33,11 +28,13 @@ def _file(help: str, *flags: str) -> Any:
 
 @with_design
 @with_code
+@with_frame_options
 def command(
     source: Annotated[str, typer.Argument(metavar="CODE", help=_SOURCE)],
     code_options: CodeOptions,
     options: DesignOptions,
-    path: Annotated[Path | None, typer.Argument(metavar="INPUT", help="Frames, as text, CSV or .npy.")] = None,
+    frame_options: FrameOptions,
+    path: Annotated[Path | None, typer.Argument(metavar="INPUT", help=FRAMES_HELP)] = None,
     output: Annotated[Path | None, _file("Write the decided bits: CSV, .npy or .json.", "-o", "--output")] = None,
     posteriors: Annotated[Path | None, _file("Write the posteriors: CSV, .npy or .json.")] = None,
     trace: Annotated[Path | None, _file("Write every message and fault, as CSV; or as a VCD for .vcd.")] = None,
@@ -52,11 +49,6 @@ def command(
     iterations: Annotated[int | None, typer.Option(metavar="N", help="At most this many.  [default: 100]")] = None,
     early_stop: EarlyStop = None,
     seed: DecoderSeed = None,
-    input: InputKind = None,
-    scale: Scale = None,
-    negate: Negate = False,
-    radix: InputRadix = None,
-    layout: InputLayout = None,
     as_json: AsJson = False,
 ) -> None:
     """Decode frames, trace every message, or compare a dump from RTL."""
@@ -67,7 +59,7 @@ def command(
     if floating and (trace or vcd or compare or path is None):
         raise InputError(f"traces, dumps and stored frames hold fixed-point words, which {rule} does not have")
     check_apart([output, posteriors, trace, vcd], [Path(source), path, compare, options.file])
-    reading = {"input": input, "scale": scale, "negate": negate or None, "radix": radix, "layout": layout}
+    reading = frame_options.arguments
     stopping: dict[str, Any] = {
         "iterations": 100 if iterations is None else iterations,
         "early_stop": early_stop is not False,
@@ -84,8 +76,7 @@ def command(
         design, code = options.build(), code_options.load(source)
         kind: Any = FloatingDecoder if floating else Decoder
         decoder = kind(code, *[rule] * floating, design, schedule=schedule or "flooding")
-        reading["input"] = input or ("llr" if rule == "float-bp" else None)
-        frames = load_frames(path, code, design, floating=floating, **reading)
+        frames = frame_options.load(path, code, design, floating=floating, input="llr" if rule == "float-bp" else None)
         run = Run(decoder, frames.gamma, seed=seed or 0, frames=picked, **stopping)
     numbers = run.numbers
     result = decoder.decode(run.gamma[numbers], **stopping) if floating else run.decode()

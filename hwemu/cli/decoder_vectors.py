@@ -8,16 +8,11 @@ from hwemu.cli.code_options import CodeOptions, with_code
 from hwemu.cli.decoder_options import (
     DecoderSeed,
     EarlyStop,
-    InputKind,
-    InputLayout,
-    InputRadix,
-    Negate,
     Picked,
-    Scale,
     Schedule,
-    load_frames,
     stored_run,
 )
+from hwemu.cli.frame_options import FrameOptions, with_frame_options
 from hwemu.cli.options import AsJson, DesignOptions, with_design
 from hwemu.cli.output import print_json, progress_bar
 from hwemu.errors import InputError
@@ -28,11 +23,13 @@ _CODE_HELP = f"A file that holds H, or regular:DV,DC,N.  [default: {_DEFAULT_COD
 
 @with_design
 @with_code
+@with_frame_options
 def command(
     name: Annotated[str, typer.Argument(metavar="decoder")],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write.")],
     code_options: CodeOptions,
     options: DesignOptions,
+    frame_options: FrameOptions,
     source: Annotated[str | None, typer.Option("--code", metavar="CODE", help=_CODE_HELP)] = None,
     count: Annotated[int | None, typer.Option(metavar="N", help="How many frames.  [default: 32]")] = None,
     messages: Annotated[bool, typer.Option("--messages", help="Also the messages of each iteration.")] = False,
@@ -44,11 +41,6 @@ def command(
     failed: Annotated[Path | None, typer.Option(metavar="FILE", help="Take the frames that ber saved.")] = None,
     path: Annotated[Path | None, typer.Option("--frames-from", metavar="FILE", help="Take your own frames.")] = None,
     picked: Picked = None,
-    input: InputKind = None,
-    scale: Scale = None,
-    negate: Negate = False,
-    radix: InputRadix = None,
-    layout: InputLayout = None,
     as_json: AsJson = False,
 ) -> None:
     """Write golden frames for a whole decoder."""
@@ -57,7 +49,7 @@ def command(
     from hwemu.report.decoding import set_dict, set_text
     from hwemu.vectors.decoder_writer import DEFAULT_COUNT, DEFAULT_ITERATIONS, write_decoder_vectors, write_run_vectors
 
-    reading = {"input": input, "scale": scale, "negate": negate or None, "radix": radix, "layout": layout}
+    reading = frame_options.arguments
     running: dict[str, Any] = {"iterations": iterations, "early_stop": early_stop, "seed": seed}
     run = None
     if failed:
@@ -74,9 +66,7 @@ def command(
         }
         decoder = Decoder(code_options.load(source or _DEFAULT_CODE), options.build(), schedule=schedule or "flooding")
         if path:
-            run = Run(
-                decoder, load_frames(path, decoder.code, decoder.design, **reading).gamma, frames=picked, **running
-            )
+            run = Run(decoder, frame_options.load(path, decoder.code, decoder.design).gamma, frames=picked, **running)
     with progress_bar("Writing") as progress:
         writing: dict[str, Any] = {"messages": messages, "top": top, "progress": progress}
         if run:

@@ -34,7 +34,10 @@ QuantizerScale = Annotated[
 ]
 
 RtlFiles = Annotated[
-    list[Path] | None, typer.Option("--rtl", metavar="FILE", help="Your RTL: a file or a folder. Repeat it for more.")
+    list[Path] | None,
+    typer.Option(
+        "--rtl", metavar="FILE", help="Verilog, SystemVerilog or VHDL: a file, a folder or a .f list. May be repeated."
+    ),
 ]
 Top = Annotated[str | None, typer.Option(metavar="NAME", help="The module or entity to test.")]
 PortMapFile = Annotated[

@@ -11,8 +11,8 @@ from hwemu.errors import InputError, shown, suggestion
 from hwemu.hdl.pins import ModulePort, Pins
 from hwemu.hdl.port_map import INPUT_STROBES, PortMap, Route
 from hwemu.logic.planes import Array
+from hwemu.units.packing import Layout
 from hwemu.units.ports import Port
-from hwemu.vectors.packing import Layout
 
 LOW, HIGH, _LOOSE = -2, -1, -3
 """In `Binding.drive`. They index a stimulus word that has a 0 and a 1 appended."""

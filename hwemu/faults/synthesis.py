@@ -13,8 +13,8 @@ from hwemu.faults.subject import Subject
 from hwemu.hdl.yosys import open_yosys
 from hwemu.logic.bits import ONE, ZERO, Bit, mux
 from hwemu.logic.netlist import Netlist, Tracer
+from hwemu.units.packing import Layout
 from hwemu.units.unit import Unit
-from hwemu.vectors.packing import Layout
 
 # Neither opt_merge nor ABC runs: they would fold the redundancy of a circuit that is already protected.
 _SCRIPT = (

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 Results = Decoded | FloatingResult
 
-_INPUTS = {"samples": "samples", "llr": "log-likelihood ratios", "quantized": "quantized values", "bits": "hard bits"}
+_INPUTS = {"llr": "log-likelihood ratios", "quantized": "quantized values", "bits": "hard bits"}
 _MOST_LISTED = 20
 
 
@@ -31,7 +31,7 @@ def reading_line(frames: Frames | None) -> str:
     if frames is None:
         return ""
     scale = "" if frames.scale is None else f", at scale {frames.scale:g}"
-    return f"Read {_counted(len(frames.gamma), 'frame')} of {_INPUTS[frames.input]}{scale}.\n"
+    return f"Read {_counted(len(frames.gamma), 'frame')} of {_INPUTS.get(frames.input, frames.input)}{scale}.\n"
 
 
 def results_text(numbers: Sequence[int], results: Results, *, with_bits: bool) -> str:

@@ -205,3 +205,9 @@ def row_patterns(ports: Mapping[str, Port], batch: Mapping[str, Array], row: int
 
 def take_rows(batch: Mapping[str, Array], rows: slice | Array | list[int]) -> Batch:
     return {name: column[rows] for name, column in batch.items()}
+
+
+def face_values(encoding: Encoding, patterns: Array) -> Array:
+    """Patterns as real numbers, in which a negative zero survives."""
+    values = to_values(encoding, patterns).astype(np.float64)
+    return np.where((patterns == encoding.zeta) & encoding.has_negative_zero, -0.0, values)

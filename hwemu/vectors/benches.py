@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from hwemu.hdl.text import templates
 from hwemu.units import Unit
+from hwemu.units.packing import Layout
 from hwemu.units.ports import Port
-from hwemu.vectors.packing import Layout
 from hwemu.vectors.rtlmodels import model_folder, model_parameters, uncovered
 
 _MODEL_INPUTS = {

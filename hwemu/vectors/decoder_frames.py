@@ -11,11 +11,10 @@ import numpy as np
 from hwemu.channels import default_scale
 from hwemu.decoders import Decoder
 from hwemu.decoders.conventions import quantize
-from hwemu.decoders.frames_text import face_values
 from hwemu.logic.planes import Array
 from hwemu.units.noise import Streams
 from hwemu.units.ports import word_port
-from hwemu.units.values import nth_patterns
+from hwemu.units.values import face_values, nth_patterns
 
 GENERATOR_VERSION = 1
 

@@ -10,8 +10,8 @@ from hwemu.decoders import Decoder, Noise
 from hwemu.decoders.trace import NODES_BY_ROW
 from hwemu.logic.planes import Array
 from hwemu.units import CheckNode, VariableNode
+from hwemu.units.packing import Layout
 from hwemu.units.ports import Port
-from hwemu.vectors.packing import Layout
 
 Group = tuple[str, int]
 

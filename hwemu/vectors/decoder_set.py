@@ -12,16 +12,16 @@ import numpy as np
 
 from hwemu.codes import load_code
 from hwemu.decoders import Decoder, Noise
-from hwemu.decoders.frames_text import face_values
 from hwemu.decoders.trace import Run
 from hwemu.design import Design
 from hwemu.errors import InputError, check_integer
 from hwemu.files import StrPath
 from hwemu.logic.planes import Array
+from hwemu.units.packing import Layout
 from hwemu.units.ports import BIT, Port
+from hwemu.units.values import face_values
 from hwemu.vectors.decoder_noise import NoiseBus, noise_buses
 from hwemu.vectors.manifest import NAME, check_files, damaged, read_manifest
-from hwemu.vectors.packing import Layout
 from hwemu.words import Encoding
 
 CODE = "code.alist"

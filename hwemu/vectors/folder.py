@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hwemu.errors import InputError
-from hwemu.files import StrPath
+from hwemu.files import StrPath, is_stream
 from hwemu.vectors import manifest
 
 _SCRATCH = ".hwemu-"
@@ -17,6 +17,8 @@ _CLUTTER = (".DS_Store", "Thumbs.db", ".gitkeep")
 @contextlib.contextmanager
 def new_set(path: StrPath) -> Iterator[Path]:
     """An empty scratch folder. Once the block has succeeded, its files are the set at `path`."""
+    if is_stream(path):
+        raise InputError(f"cannot write {path}: a vector set is a folder of files")
     folder = Path(path).resolve()
     _replaceable(Path(path))
     home = next(place for place in (folder, *folder.parents) if place.exists())

@@ -10,10 +10,10 @@ from hwemu.design import Design
 from hwemu.errors import InputError, check_integer
 from hwemu.files import StrPath
 from hwemu.units import Unit, make_unit
+from hwemu.units.packing import Layout
 from hwemu.units.result import PortValues
 from hwemu.units.values import Batch
 from hwemu.vectors.manifest import NAME, check_files, damaged, read_manifest
-from hwemu.vectors.packing import Layout
 from hwemu.vectors.stimulus import MAX_VECTORS, batch_rows
 
 STIMULUS, EXPECTED, CSV, DESIGN = "stimulus.hex", "expected.hex", "vectors.csv", "design.toml"

@@ -10,6 +10,7 @@ from hwemu.hdl.text import check_name
 from hwemu.progress import Progress
 from hwemu.units import Unit
 from hwemu.units.noise import Streams
+from hwemu.units.packing import Layout
 from hwemu.units.replay import unit_arguments
 from hwemu.units.values import Batch
 from hwemu.vectors import stimulus
@@ -18,7 +19,6 @@ from hwemu.vectors.csv_text import csv_rows
 from hwemu.vectors.detection import probes
 from hwemu.vectors.folder import new_set
 from hwemu.vectors.manifest import write_manifest
-from hwemu.vectors.packing import Layout
 from hwemu.vectors.rtlmodels import TABLE_FILE, table_text
 from hwemu.vectors.vector_set import CSV, DESIGN, EXPECTED, STIMULUS, VectorSet, port_lists
 

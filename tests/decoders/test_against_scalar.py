@@ -8,10 +8,9 @@ from hypothesis import strategies as st
 from hwemu import Design, InputError
 from hwemu.codes import load_code
 from hwemu.decoders import Decoder
-from hwemu.decoders.frames_text import face_values
 from hwemu.decoders.trace import BY_COLUMN, Run
 from hwemu.units.ports import word_port
-from hwemu.units.values import nth_patterns
+from hwemu.units.values import face_values, nth_patterns
 from tests import reference
 from tests.decoders import scalar
 from tests.decoders.samples import RAGGED, received, rows_of
