@@ -6,18 +6,29 @@ from typing import Literal, get_args
 from numpy.typing import ArrayLike
 
 from hwemu.channels.distributions import Floats, real_array
+from hwemu.channels.measured import MeasuredChannel
 from hwemu.design import Design
 from hwemu.errors import InputError, check_choice, check_real
 
 Channel = Literal["bsc", "awgn"]
 CHANNELS: tuple[Channel, ...] = get_args(Channel)
+AnyChannel = Channel | MeasuredChannel
 
-_RANGES = {"bsc": ("the crossover probability", 0, 0.5, ""), "awgn": ("the SNR", -30, 100, " dB")}
+_RANGES = {
+    "bsc": ("the crossover probability", 0, 0.5, ""),
+    "awgn": ("the SNR", -30, 100, " dB"),
+    "measured": ("the raw error rate", 0, 0.5, ""),
+}
 
 
-def check_channel(channel: Channel, parameters: ArrayLike) -> Floats:
-    """Crossover probabilities of the BSC, or SNRs of the AWGN channel: −10 log₁₀ σ², in dB."""
-    name, low, high, unit = _RANGES[check_choice("channel", channel, CHANNELS)]
+def channel_name(channel: AnyChannel) -> str:
+    """`bsc`, `awgn` or `measured`. Raises InputError for what is no channel."""
+    return "measured" if isinstance(channel, MeasuredChannel) else check_choice("channel", channel, CHANNELS)
+
+
+def check_channel(channel: AnyChannel, parameters: ArrayLike) -> Floats:
+    """Crossover probabilities of the BSC, raw error rates of a measured channel, or SNRs: −10 log₁₀ σ², in dB."""
+    name, low, high, unit = _RANGES[channel_name(channel)]
     values = real_array(name, parameters)
     for value in values[(values < low) | (values > high)]:
         raise InputError(f"{name} must be from {low} to {high}{unit}, not {value:g}")
@@ -25,7 +36,7 @@ def check_channel(channel: Channel, parameters: ArrayLike) -> Floats:
 
 
 def ebn0_offset(rate: float) -> float:
-    """Eb/N0 less the SNR, in dB, for a code of this rate."""
+    """Eb/N0 less the SNR, in dB, at this many message bits for each real sample: the code's rate, for BPSK."""
     return -10 * math.log10(2 * rate)
 
 
@@ -40,8 +51,13 @@ def default_scale(design: Design, channel: Channel) -> float:
     return round(16 * 5.5 * largest / 7) / 16
 
 
-def check_scale(design: Design, channel: Channel, scale: float | None) -> float:
-    """The scale, or the default for None."""
+def check_scale(design: Design, channel: AnyChannel, scale: float | None) -> float:
+    """The scale, or the default for None. A measured channel's is 1."""
+    if isinstance(channel, MeasuredChannel):
+        channel.check_width(design)
+        if scale not in (None, 1):
+            raise InputError("scale does not apply to an input distribution, which is quantised already")
+        return 1.0
     default = default_scale(design, channel)
     if scale is None:
         return default

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hwemu.channels.distributions import Floats, largest_gamma
+from hwemu.channels.measured import MeasuredChannel
 from hwemu.channels.overflow import is_symmetric, limited
-from hwemu.channels.parameters import Channel, check_channel, check_scale
+from hwemu.channels.parameters import AnyChannel, check_channel, check_scale
 from hwemu.design import Design
 from hwemu.errors import InputError
 
@@ -23,8 +24,8 @@ def quantizer_asymmetry(design: Design) -> str | None:
     return None
 
 
-def input_distribution(design: Design, channel: Channel, parameter: ArrayLike, scale: float | None = None) -> Floats:
-    """P(γ = −Q) … P(γ = +Q) for a crossover probability or an SNR in dB; for an array of them, along a last axis.
+def input_distribution(design: Design, channel: AnyChannel, parameter: ArrayLike, scale: float | None = None) -> Floats:
+    """P(γ = −Q) … P(γ = +Q) at a channel's parameter, as `check_channel` has it; for an array, along a last axis.
 
     The quantizer must be symmetric, so that sending −1 gives the mirror image.
 
@@ -32,6 +33,8 @@ def input_distribution(design: Design, channel: Channel, parameter: ArrayLike, s
     [0.0, 0.25, 0.0, 0.0, 0.0, 0.75, 0.0]
     """
     values, scale = check_channel(channel, parameter), check_scale(design, channel, scale)
+    if isinstance(channel, MeasuredChannel):
+        return channel.at(values)
     if reason := quantizer_asymmetry(design):
         raise InputError(f"one input distribution does not describe both bits: {reason}")
     largest = largest_gamma(design)

@@ -1,5 +1,6 @@
 """The state of a sweep in a file, from which it resumes to the counts of an unbroken run."""
 
+import dataclasses
 import errno
 import hashlib
 import json
@@ -10,33 +11,49 @@ from pathlib import Path
 from typing import Any
 
 from hwemu.errors import InputError, shown
-from hwemu.files import StrPath, read_text, replacing
+from hwemu.files import StrPath, is_stream, read_text, replacing
 from hwemu.simulation.experiment import Experiment
 from hwemu.simulation.tally import Stop, Tally
 
-FORMAT, FORMAT_VERSION = "hwemu checkpoint", 1
+FORMAT = "hwemu checkpoint"
+FORMAT_VERSION = 1
 INTERVAL = 1.0
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Checkpoint:
-    def __init__(
-        self, path: StrPath, experiments: Sequence[Experiment], stop: Stop, warn: Callable[[str], None]
-    ) -> None:
-        self._path, self._stop, self._warn = Path(path), stop, warn
-        # A code is the same code under any name.
-        self._settings = [e.to_dict() | {"code": e.code.digest} for e in experiments]
-        self._saved_at, self._failing = 0.0, False
+    def __init__(self, path: StrPath, stop: Stop, warn: Callable[[str], None]) -> None:
+        """Reads the file, if there is one. Raises InputError if it is not a sound checkpoint."""
+        if is_stream(path):
+            raise InputError(f"a checkpoint must be a file, not {path}")
+        self._path = Path(path)
+        self._stop = stop
+        self._warn = warn
+        self._settings: list[dict[str, Any]] = []
+        self._saved_at = 0.0
+        self._failing = False
+        is_new = not self._path.exists() or (self._path.is_file() and self._path.stat().st_size == 0)
+        self._data = None if is_new else self._read()
 
-    def resume(self) -> list[Tally]:
+    def with_saved_codewords(self, experiments: Sequence[Experiment]) -> list[Experiment]:
+        """A point that was begun with random codewords goes on with them, since they are right for every design."""
+        saved = {_digest(point["experiment"]) for point in self._data["points"]} if self._data else set()
+        return [
+            dataclasses.replace(experiment, codewords="random")
+            if _digest(_settings(experiment) | {"codewords": "random"}) in saved
+            else experiment
+            for experiment in experiments
+        ]
+
+    def resume(self, experiments: Sequence[Experiment]) -> list[Tally]:
         """Each point's tally, empty if the file does not have it. It writes the file, to fail now if it cannot."""
-        tallies = [Tally()] * len(self._settings)
-        if self._path.exists() and not (self._path.is_file() and self._path.stat().st_size == 0):
-            data = self._read()
-            old = Stop(**data["stop"])
+        self._settings = [_settings(experiment) for experiment in experiments]
+        tallies = [Tally()] * len(experiments)
+        if self._data:
+            old = Stop(**self._data["stop"])
             places = {_digest(settings): i for i, settings in enumerate(self._settings)}
-            for point in data["points"]:
+            for point in self._data["points"]:
                 if (place := places.get(_digest(point["experiment"]))) is None:
                     raise self._refusal(f"is of another experiment: {self._difference(point['experiment'])}")
                 tally = Tally.from_dict(point)
@@ -89,23 +106,33 @@ class Checkpoint:
 
     def _difference(self, saved: dict[str, Any]) -> str:
         """How a saved point differs from the nearest of this sweep."""
-
-        def differences(settings: dict[str, Any]) -> list[str]:
-            old, new = (json.loads(json.dumps(s | s["design"] | {"design": None})) for s in (saved, settings))
-            return [
-                "its code is another"
-                if name == "code"
-                else f"it has a point at {old[name]:g}{' dB SNR' * (old['channel'] == 'awgn')}, which this sweep lacks"
-                if name == "parameter"
-                else f"its {name} is {shown(old.get(name, 'the default'))}, not {shown(new.get(name, 'the default'))}"
-                for name in old | new
-                if old.get(name) != new.get(name)
-            ]
-
-        return "; ".join(min(map(differences, self._settings), key=len)[:2])
+        return "; ".join(min((_differences(saved, settings) for settings in self._settings), key=len)[:2])
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"the checkpoint {self._path} {cause}")
+
+
+def _settings(experiment: Experiment) -> dict[str, Any]:
+    """A code is the same code under any name."""
+    return experiment.to_dict() | {"code": experiment.code.digest}
+
+
+def _differences(saved: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
+    """In words. What was given comes before what follows from it: the code as it is matched, and the SNR."""
+    old, new = (json.loads(json.dumps(s | s["design"] | {"design": None})) for s in (saved, wanted))
+    names = [name for name in old | new if old.get(name) != new.get(name)]
+    found = []
+    for name in sorted(names, key=lambda name: name in ("code", "parameter", "scale")):
+        if name == "parameter":
+            unit = " dB SNR" if old["channel"] == "awgn" else ""
+            found.append(f"it has a point at {old[name]:g}{unit}, which this sweep lacks")
+        elif name == "code" or name.endswith("_sha256"):
+            found.append(f"its {name.removesuffix('_sha256')} is another")
+        else:
+            found.append(
+                f"its {name} is {shown(old.get(name, 'the default'))}, not {shown(new.get(name, 'the default'))}"
+            )
+    return found
 
 
 def read_stored(path: StrPath, format: str, newest: int) -> dict[str, Any]:

@@ -2,21 +2,21 @@
 
 import contextlib
 import logging
-import pickle
 import queue
+import threading
 import time
-import zlib
 from collections.abc import Callable
 from typing import Any
 
-from hwemu._version import __version__
 from hwemu.errors import HwemuError, ToolError, shown
 from hwemu.simulation.block import Counts, run_block
 from hwemu.simulation.experiment import Experiment
+from hwemu.simulation.packing import Packed, brief, pack, unpack
 from hwemu.simulation.workers import Results, Task
 
 _CONNECT_SECONDS = 10
 _CLIENT_LOG = logging.getLogger("distributed.client")
+_last = threading.local()
 
 
 class Cluster:
@@ -28,10 +28,12 @@ class Cluster:
         try:
             self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
         except (OSError, ValueError, TypeError, RuntimeError) as error:
-            raise ToolError(f"no Dask scheduler answers at {shown(address)}: {_brief(error)}") from None
+            raise ToolError(f"no Dask scheduler answers at {shown(address)}: {brief(error)}") from None
         _CLIENT_LOG.addFilter(_has_no_traceback)
         self.results: Results = queue.SimpleQueue()
-        self._warn, self._threads, self._asked_at = warn, -1, 0.0
+        self._warn = warn
+        self._threads = -1
+        self._asked_at = 0.0
         self._experiments: dict[int, Any] = {}
         self._running: set[Any] = set()
 
@@ -41,22 +43,24 @@ class Cluster:
             try:
                 threads = sum(self._client.nthreads().values())
             except Exception as error:
-                raise ToolError(f"the Dask scheduler is lost: {_brief(error)}") from None
+                raise ToolError(f"the Dask scheduler is lost: {brief(error)}") from None
             if not threads and self._threads:
                 self._warn("the Dask scheduler has no workers; waiting for one")
-            self._threads, self._asked_at = threads, time.monotonic()
+            self._threads = threads
+            self._asked_at = time.monotonic()
         return 2 * self._threads
 
     def start(self, task: Task) -> None:
         try:
             if task.point not in self._experiments:
                 # A task, unlike scattered data, is made again when the only worker that holds it dies.
-                packed = zlib.compress(pickle.dumps(task.experiment), 1)
-                self._experiments[task.point] = self._client.submit(_unpack, packed, __version__, pure=False)
+                self._experiments[task.point] = self._client.submit(_hold, pack(task.experiment), pure=False)
             experiment = self._experiments[task.point]
-            future = self._client.submit(_run, experiment, task.block, task.frames, __version__, pure=False)
+            future = self._client.submit(_run, experiment, task.block, task.frames, pure=False)
+        except HwemuError:
+            raise
         except Exception as error:
-            raise ToolError(f"the Dask scheduler is lost: {_brief(error)}") from None
+            raise ToolError(f"the Dask scheduler is lost: {brief(error)}") from None
         self._running.add(future)
         future.add_done_callback(lambda done: self._collect(task, done))
 
@@ -67,7 +71,7 @@ class Cluster:
             self.results.put((task, error))
         except BaseException as error:
             hint = "the scheduler and every worker must run, with this hwemu installed"
-            self.results.put((task, ToolError(f"the Dask cluster failed: {_brief(error)}; {hint}")))
+            self.results.put((task, ToolError(f"the Dask cluster failed: {brief(error)}; {hint}")))
         self._running.discard(future)
 
     def close(self) -> None:
@@ -81,20 +85,18 @@ def _has_no_traceback(record: logging.LogRecord) -> bool:
     return not record.exc_info
 
 
-def _brief(error: BaseException) -> str:
-    return (str(error).strip().partition("\n")[0] or type(error).__name__)[:160]
+def _unpack_here(packed: Packed) -> Experiment:
+    if getattr(_last, "description", None) != (packed.version, packed.description):
+        _last.experiment = unpack(packed)
+        _last.description = packed.version, packed.description
+    experiment: Experiment = _last.experiment
+    return experiment
 
 
-def _check_version(version: str) -> None:
-    if version != __version__:
-        raise ToolError(f"a Dask worker has hwemu {__version__}, but this is {version}")
+def _run(packed: Packed, block: int, frames: int) -> Counts:
+    """Each worker unpacks for itself, so that each is checked."""
+    return run_block(_unpack_here(packed), block, frames)
 
 
-def _unpack(packed: bytes, version: str) -> Any:
-    _check_version(version)
-    return pickle.loads(zlib.decompress(packed))
-
-
-def _run(experiment: Experiment, block: int, frames: int, version: str) -> Counts:
-    _check_version(version)
-    return run_block(experiment, block, frames)
+def _hold(packed: Packed) -> Packed:
+    return packed

@@ -1,32 +1,37 @@
 """`Experiment`: everything that decides the counts at one point of an error-rate curve."""
 
+import functools
 import struct
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 import numpy as np
 
-from hwemu.channels import Channel, check_channel, check_scale
-from hwemu.channels.overflow import is_symmetric
+from hwemu.channels import AnyChannel, MeasuredChannel, Modulation, channel_name, check_channel, check_scale
 from hwemu.codes import Code
 from hwemu.decoders.decoder import MAX_ITERATIONS, MAX_SEED
 from hwemu.decoders.draws import GENERATOR_VERSION
 from hwemu.decoders.schedule import SCHEDULES, ScheduleName, check_decodable
-from hwemu.density import why_not_covered
+from hwemu.density.coverage import why_not_symmetric
 from hwemu.design import Design
 from hwemu.errors import InputError, check_choice, check_integer, check_real, shown
 from hwemu.logic.planes import Array
 from hwemu.logic.routine import LANES
+from hwemu.simulation.rate_matching import RateMatching, interleaved
 
 DecoderKind = Literal["fixed", "float-min-sum", "float-bp"]
 DECODERS: tuple[DecoderKind, ...] = get_args(DecoderKind)
+FAULT_RATES = ("pa", "pc", "px", "pscu")
+
+_why_not_symmetric = functools.lru_cache(maxsize=1024)(why_not_symmetric)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Experiment:
-    """`parameter` is the crossover probability of the BSC, or the SNR of the AWGN channel in dB.
+    """`parameter` is the crossover probability of the BSC, or the SNR in dB. A measured channel brings its own.
 
-    `scale` is by default the paper's. `codewords` is by default `zero`, unless the design is not symmetric.
+    With `rate_matching`, the code is the one that `match_rate` gave with it.
+    `scale` is by default the paper's, less for QAM and repetition. `codewords` is `zero` if the design is symmetric.
 
     >>> from hwemu.codes import load_code
     >>> design = Design(zero_sign="positive")
@@ -36,8 +41,8 @@ class Experiment:
 
     code: Code
     design: Design = field(default_factory=Design)
-    channel: Channel
-    parameter: float
+    channel: AnyChannel
+    parameter: float = None  # type: ignore[assignment]
     scale: float = None  # type: ignore[assignment]
     decoder: DecoderKind = "fixed"
     schedule: ScheduleName = "flooding"
@@ -46,23 +51,30 @@ class Experiment:
     codewords: Literal["zero", "random"] = None  # type: ignore[assignment]
     count_bits: Literal["all", "message"] = "all"
     seed: int = 0
+    modulation: Modulation = field(default_factory=Modulation)
+    interleave: bool = False
+    rate_matching: RateMatching | None = None
 
     def __post_init__(self) -> None:
-        for name, kind in (("code", Code), ("design", Design), ("early_stop", bool)):
+        for name, kind in (("code", Code), ("design", Design), ("early_stop", bool), ("interleave", bool)):
             if not isinstance(getattr(self, name), kind):
                 raise InputError(f"{name} must be a {kind.__name__}, not {shown(getattr(self, name))}")
         check_choice("decoder", self.decoder, DECODERS)
         check_choice("schedule", self.schedule, SCHEDULES)
         check_choice("count_bits", self.count_bits, ("all", "message"))
+        self._check_modulation()
         if self.decoder == "fixed":
             check_decodable(self.code, self.design, self.schedule)
             self._refuse_zeta_from_the_channel()
         else:
             self._refuse_options_without_effect()
         codewords = ("random" if self.asymmetry else "zero") if self.codewords is None else self.codewords
+        parameter = self.channel.error_rate if isinstance(self.channel, MeasuredChannel) else self.parameter
         checked = {
-            "parameter": float(check_channel(self.channel, check_real("parameter", self.parameter))),
-            "scale": check_scale(self.design, self.channel, self.scale),
+            "parameter": float(check_channel(self.channel, check_real("parameter", parameter))),
+            "scale": self._default_scale()
+            if self.scale is None
+            else check_scale(self.design, self.channel, self.scale),
             "iterations": check_integer("iterations", self.iterations, 1, MAX_ITERATIONS),
             "codewords": check_choice("codewords", codewords, ("zero", "random")),
             "seed": check_integer("seed", self.seed, 0, MAX_SEED),
@@ -72,10 +84,31 @@ class Experiment:
         if not self.counted_bits:
             raise InputError("this code has no message bits to count")
 
+    def _check_modulation(self) -> None:
+        modulation = self.modulation
+        if modulation != Modulation() and self.channel != "awgn":
+            raise InputError(f"{modulation.name} needs the AWGN channel: give --ebn0 or --snr")
+        bits = self.rate_matching.sent_bits if self.rate_matching else self.code.sent
+        if self.interleave and bits % modulation.symbol_bits:
+            raise InputError(
+                f"the interleaver needs whole {modulation.name} symbols, but {bits} bits are sent: "
+                f"give a multiple of {modulation.symbol_bits} as --sent-bits, or --no-interleave"
+            )
+
+    def _default_scale(self) -> float:
+        """Soft values grow with the bits that share a dimension, and with the copies that are added."""
+        scale = check_scale(self.design, self.channel, None)
+        if self.has_simple_channel or isinstance(self.channel, MeasuredChannel):
+            return scale
+        growth = self.modulation.dimension_bits * self.sent_bits / self.code.sent
+        step = 1 if self.channel == "bsc" else 1 / 16
+        return float(step * max(round(scale / growth / step), 1))
+
     def _refuse_zeta_from_the_channel(self) -> None:
         design = self.design
         reaches_zeta = design.channel_format == "twos" and design.channel_overflow != "saturate"
-        if self.channel == "awgn" and design.zeta == "reject" and reaches_zeta:
+        may_overflow = self.channel == "awgn" or self.repeats_bits
+        if may_overflow and design.zeta == "reject" and reaches_zeta:
             raise InputError(
                 f"with channel_overflow = {design.channel_overflow}, gamma can be the spare pattern zeta, "
                 "which the decoder rejects; set zeta to normalize or keep"
@@ -83,7 +116,7 @@ class Experiment:
 
     def _refuse_options_without_effect(self) -> None:
         design = self.design
-        for name in ("pa", "pc", "px", "pscu"):
+        for name in FAULT_RATES:
             if getattr(design, name):
                 raise InputError(f"{self.decoder} has no faults, so {name} does not apply")
         if self.decoder == "float-bp" and (design.factor != 1 or design.offset or design.self_correct):
@@ -92,16 +125,39 @@ class Experiment:
     @property
     def asymmetry(self) -> str | None:
         """Why the all-zero codeword may not stand for the others, or None if it does."""
-        design = self.design
-        if self.decoder != "fixed":
-            return None
-        widths_vary = design.limit_at == "end" or design.has_wide_subtractors
-        if design.pa and design.depth and widths_vary and design.format == "twos":
-            return f"an injection of depth {design.depth} is not symmetric in twos adders of every width"
-        if design.has_wide_subtractors and not is_symmetric(design.encoding("alpha"), design.alpha_overflow):
-            return f"alpha_overflow = {design.alpha_overflow} is not symmetric in twos"
-        # These options tie messages together, which density evolution cannot follow, but they treat both signs alike.
-        return why_not_covered(design.replace(vn="extrinsic", cn="fold", self_correct=False))
+        return _why_not_symmetric(self.design) if self.decoder == "fixed" else None
+
+    @property
+    def sent_bits(self) -> int:
+        """How many bits cross the channel in a frame, with every copy of those that are repeated."""
+        return len(self.rate_matching.columns) if self.rate_matching else self.code.sent
+
+    @property
+    def rate(self) -> float:
+        """Message bits for each bit sent."""
+        return self.code.k / self.sent_bits
+
+    @property
+    def repeats_bits(self) -> bool:
+        return self.sent_bits > self.code.sent
+
+    @property
+    def has_simple_channel(self) -> bool:
+        """Whether each γ comes from one sample that serves no other. QPSK is two such channels."""
+        return self.modulation.dimension_bits == 1 and not self.repeats_bits
+
+    @property
+    def sent_order(self) -> Array:
+        """The column of each bit that crosses the channel, in turn."""
+        code = self.code
+        matching = self.rate_matching
+        if matching:
+            columns = np.array(matching.columns)
+        else:
+            columns = np.delete(np.arange(code.n), np.concatenate([code.punctured, code.shortened]))
+        if not self.interleave:
+            return columns
+        return interleaved(columns, len(matching.versions) if matching else 1, self.modulation.symbol_bits)
 
     @property
     def counted_columns(self) -> Array:
@@ -136,5 +192,31 @@ class Experiment:
         return (*struct.unpack("<2I", struct.pack("<d", self.parameter)), *divmod(index, 1 << 32))
 
     def to_dict(self) -> dict[str, Any]:
-        parts = {"code": self.code.to_dict(), "design": self.design.to_dict(), "generator": GENERATOR_VERSION}
-        return vars(self) | parts
+        """A checkpoint knows a point by this. So a key that is added must be absent while it has its default."""
+        names = (
+            "parameter",
+            "scale",
+            "decoder",
+            "schedule",
+            "iterations",
+            "early_stop",
+            "codewords",
+            "count_bits",
+            "seed",
+        )
+        settings: dict[str, Any] = {
+            "code": self.code.to_dict(),
+            "design": self.design.to_dict(),
+            "channel": channel_name(self.channel),
+        }
+        settings |= {name: getattr(self, name) for name in names}
+        settings["generator"] = GENERATOR_VERSION
+        if isinstance(self.channel, MeasuredChannel):
+            settings["input_sha256"] = self.channel.digest
+        if self.modulation != Modulation():
+            settings |= {"modulation": self.modulation.name, "demapper": self.modulation.demapper}
+        if self.interleave:
+            settings["interleave"] = True
+        if self.rate_matching:
+            settings |= self.rate_matching.to_dict()
+        return settings

@@ -67,7 +67,8 @@ class FailedFrames:
             raise InputError("no frame failed")
         first = points[0].experiment
         check_savable(first.decoder)
-        if len({dataclasses.replace(p.experiment, parameter=0, codewords="zero") for p in points}) > 1:
+        elsewhere: dict[str, Any] = {"channel": first.channel, "parameter": first.parameter, "codewords": "zero"}
+        if len({dataclasses.replace(p.experiment, **elsewhere) for p in points}) > 1:
             raise InputError("failed frames are kept together only for points that differ in nothing but the channel")
         decoder = Decoder(first.code, first.design, schedule=first.schedule)
         each = first.iterations * sum(

@@ -5,16 +5,19 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from hwemu._version import __version__
-from hwemu.channels.parameters import ebn0_offset
+from hwemu.channels import MeasuredChannel, ebn0_offset
 from hwemu.design import Design
 from hwemu.simulation.block.result import Counts
 from hwemu.simulation.experiment import Experiment
 from hwemu.simulation.intervals import CONFIDENCE, bit_error_interval, clopper_pearson
 from hwemu.simulation.tally import Stop, Tally
 
-FORMAT, FORMAT_VERSION = "hwemu error rates", 1
+FORMAT = "hwemu error rates"
+FORMAT_VERSION = 1
 
-Axis = Literal["bsc", "ebn0", "snr"]
+_OF_A_POINT = ("parameter", "codewords", "input_sha256")
+
+Axis = Literal["bsc", "ebn0", "snr", "input"]
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class Point:
 
     experiment: Experiment
     value: float
-    """The channel, as it was asked for: a crossover probability, an Eb/N0 or an SNR."""
+    """The channel, as it was asked for: a crossover probability, an Eb/N0, an SNR or an input's raw error rate."""
     tally: Tally
     finished: bool
 
@@ -57,6 +60,15 @@ class Point:
         return self.frame_errors / max(self.frames, 1)
 
     @property
+    def channel_ber(self) -> float | None:
+        """The share of the bits sent that a hard decision gets wrong, before the quantizer and the decoder.
+
+        It is None if every frame is from a checkpoint that did not count them.
+        """
+        counts = self.counts
+        return counts.channel_errors / counts.channel_bits if counts.channel_bits else None
+
+    @property
     def mean_iterations(self) -> float:
         return self.counts.iterations / max(self.frames, 1)
 
@@ -83,31 +95,32 @@ class ErrorRates:
 
     def place(self, point: Point) -> dict[str, float]:
         """Where a point is: its channel, on AWGN in both measures, and the fault rates that are swept."""
-        experiment, place = point.experiment, dict[str, float]()
-        place[self.axis] = point.value
+        experiment = point.experiment
+        place: dict[str, float] = {self.axis: point.value}
         if self.axis == "ebn0":
             place["snr"] = experiment.parameter
         elif self.axis == "snr" and experiment.code.k:
-            place["ebn0"] = point.value + ebn0_offset(experiment.code.rate)
+            place["ebn0"] = point.value + ebn0_offset(experiment.rate * experiment.modulation.dimension_bits)
         return place | {name: getattr(experiment.design, name) for name in self.vary}
 
     def to_dict(self) -> dict[str, Any]:
         """All but `timing` is the same for every run of one command. Points that have no frames yet are left out."""
         first = self.points[0].experiment
-        code, begun = first.code, [point for point in self.points if point.frames]
+        code = first.code
+        begun = [point for point in self.points if point.frames]
         variable, check = code.degree_counts()
         degrees = {
             "variable": variable,
             "check": check,
             "punctured": Counter(code.column_degrees[code.punctured].tolist()),
         }
-        settings = {name: value for name, value in first.to_dict().items() if name not in ("parameter", "codewords")}
+        settings = {name: value for name, value in first.to_dict().items() if name not in _OF_A_POINT}
         return {
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
             "version": __version__,
             **settings,
-            "code": {**code.to_dict(), "k": code.k, "rate": code.rate}
+            "code": {**code.to_dict(), "k": code.k, "rate": first.rate}
             | {f"{side}_degrees": {str(d): n for d, n in sorted(counts.items())} for side, counts in degrees.items()},
             "design": self.design.to_dict(),
             "axis": self.axis,
@@ -120,7 +133,7 @@ class ErrorRates:
                 {
                     "seconds": point.tally.seconds,
                     "frames_per_second": point.frames_per_second,
-                    "bits_per_second": point.frames_per_second * code.sent,
+                    "bits_per_second": point.frames_per_second * first.sent_bits,
                 }
                 for point in begun
             ],
@@ -128,11 +141,18 @@ class ErrorRates:
 
     def _point_dict(self, point: Point) -> dict[str, Any]:
         names = ("frames", "bit_errors", "frame_errors", "undetected_errors", "ber", "fer", "mean_iterations")
-        return {
-            **self.place(point),
-            **{name: getattr(point, name) for name in names},
-            **dict(zip(("ber_low", "ber_high", "fer_low", "fer_high"), (*point.ber_interval(), *point.fer_interval()))),
-            "bits": point.frames * point.experiment.counted_bits,
-            "codewords": point.experiment.codewords,
+        experiment = point.experiment
+        found: dict[str, Any] = self.place(point) | {name: getattr(point, name) for name in names}
+        found["ber_low"], found["ber_high"] = point.ber_interval()
+        found["fer_low"], found["fer_high"] = point.fer_interval()
+        found |= {
+            "bits": point.frames * experiment.counted_bits,
+            "codewords": experiment.codewords,
             "finished": point.finished,
+            "channel_ber": point.channel_ber,
+            "channel_bits": point.counts.channel_bits,
+            "channel_errors": point.counts.channel_errors,
         }
+        if isinstance(experiment.channel, MeasuredChannel):
+            found |= {"input_name": experiment.channel.name, "input_sha256": experiment.channel.digest}
+        return found

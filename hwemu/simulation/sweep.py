@@ -5,13 +5,15 @@ import math
 import time
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from numpy.typing import ArrayLike
 
+from hwemu.channels import AnyChannel, MeasuredChannel, Modulation, ebn0_offset
 from hwemu.channels.distributions import real_array
-from hwemu.channels.parameters import ebn0_offset
+from hwemu.channels.modulation import Demapper
 from hwemu.codes import Code, CodeLike, load_code
+from hwemu.codes.standards import base_graph
 from hwemu.decoders.schedule import ScheduleName
 from hwemu.design import Design
 from hwemu.errors import InputError, check_choice, check_integer, shown
@@ -20,12 +22,12 @@ from hwemu.logic.engines import open_engine
 from hwemu.simulation.checkpoint import Checkpoint
 from hwemu.simulation.cluster import Cluster
 from hwemu.simulation.dispatch import PointRun, dispatch
-from hwemu.simulation.experiment import DecoderKind, Experiment
+from hwemu.simulation.experiment import FAULT_RATES, DecoderKind, Experiment
+from hwemu.simulation.rate_matching import match_rate
 from hwemu.simulation.results import Axis, ErrorRates, Point
 from hwemu.simulation.tally import Stop, Tally
 from hwemu.simulation.workers import MAX_WORKERS, Processes, ThisProcess, Workers, cores
 
-FAULT_RATES = ("pa", "pc", "px", "pscu")
 MAX_POINTS = 1000
 
 _PROGRESS_SECONDS = 0.2
@@ -43,6 +45,14 @@ def error_rates(
     bsc: ArrayLike | None = None,
     ebn0: ArrayLike | None = None,
     snr: ArrayLike | None = None,
+    measured: MeasuredChannel | Sequence[MeasuredChannel] | None = None,
+    modulation: str = "bpsk",
+    demapper: Demapper = "exact",
+    interleave: bool | None = None,
+    message_bits: int | None = None,
+    sent_bits: int | None = None,
+    buffer_bits: int | None = None,
+    rv: int | Sequence[int] | None = None,
     vary: str | Sequence[str] = (),
     rates: ArrayLike | None = None,
     scale: float | None = None,
@@ -51,7 +61,7 @@ def error_rates(
     iterations: int = 100,
     early_stop: bool = True,
     codewords: Literal["zero", "random"] | None = None,
-    count_bits: Literal["all", "message"] = "all",
+    count_bits: Literal["all", "message"] | None = None,
     frames: int | None = None,
     frame_errors: int = 100,
     seed: int = 0,
@@ -61,7 +71,10 @@ def error_rates(
     progress: Callable[[ErrorRates], None] | None = None,
     warn: Callable[[str], None] = warnings.warn,
 ) -> ErrorRates:
-    """Simulate at each crossover probability, Eb/N0 or SNR; with `vary`, at each of the `rates` of those faults too.
+    """Simulate at each crossover probability, Eb/N0, SNR or measured channel; with `vary`, at each of the `rates` too.
+
+    Any of `message_bits`, `sent_bits`, `buffer_bits` and `rv` brings 5G's rate matching, and then message bits are
+    counted by default. A 5G code's bits are interleaved for QAM by default. Raises InputError for bad settings.
 
     A point ends at `frames` frames, or with the block that brings it to `frame_errors` (0 for no such stop). Its counts
     depend on the seed, and not on the `workers` (all cores by default), a Dask `scheduler`, or a `checkpoint`.
@@ -71,24 +84,44 @@ def error_rates(
     >>> point.frames, point.fer, round(point.ber, 1)
     (200, 1.0, 0.5)
     """
-    code, design = load_code(code), Design() if design is None else design
+    code = load_code(code)
+    design = Design() if design is None else design
     if not isinstance(design, Design):
         raise InputError(f"design must be a Design, not {shown(design)}")
-    axis, values = _channel(bsc, ebn0, snr)
+    constellation = Modulation(modulation, demapper)
+    if interleave is None:
+        interleave = constellation.dimension_bits > 1 and base_graph(code) is not None
+    matching = None
+    if any(option is not None for option in (message_bits, sent_bits, buffer_bits, rv)):
+        code, matching = match_rate(
+            code, message_bits=message_bits, sent_bits=sent_bits, buffer_bits=buffer_bits, rv=rv, warn=warn
+        )
+    bits_a_sample = code.k / (len(matching.columns) if matching else code.sent) * constellation.dimension_bits
+    axis, channels = _channels({"bsc": bsc, "ebn0": ebn0, "snr": snr, "input": measured}, bits_a_sample)
     names = tuple(check_choice("vary", name, FAULT_RATES) for name in ([vary] if isinstance(vary, str) else vary))
     designs = _designs(design, names, rates)
-    if len(values) * len(designs) > MAX_POINTS:
-        raise InputError(f"a sweep has at most {MAX_POINTS} points, not {len(values) * len(designs)}")
-    if not code.k and axis == "ebn0":
-        raise InputError("this code has no message bits, so Eb/N0 has no meaning: give the SNR")
-    offset = ebn0_offset(code.rate) if axis == "ebn0" else 0.0
-    settings: dict[str, Any] = {"scale": scale, "decoder": decoder, "schedule": schedule, "iterations": iterations}
-    settings |= {"early_stop": early_stop, "codewords": codewords, "count_bits": count_bits, "seed": seed}
+    if len(channels) * len(designs) > MAX_POINTS:
+        raise InputError(f"a sweep has at most {MAX_POINTS} points, not {len(channels) * len(designs)}")
+    settings: dict[str, Any] = {
+        "code": code,
+        "modulation": constellation,
+        "interleave": interleave,
+        "rate_matching": matching,
+        "scale": scale,
+        "decoder": decoder,
+        "schedule": schedule,
+        "iterations": iterations,
+        "early_stop": early_stop,
+        "codewords": codewords,
+        "count_bits": ("message" if matching else "all") if count_bits is None else count_bits,
+        "seed": seed,
+    }
     experiments = [
-        Experiment(code=code, design=one, channel="bsc" if axis == "bsc" else "awgn", parameter=x - offset, **settings)
+        Experiment(design=one, channel=place.channel, parameter=place.parameter, **settings)
         for one in designs
-        for x in values
+        for place in channels
     ]
+    values = [place.value for place in channels]
     stop = Stop(default_frames(code) if frames is None else frames, frame_errors)
     if workers is not None and scheduler is not None:
         raise InputError("give --workers or --scheduler, not both: a cluster has its own workers")
@@ -96,8 +129,10 @@ def error_rates(
     if codewords == "zero" and (reason := next(filter(None, (e.asymmetry for e in experiments[:: len(values)])), None)):
         warn(f"the all-zero codeword may not stand for the others, since {reason}")
 
-    store = None if checkpoint is None else Checkpoint(checkpoint, experiments, stop, warn)
-    tallies = store.resume() if store else [Tally()] * len(experiments)
+    store = None if checkpoint is None else Checkpoint(checkpoint, stop, warn)
+    if store and codewords is None:
+        experiments = store.with_saved_codewords(experiments)
+    tallies = store.resume(experiments) if store else [Tally()] * len(experiments)
     runs = [PointRun(i, experiment, stop, tally) for i, (experiment, tally) in enumerate(zip(experiments, tallies))]
     shown_at = 0.0
 
@@ -125,12 +160,27 @@ def error_rates(
     return so_far()
 
 
-def _channel(bsc: ArrayLike | None, ebn0: ArrayLike | None, snr: ArrayLike | None) -> tuple[Axis, list[float]]:
-    channels: dict[Axis, ArrayLike | None] = {"bsc": bsc, "ebn0": ebn0, "snr": snr}
-    given = [(axis, values) for axis, values in channels.items() if values is not None]
+class _Place(NamedTuple):
+    value: float
+    """On the sweep's axis."""
+    channel: AnyChannel
+    parameter: float
+
+
+def _channels(options: dict[Axis, Any], bits_a_sample: float) -> tuple[Axis, list[_Place]]:
+    given = [(axis, values) for axis, values in options.items() if values is not None]
     if len(given) != 1:
-        raise InputError("give one channel: --bsc, --ebn0 or --snr")
-    return given[0][0], _distinct(*given[0])
+        raise InputError("give one channel: --bsc, --ebn0, --snr or --input")
+    ((axis, values),) = given
+    if axis == "input":
+        listed = values if isinstance(values, list | tuple) else [values]
+        if not listed or not all(isinstance(channel, MeasuredChannel) for channel in listed):
+            raise InputError(f"measured must be a MeasuredChannel or a list of them, not {shown(values)}")
+        return axis, [_Place(channel.error_rate, channel, channel.error_rate) for channel in dict.fromkeys(listed)]
+    if axis == "ebn0" and not bits_a_sample:
+        raise InputError("this code has no message bits, so Eb/N0 has no meaning: give the SNR")
+    offset = ebn0_offset(bits_a_sample) if axis == "ebn0" else 0.0
+    return axis, [_Place(x, "bsc" if axis == "bsc" else "awgn", x - offset) for x in _distinct(axis, values)]
 
 
 def _distinct(name: str, values: ArrayLike) -> list[float]:

@@ -9,6 +9,9 @@ from hwemu.simulation.block.result import Counts
 
 MAX_FAILED = 256
 
+_DECODER_SUMS = ("frames", "bit_errors", "bit_errors_squared", "frame_errors", "undetected_errors", "iterations")
+_CHANNEL_SUMS = ("channel_bits", "channel_errors")
+
 
 @dataclass(frozen=True)
 class Stop:
@@ -56,13 +59,18 @@ class Tally:
         return dataclasses.replace(self, cut=Counts(), failed=tuple(f for f in self.failed if f[0] < self.blocks))
 
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"whole": sums(self.whole), "cut": sums(self.cut)}
+        """The channel's counts stand apart from the decoder's, so that a reader that lacks them can pass over them."""
+        parts = {"whole": self.whole, "cut": self.cut}
+        decoder = {part: _sums(counts, _DECODER_SUMS) for part, counts in parts.items()}
+        channel = {part: _sums(counts, _CHANNEL_SUMS) for part, counts in parts.items()}
+        return vars(self) | decoder | {"channel": channel}
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Self:
+        whole, cut = (Counts(**data[part], **data.get("channel", {}).get(part, {})) for part in ("whole", "cut"))
         failed = tuple((block, frame) for block, frame in data["failed"])
-        return cls(data["blocks"], Counts(**data["whole"]), Counts(**data["cut"]), failed, data["seconds"])
+        return cls(data["blocks"], whole, cut, failed, data["seconds"])
 
 
-def sums(counts: Counts) -> dict[str, int]:
-    return {name: value for name, value in vars(counts).items() if name != "failed"}
+def _sums(counts: Counts, names: tuple[str, ...]) -> dict[str, int]:
+    return {name: getattr(counts, name) for name in names}

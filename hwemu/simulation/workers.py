@@ -8,12 +8,14 @@ import queue
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any, NamedTuple, Protocol
 
-from hwemu.errors import HwemuError, ToolError
+from hwemu.errors import HwemuError, InputError, ToolError
 from hwemu.simulation.block import Counts, run_block
 from hwemu.simulation.experiment import Experiment
+from hwemu.simulation.packing import brief, pack, unpack
 
 MAX_WORKERS = 1024
 
@@ -81,11 +83,13 @@ class Processes:
 
     def __init__(self, count: int, engine: str | None) -> None:
         self.results: Results = queue.SimpleQueue()
-        self._count, self._engine = count, engine
+        self._count = count
+        self._engine = engine
         self._tasks: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
         self._threads: list[threading.Thread] = []
         self._children: list[subprocess.Popen[bytes]] = []
-        self._lock, self._closed = threading.Lock(), False
+        self._lock = threading.Lock()
+        self._closed = False
 
     def slots(self) -> int:
         return self._count
@@ -108,27 +112,16 @@ class Processes:
             thread.join()
 
     def _drive(self) -> None:
-        task, deaths = self._tasks.get(), 0
-        while task is not None:
-            try:
-                child = self._spawn()
-            except (OSError, ToolError) as error:
-                self.results.put((task, ToolError(f"cannot start a worker: {error}")))
-                return
-            assert child.stdin and child.stdout
-            with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError), child:
-                _send(child.stdin, sys.path)
-                known = None
-                while task is not None:
-                    new = None if task.experiment is known else task.experiment
-                    _send(child.stdin, (new, task.block, task.frames, self._engine))
-                    self.results.put((task, pickle.load(child.stdout)))
-                    known, deaths, task = task.experiment, 0, self._tasks.get()
-            deaths += 1
-            if task is not None and deaths == _ATTEMPTS:
-                cause = f"a worker died {deaths} times on one block (status {child.returncode})"
-                self.results.put((task, ToolError(f"{cause}; if memory is short, use fewer --workers")))
-                return
+        """Feed one worker. Every task gets an answer, if only an error, or the run would wait for it for ever."""
+        worker = _Worker(self._spawn, self._engine)
+        with contextlib.closing(worker):
+            while (task := self._tasks.get()) is not None:
+                try:
+                    self.results.put((task, worker.run(task)))
+                except HwemuError as error:
+                    self.results.put((task, error))
+                except Exception as error:
+                    self.results.put((task, ToolError(f"a worker failed: {brief(error)}")))
 
     def _spawn(self) -> subprocess.Popen[bytes]:
         with self._lock:
@@ -146,6 +139,53 @@ class Processes:
             return child
 
 
+class _Worker:
+    """One child process, which is started again if it dies."""
+
+    def __init__(self, spawn: Callable[[], subprocess.Popen[bytes]], engine: str | None) -> None:
+        self._spawn = spawn
+        self._engine = engine
+        self._child: subprocess.Popen[bytes] | None = None
+        self._known: Experiment | None = None
+
+    def run(self, task: Task) -> Counts | BaseException:
+        status = None
+        for _ in range(_ATTEMPTS):
+            try:
+                return self._ask(task)
+            except (OSError, EOFError, pickle.UnpicklingError):
+                status = self.close()
+        raise ToolError(
+            f"a worker died {_ATTEMPTS} times on one block (status {status}); if memory is short, use fewer --workers"
+        )
+
+    def close(self) -> int | None:
+        """End the child, and give its exit status."""
+        child = self._child
+        self._child = None
+        self._known = None
+        if child is None:
+            return None
+        with contextlib.suppress(OSError), child:
+            pass  # leaving this block closes the child's pipes, and waits for it
+        return child.returncode
+
+    def _ask(self, task: Task) -> Counts | BaseException:
+        is_new = self._child is None
+        try:
+            child = self._child = self._child or self._spawn()
+        except OSError as error:
+            raise ToolError(f"cannot start a worker: {error}") from None
+        assert child.stdin and child.stdout
+        if is_new:
+            _send(child.stdin, sys.path)
+        packed = None if task.experiment is self._known else pack(task.experiment)
+        _send(child.stdin, (packed, task.block, task.frames, self._engine))
+        answer: Counts | BaseException = pickle.load(child.stdout)
+        self._known = task.experiment if isinstance(answer, Counts) else None
+        return answer
+
+
 def _send(pipe: IO[bytes], message: object) -> None:
     pipe.write(pickle.dumps(message))
     pipe.flush()
@@ -156,6 +196,7 @@ def serve() -> None:
     tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def listen() -> None:
+        # The experiment is still packed here, so reading can fail only because the other process has gone.
         try:
             while True:
                 tasks.put(pickle.load(sys.stdin.buffer))
@@ -166,17 +207,20 @@ def serve() -> None:
     os.dup2(2, 1)  # a stray print must not land among the answers
     threading.Thread(target=listen, daemon=True).start()
     experiment = None
-    try:
-        while True:
-            new, block, frames, engine = tasks.get()
-            experiment = new or experiment
+    answer: Counts | BaseException
+    while True:
+        packed, block, frames, engine = tasks.get()
+        try:
+            experiment = unpack(packed) if packed else experiment
             assert experiment is not None
-            try:
-                _send(answers, run_block(experiment, block, frames, engine))
-            except (HwemuError, MemoryError) as error:
-                _send(answers, error if isinstance(error, HwemuError) else MemoryError())
-    except BrokenPipeError:
-        os._exit(0)
-    except Exception:
-        sys.excepthook(*sys.exc_info())
-        os._exit(1)  # an ordinary exit would wait for the thread that holds standard input
+            answer = run_block(experiment, block, frames, engine)
+        except MemoryError:
+            answer = MemoryError()
+        except InputError as error:
+            answer = InputError(str(error))  # a subclass might not survive pickling
+        except Exception as error:
+            answer = ToolError(str(error) if isinstance(error, HwemuError) else f"a worker failed: {brief(error)}")
+        try:
+            _send(answers, answer)
+        except OSError:
+            os._exit(0)  # an ordinary exit would wait for the thread that holds standard input

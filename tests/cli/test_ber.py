@@ -36,7 +36,16 @@ def test_the_table_json_and_csv_agree_and_say_what_was_run(saved):
         4,
     )
     for point, stored, row, line in zip(expected, result["points"], rows, outcome.out.splitlines()[-3:], strict=True):
-        for name in ("frames", "bit_errors", "frame_errors", "ber", "fer", "mean_iterations", "undetected_errors"):
+        for name in (
+            "frames",
+            "bit_errors",
+            "frame_errors",
+            "ber",
+            "fer",
+            "mean_iterations",
+            "undetected_errors",
+            "channel_ber",
+        ):
             assert getattr(point, name) == stored[name] == float(row[name])
         assert stored["ber"] == point.bit_errors / (96 * point.frames)
         assert line.split()[:3] == [f"{point.value:g}", str(point.frames), str(point.frame_errors)]
@@ -48,7 +57,7 @@ def test_a_point_without_errors_is_shown_and_drawn_as_a_bound(saved):
     bound = 1 - 0.025 ** (1 / 600)
     assert f"<{bound:.2e}" in outcome.out
     for axes in error_rate_figure([read_result(folder / "run.json")], theory=False).axes:
-        curve, bounds = axes.lines
+        curve, bounds, *_ = axes.lines
         assert not curve.get_ydata()[0] >= 0
         assert bounds.get_xydata().tolist() == [[0, pytest.approx(bound)]]
 

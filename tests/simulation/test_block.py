@@ -9,13 +9,15 @@ import pytest
 from scipy import stats
 
 from hwemu import Design, InputError
+from hwemu.channels import MeasuredChannel, Modulation
 from hwemu.codes import load_code
 from hwemu.decoders import Decoder, FloatingDecoder
 from hwemu.decoders.conventions import quantize
 from hwemu.logic.llvm import LlvmEngine
 from hwemu.simulation.block import Counts, recover_frames, run_block
-from hwemu.simulation.block.channel import mixture, symbol_law
+from hwemu.simulation.block.law import mixture, symbol_law
 from hwemu.simulation.experiment import Experiment
+from hwemu.simulation.rate_matching import match_rate
 from tests.decoders.engines import IRREGULAR, NUMPY, PLAYED, REGULAR
 
 NOISY = Design.preset("p2", self_correct=True)
@@ -23,12 +25,22 @@ UNSENT = load_code(REGULAR.matrix(), puncture=[3, 90], shorten=[0, 1, 7])
 FLOORED = Design(bits=5, zeta="keep", rounding="down", zero_sign="positive", offset=1)
 USUAL = {"code": REGULAR, "channel": "bsc", "parameter": 0.04, "iterations": 7}
 AWGN = {"channel": "awgn", "parameter": 2.5}
+MEASURED = MeasuredChannel(np.array([0, 0, 0, 0, 1, 1, 2, 4, 6, 9, 12, 15, 15, 15, 20]) / 100)
+MATCHED = dict(zip(("code", "rate_matching"), match_rate(REGULAR, message_bits=40, sent_bits=132)))
 CASES = {
     "plain": {},
     "noisy": {"design": NOISY, "codewords": "random", "iterations": 5},
     "layered": {"design": FLOORED, "code": UNSENT, "schedule": "layered", "count_bits": "message", **AWGN},
     "no early stop": {"early_stop": False, "code": IRREGULAR, "parameter": 0.2, "codewords": "random"},
     "sampled": {"design": Design(bits=10), "code": UNSENT, **AWGN},
+    "measured": {"channel": MEASURED, "code": UNSENT, "codewords": "random"},
+    "repeated QAM": {
+        **MATCHED,
+        "design": FLOORED,
+        "channel": "awgn",
+        "parameter": 5,
+        "modulation": Modulation("16qam"),
+    },
 }
 UNLIKELY = 1e-5
 
@@ -50,7 +62,8 @@ def test_counts_are_those_of_the_frames_decoded_one_by_one_with_their_noise(case
     wrong = errors > 0
     assert 0 < wrong.sum() < frames
     sums = errors, errors**2, wrong, wrong & out.converged, out.iterations
-    assert counts == Counts(frames, *(array.sum() for array in sums), tuple(np.flatnonzero(wrong)))
+    channel = frames * e.sent_bits, counts.channel_errors
+    assert counts == Counts(frames, *(array.sum() for array in sums), tuple(np.flatnonzero(wrong)), *channel)
     assert (found.bit_errors == errors).all()
     assert (found.iterations == out.iterations).all()
     assert not e.code.syndrome(found.codewords).any()
@@ -126,8 +139,8 @@ def test_channel_values_are_distributed_as_quantised_gaussian_samples(design):
 )
 def test_coins_and_exceptions_together_give_each_symbol_its_probability(point):
     e = experiment(**point)
-    law, width = symbol_law(e)
-    mixed = mixture(law, width)
+    law = symbol_law(e).probabilities
+    mixed = mixture(symbol_law(e))
     for p, share, weight in zip(law.values(), mixed.shares, mixed.weights, strict=True):
         drawn = (1 - mixed.rate) * share / 2**mixed.coins + (weight and mixed.rate * weight / sum(mixed.weights))
         assert drawn == pytest.approx(p, rel=1e-12, abs=0)
@@ -160,12 +173,21 @@ def test_a_floating_point_frame_is_recovered_with_its_ties(decoder):
         {"zeta": "normalize", "sum_overflow": "wrap"},
     ],
 )
-def test_an_asymmetric_design_gets_random_codewords(options):
-    assert experiment(design=Design(**options)).codewords == "random"
+@pytest.mark.parametrize("bits", [4, 16])
+def test_an_asymmetric_design_gets_random_codewords(options, bits):
+    assert experiment(design=Design(bits=bits, **options)).codewords == "random"
 
 
 @pytest.mark.parametrize(
-    "design", [Design(), NOISY, Design(cn="min1min2", pc=0.01, format="ones", factor=0.75)], ids=repr
+    "design",
+    [
+        Design(),
+        NOISY,
+        Design(cn="min1min2", pc=0.01, format="ones", factor=0.75),
+        Design(bits=9, offset=20, vn="subtract"),
+        Design(bits=13, pa=0.003),
+    ],
+    ids=repr,
 )
 @pytest.mark.parametrize("schedule", ["flooding", "layered"])
 def test_a_symmetric_design_fails_as_often_on_the_zero_word_as_on_others(design, schedule):
@@ -178,10 +200,16 @@ def test_a_symmetric_design_fails_as_often_on_the_zero_word_as_on_others(design,
 def test_every_option_shows_in_the_description():
     changes = {"code": UNSENT, "design": NOISY, "parameter": 0.05, "scale": 5, "decoder": "float-bp", "seed": 1}
     changes |= {"schedule": "layered", "iterations": 8, "early_stop": False, "codewords": "random"}
-    changes |= {"count_bits": "message", "channel": "awgn"}
+    changes |= {"count_bits": "message", "channel": "bsc", "modulation": Modulation("qpsk"), "interleave": True}
+    changes |= {"rate_matching": match_rate(REGULAR)[1]}
     assert set(changes) == {field.name for field in dataclasses.fields(Experiment)}
-    described = {json.dumps(experiment(**{name: value}).to_dict()) for name, value in changes.items()}
-    assert len(described | {json.dumps(experiment().to_dict())}) == len(changes) + 1
+    usual = experiment(channel="awgn")
+    described = {
+        json.dumps(dataclasses.replace(usual, **{name: value}).to_dict())
+        for name, value in changes.items()
+        if name != "channel"
+    }
+    assert len(described | {json.dumps(usual.to_dict()), json.dumps(experiment().to_dict())}) == len(changes) + 1
 
 
 @pytest.mark.parametrize(

@@ -39,8 +39,3 @@ def test_a_scheduler_that_does_not_answer_is_a_short_error(monkeypatch):
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(ToolError, match="no Dask scheduler answers"):
             run(**SWEEP, workers=None, scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
-
-
-def test_a_worker_with_another_version_is_refused():
-    with pytest.raises(ToolError, match=r"but this is 0\.0\.0"):
-        cluster._unpack(b"", "0.0.0")

@@ -1,3 +1,5 @@
+"""`hwemu ber`."""
+
 import contextlib
 import sys
 from pathlib import Path
@@ -11,8 +13,13 @@ from hwemu.cli.destinations import PICTURES, diverted
 from hwemu.cli.options import AsJson, DesignOptions, Seed, with_design
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError, check_choice, shown
+from hwemu.files import is_stream
 
-_CHANNEL, _DECODER, _RUN, _RESULTS = "Channel", "Decoder", "Running", "Results"
+_CHANNEL = "Channel"
+_MATCHING = "Rate matching, as in 5G"
+_DECODER = "Decoder"
+_RUN = "Running"
+_RESULTS = "Results"
 
 
 def _option(group: str, metavar: str | None, help: str, *names: str, **more: Any) -> Any:
@@ -33,12 +40,36 @@ def _count(text: str) -> int:
 @with_code
 def command(
     source: Annotated[
-        str | None, typer.Argument(metavar="CODE", help="A file, or regular:DV,DC,N. Leave it out to plot saved runs.")
+        str | None,
+        typer.Argument(metavar="CODE", help="A file, or a name such as nr:1,96. Leave it out to plot saved runs."),
     ] = None,
     *,
     bsc: Annotated[str | None, _option(_CHANNEL, "P|A:B:STEP", "A BSC's crossover probabilities.")] = None,
     ebn0: Annotated[str | None, _option(_CHANNEL, "DB|A:B:STEP", "AWGN, by Eb/N0.")] = None,
     snr: Annotated[str | None, _option(_CHANNEL, "DB|A:B:STEP", "AWGN, by -10 log10 of the variance.")] = None,
+    inputs: Annotated[
+        list[Path] | None,
+        _option(
+            _CHANNEL, "FILE", "A measured distribution of gamma, when bit 0 is sent. Repeat it for more.", "--input"
+        ),
+    ] = None,
+    modulation: Annotated[
+        str, _option(_CHANNEL, "NAME", "bpsk, or Gray-mapped qpsk, 16qam, 64qam or 256qam.")
+    ] = "bpsk",
+    demapper: Annotated[str, _option(_CHANNEL, "exact|max-log", "How QAM's LLRs are found.")] = "exact",
+    interleave: Annotated[
+        bool | None, _option(_CHANNEL, None, "Use 5G's bit interleaver.  [default: for QAM on a 5G code]")
+    ] = None,
+    message_bits: Annotated[
+        int | None, _option(_MATCHING, "K", "The message's length. Filler bits take the rest of the code's.")
+    ] = None,
+    sent_bits: Annotated[
+        int | None, _option(_MATCHING, "E", "Puncture or repeat bits, so that a transmission has this many.")
+    ] = None,
+    buffer_bits: Annotated[int | None, _option(_MATCHING, "NCB", "Limit the circular buffer to this length.")] = None,
+    rv: Annotated[
+        str | None, _option(_MATCHING, "V[,V...]", "The redundancy version of each transmission.  [default: 0]", "--rv")
+    ] = None,
     sweep: Annotated[
         str | None, _option(_CHANNEL, "RATE=VALUES", "Sweep a fault rate too: pa=0,1e-3 or pa,pc=1e-4:1e-2:5.")
     ] = None,
@@ -50,7 +81,10 @@ def command(
     codewords: Annotated[
         str | None, _option(_CHANNEL, "zero|random", "[default: zero, unless the design is not symmetric]")
     ] = None,
-    count_bits: Annotated[str, _option(_RUN, "all|message", "The bits whose errors count.")] = "all",
+    count_bits: Annotated[
+        str | None,
+        _option(_RUN, "all|message", "The bits whose errors count.  [default: all; message if rate-matched]"),
+    ] = None,
     frames: Annotated[
         int | None, _option(_RUN, "N", "The most frames a point.  [default: 10^7; fewer for long codes]", parser=_count)
     ] = None,
@@ -83,6 +117,7 @@ def command(
     options: DesignOptions,
 ) -> None:
     """Simulate bit and frame error rates."""
+    from hwemu.channels import MeasuredChannel
     from hwemu.cli.ber.display import Display
     from hwemu.cli.ber.files import Files
     from hwemu.simulation import error_rates
@@ -94,26 +129,54 @@ def command(
     texts = {"bsc": bsc, "ebn0": ebn0, "snr": snr}
     channels = {name: channel_values(f"--{name}", text) for name, text in texts.items() if text is not None}
     if source is None:
-        if not compare or channels or output or csv or save_failed or as_json:
+        if not compare or channels or inputs or output or csv or save_failed or as_json:
             raise InputError("give a CODE to simulate, or only --compare FILE and --plot PICTURE to plot saved runs")
         files.save_plot(files.prepare(None, []))
         return
-    if len(channels) != 1:
-        raise InputError("give one channel: --bsc, --ebn0 or --snr")
-    ((axis, values),) = channels.items()
+    if len(channels) + bool(inputs) != 1:
+        raise InputError("give one channel: --bsc, --ebn0, --snr or --input")
     vary, fault_rates = _fault_sweep(sweep, options)
     if save_failed:
         check_savable(decoder)
-    design, code = options.build(), code_options.load(source)
+        if vary and is_stream(save_failed):
+            raise InputError(f"with --sweep, each fault rate's frames need a file of their own, not {save_failed}")
+    design = options.build()
+    code = code_options.load(source)
+    measured = [MeasuredChannel.read(path, design) for path in inputs] if inputs else None
+    axis = next(iter(channels), "input")
+    on_one_channel = len(set(measured or channels[axis])) == 1
     others = files.prepare(
-        vary[0] if vary and len(set(values)) == 1 else axis, [Path(source), options.file, checkpoint]
+        vary[0] if vary and on_one_channel else axis, [Path(source), options.file, checkpoint, *(inputs or [])]
     )
 
-    settings: dict[str, Any] = {"decoder": decoder, "schedule": schedule, "iterations": iterations, "scale": scale}
-    settings |= {"early_stop": early_stop, "codewords": codewords, "count_bits": count_bits, "seed": seed}
-    settings |= {"frames": frames, "frame_errors": frame_errors, "vary": vary, "rates": fault_rates, axis: values}
-    settings |= {"workers": workers, "scheduler": scheduler, "checkpoint": checkpoint}
-    display, interrupted = Display(table=not as_json), False
+    settings: dict[str, Any] = {
+        **channels,
+        "measured": measured,
+        "modulation": modulation,
+        "demapper": demapper,
+        "interleave": interleave,
+        "message_bits": message_bits,
+        "sent_bits": sent_bits,
+        "buffer_bits": buffer_bits,
+        "rv": _versions(rv),
+        "vary": vary,
+        "rates": fault_rates,
+        "scale": scale,
+        "decoder": decoder,
+        "schedule": schedule,
+        "iterations": iterations,
+        "early_stop": early_stop,
+        "codewords": codewords,
+        "count_bits": count_bits,
+        "frames": frames,
+        "frame_errors": frame_errors,
+        "seed": seed,
+        "workers": workers,
+        "scheduler": scheduler,
+        "checkpoint": checkpoint,
+    }
+    display = Display(table=not as_json)
+    interrupted = False
     try:
         error_rates(code, design, **settings, progress=display.show, warn=_warn)
     except KeyboardInterrupt:
@@ -137,11 +200,18 @@ def _warn(text: str) -> None:
     print(f"warning: {text}", file=sys.stderr)
 
 
+def _versions(text: str | None) -> list[int] | None:
+    try:
+        return None if text is None else [int(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"--rv takes redundancy versions from 0 to 3, such as 0 or 0,2, not {shown(text)}") from None
+
+
 def _fault_sweep(text: str | None, options: DesignOptions) -> tuple[list[str], list[float] | None]:
     if text is None:
         return [], None
     from hwemu.faults.sweep import sweep_points
-    from hwemu.simulation.sweep import FAULT_RATES
+    from hwemu.simulation.experiment import FAULT_RATES
 
     given, _, values = text.partition("=")
     names = [check_choice("the rate to sweep", name.strip(), FAULT_RATES) for name in given.split(",")]

@@ -16,7 +16,9 @@ _MOST_LIVE = 8
 class Display:
     def __init__(self, table: bool) -> None:
         self.latest: ErrorRates | None = None
-        self._table, self._printed, self._live = table, 0, None
+        self._table = table
+        self._printed = 0
+        self._live = None
         if sys.stderr.isatty():
             from rich.console import Console
             from rich.live import Live

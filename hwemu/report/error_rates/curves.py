@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
+from hwemu.channels import Modulation
 from hwemu.channels.distributions import Floats
 from hwemu.channels.parameters import Channel, ebn0_offset
 from hwemu.density import Ensemble, error_limits, threshold
@@ -14,13 +15,27 @@ from hwemu.errors import InputError, check_choice, check_probability, check_real
 from hwemu.files import StrPath
 from hwemu.injection_table import InjectionTable
 from hwemu.simulation.checkpoint import read_stored
-from hwemu.simulation.results import FORMAT, FORMAT_VERSION
+from hwemu.simulation.results import FORMAT, FORMAT_VERSION, Axis
 
 Result = Mapping[str, Any]
 """What `ErrorRates.to_dict()` gives."""
 
+LINK_SETTINGS = ("modulation", "demapper", "interleave", "message_bits", "sent_bits", "buffer_bits", "rv")
+"""A result has these only where they apply."""
+
 _RATES = ("ber", "ber_low", "ber_high", "fer", "fer_low", "fer_high")
 _SETTINGS = ("decoder", "schedule", "scale", "iterations", "early_stop", "count_bits")
+_USUAL = {
+    "modulation": "bpsk",
+    "demapper": "exact",
+    "interleave": False,
+    "rv": "0",
+    "decoder": "fixed",
+    "schedule": "flooding",
+    "iterations": 100,
+    "early_stop": True,
+    "count_bits": "all",
+}
 _TOLERANCE = {"bsc": 1e-4, "awgn": 0.005}
 _THEORY_ITERATIONS = 1000
 
@@ -29,11 +44,12 @@ _THEORY_ITERATIONS = 1000
 class Curve:
     result: Result
     axis: str
-    """`bsc`, `ebn0`, `snr`, or the fault rate that is swept on one channel."""
+    """`bsc`, `ebn0`, `snr`, `input`, or the fault rate that is swept on one channel."""
     points: list[dict[str, Any]]
 
     def column(self, name: str) -> Floats:
-        return np.array([point[name] for point in self.points], float)
+        """NaN where a point lacks the figure."""
+        return np.array([point.get(name) for point in self.points], float)
 
     def design(self, point: Mapping[str, Any]) -> Design:
         return Design.from_dict(self.result["design"]).replace(**{name: point[name] for name in self.result["vary"]})
@@ -45,8 +61,11 @@ class Curve:
     @property
     def traits(self) -> dict[str, Any]:
         """What might tell it from another curve."""
-        result, first = self.result, self.points[0]
-        traits = {"code": result["code"]["name"], **{name: result[name] for name in _SETTINGS}}
+        result = self.result
+        first = self.points[0]
+        traits = {"code": result["code"]["name"], **_link_traits(result), **{name: result[name] for name in _SETTINGS}}
+        if result["axis"] == "input":
+            del traits["scale"]
         traits |= design_traits(self.design(first)) | {name: first[name] for name in result["vary"]}
         if self.is_over_faults:
             return {k: v for k, v in traits.items() if k not in result["vary"]} | {
@@ -55,16 +74,27 @@ class Curve:
         return traits
 
 
+def _link_traits(result: Result) -> dict[str, Any]:
+    traits = {"modulation": result.get("modulation", "bpsk"), "demapper": result.get("demapper", "exact")}
+    traits["interleave"] = result.get("interleave", False)
+    if "sent_bits" in result:
+        traits |= {"K": result["message_bits"], "E": result["sent_bits"], "Ncb": result["buffer_bits"]}
+        traits["rv"] = ",".join(map(str, result["rv"]))
+    return traits
+
+
 def read_result(path: StrPath) -> Result:
     """What `hwemu ber -o` or `--json` wrote."""
     result = read_stored(path, FORMAT, FORMAT_VERSION)
     try:
-        check_choice("axis", result["axis"], ("bsc", "ebn0", "snr"))
+        check_choice("axis", result["axis"], get_args(Axis))
         if not result["points"]:
             raise InputError("it has no points")
         for point in result["points"]:
             for name in (*_RATES, *result["vary"]):
                 check_probability(name, point[name])
+            if point.get("channel_ber") is not None:
+                check_probability("channel_ber", point["channel_ber"])
             check_real(result["axis"], point[result["axis"]])
         labels_of(curves_of([result]))
     except InputError as error:
@@ -102,11 +132,10 @@ def curves_of(results: Sequence[Result]) -> list[Curve]:
 
 def labels_of(curves: Sequence[Curve]) -> tuple[str, list[str]]:
     """What all the curves share, and what tells each from the others."""
-    usual = {"decoder": "fixed", "schedule": "flooding", "iterations": 100, "early_stop": True, "count_bits": "all"}
     traits = [curve.traits for curve in curves]
     shared = {name: value for name, value in traits[0].items() if all(t.get(name) == value for t in traits)}
     own = [words({name: value for name, value in t.items() if name not in shared}) for t in traits]
-    return words({name: value for name, value in shared.items() if usual.get(name) != value}), own
+    return words({name: value for name, value in shared.items() if _USUAL.get(name) != value}), own
 
 
 def design_traits(design: Design) -> dict[str, Any]:
@@ -121,7 +150,7 @@ def design_traits(design: Design) -> dict[str, Any]:
 
 def words(traits: Mapping[str, Any]) -> str:
     def word(name: str, value: Any) -> str:
-        if name in ("code", "decoder", "schedule", "preset"):
+        if name in ("code", "modulation", "decoder", "schedule", "preset"):
             return str(value)
         if isinstance(value, bool):
             return f"{'no ' * (not value)}{name.replace('_', '-')}"
@@ -144,9 +173,16 @@ class Theory:
 
 def theory_of(curve: Curve) -> Theory:
     """Raises InputError, with the reason, where density evolution does not apply."""
-    result, x = curve.result, curve.column(curve.axis)
+    result = curve.result
+    x = curve.column(curve.axis)
     if result["decoder"] != "fixed" or result["schedule"] != "flooding":
         raise InputError("density evolution covers only the fixed-point decoder with the flooding schedule")
+    if result["axis"] == "input":
+        raise InputError("each measured channel has a threshold of its own, which `hwemu threshold --input` finds")
+    code = result["code"]
+    repeats = result.get("sent_bits", 0) * len(result.get("rv", ())) > code["n"] - code["punctured"] - code["shortened"]
+    if repeats or Modulation(result.get("modulation", "bpsk")).dimension_bits > 1:
+        raise InputError("density evolution does not cover QAM or repeated bits")
     channel: Channel = "bsc" if result["axis"] == "bsc" else "awgn"
     ensemble = _ensemble(result)
     given: dict[str, Any] = {"scale": result["scale"], "ensemble": ensemble, "iterations": _THEORY_ITERATIONS}

@@ -14,7 +14,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_AXES = {"bsc": "crossover probability", "ebn0": "$E_b/N_0$ (dB)", "snr": r"SNR, $-10\,\log_{10}\sigma^2$ (dB)"}
+_AXES = {
+    "bsc": "crossover probability",
+    "ebn0": "$E_b/N_0$ (dB)",
+    "snr": r"SNR, $-10\,\log_{10}\sigma^2$ (dB)",
+    "input": "raw error rate of the measured input",
+}
+_RAW: dict[str, Any] = {"linestyle": "-.", "linewidth": 0.8}
 _BOUND: dict[str, Any] = {"linestyle": "none", "marker": "$\\downarrow$", "markersize": 8}
 _THRESHOLD: dict[str, Any] = {"linestyle": "--", "linewidth": 1}
 _FLOOR: dict[str, Any] = {"linestyle": ":", "linewidth": 1.4}
@@ -44,7 +50,9 @@ def error_rate_figure(
 
     with paper_figure(9.0, 4.3 + 0.2 * (len(curves) // 2)) as figure:
         panels = dict(zip(("ber", "fer"), figure.subplots(1, 2, sharex=True)))
-        handles, floors, keys = [], [], dict[str, dict[str, Any]]()
+        handles = []
+        floors = []
+        keys: dict[str, dict[str, Any]] = {}
         for i, (curve, label) in enumerate(zip(curves, labels)):
             style = line_style(i)
             for name, axes in panels.items():
@@ -53,6 +61,8 @@ def error_rate_figure(
                 label or ("simulated" if len(curves) == 1 else f"run {i + 1}"), 60, break_on_hyphens=False
             )
             handles.append(Line2D([], [], label="\n".join(map(literal, label.split("\n"))), **style))
+            if _draw_raw(panels["ber"], curve, style["color"]):
+                keys["the channel, before decoding"] = _RAW
             if not curve.column("fer").all():
                 keys["no errors: 95% upper bound"] = _BOUND
             if (found := theories.get(i)) and found.threshold is not None:
@@ -91,6 +101,16 @@ def _draw(axes: "Axes", curve: Curve, name: str, style: dict[str, Any]) -> None:
     axes.plot(x, np.where(seen, rate, np.nan), **style)
     axes.vlines(x[seen], low[seen], high[seen], color=style["color"], linewidth=0.9)
     axes.plot(x[~seen], high[~seen], color=style["color"], **_BOUND)
+
+
+def _draw_raw(axes: "Axes", curve: Curve, color: str) -> bool:
+    """The channel's own error rate, at the points that have one. Returns whether any has."""
+    raw = curve.column("channel_ber")
+    seen = raw > 0
+    if seen.any():
+        marker = "x" if seen.sum() == 1 else None
+        axes.plot(curve.column(curve.axis)[seen], raw[seen], color=color, marker=marker, **_RAW)
+    return bool(seen.any())
 
 
 def _label_axes(axes: "Axes", curves: Sequence[Curve], name: str, floor: float) -> None:

@@ -23,10 +23,14 @@ class Counts:
     iterations: int = 0
     failed: tuple[int, ...] = ()
     """The numbers of the wrong frames within their block."""
+    channel_bits: int = 0
+    """The bits sent. Frames from a checkpoint that did not count the channel's errors are left out."""
+    channel_errors: int = 0
+    """Those of them that arrived wrong."""
 
     @classmethod
-    def of(cls, bit_errors: Array, converged: Array, iterations: int) -> Self:
-        """From an entry for each frame, and the iterations of them all."""
+    def of(cls, bit_errors: Array, converged: Array, iterations: int, channel_bits: int, channel_errors: int) -> Self:
+        """From an entry for each frame, and sums over them all."""
         failed = np.flatnonzero(bit_errors)
         errors = bit_errors[failed]
         return cls(
@@ -37,6 +41,8 @@ class Counts:
             undetected_errors=int(converged[failed].sum()),
             iterations=iterations,
             failed=tuple(failed.tolist()),
+            channel_bits=channel_bits,
+            channel_errors=channel_errors,
         )
 
     def __add__(self, other: "Counts") -> "Counts":

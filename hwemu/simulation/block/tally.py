@@ -1,12 +1,12 @@
 """Counts each lane's wrong bits on planes, a few columns at a time."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from hwemu.decoders.machine import Place, Region, Sweep
-from hwemu.logic.bits import ZERO, Bit, Bus, any_of, mux
+from hwemu.logic.bits import ZERO, Bit, Bus, any_of, mux, padded
 from hwemu.logic.planes import Array
 
 WRONG = Region("wrong", 1, 1)
@@ -34,18 +34,26 @@ def tally_sweeps(columns: Array, bits: Region, codeword: Region | None) -> Itera
 
 
 def _tally(data: Mapping[str, Bus], noise: object) -> dict[str, Bus]:
-    """How many of some decisions differ from the codeword, by full adders."""
-    bits = deque(
-        bus[0] ^ data.get(name.replace("bit", "sent"), [ZERO])[0] for name, bus in data.items() if "bit" in name
-    )
-    count = []
-    for _ in range(_WIDTH):
-        carries = deque[Bit]()
-        while len(bits) > 1:
-            x, y, z = bits.popleft(), bits.popleft(), bits.popleft() if bits else ZERO
-            half = x ^ y
-            bits.appendleft(half ^ z)
-            carries.append(mux(half, z, x))
-        count.append(bits[0] if bits else ZERO)
-        bits = carries
+    """How many of some decisions differ from the codeword."""
+    decisions = {name: bus[0] for name, bus in data.items() if name.startswith("bit")}
+    wrong = [bit ^ data.get(name.replace("bit", "sent"), [ZERO])[0] for name, bit in decisions.items()]
+    count = padded(count_ones(wrong), _WIDTH)
     return {"count": count, "wrong": [any_of(count)]}
+
+
+def count_ones(bits: Sequence[Bit]) -> Bus:
+    """By full adders: the bits of each weight are added down to one, and their carries have the next weight."""
+    column = deque(bits)
+    count = []
+    while column:
+        carries = deque[Bit]()
+        while len(column) > 1:
+            x = column.popleft()
+            y = column.popleft()
+            z = column.popleft() if column else ZERO
+            half = x ^ y
+            column.appendleft(half ^ z)
+            carries.append(mux(half, z, x))
+        count.append(column[0])
+        column = carries
+    return count
