@@ -14,11 +14,22 @@ if TYPE_CHECKING:
 FRAMES_HELP = "Frames: text, CSV, .npy, a memory image (.mem, .coe, .mif), or raw numbers with --dtype."
 
 _FLAGS = {
-    "input": Flag(str, "samples|llr|quantized|bits", "[default: quantized for whole numbers, otherwise samples]"),
+    "input": Flag(
+        str, "samples|llr|quantized|bits|probabilities", "[default: quantized for whole numbers, otherwise samples]"
+    ),
     "scale": Flag(float, "MU", "Multiplies the input.  [default at 4 bits: 5.5; bits 6; llr 1]"),
     "negate": Flag(bool, None, "A positive value means bit 1."),
     "radix": Flag(str, "signed|unsigned|hex|binary", "How quantized values are written."),
     "layout": Flag(str, "rows|columns|stream", "Where a frame is.  [default: rows; stream for a single column]"),
+    "dtype": Flag(str, "TYPE", "The file holds raw numbers of this type, such as int8, float32 or int16be."),
+    "packed": Flag(str, "low-first|high-first", "A word holds several values. The first is in these bits."),
+    "value_bits": Flag(int, "N", "The bits of a value that is written as a pattern.  [default: the design's]"),
+    "lane_bits": Flag(int, "N", "The bits that each value takes in a packed word.  [default: --value-bits]"),
+    "per_word": Flag(int, "N", "The values in a packed word.  [default: as many as fit]"),
+    "frame_length": Flag(int, "N", "The values in a frame, if the code has bits that are not sent."),
+    "column": Flag(str, "NAME", "The column that has the values, or y for y0, y1 and so on."),
+    "labels": Flag(str, "none|row|column|both", "Whether the first row or column only numbers the others."),
+    "decimal_comma": Flag(bool, None, "0,5 is one value."),
 }
 
 

@@ -64,7 +64,7 @@ def _head(text: Iterable[Line]) -> list[Line]:
     head, size, rows = [], 0, 0
     for number, line in itertools.islice(text, _SEARCHED):
         if line.strip():
-            head.append((number, line))
+            head.append((number, lines.without_remark(line)))
             size += len(line)
             rows += bool(_numeric(line[:400])) or sum(lines.is_number(v) for _, v in lines.pairs(line[:400])) > 2
             if rows >= _ENOUGH_ROWS or (rows > 2 and size > 1 << 17) or size > 1 << 25:
@@ -184,6 +184,11 @@ def _headless(file: str, head: Sequence[Line], columns: Sequence[str] | None) ->
     above = header_names(head[place - 1][1], separator) if place else []
     names = columns or (above[:count] if _filled(above) == count else [""] * count)
     # Rows of hexadecimal letters alone may come before the first that has a digit.
-    while place and _numeric(head[place - 1][1]) == count and not re.search(r"(?i)[xzuw]", head[place - 1][1]):
-        place -= 1
+    for earlier in reversed(range(place)):
+        line = head[earlier][1]
+        if lines.is_comment(line) and not prefixed:
+            continue
+        if _numeric(line) != count or re.search(r"(?i)[xzuw]", line):
+            break
+        place = earlier
     return Layout(tuple(names), separator, head[place][0], sample, prefixed)

@@ -23,6 +23,7 @@ PUNCTUATION = ",;|:=>"
 _ARROW = re.compile(r"-+>")
 _TO_BLANKS = str.maketrans(PUNCTUATION, " " * len(PUNCTUATION))
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A|#+\s*[,;])|//|%|--\s)")
+_REMARK = re.compile(r"(\s# |(?<!:)//).*")
 _TOKEN_END = re.compile(r"[\s,;|]+|(?<=[a-z]{2}[a-z.])(?=-?\d+(?:[\s,;|]|$))")  # a row may be glued to chatter
 _NO_VALUE = re.compile(r"(?i)-|-?nan|n/?a|null|none|true|false|#.*[!?]|#n/a")
 _VALUE_START = re.compile(r"(?![\d.]+([munpf]?s\b|%)|\d+[-/]\d+[-/]\d)[-+]?\d")
@@ -53,6 +54,11 @@ def pairs(line: str) -> list[tuple[str, str]]:
 
 def is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line))
+
+
+def without_remark(line: str) -> str:
+    """A row without the comment at its end."""
+    return line if '"' in line or is_comment(line) else _REMARK.sub("", line)
 
 
 def is_number(cell: str) -> bool:

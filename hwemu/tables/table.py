@@ -1,8 +1,9 @@
 """`Table`: the columns of a file, and its rows in blocks."""
 
+import itertools
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from hwemu.tables.names import column_key
 from hwemu.tables.numbers import real_number, whole_number
 from hwemu.tables.text import TextFile
 
-_LONGEST_CELL = 1024
+_LONGEST_CELL = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Rows:
     """The line of each row, from 1."""
     cells: Array
     """Bytes without padding or quotes, with a row for each row and a column for each name."""
+    label: str = "line"
+    """What `lines` counts: a waveform has times."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -38,13 +41,13 @@ class Rows:
         """For example `log.csv, line 7: alpha2 is '9', <problem>`."""
         cell = self.cells[row, column].decode(errors="replace")
         told = f"is {shown(cell)}, {problem}" if cell else "is empty"
-        return InputError(f"{self.file}, line {self.lines[row]}: {self.names[column]} {told}")
+        return InputError(f"{self.file}, {self.label} {self.lines[row]}: {self.names[column]} {told}")
 
     def only(self, columns: Sequence[int]) -> "Rows":
         """Some of the columns, by their places in this block."""
         if list(columns) == list(range(len(self.names))):
             return self
-        return Rows(self.file, [self.names[i] for i in columns], self.lines, self.cells.take(columns, axis=1))
+        return replace(self, names=[self.names[i] for i in columns], cells=self.cells.take(columns, axis=1))
 
     def distinct(self) -> tuple[list[str], Array]:
         """The different cells, and for each cell its index among them."""
@@ -76,40 +79,90 @@ def _integer(cell: str) -> int | None:
     return -number.magnitude if number.minus else number.magnitude
 
 
+@dataclass
+class _Lines:
+    """A count of some lines, with the first of them."""
+
+    count: int = 0
+    first: str = ""
+
+    def add(self, number: int, line: str) -> None:
+        self.count += 1
+        self.first = self.first or f"line {number}: {shown(line.strip())}"
+
+    def told(self, what: str, remedy: str = "") -> str:
+        """A sentence on what was done with the lines, or nothing if there are none."""
+        return f"{self.count} line{'s' * (self.count > 1)} {what}, from {self.first}{remedy}" if self.count else ""
+
+
 class Table:
     """A table in a text file, among titles and a simulator's chatter.
 
     The header is the line with the most names whose `column_key` is `known`. Rows of `name=value` need no header.
     Without `known`, or with `columns`, the table starts at the first line of numbers. Lines in which the regular
-    expression `ignore` is found are skipped. `remedy` says how to have a line skipped that is taken for a damaged row.
+    expression `ignore` is found are skipped, and so are the first `after` lines. `remedy` says how to have a line
+    skipped that is taken for a damaged row.
+
+    A comment may hold a whole row. With `transcript`, a row after `#` is read, since a simulator's transcript puts that
+    before each line. Any other is skipped. `notes` tells of both.
     """
 
     def __init__(
         self,
-        path: StrPath,
+        path: StrPath | TextFile,
         known: Known | None = None,
         *,
         columns: Sequence[str] | None = None,
         ignore: str | None = None,
         remedy: str = "remove it",
+        transcript: bool = False,
+        after: int = 0,
     ) -> None:
-        self._text, self.file, self._remedy = TextFile(path), str(path), f"; if it is a message, {remedy}"
+        self._text = path if isinstance(path, TextFile) else TextFile(path)
+        self.file = self._text.name
+        self._known = known
+        self._remedy = f"; if it is a message, {remedy}"
+        self._transcript = transcript
         try:
             self._ignore = None if ignore is None else re.compile(ignore)
         except re.error as error:
             raise InputError(
                 f"ignore must be a regular expression, but {shown(ignore)} has this fault: {error}"
             ) from None
-        heeded = (line for line in self._text.lines() if not (self._ignore and self._ignore.search(line[1])))
+        heeded = (
+            line
+            for line in itertools.islice(self._text.lines(), after, None)
+            if not (self._ignore and self._ignore.search(line[1]))
+        )
         self._layout = find_layout(self.file, heeded, known, columns)
         self.names = self._layout.names
         """The columns as the file names them. A name may be empty."""
         self.keys = tuple(map(column_key, self.names))
-        self.skipped = 0
-        """How many lines of chatter the last reading has passed over, below the header."""
-        self.first_skipped = ""
-        """The first of them, with its number."""
+        self.first_line = self._layout.start
+        """The first line that may hold a row."""
+        self._start_reading()
+
+    def _start_reading(self) -> None:
+        self._chatter = _Lines()
+        self._rows_in_comments = _Lines()
+        self._rows_in_transcript = _Lines()
         self._doubtful: tuple[int, InputError] | None = None
+
+    @property
+    def skipped(self) -> int:
+        """How many lines of chatter the last reading has passed over, below the header."""
+        return self._chatter.count
+
+    def notes(self) -> list[str]:
+        """What the last reading has skipped, or has read in spite of a doubt."""
+        notes = [
+            self._chatter.told("of other text skipped among the rows"),
+            self._rows_in_comments.told("with a row's numbers skipped for being commented out"),
+            self._rows_in_transcript.told(
+                "read as a transcript's, without the prefix", "; if a # marks a comment, give --ignore '^#'"
+            ),
+        ]
+        return [note for note in notes if note]
 
     def rows(self, columns: Sequence[int] | None = None, text: Collection[int] = ()) -> Iterator[Rows]:
         """These columns, by default all, in blocks that are never empty. Those in `text` need not hold numbers.
@@ -123,9 +176,10 @@ class Table:
         count, places, labels = self._plain_row(wanted)
         free = [k for k, i in enumerate(wanted) if i in text]
         lead = [token for token in lines.split(layout.sample, BLANK) if token][: min(numeric, default=0)]
-        self.skipped, self.first_skipped, self._doubtful, found = 0, "", None, False
+        self._start_reading()
+        found = False
         for first, raw in self._text.blocks():
-            block = self._tidied(raw)
+            block = self._tidied(first, raw, numeric)
             ends, plain, cells = cut(block, layout.separator, count, places, free, labels)
             if first < layout.start:
                 plain, cells = plain[plain >= layout.start - first], cells[plain >= layout.start - first]
@@ -164,18 +218,45 @@ class Table:
             return len(wanted), list(range(len(wanted))), {0: b"="}  # no row is plain, for no cell is ever "="
         return len(cells), [place + 1 for place in places], {place: cells[place].encode() for place in places}
 
-    def _tidied(self, block: bytes) -> bytes:
+    def _tidied(self, first: int, block: bytes, numeric: Sequence[int]) -> bytes:
         layout = self._layout
         if self._ignore:
             kept = ("" if self._ignore.search(line) else line for line in block.decode().split("\n"))
             block = "\n".join(kept).encode()
         if layout.prefixed or (layout.paired and PREFIX.match(layout.sample)):
             block = PREFIX.sub("", block.decode()).encode()
+        if b"#" in block or b"/" in block or b"%" in block or b"note):" in block:
+            numbered = enumerate(block.decode().split("\n"), first)
+            block = "\n".join(self._uncommented(number, line, numeric) for number, line in numbered).encode()
         if layout.separator == BLANK and TIME_UNIT.search(layout.sample):
             block = TIME_UNIT.sub("", block.decode()).encode()
-        if b"#" in block or b"/" in block or b"%" in block:
-            block = re.sub(rb"(?m)^ *(#[ \d-]|//|%).*", b"", block)
         return block
+
+    def _uncommented(self, number: int, line: str, numeric: Sequence[int]) -> str:
+        """A line as it is to be read: nothing for a comment, and a transcript's row without its prefix."""
+        prefix = PREFIX.match(line)
+        comment = lines.is_comment(line)
+        if not comment and not (prefix and "note):" in prefix[0]):
+            return line
+        body = line[prefix.end() :] if prefix else line.lstrip().removeprefix("--").lstrip("/%")
+        if not self._is_whole_row(body, numeric):
+            return "" if comment else line
+        if prefix and (self._transcript or not comment) and number >= self._layout.start:
+            self._rows_in_transcript.add(number, line)
+            return body
+        self._rows_in_comments.add(number, line)
+        return ""
+
+    def _is_whole_row(self, text: str, numeric: Sequence[int]) -> bool:
+        if lines.is_comment(text) or not re.search(r"\d", text):
+            return False
+        if self._layout.paired:
+            found = {column_key(name) for name, value in lines.pairs(text) if lines.is_number(value)}
+            return all(self.keys[i] in found for i in numeric)
+        cells = lines.split(lines.without_remark(text), self._layout.separator)
+        while len(cells) > len(self.names) and not cells[-1]:
+            cells.pop()
+        return len(cells) == len(self.names) and all(lines.is_number(cells[i]) for i in numeric)
 
     def _row(
         self, number: int, line: str, wanted: Sequence[int], numeric: Sequence[int], lead: Sequence[str]
@@ -184,6 +265,8 @@ class Table:
         if not line.strip(' \t,;|"') or lines.is_comment(line):
             return None
         where = f"{self.file}, line {number}"
+        if not self._layout.paired:
+            line = lines.without_remark(line)
         cells = self._paired(where, line, wanted) if self._layout.paired else self._columns(where, line, numeric)
         if cells is None:
             self._skip(number, line, lead)
@@ -193,8 +276,7 @@ class Table:
         return [cells[i].encode() for i in wanted]
 
     def _skip(self, number: int, line: str, lead: Sequence[str]) -> None:
-        self.skipped += 1
-        self.first_skipped = self.first_skipped or f"line {number}: {shown(line.strip())}"
+        self._chatter.add(number, line)
         if self._layout.paired:
             lead = []
         if lines.begins_as_row(line, self._layout.separator, lead):
@@ -207,13 +289,13 @@ class Table:
         separator, count = self._layout.separator, len(self.names)
         worded = not line.lstrip(' \t"-')[:1].isdigit()
         keys = tuple(map(column_key, header_names(line, separator))) if worded else ()
-        if count > 1 and all(self.keys[i] and self.keys[i] in keys for i in numeric) and len(keys) == count:
+        if count > 1 and numeric and all(self.keys[i] and self.keys[i] in keys for i in numeric) and len(keys) == count:
             if any(keys[i] != self.keys[i] for i in numeric):
                 raise InputError(f"{where}: a second header has the columns in another order")
             return None
         if not lines.is_row(line, separator, count, numeric):
             return None
-        cells = lines.split(line if '"' in line else re.sub(r"\s(# |//).*", "", line), separator)
+        cells = lines.split(line, separator)
         while len(cells) > count and not cells[-1]:
             cells.pop()
         needed = max((i + 1 for i, name in enumerate(self.names) if name or i in numeric), default=count)
@@ -232,6 +314,9 @@ class Table:
             raise InputError(f"{where}: the row has {self.names[twice[0]]} twice")
         missing = [i for i in wanted if self.keys[i] not in found]
         if not missing:
+            for key in found.keys() - self.keys:
+                if self._known and self._known(key) and key.rstrip("0123456789") + "0" in self.keys:
+                    raise InputError(f"{where}: the row has a value for {key}, which the first rows lack")
             return [found.get(key, "") for key in self.keys]
         begun, whole = (re.sub(r"[-\d\s]+", "", PREFIX.sub("", text)) for text in (line, self._layout.sample))
         cut_short = bool(begun) and whole.startswith(begun)

@@ -62,6 +62,7 @@ class Log:
                 columns=columns,
                 ignore=ignore,
                 remedy="skip it with --ignore REGEX",
+                transcript=True,
             )
         except NoHeader as error:
             raise InputError(_no_header(str(path), unit, error.seen)) from None
@@ -159,14 +160,13 @@ class Log:
         others = self._others({self.column(name) for name in (*inputs, *outputs)})
         absent = [name for name in unit.outputs if name not in outputs]
         quiet = [name for name in unit.inputs if name not in inputs]
-        skipped, first = self.table.skipped, self.table.first_skipped
         notes = [
             self.reading in _READINGS and f"numbers without a prefix are read as {_READINGS[self.reading]}",
             self._from_one and "the log numbers its edges from 1, and this report from 0",
             others and f"columns left out: {_listed(others)}",
             absent and f"outputs that the log lacks: {_listed(absent)}",
             quiet and f"noise ports that the log lacks, taken as quiet: {_listed(quiet)}",
-            skipped and f"{skipped} line{'s' * (skipped > 1)} of other text skipped among the rows, from {first}",
+            *self.table.notes(),
         ]
         return [note for note in notes if isinstance(note, str)]
 

@@ -19,7 +19,7 @@ def read_coe(file: str, text: str) -> MemoryImage:
     keyword = ""
     vectors = 0
     last = ""  # what the vector ends in so far: a comma, a semicolon, or neither
-    notes = []
+    notes: list[str] = []
     for number, line in enumerate(io.StringIO(text), 1):
         if line.strip() == ";" and contents.address:
             last = ";"

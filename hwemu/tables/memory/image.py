@@ -17,8 +17,7 @@ from hwemu.tables.table import Rows
 MOST_WORDS = 1 << 24
 MOST_DIGITS = 1 << 18
 """In one word."""
-_MOST_BYTES = 1 << 28
-"""Of all the words, if each were as long as the longest."""
+_MOST_BYTES = 1 << 30
 BASE_NAMES = {2: "binary", 8: "octal", 10: "decimal", 16: "hex"}
 
 
@@ -86,6 +85,12 @@ class MemoryImage:
         return np.asarray(numbers[index[:, 0]])
 
 
+def check_room(file: str, count: int, longest: int) -> None:
+    """Refuse words that would take too much memory as an array, in which each is as long as the longest."""
+    if longest > MOST_DIGITS or longest * count > _MOST_BYTES:
+        raise InputError(f"{file} is past the limit on size: it has {count} words of up to {longest} digits")
+
+
 def without_comments(file: str, text: str, comment: re.Pattern[str]) -> str:
     """The text with the same lines. The pattern's group `open` matches the start of a comment that never ends."""
 
@@ -147,9 +152,7 @@ class Contents:
     def image(self, base: int | None, width: int | None, notes: Iterable[str] = ()) -> MemoryImage:
         if not self._words:
             raise InputError(f"{self.file} has no words")
-        longest = max(map(len, self._words))
-        if longest > MOST_DIGITS or longest * len(self._words) > _MOST_BYTES:
-            raise InputError(f"{self.file} is past the limit on size: {len(self._words)} words of {longest} digits")
+        check_room(self.file, len(self._words), max(map(len, self._words)))
         lines = np.array(self._lines)
         addresses, from_end = np.unique(np.array(self._addresses)[::-1], return_index=True)
         kept = len(lines) - 1 - from_end

@@ -3,11 +3,13 @@
 import io
 import re
 
-from hwemu.errors import shown
+from hwemu.errors import InputError, shown
 from hwemu.tables.memory.image import Contents, MemoryImage, without_comments
 
 _COMMENT = re.compile(r"//.*|#.*|--.*|(?s:/\*.*?\*/)|(?P<open>/\*)")
-_WORDS = re.compile(r"(?i)[-+0-9a-fxz?_'hso\s]*")
+_WORD = re.compile(r"(?i)[-+]?(\d*'s?[bodh]|0o)?[0-9a-fxz?][0-9a-fxz?_]*")
+_PLAIN_WORDS = re.compile(r"[0-9a-fA-F\s]*")
+_LABEL = re.compile(r"\s*[0-9a-fA-F]+\s*:")
 _ADDRESS = re.compile(r"@(\S*)")
 # Questa's `mem save`, Lattice's .mem and Gowin's .mi state these in comments.
 _DATA_RADIX = re.compile(r"(?im)(?:^//.* dataradix|^#(?:file_)?format)=(?:addr)?([hbdu])")
@@ -17,11 +19,15 @@ _BASES = {"h": 16, "b": 2, "d": 10, "u": 10}
 _HEADER = 4096
 
 
+class ForeignText(InputError):
+    """The file has text that `$readmemh` would not take, so it may be of another kind."""
+
+
 def read_readmem(file: str, text: str) -> MemoryImage:
     contents = Contents(file)
     labels = _stated_base(_ADDRESS_RADIX, text) or 16
     for number, line in enumerate(io.StringIO(without_comments(file, text, _COMMENT)), 1):
-        if ":" in line:
+        if _LABEL.match(line):
             _labelled(contents, number, line, labels)
         elif "@" in line:
             before, *parts = _ADDRESS.split(line)
@@ -53,7 +59,7 @@ def _labelled(contents: Contents, number: int, line: str, base: int) -> None:
 
 
 def _words(contents: Contents, number: int, text: str) -> list[str]:
-    if not _WORDS.fullmatch(text):
-        odd = next(word for word in text.split() if not _WORDS.fullmatch(word))
-        raise contents.error(number, f"{shown(odd)} is not a word, an @address or a comment")
-    return text.split()
+    words = text.split()
+    if not _PLAIN_WORDS.fullmatch(text) and (odd := next((word for word in words if not _WORD.fullmatch(word)), "")):
+        raise ForeignText(f"{contents.file}, line {number}: {shown(odd)} is not a word, an @address or a comment")
+    return words

@@ -9,13 +9,16 @@ import numpy as np
 from hwemu.channels import default_scale
 from hwemu.codes import Code
 from hwemu.decoders.conventions import quantize
-from hwemu.decoders.frames_file import read_values
+from hwemu.decoders.frames.file import read_values
+from hwemu.decoders.frames.patterns import fits
+from hwemu.decoders.frames.reading import Reading
 from hwemu.design import Design
-from hwemu.errors import InputError, check_choice, check_real
+from hwemu.errors import InputError, check_choice, check_integer, check_real
 from hwemu.files import StrPath
 from hwemu.logic.planes import Array
+from hwemu.words import Encoding
 
-INPUTS = ("samples", "llr", "quantized", "bits")
+INPUTS = ("samples", "llr", "quantized", "bits", "probabilities")
 
 
 @dataclass(frozen=True)
@@ -39,11 +42,24 @@ def read_frames(
     radix: str | None = None,
     layout: str | None = None,
     floating: bool = False,
+    dtype: str | None = None,
+    packed: str | None = None,
+    value_bits: int | None = None,
+    lane_bits: int | None = None,
+    per_word: int | None = None,
+    frame_length: int | None = None,
+    labels: str | None = None,
+    column: str | None = None,
+    decimal_comma: bool = False,
 ) -> Frames:
-    """Read frames from text, CSV or `.npy`. A positive value means bit 0, unless `negate` is set.
+    """Read frames from text, a memory image, `.npy` or raw numbers.
 
-    Without `input`, whole numbers are `quantized` values and anything else is `samples`; so are ±1 alone, and any
-    values that come with a `scale`. With `floating`, γ is neither rounded nor limited.
+    A positive value means bit 0, unless `negate` is set. Without `input`, whole numbers are `quantized` values and
+    anything else is `samples`; so are ±1 alone, and any values that come with a `scale`. With `floating`, γ is neither
+    rounded nor limited. The other arguments are the flags of the same names in docs/frames.md.
+
+    Returns γ, with warnings on all that was skipped or may have been meant otherwise. Raises `InputError` for a file
+    that cannot be read, or that can be read in two ways.
     """
     design = Design() if design is None else design
     if input is not None:
@@ -52,23 +68,34 @@ def read_frames(
         raise InputError(f"scale must be above 0, not {scale:g}")
     if scale is not None and input == "quantized":
         raise InputError("a scale does not apply to quantized values")
-    words = design.encoding("gamma") if input == "quantized" or (input is None and scale is None) else None
-    lengths, warnings = list(dict.fromkeys([code.n, code.sent])), list[str]()
-    values = _sent_only(code, read_values(path, lengths, words, radix, layout, warnings.append))
-    if input != "bits" and ((values == 0) | (values == 1)).all() and values.any():
-        warnings.append("every value is 0 or 1; if these are hard bits, give --input bits")
+    reading = Reading(
+        str(path),
+        _lengths(code, frame_length),
+        Encoding(1) if input == "bits" else design.encoding("gamma"),
+        quantized=input == "quantized" or (input is None and scale is None),
+        radix=radix,
+        layout=layout,
+        dtype=dtype,
+        packed=packed,
+        value_bits=value_bits,
+        lane_bits=lane_bits,
+        per_word=per_word,
+        labels=labels,
+        column=column,
+        decimal_comma=decimal_comma,
+    )
+    values = _sent_only(reading, code, read_values(reading), hard=input in ("bits", "probabilities"))
+    warnings = reading.warnings + list(_kind_warnings(values, input))
     if input is None:
         whole = (values == np.floor(values)).all() and not (np.abs(values) == 1).all()
-        input = "quantized" if scale is None and (whole or radix) else "samples"
-    if input == "bits":
-        _refuse(path, values, (values != 0) & (values != 1), "a bit")
-        values = 1 - 2 * values
+        input = "quantized" if scale is None and (whole or radix or reading.wants_patterns) else "samples"
+    values = _as_signed(path, values, input)
     if negate:
         values = np.where(values == 0, values, -values)
     if scale is None and input != "quantized":
-        scale = 1.0 if input == "llr" else default_scale(design, "bsc" if input == "bits" else "awgn")
-    if input == "quantized":
-        _refuse(path, values, values != np.floor(values), "a whole number; give --input samples")
+        scale = (
+            1.0 if input in ("llr", "probabilities") else default_scale(design, "bsc" if input == "bits" else "awgn")
+        )
     gamma = _scaled(values, scale or 1.0) if floating else _fixed(design, values, input, scale, warnings)
     sure = math.inf if floating else design.encoding("gamma").largest
     gamma = _with_unsent(code, gamma, sure)
@@ -76,12 +103,50 @@ def read_frames(
     return Frames(gamma, input, scale, tuple(warnings))
 
 
+def _lengths(code: Code, frame_length: int | None) -> list[int]:
+    """A frame has every column's value, or only those that are sent."""
+    lengths = list(dict.fromkeys([code.n, code.sent]))
+    if frame_length is None:
+        return lengths
+    if check_integer("frame_length", frame_length, 1) not in lengths:
+        raise InputError(f"frame_length must be {' or '.join(map(str, lengths))} for this code, not {frame_length}")
+    return [frame_length]
+
+
+def _kind_warnings(values: Array, input: str | None) -> Iterator[str]:
+    if input in ("bits", "probabilities") or values.min() < 0 or values.max() > 1 or not values.any():
+        return
+    if ((values == 0) | (values == 1)).all():
+        yield "every value is 0 or 1; if these are hard bits, give --input bits"
+    else:
+        remedy = "give --input probabilities if they are those of bit 1, and also --negate if those of bit 0"
+        yield f"every value is from 0 to 1, so each stands for bit 0; {remedy}"
+
+
+def _as_signed(path: StrPath, values: Array, input: str) -> Array:
+    """Values whose sign is the bit."""
+    if input == "bits":
+        _refuse(path, values, (values != 0) & (values != 1), "a bit")
+        return np.asarray(1 - 2 * values)
+    if input == "probabilities":
+        _refuse(path, values, (values < 0) | (values > 1), "a probability")
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(1 - values) - np.log(values))
+    if input == "quantized":
+        _refuse(path, values, values != np.floor(values), "a whole number; give --input samples or --input llr")
+    return values
+
+
 def _sent(code: Code) -> Array:
     return np.setdiff1d(np.arange(code.n), np.concatenate([code.punctured, code.shortened]))
 
 
-def _sent_only(code: Code, values: Array) -> Array:
-    return values if values.shape[1] == code.sent else values[:, _sent(code)]
+def _sent_only(reading: Reading, code: Code, values: Array, hard: bool) -> Array:
+    if values.shape[1] == code.sent:
+        return values
+    if not hard and (given := np.count_nonzero(values[:, code.punctured])):
+        reading.warn(f"{given} values in punctured columns are not 0, and are read as 0")
+    return values[:, _sent(code)]
 
 
 def _with_unsent(code: Code, gamma: Array, sure: float) -> Array:
@@ -107,8 +172,7 @@ def _fixed(design: Design, values: Array, input: str, scale: float | None, warni
     lowest = -encoding.largest if design.zeta == "reject" else encoding.smallest
     if scale is None:
         if beyond := np.count_nonzero((values < lowest) | (values > encoding.largest)):
-            unsigned = values.min() >= 0 and values.max() < 1 << encoding.width
-            hint = "; if they are bit patterns, give --radix unsigned" * bool(unsigned)
+            hint = "; if they are bit patterns, give --radix unsigned" * _may_be_patterns(values, encoding)
             warnings.append(
                 f"{beyond} of {values.size} values are beyond {lowest} to {encoding.largest}, and saturate{hint}"
             )
@@ -121,6 +185,13 @@ def _fixed(design: Design, values: Array, input: str, scale: float | None, warni
     elif np.mean((gamma == 0) & (values != 0)) > 2 / 3:
         warnings.append(f"at scale {scale:g}, most values round to 0; give another --scale")
     return np.asarray(np.maximum(gamma, lowest))
+
+
+def _may_be_patterns(values: Array, encoding: Encoding) -> bool:
+    if values.min() < 0 or values.max() >= 1 << 32:
+        return False
+    patterns = np.unique(values).astype(np.int64).tolist()
+    return any(fits(patterns, encoding, width) for width in (8, 16, 32))
 
 
 def _sign_warnings(code: Code, gamma: Array, negate: bool) -> Iterator[str]:
