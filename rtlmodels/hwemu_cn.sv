@@ -88,7 +88,7 @@ module hwemu_cn (alpha, cflip, xflip, zero_coin, order, beta);
       wire unused_order = order[0];
       assign operands = lists;
     end
-    hwemu_minima #(
+    hwemu_comparisons #(
         .FOLDS(DEGREE), .OPERANDS(DEGREE - 1), .TREE(NESTING == TREE ? 1 : 0), .WIDTH(MAGNITUDE_BITS)
     ) u_minima (
         .operands(operands), .flip(cflip), .minima(minima)

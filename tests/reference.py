@@ -152,43 +152,146 @@ def trimmed(design, m, place):
     return min(m, design.clamp) if design.clamp and design.clamp_at == place else m
 
 
-def cn(unit, ports):
-    design, d, q = unit.design, unit.degree, top(unit.design.alpha_bits)
+def looked_up(table, v):
+    """A table of magnitudes keeps the sign, of a zero too. A table of values gives +0 for its zeros."""
+    if table is None:
+        return v
+    if min(table) < 0:
+        middle = len(table) // 2
+        return table[min(max(int(v) + middle, 0), len(table) - 1)]
+    size = table[min(int(abs(v)), len(table) - 1)]
+    return (-size or NZ) if minus(v) else size
+
+
+def flips(ports, prefix):
+    return sum(value for name, value in ports.items() if name.startswith(prefix))
+
+
+def less(ports, place, x, y):
+    return (x < y) != ports.get(f"cflip_{place}", 0)
+
+
+def signs_and_sizes(design, d, ports):
+    """With the largest magnitude that there can be."""
+    q = top(design.alpha_bits)
     alphas = [read(design, ports[f"alpha{j}"], design.alpha_bits) for j in range(d)]
     coins = [ports.get(f"zero_coin_{j}", 0) * (design.zero_sign == "coin") for j in range(d)]
     signs = [int(minus(a) or (a == 0 and coin)) for a, coin in zip(alphas, coins)]
     spare = {"widen": q + 1, "clamp": q, "wrap": 0}[design.most_negative]
     sizes = [trimmed(design, spare if a < -q else int(abs(a)), "before") for a in alphas]
-    largest = max(q, spare) if (design.zeta, design.alpha_format) == ("keep", "twos") else q
+    return signs, sizes, max(q, spare) if (design.zeta, design.alpha_format) == ("keep", "twos") else q
 
-    def flips(prefix):
-        return sum(value for name, value in ports.items() if name.startswith(prefix))
 
-    def less(place, x, y):
-        return (x < y) != ports.get(f"cflip_{place}", 0)
-
+def two_least(design, sizes, largest, ports):
     m1, m2, index = sizes[0], largest, 0
     for i, a in enumerate(sizes[1:], 1):
-        if less(f"m1_{i - 1}", a, m1):
+        if less(ports, f"m1_{i - 1}", a, m1):
             m2, m1, index = m1, a, i
-        elif less(f"m2_{i - 1}", a, m2) and not (design.second_minimum == "distinct" and a == m1):
+        elif less(ports, f"m2_{i - 1}", a, m2) and not (design.second_minimum == "distinct" and a == m1):
             m2 = a
+    return m1, m2, index
+
+
+def corrected(design, sign, m):
+    """A signed minimum after the factor, the offset, the clamp and the table."""
+    if design.factor_on == "signed" and sign:
+        m = -scaled(design, -m)
+        sign, m = int(m >= 0), abs(m)
+    else:
+        m = scaled(design, m)
+    m = trimmed(design, m, "after")
+    return looked_up(design.beta_table, (-m or NZ) if sign else m)
+
+
+def cn(unit, ports):
+    design, d = unit.design, unit.degree
+    signs, sizes, largest = signs_and_sizes(design, d, ports)
+    m1, m2, index = two_least(design, sizes, largest, ports)
     outputs = {}
     for j in range(d):
-        sign = (sum(signs) - signs[j] + flips(f"xflip_{j}_") + flips("xflip_p_")) % 2
+        sign = (sum(signs) - signs[j] + flips(ports, f"xflip_{j}_") + flips(ports, "xflip_p_")) % 2
         if design.cn == "min1min2":
             m = m2 if (j == index if design.second_minimum == "index" else sizes[j] == m1) else m1
         else:
             rest, order = sizes[:j] + sizes[j + 1 :] or [largest], ports.get(f"order_{j}")
-            m = fold(rest, design.nesting, lambda k, x, y, j=j: x if less(f"{j}_{k}", x, y) else y, order)
-        if design.factor_on == "signed" and sign:
-            m = -scaled(design, -m)
-            sign, m = int(m >= 0), abs(m)
-        else:
-            m = scaled(design, m)
-        m = trimmed(design, m, "after")
-        beta = (-m or NZ) if sign else m
+            m = fold(rest, design.nesting, lambda k, x, y, j=j: x if less(ports, f"{j}_{k}", x, y) else y, order)
+        beta = corrected(design, sign, m)
         outputs[f"beta{j}"] = cleaned(design, limit(beta, design.beta_bits, design.beta_format, design.beta_overflow))
+    return outputs
+
+
+def minima(unit, ports):
+    design, d = unit.design, unit.degree
+    signs, sizes, largest = signs_and_sizes(design, d, ports)
+    m1, m2, index = two_least(design, sizes, largest, ports)
+    most = top(design.beta_bits)
+    most += (design.beta_overflow, design.beta_format) == ("full-range", "twos") and largest > most
+    outputs = {"index": index, "parity": (sum(signs) + flips(ports, "xflip_p_")) % 2}
+    for name, m in (("min1", m1), ("min2", m2)):
+        m = abs(corrected(design, 0, m))
+        outputs[name] = m % (most + 1) if design.beta_overflow == "wrap" else min(m, most)
+    outputs["last_index"] = max(j for j in range(d) if sizes[j] == m1)
+    return outputs | {f"one_hot{j}": int(j == index) for j in range(d)}
+
+
+def opposite(design, v, bits):
+    """What an adder of this width adds, to subtract v."""
+    negated = 0 if is_nz(v) else -v or (0 if design.format == "twos" else NZ)
+    return {"saturate": top(bits), "exact": negated, "wrap": v}[design.negation] if negated > top(bits) else negated
+
+
+def subtractor(unit, ports):
+    design, bits = unit.design, unit.width
+    x, y = (read(design, ports[name], bits) for name in "xy")
+    noise = ports.get("error", 0), ports.get("coin", 0)
+    return {"difference": cleaned(design, add(design, bits, design.sum_overflow, x, opposite(design, y, bits), *noise))}
+
+
+def sign_of(design, v, coin, gamma):
+    return int(minus(v) or (v == 0 and {"coin": coin, "positive": 0, "channel": minus(gamma)}[design.zero_sign]))
+
+
+def sent(design, ports, j, own, gamma, coins="zero_coin"):
+    """What a sum becomes as an alpha, and the bits that self-correction stores."""
+    own = looked_up(design.alpha_table, own)
+    own = int(own) if design.format == "twos" else own
+    alpha = cleaned(design, limit(own, design.alpha_bits, design.alpha_format, design.alpha_overflow))
+    if not design.self_correct:
+        return alpha, {}
+    sign = sign_of(design, alpha, ports.get(f"{coins}_{j}", 0), gamma)
+    erase = (sign != ports[f"last_sign{j}"] and not ports[f"last_erased{j}"]) ^ ports.get(f"sflip_{j}", 0)
+    return 0 if erase else alpha, {f"sign{j}": sign, f"erased{j}": erase}
+
+
+def layer(unit, ports):
+    design, d, format = unit.design, unit.degree, unit.design.format
+    bits, overflow = design.posterior_bits, design.sum_overflow
+    own_zeta = overflow != "saturate" if format == "twos" else design.negative_zero == "keep"
+    if design.limit_at == "end":
+        beta = top(design.beta_bits) + ((design.zeta, design.beta_format) == ("keep", "twos"))
+        overflow = "saturate"
+        while top(bits) < top(design.posterior_bits) + 1 + 2 * beta:
+            bits += 1
+
+    def term(beta):
+        return limit(read(design, beta, design.beta_bits), bits, format, "full-range")
+
+    def step(place, x, y):
+        return add(design, bits, overflow, x, y, ports.get(f"error_{place}", 0), ports.get(f"coin_{place}", 0))
+
+    outputs, differences, alphas = {}, [], {}
+    for j in range(d):
+        total = ports[f"posterior{j}"] if own_zeta else read(design, ports[f"posterior{j}"], design.posterior_bits)
+        differences.append(step(f"{j}_0", total, opposite(design, term(ports[f"beta{j}"]), bits)))
+        gamma = read(design, ports.get(f"gamma{j}", 0), design.channel_bits)
+        alphas[f"alpha{j}"], stored = sent(design, ports, j, differences[j], gamma, "zero_coin_s")
+        outputs |= stored
+    betas = cn(unit, ports | alphas)
+    for j in range(d):
+        total = step(f"p_{j}", differences[j], term(betas[f"beta{j}"]))
+        if design.limit_at == "end":
+            total = limit(total, design.posterior_bits, format, design.sum_overflow)
+        outputs |= {f"new_beta{j}": betas[f"beta{j}"], f"new_posterior{j}": cleaned(design, total)}
     return outputs
 
 
@@ -220,27 +323,20 @@ def vn(unit, ports):
     outputs = {"posterior": posterior}
     for j, beta in enumerate(betas):
         if design.vn == "subtract":
-            negated = 0 if is_nz(beta) else -beta or (0 if format == "twos" else NZ)
             grown = (design.difference, design.limit_at) == ("wide", "each")
-            if negated > top(bits) and not grown:
-                negated = {"saturate": top(bits), "exact": negated, "wrap": beta}[design.negation]
             minuend = wide if (design.limit_at, design.subtract_from) == ("end", "wide") else posterior
+            negated = opposite(design, beta, bits + grown)
             own = step(j, 0, minuend, negated, *((bits + 1, "saturate") if grown else ()))
         else:
             own = total(j, betas[:j] + betas[j + 1 :])
-        alpha = cleaned(design, limit(own, design.alpha_bits, design.alpha_format, design.alpha_overflow))
-        if design.self_correct:
-            of_zero = {"coin": ports.get(f"zero_coin_{j}", 0), "positive": 0, "channel": minus(given)}[design.zero_sign]
-            sign = int(minus(alpha) or (alpha == 0 and of_zero))
-            erase = (sign != ports[f"last_sign{j}"] and not ports[f"last_erased{j}"]) ^ ports.get(f"sflip_{j}", 0)
-            outputs |= {f"sign{j}": sign, f"erased{j}": erase}
-            alpha = 0 if erase else alpha
-        outputs[f"alpha{j}"] = alpha
-    return outputs
+        outputs[f"alpha{j}"], stored = sent(design, ports, j, own, given)
+        outputs |= stored
+    return outputs | {"decision": sign_of(design, posterior, ports.get("zero_coin_p", 0), given)}
 
 
 def expected(unit, ports):
-    return globals()[unit.name](unit, ports)
+    outputs = globals()[unit.name](unit, ports)
+    return {name: outputs[name] for name in unit.outputs}
 
 
 def decode(port, pattern):

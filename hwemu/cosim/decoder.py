@@ -27,9 +27,9 @@ from hwemu.hdl.pins import printed_bits
 from hwemu.logic.planes import Array
 from hwemu.progress import Progress
 from hwemu.units.ports import BIT, Port
+from hwemu.units.rtlmodels import model_folder
 from hwemu.vectors.decoder_bench import bench, model_files, uncovered
 from hwemu.vectors.decoder_set import DecoderSet, Stream
-from hwemu.vectors.rtlmodels import model_folder
 
 _DONE = Stream("done", "done", BIT, 1)
 _LONG_RUN = 100_000

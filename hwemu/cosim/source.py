@@ -11,9 +11,8 @@ from hwemu.errors import InputError, check_choice, check_real, shown, suggestion
 from hwemu.files import StrPath, read_text
 from hwemu.hdl.port_map import Parameter, PortMap
 from hwemu.hdl.text import check_name
-from hwemu.units import Unit
+from hwemu.units import Unit, rtlmodels
 from hwemu.units.ports import Port
-from hwemu.vectors import rtlmodels
 
 SIMULATORS = ("icarus", "verilator", "ghdl")
 _VERILOG, _VHDL = (".sv", ".v"), (".vhd", ".vhdl")

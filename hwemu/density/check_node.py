@@ -12,8 +12,8 @@ from fractions import Fraction
 import numpy as np
 
 from hwemu.channels import Floats
-from hwemu.channels.overflow import limited
 from hwemu.density.folds import Folds, mixture, padded, product
+from hwemu.density.tables import looked_up, transition_matrix
 from hwemu.design import Design
 
 
@@ -54,11 +54,13 @@ def lets_through(y: Floats, pc: Floats | None) -> Floats:
     return product(larger, y) if pc is None else (1 - pc) * product(larger, y) + pc * product(larger.T, y)
 
 
-def corrected(design: Design, minimum: int) -> int:
-    """A signed minimum after the factor, the offset and the clamp."""
-    sign = -1 if minimum < 0 else 1
-    scaled = _scaled(design, minimum) if design.factor_on == "signed" else sign * _scaled(design, abs(minimum))
-    return (-1 if scaled < 0 else 1) * _trimmed(design, abs(scaled), "after")
+def corrected(design: Design, sign: int, magnitude: int) -> int:
+    """A minimum with the sign 1 or −1, after the factor, the offset, the clamp and the table."""
+    scaled_sign = sign if design.factor_on == "signed" else 1
+    magnitude = scaled_sign * _scaled(design, scaled_sign * magnitude)
+    if magnitude < 0:  # shifts that each round down have carried it past zero
+        sign = -sign
+    return looked_up(design.beta_table, sign, _trimmed(design, abs(magnitude), "after"))
 
 
 def _with_sign(x: Floats, other: Floats) -> Floats:
@@ -107,15 +109,17 @@ def _entry_matrix(design: Design) -> Floats:
     return matrix.reshape(-1, 2 * largest + 1)
 
 
-def _exit_matrix(design: Design) -> Floats:
+def _corrected_minima(design: Design) -> list[int]:
+    """Each magnitude with a plus, and then with a minus."""
     magnitudes = range(design.encoding("alpha").largest + 1)
-    top = largest_minimum(design)
-    values = np.array([corrected(design, sign * m) for sign in (1, -1) for m in magnitudes])
+    return [corrected(design, sign, magnitude) for sign in (1, -1) for magnitude in magnitudes]
+
+
+def _exit_matrix(design: Design) -> Floats:
     beta = design.encoding("beta")
-    return padded(limited(np.eye(2 * top + 1)[:, values + top], beta, design.beta_overflow), beta.largest)
+    return padded(transition_matrix(_corrected_minima(design), beta, design.beta_overflow), beta.largest)
 
 
 def largest_minimum(design: Design) -> int:
     """The largest magnitude that reaches β's overflow rule."""
-    largest = design.encoding("alpha").largest
-    return max(abs(corrected(design, value)) for value in range(-largest, largest + 1))
+    return max(map(abs, _corrected_minima(design)))

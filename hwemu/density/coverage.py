@@ -5,12 +5,15 @@ from hwemu.channels.quantized import quantizer_asymmetry
 from hwemu.density.check_node import corrected, largest_minimum
 from hwemu.density.ensemble import MAX_DEGREE, EnsembleLike, as_ensemble
 from hwemu.density.injection import MAX_NOISY_BITS, asymmetry, fault_matrix
+from hwemu.density.tables import looked_up, uneven_magnitude
 from hwemu.density.variable_node import adder_width, largest_sum
-from hwemu.design import Design
+from hwemu.design import Design, Table
 from hwemu.errors import InputError
 
 MAX_MESSAGE_BITS = 8
 MAX_SUM = 8191
+
+_HAS_MEMORY = "self-correction has memory, so its messages are not independent"
 
 
 def why_not_covered(design: Design, ensemble: EnsembleLike | None = None) -> str | None:
@@ -107,11 +110,13 @@ def check_node_reason(design: Design) -> str | None:
 def _minimum_asymmetry(design: Design) -> str | None:
     alpha = design.encoding("alpha")
     beta = design.encoding("beta")
+    if reason := _table_asymmetry("beta_table", design.beta_table, signed_zeros=True):
+        return reason
     if alpha.width > MAX_MESSAGE_BITS:  # too many values to try, so any that could be asymmetric is taken to be
         rounds_unevenly = design.factor_on == "signed" and design.factor != 1
-        largest = alpha.largest
+        largest = alpha.largest if design.beta_table is None else max(map(abs, design.beta_table))
     else:
-        rounds_unevenly = any(corrected(design, -m) != -corrected(design, m) for m in range(alpha.largest + 1))
+        rounds_unevenly = any(corrected(design, -1, m) != -corrected(design, 1, m) for m in range(alpha.largest + 1))
         largest = largest_minimum(design)
     if rounds_unevenly:
         return f"factor_on = signed is not symmetric with a factor of {design.factor:g}"
@@ -120,9 +125,18 @@ def _minimum_asymmetry(design: Design) -> str | None:
     return None
 
 
+def _table_asymmetry(name: str, table: Table | None, *, signed_zeros: bool) -> str | None:
+    size = uneven_magnitude(table, signed_zeros=signed_zeros)
+    if size is None:
+        return None
+    mapped = f"{size} to {looked_up(table, 1, size)}"
+    opposite = f", but {-size} to {looked_up(table, -1, size)}" if size else ""
+    return f"{name} is not symmetric: it maps {mapped}{opposite}"
+
+
 def variable_node_reason(design: Design, degree: int | None, noisy_adder: bool) -> str | None:
     if design.self_correct:
-        return "self-correction has memory, so its messages are not independent"
+        return _HAS_MEMORY
     if design.vn == "subtract":
         return "vn = subtract makes an alpha depend on its own beta; use vn = extrinsic"
     if reason := zeta_reason(design) or _width_reason(design):
@@ -143,9 +157,21 @@ def _sum_asymmetry(design: Design, degree: int | None, noisy_adder: bool) -> str
         total = max(total, adder) if noisy_adder else total
     if not is_symmetric(posterior, design.sum_overflow) and total > posterior.largest:
         return f"sum_overflow = {design.sum_overflow} is not symmetric in twos"
+    if design.alpha_table is not None:  # a decoder's first α is γ, which does not pass the table
+        extrinsic = max(design.encoding("gamma").largest, *map(abs, design.alpha_table))
     if not is_symmetric(alpha, design.alpha_overflow) and extrinsic > alpha.largest:
         return f"alpha_overflow = {design.alpha_overflow} is not symmetric in twos"
-    return None
+    return _table_asymmetry("alpha_table", design.alpha_table, signed_zeros=False)
+
+
+def layer_reason(design: Design) -> str | None:
+    """Why the outputs of one layered row cannot be predicted from independent inputs."""
+    if design.self_correct:
+        return _HAS_MEMORY
+    for option, signal in (("sum_overflow", "posterior"), ("alpha_overflow", "alpha")):
+        if not is_symmetric(design.encoding(signal), getattr(design, option)):  # type: ignore[arg-type]
+            return f"{option} = {getattr(design, option)} is not symmetric in twos"
+    return check_node_reason(design)
 
 
 def _width_reason(design: Design) -> str | None:

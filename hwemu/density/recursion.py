@@ -87,7 +87,7 @@ class Recursion:
         """α before the first iteration."""
         inputs = {_GAMMA: cases.gamma, _ZERO: np.ones((1, len(cases)))}
         parts = [(inputs[gamma], share) for gamma, _, share in self._split(self.ensemble.variable_edges)]
-        return self._variables.to_alpha(padded(mixture(parts), len(cases.gamma) // 2))
+        return self._variables.to_alpha.limited(padded(mixture(parts), len(cases.gamma) // 2))
 
     def __call__(self, cases: Cases, alpha: Floats, *, posterior: bool) -> Messages:
         rates = self._rates if cases.varied is None else {**self._rates, str(self._vary): cases.varied}

@@ -14,10 +14,10 @@ from hwemu.channels import Floats, check_distribution
 from hwemu.channels.overflow import is_symmetric
 from hwemu.density.adder import Limiter, convolve
 from hwemu.density.check_node import CheckNodes, lets_through
-from hwemu.density.coverage import check_node_reason, refuse, variable_node_reason, zeta_reason
+from hwemu.density.coverage import check_node_reason, layer_reason, refuse, variable_node_reason, zeta_reason
 from hwemu.density.folds import padded
 from hwemu.density.injection import fault_matrix
-from hwemu.density.variable_node import VariableNodes, adder_width
+from hwemu.density.variable_node import AlphaExit, VariableNodes, adder_width
 from hwemu.design import Design
 from hwemu.errors import InputError, check_integer, check_probability
 from hwemu.words import MIN_BITS, Encoding
@@ -35,6 +35,12 @@ class ComparatorPrediction:
 class VariableNodePrediction:
     alphas: tuple[Floats, ...]
     posterior: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class LayerPrediction:
+    new_posteriors: tuple[Floats, ...]
+    new_betas: tuple[Floats, ...]
 
 
 def predict_adder(design: Design, x: ArrayLike, y: ArrayLike, width: int | None = None) -> Floats:
@@ -96,6 +102,34 @@ def predict_variable_node(design: Design, gamma: ArrayLike, betas: Sequence[Arra
     return VariableNodePrediction(
         tuple(alpha[:, 0] for alpha, _ in outputs), padded(posterior, design.encoding("posterior").largest)[:, 0]
     )
+
+
+def predict_layer(design: Design, posteriors: Sequence[ArrayLike], betas: Sequence[ArrayLike]) -> LayerPrediction:
+    """The distributions that one layered row gives, if all its posteriors and old β are independent."""
+    refuse(layer_reason(design))
+    posterior = design.encoding("posterior")
+    beta = design.encoding("beta")
+    width = layer_adder_width(design)
+    overflow = design.sum_overflow if design.limit_at == "each" else "saturate"
+    faults = fault_matrix(design, width) if design.pa else None
+    adder = Limiter(Encoding(width, design.format), overflow, faults, design.pa)
+    differences = [
+        adder(convolve(_port("posterior", total, posterior), _port("beta", old, beta)[::-1].copy()))
+        for total, old in zip(posteriors, betas, strict=True)
+    ]
+    to_alpha = AlphaExit(design)
+    new_betas = predict_check_node(design, [to_alpha(difference)[:, 0] for difference in differences])
+    # A new β comes from the other edges, so it is independent of the difference that it is added to.
+    totals = (adder(convolve(difference, new[:, None])) for difference, new in zip(differences, new_betas))
+    to_posterior = Limiter(posterior, design.sum_overflow)
+    new_posteriors = tuple(padded(to_posterior(total), posterior.largest)[:, 0] for total in totals)
+    return LayerPrediction(new_posteriors, new_betas)
+
+
+def layer_adder_width(design: Design) -> int:
+    if design.limit_at == "each":
+        return design.posterior_bits
+    return (design.encoding("posterior").largest + 1 + 2 * design.encoding("beta").largest).bit_length() + 1
 
 
 def _odd(x: float, y: float) -> float:

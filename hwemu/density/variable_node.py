@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from hwemu.channels import Floats
 from hwemu.density.adder import Limiter, convolve
-from hwemu.density.folds import Folds, mixture, padded
+from hwemu.density.folds import Folds, mixture, padded, product
+from hwemu.density.tables import looked_up, transition_matrix
 from hwemu.design import Design
 from hwemu.words import Encoding
 
@@ -19,6 +20,30 @@ def adder_width(design: Design, degree: int) -> int:
 
 def largest_sum(design: Design, betas: int) -> int:
     return design.encoding("gamma").largest + betas * design.encoding("beta").largest
+
+
+class AlphaExit:
+    """From the distribution of a sum to that of α: `alpha_table`, and then the overflow rule."""
+
+    def __init__(self, design: Design) -> None:
+        self._design = design
+        self._alpha = design.encoding("alpha")
+        self._limiter = Limiter(self._alpha, design.alpha_overflow)
+        self._matrices: dict[int, Floats] = {}
+
+    def __call__(self, total: Floats) -> Floats:
+        table = self._design.alpha_table
+        if table is None:
+            return self.limited(total)
+        reach = len(total) // 2
+        if reach not in self._matrices:
+            values = [looked_up(table, -1 if value < 0 else 1, abs(value)) for value in range(-reach, reach + 1)]
+            self._matrices[reach] = transition_matrix(values, self._alpha, self._design.alpha_overflow)
+        return padded(product(self._matrices[reach], total), self._alpha.largest)
+
+    def limited(self, total: Floats) -> Floats:
+        """Without the table, as a decoder's first α is."""
+        return padded(self._limiter(total), self._alpha.largest)
 
 
 class VariableNodes:
@@ -36,9 +61,8 @@ class VariableNodes:
         overflow = design.sum_overflow if design.limit_at == "each" else "saturate"
         widths = {adder_width(design, len(betas)) for _, betas, _ in posteriors}
         self._adders = {w: Limiter(Encoding(w, design.format), overflow, faults.get(w), pa) for w in widths}
-        self._to_alpha = Limiter(design.encoding("alpha"), design.alpha_overflow)
+        self.to_alpha = AlphaExit(design)
         self._to_posterior = Limiter(design.encoding("posterior"), design.sum_overflow)
-        self._largest_alpha = design.encoding("alpha").largest
 
     def __call__(
         self, inputs: Sequence[Floats], *, posterior: bool, varied: Floats | None = None
@@ -50,9 +74,6 @@ class VariableNodes:
         if not posterior:
             return alpha, None
         return alpha, self._to_posterior(mixture([(results[step], weight) for step, weight in self._posteriors]))
-
-    def to_alpha(self, total: Floats) -> Floats:
-        return padded(self._to_alpha(total), self._largest_alpha)
 
     def _sum(self, gamma: int, betas: Sequence[int], degree: int) -> int:
         design, width = self._design, adder_width(self._design, degree)

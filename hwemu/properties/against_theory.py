@@ -11,14 +11,13 @@ from hypothesis import strategies as st
 
 from hwemu.properties import measuring, strategies
 from hwemu.properties.budget import Budget
-from hwemu.properties.claim import NotApplicable
 from hwemu.properties.design_strategies import RATES
 from hwemu.properties.driver import find
 from hwemu.properties.measuring import Inputs, Weighted
 from hwemu.properties.prediction import predicted
 from hwemu.properties.results import Counterexample, PropertyResult
 from hwemu.properties.shrinking import plainest
-from hwemu.properties.subject import Subject
+from hwemu.properties.subject import NotApplicable, Subject
 from hwemu.units import Unit
 from hwemu.units.ports import Port
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from hwemu.channels.overflow import is_symmetric
 from hwemu.density.check_node import corrected
-from hwemu.design import Design
+from hwemu.density.tables import uneven_magnitude
+from hwemu.design import Design, maps_values
 from hwemu.properties.claim import (
     EDGE,
     HOLDS,
@@ -19,6 +20,7 @@ from hwemu.properties.claim import (
     face_values,
     fails_on,
     holds_if,
+    moves_zero,
     negated,
     sign_changes,
 )
@@ -36,6 +38,7 @@ def sign_preserving(subject: Subject) -> Claim:
     else:
         # A comparator changes only the magnitude, so only a sign that depends on the magnitude can suffer.
         crosses = design.factor != 1 and (design.factor_on, design.factor_form) == ("signed", "subtract-shifts")
+        crosses |= design.beta_table is not None and maps_values(design.beta_table)
         theory = holds_if("cflip" not in buses or not (crosses or _wraps(design)))
     judge = partial(sign_changes, subject)
     return Claim(subject, cases_of(unit.inputs.values(), zeta=True), judge, "has the other sign without faults", theory)
@@ -60,11 +63,13 @@ def sign_symmetric(subject: Subject) -> Claim:
         return f"breaks the rule that negating alpha{case[EDGE][0]} negates the other betas and nothing else"
 
     loses_zeros = design.pc > 0 or (design.cn, design.second_minimum) == ("min1min2", "distinct")
+    loses_zeros |= moves_zero(design)
     if design.zero_sign != "coin" and "cflip_0_0" in unit.inputs and _shows_signs(design):
         theory = fails_on(_strong(unit) | {"alpha1": 0, "cflip_0_0": 1, EDGE: 1})
     else:
         theory = holds_if(
             (design.zero_sign == "coin" or not loses_zeros)
+            and uneven_magnitude(design.beta_table, signed_zeros=True) is None
             and (design.factor == 1 or design.factor_on == "magnitude")
             and (is_symmetric(design.encoding("beta"), design.beta_overflow) or _fits(design))
         )
@@ -75,7 +80,7 @@ def order_independent(subject: Subject) -> Claim:
     """Without faults, exchanging two α exchanges their β and changes nothing else."""
     unit, degree = subject.unit, subject.unit.parameters["degree"]
     cases = cases_of((p for p in unit.inputs.values() if p.kind in ("data", "order")), zeta=True, edges=degree)
-    judge = partial(exchange_changes, subject, given="alpha", taken="beta")
+    judge = partial(exchange_changes, subject, given=["alpha"], taken=["beta"])
     return Claim(subject, cases, judge, exchange_complaint("alpha", degree), HOLDS)
 
 
@@ -85,6 +90,8 @@ def _strong(unit: Unit) -> dict[str, int]:
 
 def _fits(design: Design) -> bool:
     """No magnitude is too large for β. A sum of shifts that each round a negative value down may outgrow it."""
+    if design.beta_table is not None:
+        return max(map(abs, design.beta_table)) <= design.encoding("beta").largest
     grows = design.factor != 1 and design.factor_on == "signed" and design.factor_form.endswith("shifts")
     return design.beta_bits >= design.alpha_bits + (design.zeta == "keep") and not grows
 
@@ -101,4 +108,4 @@ def _shows_signs(design: Design) -> bool:
     if design.clamp_at == "before":
         entering = min(entering, design.clamp or top)
     minima = (entering, top, top + (design.zeta == "keep"))
-    return not _wraps(design) and all(corrected(design, m) > 0 > corrected(design, -m) for m in minima)
+    return not _wraps(design) and all(corrected(design, 1, m) > 0 > corrected(design, -1, m) for m in minima)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hwemu.density.tables import looked_up
+from hwemu.design import Design
 from hwemu.logic.bits import Bus
 from hwemu.logic.planes import Array
 from hwemu.properties.subject import Subject
@@ -22,10 +24,6 @@ Violations = dict[str, Array]
 FAULTS = ("error", "flip")
 EDGE = "edge"
 """A part of a case that is no port: which of a node's edges the claim acts on."""
-
-
-class NotApplicable(Exception):
-    """A property cannot be checked on this unit, for the reason given."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +90,17 @@ def faultless(unit: Unit) -> list[Port]:
     return [port for port in unit.inputs.values() if port.kind not in FAULTS and port.bus != "coin"]
 
 
+def never_erasing(unit: Unit) -> dict[str, int]:
+    """Stored bits of self-correction under which no α is erased."""
+    stored = {"last_sign": 0, "last_erased": 1}
+    return {name: stored[port.bus] for name, port in unit.inputs.items() if port.bus in stored}
+
+
+def moves_zero(design: Design) -> bool:
+    """Whether `beta_table` gives a minimum of 0 a magnitude, so that the sign of a zero shows."""
+    return looked_up(design.beta_table, 1, 0) != 0
+
+
 def face_values(ports: Mapping[str, Port], batch: Batch) -> dict[str, Array]:
     """The values of the signed words in a batch. A −0 reads as 0."""
     return {n: to_values(p.encoding, batch[n]) for n, p in ports.items() if n in batch and p.encoding.signed}
@@ -108,33 +117,33 @@ def sign_changes(subject: Subject, batch: Batch) -> Violations:
     return {name: np.sign(noisy[name]) * np.sign(ideal[name]) < 0 for name in noisy}
 
 
-def exchange_changes(subject: Subject, batch: Batch, given: str, taken: str) -> Violations:
+def exchanged(columns: Batch, bus: str, edge: Array, degree: int) -> Batch:
+    """The columns of a bus, once each case's edge and the next have changed places. Absent ones read as 0."""
+    edge = edge.astype(np.int64)
+    result = {}
+    for j in (j for j in range(degree) if f"{bus}{j}" in columns):
+        own = columns[f"{bus}{j}"]
+        after, before = (columns.get(f"{bus}{(j + step) % degree}", 0 * own) for step in (1, -1))
+        result[f"{bus}{j}"] = np.where(edge == j, after, np.where((edge + 1) % degree == j, before, own))
+    return result
+
+
+def exchange_changes(subject: Subject, batch: Batch, given: Sequence[str], taken: Sequence[str]) -> Violations:
     """Where exchanging the inputs on an edge and the next does more than exchange their outputs.
 
     `given` and `taken` name the buses. The second evaluation takes its operands in port order.
     """
-    degree, edge = subject.unit.parameters["degree"], batch[EDGE].astype(np.int64)
-
-    def exchanged(columns: Mapping[str, Array], bus: str, j: int) -> tuple[Array, Array]:
-        """Edge j's column after the exchange, and the cases that take it from a column that is there."""
-        source = np.where(edge == j, (j + 1) % degree, np.where((edge + 1) % degree == j, edge, j))
-        result, known = columns[f"{bus}{j}"], source == j
-        for k in {(j + 1) % degree, (j - 1) % degree}:
-            if f"{bus}{k}" in columns:
-                result, known = np.where(source == k, columns[f"{bus}{k}"], result), known | (source == k)
-        return result, known
-
+    degree = subject.unit.parameters["degree"]
     other = {name: column for name, column in batch.items() if column.ndim == 1}
-    other |= {f"{given}{j}": exchanged(batch, given, j)[0] for j in range(degree)}
-    first, second = (face_values(subject.outputs, subject.run(inputs)) for inputs in (batch, other))
-    violations = {}
-    for name in first:
-        if name.startswith(taken):
-            moved, known = exchanged(second, taken, int(name.removeprefix(taken)))
-            violations[name] = known & (first[name] != moved)
-        else:
-            violations[name] = first[name] != second[name]
-    return violations
+    for bus in given:
+        other |= exchanged(batch, bus, batch[EDGE], degree)
+    first = face_values(subject.outputs, subject.run(batch))
+    second = face_values(subject.outputs, subject.run(other))
+    known = {name: np.ones(len(column), bool) for name, column in second.items()}  # RTL may lack an edge's output
+    for bus in taken:
+        second |= exchanged(second, bus, batch[EDGE], degree)
+        known |= exchanged(known, bus, batch[EDGE], degree)
+    return {name: (known[name] != 0) & (first[name] != second[name]) for name in first}
 
 
 def exchange_complaint(bus: str, degree: int) -> Callable[[Batch], str]:

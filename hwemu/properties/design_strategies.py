@@ -5,7 +5,7 @@ from typing import Any
 from hypothesis import reject
 from hypothesis import strategies as st
 
-from hwemu.design import OPTIONS, Design, choices, overlay
+from hwemu.design import OPTIONS, TABLES, Design, choices, overlay
 from hwemu.errors import InputError, check_integer, shown, suggestion
 from hwemu.injection_table import MAX_TABLE_BITS, InjectionTable
 from hwemu.words import MAX_BITS, MIN_BITS
@@ -90,6 +90,10 @@ def _designs(draw: st.DrawFn, max_bits: int, conventions: bool, options: dict[st
 def _convention(name: str, widest: int) -> st.SearchStrategy[Any]:
     if choices(name):
         return st.sampled_from(choices(name))
+    if name in TABLES:
+        magnitudes = st.lists(st.integers(0, 9), min_size=1, max_size=9)
+        mirrored = magnitudes.map(lambda sizes: [*(-size for size in sizes[::-1]), 0, *sizes])
+        return magnitudes | mirrored | st.lists(st.integers(-9, 9), min_size=1, max_size=17)
     if name == "factor":
         return st.sampled_from([1.0, 0.5, 0.75, 0.875, 0.625, 0.25, 0.7])
     return st.integers(MIN_BITS, widest) if name.endswith("bits") else st.integers(1, 4)

@@ -15,13 +15,17 @@ _Signal = Literal["gamma", "alpha", "beta", "posterior"]
 
 _LIMITS: dict[str, dict[_Signal, str]] = {
     "adder": {"posterior": "sum_overflow"},
+    "subtractor": {"posterior": "sum_overflow"},
     "quantizer": {"gamma": "channel_overflow"},
     "cn": {"beta": "beta_overflow"},
     "vn": {"posterior": "sum_overflow", "alpha": "alpha_overflow"},
+    "layer": {"posterior": "sum_overflow", "alpha": "alpha_overflow", "beta": "beta_overflow"},
+    "minima": {"beta": "beta_overflow"},
 }
 """The words that each unit produces, and the options that limit them."""
 
-SIGNED_UNITS = tuple(_LIMITS)
+WORD_UNITS = tuple(_LIMITS)
+"""The units that take signed words."""
 
 
 def in_range(subject: Subject) -> Claim:
@@ -60,7 +64,9 @@ def formats_agree(subject: Subject) -> Claim:
         return violations
 
     saturates = all(getattr(design, overflow) == "saturate" for overflow in _LIMITS[unit.name].values())
-    signed_zeros = unit.name == "vn" and design.self_correct and design.negative_zero == "keep"
+    reads_signs = "decision" in unit.outputs or "erased0" in unit.outputs
+    maps_sums = design.alpha_table is not None and any(port.kind == "error" for port in unit.all_inputs.values())
+    signed_zeros = (reads_signs or maps_sums or "new_beta0" in unit.outputs) and design.negative_zero == "keep"
     theory = holds_if(design.zeta != "keep" and saturates and not signed_zeros)
     return Claim(subject, cases_of(faultless(unit)), judge, "differs in another format", theory)
 

@@ -19,7 +19,6 @@ from hwemu.properties.claim import (
     UNKNOWN,
     Cases,
     Claim,
-    NotApplicable,
     Theory,
     Violations,
     cases_of,
@@ -28,7 +27,7 @@ from hwemu.properties.claim import (
     negated,
 )
 from hwemu.properties.every_unit import in_format
-from hwemu.properties.subject import Subject
+from hwemu.properties.subject import NotApplicable, Subject
 from hwemu.units import Unit
 from hwemu.units.values import Batch, to_patterns, to_values
 from hwemu.words import FORMATS

@@ -73,8 +73,8 @@ class Verification:
 
     @property
     def passed(self) -> bool:
-        """No outcome differs from theory."""
-        return all(result.ok for result in self.properties)
+        """Some property was checked, and no outcome differs from theory."""
+        return bool(self.properties) and all(result.ok for result in self.properties)
 
     def __getitem__(self, name: str) -> PropertyResult:
         return {result.name: result for result in self.properties}[name]

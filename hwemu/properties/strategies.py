@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 from hwemu.design import Design
 from hwemu.errors import InputError, check_choice, check_integer, shown
 from hwemu.properties.design_strategies import designs, injection_tables
-from hwemu.units import UNITS, Unit, make_unit
+from hwemu.units import UNITS, Unit, has_degree, make_unit
 from hwemu.units.corners import special_values
 from hwemu.units.ports import Port, word_port
 from hwemu.units.unit import MAX_DEGREE
@@ -36,7 +36,7 @@ def units(
     check_choice("the unit", name, list(UNITS))
     check_integer("max_degree", max_degree, 1, MAX_DEGREE)
     drawn = st.just(design) if isinstance(design, Design) else designs() if design is None else design
-    degrees = st.integers(1, max_degree) if name in ("cn", "vn") else st.none()
+    degrees = st.integers(1, max_degree) if has_degree(name) else st.none()
     return st.builds(make_unit, st.just(name), drawn, degree=degrees)
 
 

@@ -57,6 +57,10 @@ class Call(NamedTuple):
         return Call(self.unit, self.source, inputs, outputs, unknown) if len(rows) else None
 
 
+class NotApplicable(Exception):
+    """A property cannot be checked on this unit, for the reason given."""
+
+
 class UnknownBits(Exception):
     """The RTL drove x or z, so nothing can be said of its values."""
 
@@ -73,6 +77,11 @@ class Subject:
         self.answered = 0
         self._log: list[Call] | None = None
         self.outputs = {name: port for name, port in unit.outputs.items() if device is None or name in device.outputs}
+
+    def require(self, *outputs: str) -> None:
+        """Raises NotApplicable unless all of these outputs are there to be checked."""
+        if absent := [name for name in outputs if name not in self.outputs]:
+            raise NotApplicable(f"{'the RTL' if self.is_rtl else self.unit} has no {absent[0]}")
 
     def call(self, batch: Batch) -> Call:
         """The outputs, x and z included. Noise ports that the batch lacks are quiet, and other keys are ignored."""

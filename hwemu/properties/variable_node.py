@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from hwemu.channels.overflow import is_symmetric
-from hwemu.design import Design
+from hwemu.density.tables import looked_up, uneven_magnitude
+from hwemu.design import Design, Table
 from hwemu.injection_table import InjectionTable
 from hwemu.logic.planes import Array
 from hwemu.properties.claim import (
@@ -22,6 +23,7 @@ from hwemu.properties.claim import (
     faultless,
     holds_if,
     negated,
+    never_erasing,
     sign_changes,
 )
 from hwemu.properties.injection import high_symmetry, sign_preservation
@@ -91,14 +93,16 @@ def sign_symmetric(subject: Subject) -> Claim:
         second = subject.run(mirror(_words(unit), batch) | {name: batch[name] ^ 1 for name in flipped})
         first |= face_values(subject.outputs, first)
         second |= {name: -value for name, value in face_values(subject.outputs, second).items()}
-        return {name: (first[name] != second[name]) ^ name.startswith("sign") for name in first}
+        return {name: (first[name] != second[name]) ^ name.startswith(("sign", "decision")) for name in first}
 
-    if design.self_correct and design.zero_sign != "coin":
+    signs_zeros = design.self_correct or "decision" in subject.outputs
+    if signs_zeros and design.zero_sign != "coin":
         theory = fails_on({})
     else:
         sums, alphas = _overflows(unit, noisy)
         theory = holds_if(
-            not (design.self_correct and design.negative_zero == "keep")
+            not (signs_zeros and design.negative_zero == "keep")
+            and uneven_magnitude(design.alpha_table, signed_zeros=False) is None
             and (not sums or is_symmetric(design.encoding("posterior"), design.sum_overflow))
             and (not alphas or is_symmetric(design.encoding("alpha"), design.alpha_overflow))
         )
@@ -124,18 +128,28 @@ def order_independent(subject: Subject) -> Claim:
 
     def judge(batch: Batch) -> Violations:
         count = len(batch["gamma"])
-        memory = {name: np.full(count, bit, np.uint8) for name, bit in _never_erasing(unit).items()}
-        return exchange_changes(subject, batch | memory, given="beta", taken="alpha")
+        memory = {name: np.full(count, bit, np.uint8) for name, bit in never_erasing(unit).items()}
+        return exchange_changes(subject, batch | memory, given=["beta"], taken=["alpha"])
 
     return Claim(subject, cases, judge, exchange_complaint("beta", degree), HOLDS, admit)
 
 
+def decides_by_sign(subject: Subject) -> Claim:
+    """The decision is 1 for a negative posterior and 0 for a positive one. RTL without a posterior has the model's."""
+    subject.require("decision")
+    unit = subject.unit
+
+    def judge(batch: Batch) -> Violations:
+        outputs = subject.run(batch)
+        totals = outputs if "posterior" in outputs else subject.model(unit, batch)
+        posterior = face_values(unit.outputs, totals)["posterior"]
+        return {"decision": (posterior != 0) & ((posterior < 0) != outputs["decision"])}
+
+    return Claim(subject, cases_of(unit.inputs.values(), zeta=True), judge, "is not the sign of the posterior", HOLDS)
+
+
 def _words(unit: Unit) -> dict[str, Port]:
     return {name: port for name, port in unit.inputs.items() if port.bus in ("gamma", "beta")}
-
-
-def _never_erasing(unit: Unit) -> dict[str, int]:
-    return {n: int(p.bus == "last_erased") for n, p in unit.inputs.items() if p.bus in ("last_sign", "last_erased")}
 
 
 def _overflows(unit: Unit, noisy: bool) -> tuple[bool, bool]:
@@ -143,7 +157,15 @@ def _overflows(unit: Unit, noisy: bool) -> tuple[bool, bool]:
     design = unit.design
     gamma, *betas = (port.encoding.largest + (design.zeta == "keep") for port in _words(unit).values())
     sums = noisy or gamma + sum(betas) > design.encoding("posterior").largest
+    if design.alpha_table is not None:
+        return sums, max(map(abs, design.alpha_table)) > design.encoding("alpha").largest
     return sums, sums or gamma + sum(betas[1:]) > design.encoding("alpha").largest
+
+
+def _keeps_signs(table: Table | None) -> bool:
+    """Whether a table leaves 0 as it is, and gives no other value the opposite sign."""
+    sizes = range(1, len(table or ()) + 1)
+    return not looked_up(table, 1, 0) and all(sign * looked_up(table, sign, m) >= 0 for sign in (1, -1) for m in sizes)
 
 
 def _unanimity(unit: Unit) -> Theory:
@@ -151,10 +173,12 @@ def _unanimity(unit: Unit) -> Theory:
     sums, alphas = _overflows(unit, design.pa > 0)
     if (sums and design.sum_overflow == "wrap") or (alphas and design.alpha_overflow == "wrap"):
         return UNKNOWN
+    if not _keeps_signs(design.alpha_table):
+        return UNKNOWN
     if not design.pa:
         # A saturated total is still at least as large as each β, unless that β is a ζ as wide as the total.
         return holds_if(design.vn == "extrinsic" or design.zeta != "keep" or design.beta_bits < design.posterior_bits)
-    ones = dict.fromkeys(_words(unit), 1) | _never_erasing(unit)
+    ones = dict.fromkeys(_words(unit), 1) | never_erasing(unit)
     wide = design.posterior_bits > 2
     if design.injection == "full-depth":
         return fails_on(ones | {f"error_p_{degree - 1}": -1}) if wide else UNKNOWN

@@ -11,14 +11,24 @@ from hwemu.design import Design
 from hwemu.errors import InputError, check_integer, check_real, shown, suggestion
 from hwemu.files import StrPath
 from hwemu.injection_table import InjectionTable
-from hwemu.properties import against_theory, check_node, every_unit, fair_noise, injection, search, variable_node
+from hwemu.properties import (
+    against_theory,
+    check_node,
+    every_unit,
+    fair_noise,
+    injection,
+    layer,
+    minima,
+    search,
+    subtractor,
+    variable_node,
+)
 from hwemu.properties.budget import Budget
-from hwemu.properties.claim import Claim, NotApplicable
+from hwemu.properties.claim import Claim
 from hwemu.properties.driver import scratch_storage
-from hwemu.properties.every_unit import SIGNED_UNITS
 from hwemu.properties.results import PropertyResult, Verification, merged
-from hwemu.properties.subject import DesignFile, Subject, UnknownBits
-from hwemu.units import UNITS, Unit, make_unit
+from hwemu.properties.subject import DesignFile, NotApplicable, Subject, UnknownBits
+from hwemu.units import UNITS, Unit, has_degree, make_unit
 
 MIN_EFFORT, MAX_EFFORT = 0.001, 1000
 
@@ -26,18 +36,27 @@ _Check = Callable[[str, Subject, Budget], PropertyResult]
 
 
 class _Property(NamedTuple):
-    units: tuple[str, ...]
+    units: tuple[str, ...] | None
+    """The names of the units that have it. None stands for all, a user's own too."""
     check: _Check
+    output: str | None = None
+    """An optional output that it is about."""
+
+    def applies_to(self, unit: Unit) -> bool:
+        return (self.units is None or unit.name in self.units) and self.output in (None, *unit.outputs)
 
 
 def _searching(claim: Callable[[Subject], Claim]) -> _Check:
     return lambda name, subject, budget: search.check(name, claim(subject), budget)
 
 
-_MODELLED = tuple(name for name in UNITS if name != "quantizer")
+_FLOODING = ("adder", "comparator", "xor", "scu", "quantizer", "cn", "vn")
+_NOISY = tuple(name for name in UNITS if name != "quantizer")
+_PREDICTED = tuple(name for name in _NOISY if name != "minima")
+_SIGNED_OUTPUTS = tuple(name for name in every_unit.WORD_UNITS if name != "minima")
 _PROPERTIES: Mapping[str, _Property] = {
-    "matches-model": _Property(tuple(UNITS), _searching(every_unit.matches_model)),
-    "outputs-known": _Property(tuple(UNITS), _searching(every_unit.outputs_known)),
+    "matches-model": _Property(None, _searching(every_unit.matches_model)),
+    "outputs-known": _Property(None, _searching(every_unit.outputs_known)),
     "symmetric": _Property(("adder",), _searching(injection.symmetric)),
     "same-transitions": _Property(("adder",), _searching(injection.same_transitions)),
     "highly-symmetric": _Property(("adder",), _searching(injection.highly_symmetric)),
@@ -45,14 +64,26 @@ _PROPERTIES: Mapping[str, _Property] = {
     "cn-sign-preserving": _Property(("cn",), _searching(check_node.sign_preserving)),
     "vn-sign-preserving": _Property(("vn",), _searching(variable_node.sign_preserving)),
     "vn-unanimous": _Property(("vn",), _searching(variable_node.unanimous)),
-    "in-range": _Property(SIGNED_UNITS, _searching(every_unit.in_range)),
-    "formats-agree": _Property(SIGNED_UNITS, _searching(every_unit.formats_agree)),
+    "in-range": _Property(_SIGNED_OUTPUTS, _searching(every_unit.in_range)),
+    "formats-agree": _Property(every_unit.WORD_UNITS, _searching(every_unit.formats_agree)),
     "cn-sign-symmetric": _Property(("cn",), _searching(check_node.sign_symmetric)),
     "vn-sign-symmetric": _Property(("vn",), _searching(variable_node.sign_symmetric)),
     "cn-order-independent": _Property(("cn",), _searching(check_node.order_independent)),
     "vn-order-independent": _Property(("vn",), _searching(variable_node.order_independent)),
-    "fair-noise": _Property(_MODELLED, fair_noise.check),
-    "matches-density-evolution": _Property(_MODELLED, against_theory.check),
+    "vn-decides-by-sign": _Property(("vn",), _searching(variable_node.decides_by_sign), output="decision"),
+    "layer-conserves": _Property(("layer",), _searching(layer.conserves)),
+    "layer-extrinsic": _Property(("layer",), _searching(layer.extrinsic)),
+    "layer-sign-symmetric": _Property(("layer",), _searching(layer.sign_symmetric)),
+    "layer-order-independent": _Property(("layer",), _searching(layer.order_independent)),
+    "minima-ordered": _Property(("minima",), _searching(minima.ordered)),
+    "minima-index-is-least": _Property(("minima",), _searching(minima.index_is_least)),
+    "minima-sign-symmetric": _Property(("minima",), _searching(minima.sign_symmetric)),
+    "minima-order-independent": _Property(("minima",), _searching(minima.order_independent)),
+    "minima-rebuild-cn": _Property(("minima",), _searching(minima.rebuild_check_node)),
+    "subtractor-adds-opposite": _Property(("subtractor",), _searching(subtractor.adds_opposite)),
+    "subtractor-antisymmetric": _Property(("subtractor",), _searching(subtractor.antisymmetric)),
+    "fair-noise": _Property(_NOISY, fair_noise.check),
+    "matches-density-evolution": _Property(_PREDICTED, against_theory.check),
 }
 _RTL_ONLY, _GATES_ONLY = ("matches-model", "outputs-known"), ("fair-noise",)
 
@@ -82,7 +113,8 @@ def verify(
     (False, False, 'hwemu explain adder x=1 y=0 error=1 --pa 0.01')
     """
     target = Design() if target is None else target
-    units = _units(target, rtl, degree)
+    only = None if only is None else [only] if isinstance(only, str) else list(only)
+    units = _units(target, rtl, degree, only or ())
     design, names = units[0].design, _names(only, units, rtl is not None)
     budget = Budget(check_integer("seed", seed, 0, (1 << 128) - 1), _checked_effort(effort))
     stored = DesignFile("design.toml", design)
@@ -110,7 +142,7 @@ def verify(
     return Verification(design, tuple(map(str, units)), budget.seed, budget.effort, tuple(results.values()), skipped)
 
 
-def _units(target: Design | Unit, rtl: Rtl | None, degree: int | None) -> list[Unit]:
+def _units(target: Design | Unit, rtl: Rtl | None, degree: int | None, only: Iterable[str]) -> list[Unit]:
     if rtl is not None and not isinstance(rtl, Rtl):
         raise InputError(f"rtl must be an Rtl, such as Rtl(files, top), not {shown(rtl)}")
     if isinstance(target, Unit):
@@ -121,7 +153,20 @@ def _units(target: Design | Unit, rtl: Rtl | None, degree: int | None) -> list[U
         raise InputError(f"verify takes a Design or a unit, not {shown(target)}")
     if rtl is not None:
         raise InputError("say which unit the RTL implements, such as --unit cn")
-    return [make_unit(name, target, degree=degree if name in ("cn", "vn") else None) for name in UNITS]
+    return _units_of(target, degree, only)
+
+
+def _units_of(design: Design, degree: int | None, only: Iterable[str]) -> list[Unit]:
+    """The flooding decoder's units, and any others that a property in `only` is about."""
+
+    def unit_named(name: str) -> Unit:
+        return make_unit(name, design, degree=degree if has_degree(name) else None)
+
+    units = [unit_named(name) for name in _FLOODING]
+    for wanted in filter(None, map(_PROPERTIES.get, only)):
+        if wanted.units and not any(map(wanted.applies_to, units)):
+            units.append(unit_named(wanted.units[0]).with_outputs(filter(None, [wanted.output])))
+    return units
 
 
 def _checked_effort(effort: float) -> float:
@@ -130,12 +175,11 @@ def _checked_effort(effort: float) -> float:
     return effort
 
 
-def _names(only: Iterable[str] | None, units: list[Unit], rtl: bool) -> list[str]:
+def _names(wanted: list[str] | None, units: list[Unit], rtl: bool) -> list[str]:
     absent = _GATES_ONLY if rtl else _RTL_ONLY
-    names = [n for n, p in _PROPERTIES.items() if n not in absent and any(unit.name in p.units for unit in units)]
-    if only is None:
+    names = [n for n, p in _PROPERTIES.items() if n not in absent and any(map(p.applies_to, units))]
+    if wanted is None:
         return names
-    wanted = [only] if isinstance(only, str) else list(only)
     if not wanted:
         raise InputError("only must name at least one property")
     for name in wanted:
@@ -156,7 +200,7 @@ def _check(name: str, subjects: list[Subject], budget: Budget) -> PropertyResult
     # Each property has its own seed, so that between them they give RTL as many different vectors as they can.
     budget = Budget(zlib.crc32(name.encode()) ^ budget.seed, budget.effort)
     for subject in subjects:
-        if subject.unit.name in _PROPERTIES[name].units:
+        if _PROPERTIES[name].applies_to(subject.unit):
             share = budget.of(subject, thorough=name == "matches-model")
             try:
                 results.append(_PROPERTIES[name].check(name, subject, share))

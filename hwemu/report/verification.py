@@ -63,6 +63,8 @@ def _ports(values: Mapping[str, Shown]) -> str:
 
 def _verdict(verification: Verification) -> str:
     total, differing = len(verification.properties), [r.name for r in verification.properties if not r.ok]
+    if not total:
+        return f"NOT VERIFIED: no property could be checked on {', '.join(verification.units)}"
     if differing:
         return f"FAILED: {len(differing)} of {total} properties differ from theory: {', '.join(differing)}"
     return f"No outcome differs from theory in {total} {'property' if total == 1 else 'properties'}"

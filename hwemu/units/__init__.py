@@ -9,17 +9,40 @@ from hwemu.errors import InputError, check_choice
 from hwemu.units.adder import Adder
 from hwemu.units.check_node import CheckNode
 from hwemu.units.comparator import Comparator
+from hwemu.units.layer import Layer
+from hwemu.units.minima import Minima
 from hwemu.units.quantizer import Quantizer
 from hwemu.units.scu import Scu
+from hwemu.units.subtractor import Subtractor
 from hwemu.units.unit import Unit
 from hwemu.units.variable_node import VariableNode
 from hwemu.units.xor import Xor
 
-__all__ = ["UNITS", "Adder", "CheckNode", "Comparator", "Quantizer", "Scu", "Unit", "VariableNode", "Xor", "make_unit"]
+__all__ = [
+    "UNITS",
+    "Adder",
+    "CheckNode",
+    "Comparator",
+    "Layer",
+    "Minima",
+    "Quantizer",
+    "Scu",
+    "Subtractor",
+    "Unit",
+    "VariableNode",
+    "Xor",
+    "make_unit",
+]
 
 UNITS: Mapping[str, type[Unit]] = {
-    kind.name: kind for kind in (Adder, Comparator, Xor, Scu, Quantizer, CheckNode, VariableNode)
+    kind.name: kind
+    for kind in (Adder, Comparator, Xor, Scu, Quantizer, CheckNode, VariableNode, Layer, Minima, Subtractor)
 }
+
+
+def has_degree(name: str) -> bool:
+    """Whether the unit of this name has edges, and so takes a `degree`."""
+    return any(field.name == "degree" for field in dataclasses.fields(UNITS[name]))
 
 
 def make_unit(name: str, design: Design | None = None, **parameters: Any) -> Unit:

@@ -6,8 +6,7 @@ from typing import Any
 from hwemu.decoders import Decoder
 from hwemu.hdl.text import templates, verilog_value
 from hwemu.logic.planes import Array
-from hwemu.units import CheckNode, VariableNode
-from hwemu.vectors import rtlmodels
+from hwemu.units import CheckNode, VariableNode, rtlmodels
 from hwemu.vectors.decoder_noise import BUSES
 from hwemu.vectors.decoder_set import DecoderSet
 

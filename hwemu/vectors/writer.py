@@ -12,6 +12,7 @@ from hwemu.units import Unit
 from hwemu.units.noise import Streams
 from hwemu.units.packing import Layout
 from hwemu.units.replay import unit_arguments
+from hwemu.units.rtlmodels import TABLE_FILE, table_text
 from hwemu.units.values import Batch
 from hwemu.vectors import stimulus
 from hwemu.vectors.benches import benches
@@ -19,7 +20,6 @@ from hwemu.vectors.csv_text import csv_rows
 from hwemu.vectors.detection import probes
 from hwemu.vectors.folder import new_set
 from hwemu.vectors.manifest import write_manifest
-from hwemu.vectors.rtlmodels import TABLE_FILE, table_text
 from hwemu.vectors.vector_set import CSV, DESIGN, EXPECTED, STIMULUS, VectorSet, port_lists
 
 _DEFAULT_COUNT, _DEFAULT_BITS = 10_000, 1 << 25

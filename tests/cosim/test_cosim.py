@@ -7,7 +7,7 @@ import pytest
 
 from hwemu import Rtl, cosim
 from hwemu.cosim.simulators import verilator
-from hwemu.vectors.rtlmodels import model_folder
+from hwemu.units.rtlmodels import model_folder
 
 ICARUS = pytest.param("icarus", marks=pytest.mark.needs("iverilog"))
 VERILATOR = pytest.param("verilator", marks=pytest.mark.needs("verilator"))

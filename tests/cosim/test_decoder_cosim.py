@@ -14,8 +14,8 @@ from hwemu.cosim.source import Rtl
 from hwemu.decoders import Decoder
 from hwemu.hdl.port_map import PortMap
 from hwemu.hdl.yosys import open_yosys
+from hwemu.units.rtlmodels import model_folder
 from hwemu.vectors.decoder_writer import write_decoder_vectors
-from hwemu.vectors.rtlmodels import model_folder
 from tests.decoders.samples import EXAMPLES, RAGGED, SMALL, code_of
 from tests.designs import designs
 

@@ -8,11 +8,14 @@ from hwemu import Xor
 from hwemu.cosim.simulators.verilator import Verilator
 from hwemu.cosim.source import Rtl, resolve
 from hwemu.hdl.yosys import open_yosys
-from hwemu.vectors.rtlmodels import model_folder
+from hwemu.units.rtlmodels import model_folder
 
 TABLE = {"INJECTION": 2, "TABLE": '"injection.hex"'}
 SPREAD = [
     *((name, {}) for name in ("adder", "comparator", "xor", "scu", "quantizer", "cn", "vn")),
+    *((name, {}) for name in ("subtractor", "minima", "vn_decision")),
+    ("minima", {"DEGREE": 1, "BITS": 2, "ZETA": 2}),
+    ("layer", {"DEGREE": 2, "FORMAT": 2, "SELF_CORRECT": 1, "MIN1MIN2": 1, "OFFSET": 1}),
     ("adder", {"WIDTH": 2, "FORMAT": 1, "ZETA": 2, "INJECTION": 1}),
     ("adder", {"WIDTH": 3, "FORMAT": 2, **TABLE}),
     ("comparator", {"WIDTH": 1}),
@@ -23,6 +26,10 @@ SPREAD = [
     ("vn", {"DEGREE": 2, "FORMAT": 1, "SUBTRACT": 1, "SELF_CORRECT": 1, "NESTING": 1}),
 ]
 WIDER = [
+    ("layer", {}),
+    ("layer", {"DEGREE": 1, "BITS": 2, "POSTERIOR_BITS": 2}),
+    ("layer", {"DEGREE": 4, "NESTING": 1, "BITS": 2, "POSTERIOR_BITS": 3, **TABLE}),
+    ("minima", {"DEGREE": 128, "BITS": 8, "FACTOR_NUMERATOR": 3, "FACTOR_DENOMINATOR": 4}),
     ("adder", {"WIDTH": 32}),
     ("comparator", {"WIDTH": 32}),
     ("quantizer", {"WIDTH": 2, "FRACTION_BITS": 0, "BITS": 32, "FORMAT": 1}),

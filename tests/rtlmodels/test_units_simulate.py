@@ -1,18 +1,21 @@
 """The SystemVerilog units against the gates, with every noise port firing."""
 
+import dataclasses
 import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from hwemu import Adder, CheckNode, Comparator, Design, Quantizer, Scu, VariableNode, Xor, make_unit
+from hwemu import Adder, CheckNode, Comparator, Design, InputError, Quantizer, Scu, VariableNode, Xor, make_unit
 from hwemu.cosim.device import open_device
 from hwemu.cosim.source import Rtl
+from hwemu.units.rtlmodels import uncovered
 from hwemu.vectors.stimulus import exhaustive
 from hwemu.words import FORMATS, ZETAS
 from tests.designs import arbitrary_table, dense_batch, units
+from tests.shapes import shaped_units
 
 NOISY = {"pa": 0.1, "pc": 0.1, "px": 0.1, "pscu": 0.1, "self_correct": True}
 RARE = {"pa": 0.01, "pc": 0.003, "px": 0.003}
@@ -48,6 +51,35 @@ def test_the_small_operators_on_every_input(kind):
 @given(units(names=("cn", "vn", "adder", "quantizer"), conventions=False), st.integers(0, 99))
 def test_any_of_the_papers_designs(unit, seed):
     check(unit, dense_batch(unit, 60, seed))
+
+
+@pytest.mark.needs("iverilog")
+@settings(max_examples=settings().max_examples // 2)
+@given(
+    shaped_units(["minima", "subtractor"], conventions=False),
+    st.sampled_from([{}, {"factor": 0.75}, {"offset": 1}]),
+    st.integers(0, 99),
+)
+def test_the_units_as_real_decoders_cut_them(unit, scaling, seed):
+    unit = dataclasses.replace(unit, design=unit.design.replace(**scaling))
+    assume(not uncovered(unit))
+    check(unit, dense_batch(unit, 60, seed))
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("cn", {"beta_table": (0, 1)}),
+        ("minima", {"beta_table": (0, 1)}),
+        ("vn", {"alpha_table": (0, 1)}),
+        ("layer", {"alpha_table": (0, 1)}),
+        ("layer", {"limit_at": "end"}),
+        ("subtractor", {"zeta": "keep", "negation": "exact"}),
+    ],
+)
+def test_a_model_never_stands_in_for_arithmetic_that_it_lacks(name, options):
+    with pytest.raises(InputError, match=f"rtlmodels has no {name} with {list(options)[-1]}"):
+        check(make_unit(name, Design(**options)), {})
 
 
 @pytest.mark.needs("iverilog")

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from hwemu import Adder, CheckNode, Design, InjectionTable, Quantizer, VariableNode, Xor, write_vectors
-from hwemu.vectors.rtlmodels import model_folder
+from hwemu.units.rtlmodels import model_folder
 
 MODELS = sorted(model_folder().glob("*.sv"))
 XOR = "module mine(input x, y, output parity); assign parity = {}; endmodule"
