@@ -1,5 +1,6 @@
 """`hwemu threshold`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -7,7 +8,6 @@ import typer
 from hwemu.cli.density_ensemble import with_ensemble
 from hwemu.cli.density_options import (
     SCALE_DEFAULT,
-    ChannelName,
     CsvFile,
     Picture,
     Schedule,
@@ -28,8 +28,14 @@ if TYPE_CHECKING:
 @with_design
 @with_ensemble
 def command(
-    name: ChannelName,
+    name: Annotated[
+        str | None, typer.Argument(metavar="bsc|awgn", help="The channel, unless --input gives it.")
+    ] = None,
     *,
+    input_file: Annotated[
+        Path | None,
+        typer.Option("--input", metavar="FILE", help="A measured distribution of gamma, when bit 0 is sent."),
+    ] = None,
     scale: Annotated[
         str | None,
         typer.Option(metavar="MU|best|A:B:STEP", help=f"The channel's scale, or the best of many.  {SCALE_DEFAULT}"),
@@ -45,7 +51,9 @@ def command(
         str | None,
         typer.Option(metavar="pa|pc|px", help="Find the largest such rate that meets --target, --at a channel."),
     ] = None,
-    at: Annotated[float | None, typer.Option(metavar="X", help="With --vary: the crossover, or the SNR in dB.")] = None,
+    at: Annotated[
+        float | None, typer.Option(metavar="X", help="With --vary: the raw error rate, or the SNR in dB.")
+    ] = None,
     tolerance: Annotated[float | None, typer.Option(metavar="X", help="[default: 1e-5, or 0.001 dB]")] = None,
     iterations: Annotated[int, typer.Option(metavar="N", help="Call a limit undecided after this many.")] = 20_000,
     schedule: Schedule = "flooding",
@@ -56,11 +64,17 @@ def command(
     options: DesignOptions,
 ) -> None:
     """The worst channel that a decoder copes with, the best scale, or the largest fault rate."""
+    from hwemu.channels import AnyChannel, MeasuredChannel
     from hwemu.density import best_scale, fault_budget, threshold
     from hwemu.report.density_data import Result
 
-    design, channel = options.build(), channel_named(name)
-    check_request(schedule, picture, csv, inputs=[options.file])
+    design = options.build()
+    if (name is None) == (input_file is None):
+        raise InputError("give one channel: bsc, awgn or --input FILE")
+    check_request(schedule, picture, csv, inputs=[options.file, input_file])
+    channel: AnyChannel = MeasuredChannel.read(input_file, design) if input_file else channel_named(name or "")
+    if isinstance(channel, MeasuredChannel) and vary is not None and at is None:
+        at = channel.error_rate
     scales = None if scale in (None, "best") else channel_values("--scale", scale or "")
     several, one = scale == "best" or len(scales or ()) > 1, scales[0] if scales else None
     result: Result

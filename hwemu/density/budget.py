@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hwemu.channels import Channel, Floats, check_channel, check_scale
+from hwemu.channels import AnyChannel, Floats, check_channel, check_scale
 from hwemu.density.channel_axis import better_channels, cases_at, sign
 from hwemu.density.ensemble import Ensemble, EnsembleLike
 from hwemu.density.evolution import check_iterations
@@ -28,7 +28,7 @@ _TOLERANCE = math.log10(1.001)
 class FaultBudget:
     design: Design
     ensemble: Ensemble
-    channel: Channel
+    channel: AnyChannel
     parameter: float
     scale: float
     vary: FaultRate
@@ -44,7 +44,7 @@ class FaultBudget:
 
 def fault_budget(
     design: Design,
-    channel: Channel,
+    channel: AnyChannel,
     parameter: float,
     *,
     vary: FaultRate,

@@ -1,10 +1,10 @@
-"""A channel as an axis to search along. A position is the crossover probability, or minus the SNR in dB."""
+"""A channel as an axis to search along. A position is the raw error rate, or on AWGN minus the SNR in dB."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from hwemu.channels import Channel, Floats, input_distribution
+from hwemu.channels import AnyChannel, Floats, MeasuredChannel, input_distribution
 from hwemu.density.recursion import Cases, Recursion
 from hwemu.density.searches import Axis
 from hwemu.errors import InputError, check_real
@@ -13,32 +13,32 @@ _BSC_SCAN = np.concatenate([np.geomspace(1e-9, 1e-4, 16)[:-1], np.geomspace(1e-4
 _AWGN_SCAN: Floats = np.concatenate([np.arange(-400, -200, 20), np.arange(-200, -100, 5), np.arange(-100, 201)]) / 10.0
 
 
-def sign(channel: Channel) -> int:
+def sign(channel: AnyChannel) -> int:
     """Turns a channel's parameter into a position, and back."""
-    return 1 if channel == "bsc" else -1
+    return -1 if channel == "awgn" else 1
 
 
-def channel_axis(channel: Channel, tolerance: float | None = None) -> Axis:
+def channel_axis(channel: AnyChannel, tolerance: float | None = None) -> Axis:
     if tolerance is not None and not (tolerance := check_real("tolerance", tolerance)) >= 1e-9:
         raise InputError(f"tolerance must be at least 1e-09, not {tolerance:g}")
-    if channel == "bsc":
+    if channel != "awgn":
         return Axis(_BSC_SCAN, lambda crossover: tolerance or min(1e-5, 1e-3 * crossover))
     return Axis(_AWGN_SCAN, lambda _: tolerance or 1e-3, noise=lambda position: 10 ** (position / 10))
 
 
-def better_channels(channel: Channel, parameter: float) -> Floats:
+def better_channels(channel: AnyChannel, parameter: float) -> Floats:
     """The scan's crossovers or SNRs that are better than this one."""
     scan = channel_axis(channel).scan
     return sign(channel) * scan[scan < sign(channel) * parameter]
 
 
-def scan_step(channel: Channel, position: float) -> float:
+def scan_step(channel: AnyChannel, position: float) -> float:
     """A little more than the scan's step, where thresholds lie."""
-    return 0.04 * position if channel == "bsc" else 0.101
+    return 0.101 if channel == "awgn" else 0.04 * position
 
 
 def cases_at(
-    recursion: Recursion, channel: Channel, groups: Sequence[tuple[Floats, float]], varied: Floats | None = None
+    recursion: Recursion, channel: AnyChannel, groups: Sequence[tuple[Floats, float]], varied: Floats | None = None
 ) -> Cases:
     """The cases for groups of positions, each with its scale and, if one varies, its fault rate."""
     gammas = [input_distribution(recursion.design, channel, sign(channel) * at, scale) for at, scale in groups]
@@ -46,5 +46,7 @@ def cases_at(
     return Cases(np.concatenate(gammas).T, rates)
 
 
-def described(channel: Channel, position: float) -> str:
+def described(channel: AnyChannel, position: float) -> str:
+    if isinstance(channel, MeasuredChannel):
+        return f"raw error rate {position:.6g}"
     return f"crossover {position:.6g}" if channel == "bsc" else f"SNR {-position + 0.0:.5g} dB"

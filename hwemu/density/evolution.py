@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hwemu.channels import (
+    AnyChannel,
     Channel,
     Floats,
     check_channel,
@@ -70,7 +71,7 @@ class Sweep(Limits):
 
     design: Design
     ensemble: Ensemble
-    channel: Channel
+    channel: AnyChannel
     scale: float
     parameters: Floats
     input_error: Floats
@@ -149,7 +150,7 @@ def evolve(
 
 def error_limits(
     design: Design,
-    channel: Channel,
+    channel: AnyChannel,
     parameters: ArrayLike,
     *,
     scale: float | None = None,

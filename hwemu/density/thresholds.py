@@ -8,7 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hwemu.channels import CHANNELS, Channel, Floats, check_scale
+from hwemu.channels import AnyChannel, Floats, MeasuredChannel, channel_name, check_scale
 from hwemu.density.channel_axis import cases_at, channel_axis, described, scan_step, sign
 from hwemu.density.ensemble import Ensemble, EnsembleLike
 from hwemu.density.evolution import check_iterations
@@ -27,11 +27,11 @@ _UNDERFLOW = 1e-100  # a limit that rises from 0 to less than this was there bef
 
 @dataclass(frozen=True)
 class Threshold:
-    """Channel values are crossover probabilities, or SNRs in dB."""
+    """Channel values are crossover probabilities, SNRs in dB, or a measured channel's raw error rates."""
 
     design: Design
     ensemble: Ensemble
-    channel: Channel
+    channel: AnyChannel
     scale: float
     kind: Kind
     target: float | None
@@ -75,7 +75,7 @@ class ScaleSearch:
 
 def threshold(
     design: Design,
-    channel: Channel,
+    channel: AnyChannel,
     *,
     scale: float | None = None,
     target: float | None = None,
@@ -90,6 +90,7 @@ def threshold(
 
     With a `target` η, the limit is below η. Otherwise, for noiseless hardware, it is 0 (`classical`); for noisy
     hardware it exists and has not jumped (`functional`). `tolerance` is by default 1e-5, or 0.001 dB.
+    A `MeasuredChannel` is made better and worse as its method `at` says, and its threshold is a raw error rate.
 
     >>> round(threshold(Design(), "bsc", scale=1).threshold, 3)
     0.039
@@ -107,7 +108,7 @@ def threshold(
 
 def best_scale(
     design: Design,
-    channel: Channel,
+    channel: AnyChannel,
     *,
     scales: Sequence[float] | None = None,
     target: float | None = None,
@@ -124,6 +125,8 @@ def best_scale(
     best of those, the whole numbers on the BSC or the multiples of Q/70 on AWGN.
     """
     problem = _Problem.of(design, channel, target, kind, ensemble, tolerance, iterations, adder_matrix)
+    if isinstance(channel, MeasuredChannel):
+        raise InputError("an input distribution is quantised already, so it has no best scale")
     largest = design.encoding("gamma").largest
     if scales is not None and len(scales) == 0:
         raise InputError("scales must hold at least one scale")
@@ -152,7 +155,7 @@ def meets(target: float | None) -> Callable[[Limits], Flags]:
     return lambda limits: np.equal(limits.limit, 0) if target is None else limits.limit < target
 
 
-def located(channel: Channel, edge: Edge, allowed: float = 0) -> float | None:
+def located(channel: AnyChannel, edge: Edge, allowed: float = 0) -> float | None:
     """The position to report: none, if undecided limits leave it open by more than a step of the scan or `allowed`."""
     if edge.good is None or edge.bad is None:
         return None
@@ -164,7 +167,7 @@ def located(channel: Channel, edge: Edge, allowed: float = 0) -> float | None:
 @dataclass(frozen=True)
 class _Problem:
     recursion: Recursion
-    channel: Channel
+    channel: AnyChannel
     axis: Axis
     kind: Kind
     target: float | None
@@ -173,7 +176,7 @@ class _Problem:
     @staticmethod
     def of(
         design: Design,
-        channel: Channel,
+        channel: AnyChannel,
         target: float | None,
         kind: Kind | None,
         ensemble: EnsembleLike,
@@ -181,7 +184,7 @@ class _Problem:
         iterations: int,
         adder_matrix: ArrayLike | None,
     ) -> "_Problem":
-        check_choice("channel", channel, CHANNELS)
+        channel_name(channel)  # refuses what is no channel
         recursion = Recursion(design, ensemble, adder_matrix)
         kind = kind or ("target" if target is not None else "classical" if recursion.noiseless else "functional")
         if (check_choice("kind", kind, get_args(Kind)) == "target") != (target is not None):
@@ -212,7 +215,7 @@ class _Problem:
 
     def _heading(
         self, scale: float, bound: float
-    ) -> tuple[Design, Ensemble, Channel, float, Kind, float | None, float]:
+    ) -> tuple[Design, Ensemble, AnyChannel, float, Kind, float | None, float]:
         return self.recursion.design, self.recursion.ensemble, self.channel, scale, self.kind, self.target, bound
 
     def _result(self, scale: float, bound: float, edge: Edge) -> Threshold:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hwemu.channels import ebn0_offset
+from hwemu.channels import MeasuredChannel, ebn0_offset
 from hwemu.density import Evolution, FaultBudget, Limits, Region, ScaleSearch, Sweep, Threshold
 from hwemu.files import StrPath
 from hwemu.report.csv_file import write_csv
@@ -19,8 +19,14 @@ def summary(result: Result) -> Record:
     """What `--json` prints. Whatever does not exist is None."""
     if isinstance(result, ScaleSearch):
         return _scale_search(result)
-    setting = {"design": result.design.to_dict(), "ensemble": result.ensemble.to_dict(), "channel": result.channel}
-    return setting | {"scale": result.scale} | _findings(result)
+    setting = {"design": result.design.to_dict(), "ensemble": result.ensemble.to_dict()}
+    return setting | _channel(result) | _findings(result)
+
+
+def _channel(result: Evolution | Sweep | Threshold | FaultBudget | Region) -> Record:
+    if isinstance(result.channel, MeasuredChannel):
+        return {"channel": "measured", "scale": result.scale, "input_error_rate": result.channel.error_rate}
+    return {"channel": result.channel, "scale": result.scale}
 
 
 def save_csv(result: Result, path: StrPath) -> None:
@@ -101,7 +107,7 @@ def _records(result: Result) -> Iterator[Record]:
             columns: Record = {"parameter": result.parameters, "ebn0": ebn0, "input_error": result.input_error}
             yield from _points(columns | _limit_columns(result) | {"useful": result.useful})
         case Threshold() | FaultBudget():
-            record: Record = {"channel": result.channel, "scale": result.scale} | _findings(result)
+            record: Record = _channel(result) | _findings(result)
             passes, fails = record.pop("bracket") or (None, None)
             yield record | {"bracket_from": passes, "bracket_to": fails}
         case ScaleSearch():

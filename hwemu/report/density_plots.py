@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hwemu.channels import Floats
+from hwemu.channels import Floats, MeasuredChannel, channel_name
 from hwemu.channels.capacity import shannon_limit
 from hwemu.density import Evolution, FaultBudget, Limits, Region, ScaleSearch, Sweep, Threshold, error_limits
 from hwemu.density.budget import LARGEST_RATE, limits_by_rate
@@ -60,10 +60,11 @@ def _title(result: Result) -> str:
     ensemble = first.ensemble
     regular = len(ensemble.variable_edges) == len(ensemble.check_edges) == 1 and not ensemble.punctured
     parts = [f"{ensemble} ensemble" if regular else f"irregular ensemble of rate {ensemble.rate:.3g}"]
-    parts.append({"bsc": "BSC", "awgn": "AWGN", None: "given input"}[first.channel])
+    is_measured = isinstance(first.channel, MeasuredChannel)
+    parts.append("BSC" if first.channel == "bsc" else "AWGN" if first.channel == "awgn" else "given input")
     if isinstance(first, Evolution | FaultBudget) and first.parameter is not None:
-        parts.append(f"$p_0$ = {first.parameter:g}" if first.channel == "bsc" else f"SNR = {first.parameter:.4g} dB")
-    if first is result and first.scale is not None:
+        parts.append(f"SNR = {first.parameter:.4g} dB" if first.channel == "awgn" else f"$p_0$ = {first.parameter:g}")
+    if first is result and first.scale is not None and not is_measured:
         parts.append(rf"$\mu$ = {first.scale:.4g}")
     options = []
     for option in hardware(first.design, getattr(first, "vary", None)):
@@ -109,7 +110,7 @@ def _sweep(axes: "Axes", result: Sweep, jump: float | None = None, target: float
     logarithmic = least < 1e-2 or 0 < result.lower_bound < 1e-2 or target is not None
     _limits(axes, x, limits, jump, logarithmic=logarithmic)
     _error_axis(axes, result.lower_bound, logarithmic=logarithmic)
-    axes.set_xlabel(CHANNEL_LABELS[result.channel])
+    axes.set_xlabel(CHANNEL_LABELS[channel_name(result.channel)])
     axes.margins(x=0)
     floor = result.lower_bound / 10 or max(min(least, 1e-3) / 10, 10.0**-_DECADES)
     if logarithmic and axes.get_ylim()[0] < floor:
@@ -134,9 +135,11 @@ def _limits(axes: "Axes", x: Floats, limits: Limits, jump: float | None, *, loga
 
 
 def _threshold(axes: "Axes", result: Threshold) -> None:
-    capacity, at = shannon_limit(result.channel, result.ensemble.rate), result.threshold
-    if result.channel == "bsc":
-        end = min(max(capacity, 1.3 * (at or 0)), 0.5)
+    capacity = shannon_limit("awgn" if result.channel == "awgn" else "bsc", result.ensemble.rate)
+    at = result.threshold
+    measured = result.channel.error_rate if isinstance(result.channel, MeasuredChannel) else 0.0
+    if result.channel != "awgn":
+        end = min(max(capacity, 1.3 * (at or 0), 1.1 * measured), 0.5)
         x = np.linspace(end / _CURVE_POINTS, end, _CURVE_POINTS)
     else:
         x = np.linspace(min(capacity, (at or capacity) - 1), max(capacity + 8, (at or capacity) + 3), _CURVE_POINTS)
@@ -148,6 +151,8 @@ def _threshold(axes: "Axes", result: Threshold) -> None:
     if at is not None:
         label = f"{_kind(result)}: {channel_value(result.channel, at)}{' dB' * (result.channel == 'awgn')}"
         axes.axvline(at, color=COLORS[1], linestyle="--", label=label)
+    if measured:
+        axes.axvline(measured, color=COLORS[3], label=f"measured: {channel_value(result.channel, measured)}")
 
 
 def _scales(axes: "Axes", search: ScaleSearch) -> None:
@@ -161,7 +166,7 @@ def _scales(axes: "Axes", search: ScaleSearch) -> None:
     else:
         axes.text(0.5, 0.5, "no scale has a threshold", ha="center", transform=axes.transAxes)
         axes.set_xlim(0, scales[-1])
-    axes.set(xlabel=r"channel scale $\mu$", ylabel=f"threshold: {CHANNEL_LABELS[first.channel]}")
+    axes.set(xlabel=r"channel scale $\mu$", ylabel=f"threshold: {CHANNEL_LABELS[channel_name(first.channel)]}")
 
 
 def _budget(axes: "Axes", result: FaultBudget) -> None:

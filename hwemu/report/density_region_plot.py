@@ -13,7 +13,11 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
-CHANNEL_LABELS = {"bsc": "crossover probability $p_0$", "awgn": r"SNR $= -10\,\log_{10}\,\sigma^2$ (dB)"}
+CHANNEL_LABELS = {
+    "bsc": "crossover probability $p_0$",
+    "awgn": r"SNR $= -10\,\log_{10}\,\sigma^2$ (dB)",
+    "measured": "raw error rate",
+}
 RATE_LABELS = {
     "pa": "adder error probability $p_a$",
     "pc": "comparator error probability $p_c$",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hwemu.channels import Channel, ebn0_offset
+from hwemu.channels import AnyChannel, MeasuredChannel, channel_name, ebn0_offset
 from hwemu.density import Evolution, FaultBudget, Limits, Region, ScaleSearch, Sweep, Threshold
 from hwemu.density.settling import Flags
 from hwemu.design import Design
@@ -14,9 +14,9 @@ from hwemu.report.density_data import Result
 
 _ALL_ITERATIONS = 30  # up to this many, each has a row
 _REGION_ROWS = 12
-_NARROW = {"bsc": 2e-5, "awgn": 2e-3}  # a wider bracket leaves more than the last digit open
+_NARROW = {"bsc": 2e-5, "awgn": 2e-3, "measured": 2e-5}  # a wider bracket leaves more than the last digit open
 
-_AXES = {"bsc": "crossover", "awgn": "SNR (dB)"}
+_AXES = {"bsc": "crossover", "awgn": "SNR (dB)", "measured": "raw error rate"}
 TRANSITIONS = {
     "jump": "the limit jumps there, so the hardware is admissible",
     "oscillation": "convergence is lost there, with no jump, so the hardware is not admissible",
@@ -57,7 +57,7 @@ def kind_name(result: Threshold) -> str:
     return f"threshold for {result.target:g}" if result.kind == "target" else f"{result.kind} threshold"
 
 
-def channel_value(channel: Channel, value: float, step: float = 1) -> str:
+def channel_value(channel: AnyChannel, value: float, step: float = 1) -> str:
     """Four or five digits, or as many as show a step of this size."""
     decimals = 3 if channel == "awgn" else max(5, 3 - math.floor(math.log10(value or 1)))
     return f"{value:.{max(decimals, math.floor(0.5 - math.log10(step)))}f}"
@@ -65,18 +65,25 @@ def channel_value(channel: Channel, value: float, step: float = 1) -> str:
 
 def _setting(result: Result) -> _Rows:
     first = result.thresholds[0] if isinstance(result, ScaleSearch) else result
-    channel = {"bsc": "BSC", "awgn": "AWGN", None: "the distribution given"}[first.channel]
-    if isinstance(first, Evolution | FaultBudget) and first.parameter is not None:
-        ebn0 = first.parameter + ebn0_offset(first.ensemble.rate)
-        awgn = f", SNR {first.parameter:.6g} dB (Eb/N0 {ebn0:.6g} dB)"
-        channel += f", crossover {first.parameter:g}" if first.channel == "bsc" else awgn
-    if first is result and first.scale is not None:
-        channel += f", scale {first.scale:g}"
     return [
         ("design", ", ".join(hardware(first.design, getattr(first, "vary", None)))),
         ("ensemble", f"{first.ensemble}, rate {first.ensemble.rate:.4g}"),
-        ("channel", channel),
+        ("channel", _channel(first, with_scale=first is result)),
     ]
+
+
+def _channel(result: Evolution | Sweep | Threshold | FaultBudget | Region, *, with_scale: bool) -> str:
+    if isinstance(result.channel, MeasuredChannel):
+        text = f"{result.channel.name}, measured at a raw error rate of {result.channel.error_rate:.4g}"
+        if isinstance(result, FaultBudget) and result.parameter != result.channel.error_rate:
+            text += f", taken at {result.parameter:g}"
+        return text
+    text = {"bsc": "BSC", "awgn": "AWGN", None: "the distribution given"}[result.channel]
+    if isinstance(result, Evolution | FaultBudget) and result.parameter is not None:
+        ebn0 = result.parameter + ebn0_offset(result.ensemble.rate)
+        awgn = f", SNR {result.parameter:.6g} dB (Eb/N0 {ebn0:.6g} dB)"
+        text += f", crossover {result.parameter:g}" if result.channel == "bsc" else awgn
+    return f"{text}, scale {result.scale:g}" if with_scale and result.scale is not None else text
 
 
 def _evolution(result: Evolution) -> tuple[_Rows, _Rows]:
@@ -95,7 +102,7 @@ def _evolution(result: Evolution) -> tuple[_Rows, _Rows]:
 
 def _sweep(result: Sweep) -> _Rows:
     limits = Limits(result.low.ravel(), result.high.ravel())
-    table: _Rows = [(_AXES[result.channel], "input error", "behaviour", "limit or range", "useful")]
+    table: _Rows = [(_AXES[channel_name(result.channel)], "input error", "behaviour", "limit or range", "useful")]
     columns = result.parameters.flat, result.input_error.flat, limits.behaviour, limits.low, limits.high
     for parameter, start, behaviour, low, high, useful in zip(*columns, result.useful.flat):
         end = {"converges": f"{low:.4g}", "periodic": f"{low:.4g} to {high:.4g}"}.get(behaviour, "-")
@@ -111,9 +118,15 @@ def _threshold(result: Threshold) -> _Rows:
     if result.threshold is not None:
         value = _threshold_value(result)
         ebn0 = result.threshold + ebn0_offset(result.ensemble.rate)
-        text = f"crossover {value}" if result.channel == "bsc" else f"SNR {value} dB (Eb/N0 {ebn0:.3f} dB)"
+        axis = _AXES[channel_name(result.channel)]
+        text = f"SNR {value} dB (Eb/N0 {ebn0:.3f} dB)" if result.channel == "awgn" else f"{axis} {value}"
         rows = [(kind_name(result), text)]
-        if result.bracket and abs(result.bracket[1] - result.bracket[0]) > _NARROW[result.channel]:
+        if isinstance(result.channel, MeasuredChannel):
+            side = "within" if result.channel.error_rate <= result.threshold else "beyond"
+            rows.append(
+                ("measured", f"{side} the threshold, at {result.channel.error_rate / result.threshold:.4g} times it")
+            )
+        if result.bracket and abs(result.bracket[1] - result.bracket[0]) > _NARROW[channel_name(result.channel)]:
             rows.append(("bracket", " to ".join(channel_value(result.channel, end) for end in result.bracket)))
         rows += [("transition", TRANSITIONS[result.transition])] if result.transition else []
     rows += [("reason" if result.threshold is None else "note", result.reason)] if result.reason else []
@@ -128,7 +141,7 @@ def _threshold_value(result: Threshold) -> str:
 
 
 def _scale_search(search: ScaleSearch) -> tuple[_Rows, _Rows]:
-    table: _Rows = [("scale", _AXES[search.thresholds[0].channel], "")]
+    table: _Rows = [("scale", _AXES[channel_name(search.thresholds[0].channel)], "")]
     for result in search.thresholds:
         table.append((f"{result.scale:.6g}", _threshold_value(result), result.reason or result.transition or ""))
     if search.best is None:

@@ -60,3 +60,33 @@ def test_a_coarse_threshold_shows_its_bracket(cli):
     line = next(line for line in cli("threshold", "bsc", "--tolerance", 0.1).out.splitlines() if "bracket" in line)
     _, low, _, high = line.split()
     assert float(low) < 0.07714 < float(high)
+
+
+def test_a_measured_bsc_has_the_threshold_of_the_bsc(cli, tmp_path):
+    (tmp_path / "bsc.csv").write_text("-6,0.02\n6,0.98\n")
+    result = cli("threshold", "--input", tmp_path / "bsc.csv", "--json", "--csv", tmp_path / "out.csv").json
+    assert (result["channel"], result["input_error_rate"]) == ("measured", 0.02)
+    assert result["threshold"] == pytest.approx(0.07714, abs=5e-5)
+    budget = cli("threshold", "--input", tmp_path / "bsc.csv", "--vary", "pa", "--target", 1e-5, "--json").json
+    assert (budget["parameter"], budget["largest"]) == (0.02, pytest.approx(30 * 1e-5, rel=0.01))
+
+
+def test_a_measured_erasure_channel_has_the_textbook_threshold(cli, tmp_path):
+    (tmp_path / "erasures.csv").write_text("0,0.5\n7,0.5\n")
+    outcome = cli("threshold", "--input", tmp_path / "erasures.csv")
+    assert f"raw error rate {0.42944 / 2:.4f}" in outcome.out and "beyond the threshold" in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("rows", "flags", "cause"),
+    [
+        ("-6,0.1 6,0.9", ["bsc"], "one channel"),
+        ("-6,0.1 6,0.9", ["--scale", "best"], "quantised already"),
+        ("-6,0.9 6,0.1", [], "wrong sign"),
+        ("6,1", [], "no value of 0 or below"),
+    ],
+)
+def test_a_measured_channel_without_a_threshold_is_refused(cli, tmp_path, rows, flags, cause):
+    (tmp_path / "input.csv").write_text(rows.replace(" ", "\n"))
+    outcome = cli("threshold", "--input", tmp_path / "input.csv", *flags)
+    assert outcome.status == 2 and cause in outcome.err
