@@ -7,11 +7,17 @@ import pytest
 from scipy import stats
 
 from hwemu import Design, InputError
-from hwemu.channels import MeasuredChannel, input_distribution
+from hwemu.channels import MeasuredChannel, Modulation, input_distribution
 from hwemu.codes import load_code
+from hwemu.decoders.conventions import quantize
 from hwemu.density import evolve
 from hwemu.simulation import FailedFrames
 from hwemu.simulation.block import recover_frames
+from hwemu.simulation.block.lookup import QuantizedReceiver
+from hwemu.simulation.block.receiver import Receiver
+from hwemu.simulation.experiment import Experiment
+from hwemu.units.noise import Streams
+from hwemu.units.values import to_values
 from tests.simulation.sweeps import CODE, run
 
 UNLIKELY = 1e-4
@@ -87,6 +93,28 @@ def test_the_first_two_bits_of_a_64qam_symbol_are_the_strong_ones(interleave):
     strength = recover_frames(point.experiment, 0, range(512)).gamma.mean(axis=0)
     expected = range(30) if interleave else [column for column in range(94) if column % 6 < 2]
     assert sorted(np.argsort(-strength)[: len(expected)]) == list(expected)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"modulation": Modulation("16qam", "max-log"), "scale": 3.2501},
+        {"modulation": Modulation("64qam"), "design": Design(bits=7, zeta="keep", rounding="down")},
+        {"modulation": Modulation("256qam"), "design": Design(bits=2, zeta="keep", channel_overflow="wrap")},
+        {"design": Design(bits=11, format="ones")},
+    ],
+    ids=str,
+)
+def test_the_table_of_patterns_changes_no_pattern(options):
+    experiment = Experiment(
+        code=load_code(CODE, puncture=[5]), channel="awgn", parameter=9, codewords="random", **options
+    )
+    design = experiment.design
+    patterns, errors = QuantizedReceiver(experiment).receive(Streams(0), 8000)
+    values, expected_errors = Receiver(experiment).receive(Streams(0), 8000)
+    assert errors == expected_errors
+    for bit, sign in enumerate((1, -1)):
+        assert np.array_equal(to_values(design.encoding("gamma"), patterns[:, bit]), quantize(design, values, sign))
 
 
 def test_on_qam_the_zero_word_fails_as_often_as_others():

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from hwemu.decoders.conventions import quantize
 from hwemu.decoders.draws import Draws
 from hwemu.decoders.lanes import write_lanes
 from hwemu.decoders.machine import Machine, Place, Region, Sweep, Tap, whole
@@ -15,16 +14,15 @@ from hwemu.logic.planes import Array, pattern_type
 from hwemu.logic.routine import LANES, Call
 from hwemu.simulation.block.counter import FlagCounter, draw_errors
 from hwemu.simulation.block.law import mixture, symbol_law
-from hwemu.simulation.block.receiver import Receiver
+from hwemu.simulation.block.lookup import QuantizedReceiver
 from hwemu.simulation.experiment import Experiment
 from hwemu.units.noise import Streams
 from hwemu.units.ports import coin_port
-from hwemu.units.values import to_patterns
 
 MAX_LISTED_BITS = 8
 """A wider γ has too many values to compare with, and comes from samples."""
 
-_SAMPLES_AT_ONCE = 1 << 15
+_SAMPLES_AT_ONCE = 1 << 17
 
 _Noise = Mapping[str, Mapping[str, Bus]]
 
@@ -75,13 +73,12 @@ class _Sampled:
 
     def __init__(self, experiment: Experiment, sent: Array) -> None:
         self._experiment = experiment
-        self._receiver = Receiver(experiment)
-        self._encoding = experiment.design.encoding("gamma")
-        self._signs = (1, -1) if experiment.codewords == "random" else (1,)
-        self._samples = Region("samples", len(self._signs) * len(sent), self._encoding.width)
-        self._patterns = np.zeros((LANES, len(self._signs), len(sent)), pattern_type(self._encoding.width))
+        self._receiver = QuantizedReceiver(experiment)
+        signs = len(self._receiver.signs)
+        self._samples = Region("samples", signs * len(sent), experiment.design.channel_bits)
+        self._patterns = np.zeros((LANES, signs, len(sent)), pattern_type(self._samples.width))
         self._errors = 0
-        items = np.arange(self._samples.items).reshape(len(self._signs), -1)
+        items = np.arange(self._samples.items).reshape(signs, -1)
         self.reads = {"for_zero": Place(self._samples, items[0]), "for_one": Place(self._samples, items[-1])}
         self.writes: dict[str, Place] = {}
         self.taps: list[Tap] = []
@@ -97,10 +94,8 @@ class _Sampled:
         step = max(_SAMPLES_AT_ONCE // self._experiment.sent_bits, 1)
         for first in range(0, len(lanes), step):
             some = lanes[first : first + step]
-            values, errors = self._receiver.receive(streams, len(some))
+            self._patterns[some], errors = self._receiver.receive(streams, len(some))
             self._errors += errors
-            for bit, sign in enumerate(self._signs):
-                self._patterns[some, bit] = to_patterns(self._encoding, quantize(self._experiment.design, values, sign))
         write_lanes(self._patterns.reshape(LANES, -1), machine[self._samples])
 
     def errors(self, machine: Machine, streams: Streams, frames: int) -> int:

@@ -15,13 +15,23 @@ from hwemu.units.noise import Streams
 
 
 class Receiver:
+    """A draw is one real sample, which carries one bit or, in QAM, several."""
+
     def __init__(self, experiment: Experiment) -> None:
         self._experiment = experiment
-        self._order = experiment.sent_order
+        order = experiment.sent_order
+        by_column = np.argsort(order, kind="stable")
+        self.columns, self._first_copies = np.unique(order[by_column], return_index=True)
         modulation = experiment.modulation
-        self._symbols = -(-len(self._order) // modulation.symbol_bits)
-        self._by_column = np.argsort(self._order, kind="stable")
-        self.columns, self._first_copies = np.unique(self._order[self._by_column], return_index=True)
+        self.places = np.arange(len(order))
+        """Where the copies of each of `columns` are, among the bits of a frame's draws."""
+        self._draws = len(order)
+        if modulation.dimension_bits > 1:
+            # A symbol's bits go to I and Q in turn. Bits that only fill the last symbol have no place.
+            symbol, bit = np.divmod(by_column, modulation.symbol_bits)
+            rank, dimension = np.divmod(bit, 2)
+            self.places = (2 * symbol + dimension) * modulation.dimension_bits + rank
+            self._draws = 2 * (int(symbol.max()) + 1)
 
     def receive(self, streams: Streams, frames: int, *, draw_unsent: bool = False) -> tuple[Array, int]:
         """For each frame the value of each of `columns`, not yet quantised; and how many bits arrived wrong.
@@ -29,21 +39,25 @@ class Receiver:
         The copies of a repeated bit are added. With `draw_unsent`, a simple channel spends a draw on every column.
         """
         experiment = self._experiment
-        if experiment.has_simple_channel:
-            draws = _raw(streams, frames, experiment.code.n if draw_unsent else len(self.columns))
-            values, wrong = self._binary(draws[:, self.columns] if draw_unsent else draws)
-            return values, int(np.count_nonzero(wrong))
-        if experiment.modulation.dimension_bits == 1:
-            values, wrong = self._binary(_raw(streams, frames, len(self._order)))
+        if draw_unsent and experiment.has_simple_channel:
+            draws = _raw(streams, frames, experiment.code.n)[:, self.columns]
         else:
-            values, wrong = self._qam(_raw(streams, frames, self._symbols * experiment.modulation.dimensions))
-        values = values[:, self._by_column]
+            draws = self.draw(streams, frames)
+        values, wrong = (array.reshape(frames, -1).take(self.places, axis=1) for array in self.demodulate(draws))
         if experiment.repeats_bits:
             values = np.add.reduceat(values, self._first_copies, axis=1)
         return values, int(np.count_nonzero(wrong))
 
+    def draw(self, streams: Streams, frames: int) -> Array:
+        return _raw(streams, frames, self._draws)
+
+    def demodulate(self, draws: Array) -> tuple[Array, Array]:
+        """The value of each bit that a draw carries, and whether it is wrong, along a new last axis."""
+        if self._experiment.modulation.dimension_bits > 1:
+            return self._qam(draws)
+        return self._binary(draws[..., None])
+
     def _binary(self, draws: Array) -> tuple[Array, Array]:
-        """A channel that takes one bit at a time: each bit's value, and whether it is wrong."""
         experiment = self._experiment
         channel = experiment.channel
         wants_llrs = experiment.decoder == "float-bp"
@@ -62,21 +76,16 @@ class Receiver:
         return samples * self._gain(), samples < 0
 
     def _qam(self, draws: Array) -> tuple[Array, Array]:
-        """From a draw for each dimension of each symbol: each bit's value as it is sent, and whether it is wrong."""
-        experiment = self._experiment
-        modulation = experiment.modulation
-        variance = modulation.energy * 10 ** (-experiment.parameter / 10)
-        labels = draws.astype(np.uint8) & (1 << modulation.dimension_bits) - 1  # the noise takes only the high bits
-        soft, hard = modulation.demap(modulation.amplitudes[labels] + math.sqrt(variance) * _normal(draws), variance)
-        scrambler = np.stack([labels >> rank & 1 for rank in range(modulation.dimension_bits)])
+        """A draw's highest bits are the scrambler's, and so choose the amplitude. The rest give the noise."""
+        modulation = self._experiment.modulation
+        bits = modulation.dimension_bits
+        variance = modulation.energy * 10 ** (-self._experiment.parameter / 10)
+        labels = (draws >> np.uint64(64 - bits)).astype(np.uint8)
+        noise = math.sqrt(variance) * _normal(draws << np.uint64(bits))
+        soft, hard = modulation.demap(modulation.amplitudes[labels] + noise, variance)
+        scrambler = np.stack([labels >> rank & 1 for rank in range(bits)])
         soft *= (1 - 2.0 * scrambler) * self._gain()
-        return self._in_order(soft), self._in_order(hard != scrambler)
-
-    def _in_order(self, by_rank: Array) -> Array:
-        """A symbol's bits go to I and Q in turn. Those that only fill the last symbol are dropped."""
-        ranks, frames, _ = by_rank.shape
-        by_symbol = by_rank.reshape(ranks, frames, self._symbols, -1).transpose(1, 2, 0, 3)
-        return by_symbol.reshape(frames, -1)[:, : len(self._order)]
+        return np.moveaxis(soft, 0, -1), np.moveaxis(hard != scrambler, 0, -1)
 
     def _gain(self) -> float:
         """From a soft value on AWGN to the decoder's input."""
