@@ -7,7 +7,7 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from hwemu import Design, InjectionTable, InputError, make_unit
-from hwemu.design import OPTIONS, choices
+from hwemu.design import DECODER_OPTIONS, OPTIONS, choices
 from hwemu.units.noise import Streams
 from hwemu.vectors.stimulus import random_batch
 
@@ -33,6 +33,7 @@ def designs(draw, widths=WIDTHS, conventions=True):
         return values[rng.integers(len(values))]
 
     names = [name for name, field in OPTIONS.items() if conventions or not field.metadata["convention"]]
+    names = [name for name in names if name not in DECODER_OPTIONS]
     options = {name: pick(choices(name)) for name in names if choices(name) and rng.random() < 0.8}
     bits = options["bits"] = draw(widths)
     options |= {name: pick([0.0, 0.2]) for name in ("pa", "pc", "px", "pscu")} | {"self_correct": pick([False, True])}

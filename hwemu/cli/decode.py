@@ -1,6 +1,7 @@
 import dataclasses
+import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,6 +18,9 @@ from hwemu.cli.frame_options import FRAMES_HELP, FrameOptions, with_frame_option
 from hwemu.cli.options import AsJson, DesignOptions, with_design
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError, check_choice
+
+if TYPE_CHECKING:
+    from hwemu.decoders import Decoded, Run
 
 _SOURCE = "A file that holds H, or regular:DV,DC,N. Or, with no INPUT, a vector set or frames that ber saved."
 _DECODERS = ("fixed", "float-min-sum", "float-bp")
@@ -40,19 +44,25 @@ def command(
     trace: Annotated[Path | None, _file("Write every message and fault, as CSV; or as a VCD for .vcd.")] = None,
     vcd: Annotated[Path | None, _file("Write them for a waveform viewer.")] = None,
     compare: Annotated[
-        Path | None, _file("Check a dump from RTL, in the trace's format.", "--compare", "--dump")
+        Path | None,
+        _file(
+            "Check final posteriors, a frame a row; or a dump from RTL, in the trace's format.", "--compare", "--dump"
+        ),
     ] = None,
     dump_radix: Annotated[str | None, typer.Option(metavar="RADIX", help="As --radix, for the dump's values.")] = None,
     picked: Picked = None,
     rule: Annotated[str, typer.Option("--decoder", metavar="|".join(_DECODERS))] = "fixed",
     schedule: Schedule = None,
-    iterations: Annotated[int | None, typer.Option(metavar="N", help="At most this many.  [default: 100]")] = None,
+    iterations: Annotated[
+        int | None, typer.Option(metavar="N", help="At most this many.  [default: the design's, or 100]")
+    ] = None,
     early_stop: EarlyStop = None,
     seed: DecoderSeed = None,
     as_json: AsJson = False,
 ) -> None:
-    """Decode frames, trace every message, or compare a dump from RTL."""
-    from hwemu.decoders import Decoder, FloatingDecoder, Run, compare_dump, write_trace, write_vcd
+    """Decode frames, trace every message, or compare another decoder's posteriors or dump."""
+    from hwemu.decoders import Decoder, FloatingDecoder, Run, write_trace, write_vcd
+    from hwemu.decoders.settings import overridden, stopping
     from hwemu.report import decoding
 
     floating = check_choice("the decoder", rule, _DECODERS) != "fixed"
@@ -60,10 +70,6 @@ def command(
         raise InputError(f"traces, dumps and stored frames hold fixed-point words, which {rule} does not have")
     check_apart([output, posteriors, trace, vcd], [Path(source), path, compare, options.file])
     reading = frame_options.arguments
-    stopping: dict[str, Any] = {
-        "iterations": 100 if iterations is None else iterations,
-        "early_stop": early_stop is not False,
-    }
     frames, design_file = None, str(options.file or Path(source, "design.toml"))
     if path is None:
         from hwemu.simulation.failed import is_failed_frames
@@ -73,14 +79,19 @@ def command(
         fixed = {"schedule": schedule, "iterations": iterations, "early_stop": early_stop, "seed": seed}
         run = dataclasses.replace(stored_run(Path(source), options, code_options, **fixed, **reading), frames=picked)
     else:
-        design, code = options.build(), code_options.load(source)
+        design = overridden(options.build(), schedule=schedule, iterations=iterations, early_stop=early_stop)
+        code = code_options.load(source)
         kind: Any = FloatingDecoder if floating else Decoder
-        decoder = kind(code, *[rule] * floating, design, schedule=schedule or "flooding")
+        decoder = kind(code, *[rule] * floating, design, schedule=schedule)
         frames = frame_options.load(path, code, design, floating=floating, input="llr" if rule == "float-bp" else None)
-        run = Run(decoder, frames.gamma, seed=seed or 0, frames=picked, **stopping)
+        iterations, early_stop = stopping(design, iterations, early_stop)
+        run = Run(decoder, frames.gamma, seed=seed or 0, frames=picked, iterations=iterations, early_stop=early_stop)
     numbers = run.numbers
-    result = decoder.decode(run.gamma[numbers], **stopping) if floating else run.decode()
-    comparison = compare_dump(compare, run, radix=dump_radix) if compare else None
+    if floating:
+        result = decoder.decode(run.gamma[numbers], iterations=run.iterations, early_stop=run.early_stop)
+    else:
+        result = run.decode()
+    verdict, verdict_text = _compared(compare, run, result, dump_radix, design_file) if compare else ({}, "")
     for file, write in ((trace, write_vcd if str(trace).lower().endswith(".vcd") else write_trace), (vcd, write_vcd)):
         if file:
             write(file, run)
@@ -89,16 +100,30 @@ def command(
             decoding.write_words(file, words)
     if as_json:
         described = decoding.results_dict(numbers, result, frames)
-        print_json(
-            {
-                "decoder": rule,
-                "design": run.decoder.design.to_dict(),
-                **described,
-                **(comparison.to_dict(design_file) if comparison is not None else {}),
-            }
-        )
-    elif comparison is not None:
-        print(decoding.reading_line(frames) + decoding.comparison_text(comparison, design_file))
+        print_json({"decoder": rule, "design": run.decoder.design.to_dict(), **described, **verdict})
     else:
-        print(decoding.reading_line(frames) + decoding.results_text(numbers, result, with_bits=output is None))
-    raise typer.Exit(int(comparison is not None and not comparison.passed))
+        text = verdict_text or decoding.results_text(numbers, result, with_bits=output is None)
+        print(decoding.reading_line(frames) + text)
+    raise typer.Exit(0 if verdict.get("passed", True) else 1)
+
+
+def _compared(
+    path: Path, run: "Run", result: "Decoded", radix: str | None, design_file: str
+) -> tuple[dict[str, Any], str]:
+    """The comparison with a dump, or with final posteriors, for JSON and as text."""
+    from hwemu.decoders.dump import compare_dump
+    from hwemu.decoders.posteriors import compare_posteriors, is_dump
+    from hwemu.report import decoding
+    from hwemu.tables.text import TextFile
+
+    file = TextFile(path)
+    source = path if path.is_file() else file.path  # a pipe can be read only once
+    if is_dump(file):
+        dump = compare_dump(source, run, radix=radix)
+        notes, verdict = dump.notes, (dump.to_dict(design_file), decoding.comparison_text(dump, design_file))
+    else:
+        final = compare_posteriors(source, run, radix=radix, decoded=result)
+        notes, verdict = final.notes, (final.to_dict(), decoding.posteriors_text(final))
+    for note in notes:
+        print(f"warning: {path}: {note}", file=sys.stderr)
+    return verdict

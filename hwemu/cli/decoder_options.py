@@ -12,9 +12,9 @@ from hwemu.errors import InputError
 if TYPE_CHECKING:
     from hwemu.decoders.trace import Run
 
-Schedule = Annotated[str | None, typer.Option(metavar="flooding|layered", help="[default: flooding]")]
+Schedule = Annotated[str | None, typer.Option(metavar="flooding|layered", help="[default: the design's, or flooding]")]
 EarlyStop = Annotated[
-    bool | None, typer.Option("--early-stop/--no-early-stop", help="Stop at a codeword.  [default: early-stop]")
+    bool | None, typer.Option("--early-stop/--no-early-stop", help="Stop at a codeword.  [default: unless stop=never]")
 ]
 DecoderSeed = Annotated[int | None, typer.Option(metavar="S", help="Seed of every random draw.  [default: 0]")]
 Picked = Annotated[

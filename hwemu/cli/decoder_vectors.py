@@ -34,7 +34,9 @@ def command(
     count: Annotated[int | None, typer.Option(metavar="N", help="How many frames.  [default: 32]")] = None,
     messages: Annotated[bool, typer.Option("--messages", help="Also the messages of each iteration.")] = False,
     schedule: Schedule = None,
-    iterations: Annotated[int | None, typer.Option(metavar="N", help="At most this many.  [default: 20]")] = None,
+    iterations: Annotated[
+        int | None, typer.Option(metavar="N", help="At most this many.  [default: the design's, or 20]")
+    ] = None,
     early_stop: EarlyStop = None,
     seed: DecoderSeed = None,
     top: Annotated[str | None, typer.Option(metavar="NAME", help="The module that the set's bench tests.")] = None,
@@ -45,6 +47,7 @@ def command(
 ) -> None:
     """Write golden frames for a whole decoder."""
     from hwemu.decoders import Decoder
+    from hwemu.decoders.settings import overridden, stopping
     from hwemu.decoders.trace import Run
     from hwemu.report.decoding import set_dict, set_text
     from hwemu.vectors.decoder_writer import DEFAULT_COUNT, DEFAULT_ITERATIONS, write_decoder_vectors, write_run_vectors
@@ -61,10 +64,11 @@ def command(
         unused = {"count": count} if path else {**reading, "frame": picked}
         if flag := next((flag for flag, value in unused.items() if value is not None), None):
             raise InputError(f"--{flag} {'does not apply to' if path else 'applies only to'} frames from a file")
-        running = {"iterations": DEFAULT_ITERATIONS} | {
-            key: value for key, value in running.items() if value is not None
-        }
-        decoder = Decoder(code_options.load(source or _DEFAULT_CODE), options.build(), schedule=schedule or "flooding")
+        design = overridden(options.build(), schedule=schedule, early_stop=early_stop)
+        iterations, early_stop = stopping(design, iterations, early_stop, DEFAULT_ITERATIONS)
+        running = {"iterations": iterations, "early_stop": early_stop, "seed": seed or 0}
+        code = code_options.load(source or _DEFAULT_CODE)
+        decoder = Decoder(code, overridden(design, iterations=iterations), schedule=schedule)
         if path:
             run = Run(decoder, frame_options.load(path, decoder.code, decoder.design).gamma, frames=picked, **running)
     with progress_bar("Writing") as progress:

@@ -4,7 +4,6 @@ import typer
 
 from hwemu.cli.options import (
     AsJson,
-    Decision,
     DesignOptions,
     FractionBits,
     PortMapFile,
@@ -13,9 +12,11 @@ from hwemu.cli.options import (
     Top,
     UnitName,
     Width,
+    WithOutputs,
     build_unit,
     rtl_source,
     with_design,
+    with_outputs,
 )
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError
@@ -38,7 +39,7 @@ def command(
     width: Width = None,
     fraction_bits: FractionBits = None,
     scale: QuantizerScale = None,
-    decision: Decision = False,
+    outputs: WithOutputs = None,
     seed: Annotated[
         int | None, typer.Option(metavar="S", help="Draw the noise ports that are not given.  [default: no noise]")
     ] = None,
@@ -59,8 +60,8 @@ def command(
     texts = split_assignments(assignments or ())
     degree = implied_degree(name, texts) if degree is None else degree
     sizes = {"degree": degree, "width": width, "fraction_bits": fraction_bits, "scale": scale}
-    unit = build_unit(name, options, **sizes, decision=decision or None)
-    unit = unit if decision else unit.with_outputs(texts)
+    unit = with_outputs(build_unit(name, options, **sizes), outputs)
+    unit = unit.with_outputs([*(outputs or ()), *texts])
     explanation = explain(unit, seed=seed, **parse_assignments(unit, texts))
     module = rtl_source(rtl, top, port_map)
     if fault:

@@ -3,7 +3,7 @@
 import functools
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from hwemu.design import OPTIONS, PRESETS, TABLES, Design, choices
-from hwemu.errors import InputError
+from hwemu.design import DECODER_OPTIONS, OPTIONS, PRESETS, TABLES, Design, choices
+from hwemu.errors import InputError, shown
 
 if TYPE_CHECKING:
     from hwemu.cosim.source import Rtl
@@ -28,7 +28,10 @@ Width = Annotated[int | None, typer.Option(metavar="N", help="Width of an operat
 FractionBits = Annotated[
     int | None, typer.Option(metavar="N", help="Fraction bits of the quantizer's y.  [default: 5]")
 ]
-Decision = Annotated[bool, typer.Option("--decision", help="Give a variable node its hard decision as an output.")]
+WithOutputs = Annotated[
+    list[str] | None,
+    typer.Option("--with-output", metavar="NAME", help="Add an optional output, such as the decision of vn."),
+]
 QuantizerScale = Annotated[
     float | None, typer.Option(metavar="MU", help="The quantizer's scale, in steps of 1/16.  [default: 5.5 at 4 bits]")
 ]
@@ -48,6 +51,7 @@ Sim = Annotated[
 ]
 
 _DESIGN, _CONVENTIONS = "Design options", "Design options: conventions that depart from the paper"
+_DECODER = "Design options: a whole decoder"
 
 
 @dataclass(frozen=True)
@@ -77,8 +81,17 @@ def build_unit(name: str, options: DesignOptions, **parameters: Any) -> "Unit":
     # The adder's width is part of the design, where a depth or a table is checked against it.
     from hwemu.units.adder import width_options
 
-    bits = options.flags.get("bits") or (Design.load(options.file) if options.file else Design()).bits
+    bits = options.flags.get("bits") or (Design.load(options.file, nodes=None) if options.file else Design()).bits
     return make_unit(name, options.build(**width_options(bits, parameters["width"])), **parameters)
+
+
+def with_outputs(unit: "Unit", names: Sequence[str] | None) -> "Unit":
+    """The unit with the optional outputs that --with-output names."""
+    for name in names or ():
+        if name not in unit.optional_outputs:
+            has = f"only {', '.join(unit.optional_outputs)}" if unit.optional_outputs else "none"
+            raise InputError(f"{unit.name} has no optional output {shown(name)}; it has {has}")
+    return unit.with_outputs(names or ())
 
 
 def rtl_source(
@@ -91,14 +104,19 @@ def rtl_source(
 
 
 def with_design(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace a command's `options: DesignOptions` parameter by a flag for each field of `Design`."""
+    """Replace a command's `options: DesignOptions` parameter by a flag for each field of `Design`.
+
+    A command that has a parameter of a field's name, such as `iterations`, keeps its own.
+    """
+    own = inspect.signature(command).parameters
+    names = [name for name in OPTIONS if name not in own]
 
     @functools.wraps(command)
     def wrapper(*, design: Path | None, preset: str | None, **arguments: Any) -> None:
-        flags = {name: value for name in OPTIONS if (value := arguments.pop(name)) is not None}
+        flags = {name: value for name in names if (value := arguments.pop(name)) is not None}
         command(options=DesignOptions(design, preset, flags), **arguments)
 
-    return with_flags(wrapper, command, "options", _design_parameters())
+    return with_flags(wrapper, command, "options", [p for p in _design_parameters() if p.name not in own])
 
 
 def with_flags(
@@ -128,12 +146,12 @@ def _design_parameters() -> list[inspect.Parameter]:
     ]
     for name, field in OPTIONS.items():
         kind = str if choices(name) or name in TABLES else field.type if field.type in (bool, float) else int
-        metavar = "|".join(choices(name)) or {int: "N", float: "X", str: "N,N,..."}.get(kind)
+        kind = Path if name == "nodes" else kind
+        metavar = "|".join(choices(name)) or {int: "N", float: "X", str: "N,N,...", Path: "FILE"}.get(kind)
         default = field.metadata["derived"] or field.default
         help = field.metadata["help"] + ("" if default is None or kind is bool else f"  [default: {default}]")
-        parameters.append(
-            parameter(name, kind, metavar, help, _CONVENTIONS if field.metadata["convention"] else _DESIGN)
-        )
+        group = _DECODER if name in DECODER_OPTIONS else _CONVENTIONS if field.metadata["convention"] else _DESIGN
+        parameters.append(parameter(name, kind, metavar, help, group))
     return parameters
 
 

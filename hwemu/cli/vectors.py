@@ -6,15 +6,16 @@ import typer
 from hwemu.cli.options import (
     UNIT_HELP,
     AsJson,
-    Decision,
     Degree,
     DesignOptions,
     FractionBits,
     QuantizerScale,
     Seed,
     Width,
+    WithOutputs,
     build_unit,
     with_design,
+    with_outputs,
 )
 from hwemu.cli.output import print_json, progress_bar
 
@@ -31,7 +32,7 @@ def command(
     width: Width = None,
     fraction_bits: FractionBits = None,
     scale: QuantizerScale = None,
-    decision: Decision = False,
+    outputs: WithOutputs = None,
     top: Annotated[str | None, typer.Option(metavar="NAME", help="The module that the set's benches test.")] = None,
     coverage: Annotated[bool, typer.Option("--coverage", help="Count the stuck-at faults that the set finds.")] = False,
     as_json: AsJson = False,
@@ -40,7 +41,7 @@ def command(
     from hwemu.vectors.writer import write_vectors
 
     sizes = {"degree": degree, "width": width, "fraction_bits": fraction_bits, "scale": scale}
-    unit = build_unit(name, options, **sizes, decision=decision or None)
+    unit = with_outputs(build_unit(name, options, **sizes), outputs)
     with progress_bar("Writing") as progress:
         made = write_vectors(unit, output, count=count, exhaustive=exhaustive, seed=seed, top=top, progress=progress)
     result: dict[str, Any] = {

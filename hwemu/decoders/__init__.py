@@ -16,6 +16,7 @@ __all__ = [
     "Run",
     "Trace",
     "compare_dump",
+    "compare_posteriors",
     "read_frames",
     "write_trace",
     "write_vcd",
@@ -24,6 +25,7 @@ __all__ = [
 if TYPE_CHECKING:
     from hwemu.decoders.dump import compare_dump
     from hwemu.decoders.frames import read_frames
+    from hwemu.decoders.posteriors import compare_posteriors
     from hwemu.decoders.trace import Run
     from hwemu.decoders.trace_csv import write_trace
     from hwemu.decoders.vcd import write_vcd
@@ -32,6 +34,7 @@ else:
     _HOMES = {
         "Run": "trace",
         "compare_dump": "dump",
+        "compare_posteriors": "posteriors",
         "read_frames": "frames",
         "write_trace": "trace_csv",
         "write_vcd": "vcd",

@@ -58,10 +58,10 @@ class Batch:
         runner.machine[FRESH][:], unsatisfied = ALL_ONES, Mask(runner.machine[UNSATISFIED])
         final = {name: np.zeros_like(self._planes[name]) for name in self._final}
         running = (1 << len(gamma)) - 1 << first_lane
-        self._step(self._start, running, offset, 0)
-        for iteration in range(1, self._limit + 1):
-            self._step(self._iterate, running, offset, iteration)
-            if not self._early_stop and iteration < self._limit:
+        first_test = self._limit if not self._early_stop else 0 if runner.schedule.design.stop == "before" else 1
+        for iteration in range(self._limit + 1):
+            self._step(self._iterate if iteration else self._start, running, offset, iteration)
+            if iteration < first_test:
                 continue
             solved = running & ~unsatisfied.after(self._syndrome)
             if done := running if iteration == self._limit else solved:
@@ -81,7 +81,9 @@ class Batch:
         lanes = lanes_of(running)
         self._recorder.expect(lanes + offset, lanes, max(iteration - 1, 0))
         call()
-        started = {"posterior", "sign", "erased", *["alpha"] * (not self._runner.schedule.layered)}
+        schedule = self._runner.schedule
+        started = {"posterior", "sign", "erased", *["alpha"] * (not schedule.layered)}
+        started |= {"bits"} if schedule.design.stop == "before" else set()
         for name, planes in self._planes.items():
             if name != "gamma" and (iteration or name in started):
                 self._snapshots.append((name, lanes + offset, iteration, read_lanes(planes, lanes)))
@@ -97,6 +99,7 @@ class Batch:
             }
             for name, frames, iteration, patterns in self._snapshots:
                 arrays[name][frames, iteration] = patterns
-            noise, trace = self._recorder.noise(longest), Trace(encodings, **arrays)
+            noise = self._recorder.noise(longest)
+            trace = Trace(encodings, arrays.pop("alpha", None), **arrays)
         bits, posteriors, encoding = self._final["bits"], self._final["posterior"], schedule.encodings["posterior"]
         return Decoded(bits, posteriors, encoding, self._iterations, self._converged, self._gamma, noise, trace)

@@ -14,7 +14,7 @@ _ROUNDS_DOWN_BELOW = {"half-up": -0.5, "down": 0.0, "toward-zero": -1.0}
 
 def refuse_own_zeta(design: Design) -> None:
     """A decoder's nodes feed one another, so under `zeta = reject` none of them may send ζ."""
-    if design.zeta != "reject":
+    if design.zeta != "reject" or (design.nodes and design.nodes.is_module()):
         return
     posterior, alpha = design.encoding("posterior"), design.encoding("alpha")
     sums = posterior.largest + (design.format == "twos" and design.sum_overflow != "saturate")

@@ -1,6 +1,7 @@
 """The fixed-point decoder: the units' gates on a code's graph, for a batch of frames."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,9 @@ from hwemu.decoders.machine import Group
 from hwemu.decoders.noise import Noise, checked_noise
 from hwemu.decoders.result import Decoded
 from hwemu.decoders.schedule import Schedule
-from hwemu.design import Design
+from hwemu.decoders.settings import for_code, stopping
+from hwemu.design import DEFAULT_ITERATIONS, Design
+from hwemu.design import MAX_ITERATIONS as MAX_ITERATIONS
 from hwemu.errors import InputError, check_integer, shown
 from hwemu.logic.engines import open_engine
 from hwemu.logic.planes import Array
@@ -20,13 +23,13 @@ from hwemu.logic.routine import LANES, Engine
 from hwemu.units.ports import Port, word_port
 from hwemu.units.values import as_array, encode
 
-MAX_ITERATIONS = 1_000_000
 MAX_SEED = (1 << 128) - 1
 
 
 class Decoder:
     """The paper's Algorithm 2, its practical form, or Algorithm 3, as the design says; or their layered versions.
 
+    `schedule` overrides the design's. A user's nodes are traced here, and a mistake in them raises `InputError`.
     `engine` is `llvm` or `numpy`, which give the same bits. A decoder serves one thread at a time.
 
     >>> from hwemu.codes import load_code
@@ -40,13 +43,16 @@ class Decoder:
         code: Code,
         design: Design | None = None,
         *,
-        schedule: str = "flooding",
+        schedule: str | None = None,
         engine: str | Engine | None = None,
     ) -> None:
-        self.code, self.design, self.schedule = code, Design() if design is None else design, schedule
-        if not isinstance(code, Code) or not isinstance(self.design, Design):
+        design = Design() if design is None else design
+        if not isinstance(code, Code) or not isinstance(design, Design):
             raise InputError(f"a decoder takes a Code and a Design, not {shown(code)} and {shown(design)}")
-        self._plain = Schedule(code, self.design, schedule, "posteriors")
+        self.code = code
+        self.schedule = design.schedule if schedule is None else schedule
+        self.design = for_code(code, design, schedule=self.schedule)
+        self._plain = Schedule(code, self.design, self.schedule, "posteriors")
         self._engine = open_engine(engine)
         self._runners: dict[tuple[bool, bool], Runner] = {}
 
@@ -63,12 +69,24 @@ class Decoder:
     def noise_ports(self) -> Mapping[Group, Mapping[str, Port]]:
         return self._plain.noise_ports
 
+    @property
+    def declared_noise(self) -> Mapping[Group, list[Port]]:
+        """Each group's noise ports, with those that this design leaves idle."""
+        return self._plain.declared_noise
+
+    def reaching(self, iterations: int) -> "Decoder":
+        """This decoder; or if its nodes count iterations and were traced for fewer, one traced for this many."""
+        counts = self.design.nodes is not None and self.design.nodes.takes("iteration")
+        if not counts or iterations <= (self.design.iterations or DEFAULT_ITERATIONS):
+            return self
+        return Decoder(self.code, self.design.replace(iterations=iterations), engine=self._engine)
+
     def decode(
         self,
         gamma: ArrayLike,
         *,
-        iterations: int = 100,
-        early_stop: bool = True,
+        iterations: int | None = None,
+        early_stop: bool | None = None,
         seed: int = 0,
         noise: Noise | None = None,
         record: bool = False,
@@ -78,8 +96,12 @@ class Decoder:
 
         Punctured columns are 0 and shortened ones +Q, whatever is given. Without `noise`, a frame's noise depends on
         the seed and its number alone, the first being `first_frame`. `record` returns the noise and every message.
+        `iterations` and `early_stop` override the design's `iterations`, or else 100, and its `stop`.
         """
-        iterations = check_integer("iterations", iterations, 1, MAX_ITERATIONS)
+        iterations, early_stop = stopping(self.design, iterations, early_stop)
+        if (longer := self.reaching(iterations)) is not self:
+            options: Any = {"seed": seed, "noise": noise, "record": record, "first_frame": first_frame}
+            return longer.decode(gamma, iterations=iterations, early_stop=early_stop, **options)
         seed, first_frame = check_integer("seed", seed, 0, MAX_SEED), check_integer("first_frame", first_frame, 0)
         patterns = self._patterns(gamma)
         if noise is not None:

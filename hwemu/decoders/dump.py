@@ -63,6 +63,8 @@ class Comparison:
     kinds: tuple[str, ...]
     """The kinds of word that the dump has."""
     first: Divergence | None
+    notes: tuple[str, ...] = ()
+    """What was skipped in reading the dump."""
 
     @property
     def passed(self) -> bool:
@@ -97,7 +99,7 @@ def compare_dump(path: StrPath, run: Run, *, radix: str | None = None) -> Compar
         if first is None and len(wrong):
             index = wrong[_earliest(run, dump, entries.only(wrong))]
             first = _divergence(run, dump, recording, entries.only(index), int(expected[index]))
-    return Comparison(rows, mismatches, lacking, len(run.numbers), failed, tuple(watched), first)
+    return Comparison(rows, mismatches, lacking, len(run.numbers), failed, tuple(watched), first, dump.notes)
 
 
 def _missing(run: Run, dump: Dump, recording: Recording, given: Entries, watched: dict[str, Array]) -> Entries:
@@ -110,7 +112,8 @@ def _missing(run: Run, dump: Dump, recording: Recording, given: Entries, watched
         )
         reached = np.full(places[-1] + 1, -1)
         np.maximum.at(reached, given.place[given.kind == number], given.iteration[given.kind == number])
-        last = max(recording.iterations - unread, run.times(kind, recording.iterations)[0])
+        times = run.times(kind, recording.iterations)
+        last = max(recording.iterations - unread, times[0]) if times else -1
         places = places[reached[places] < last]
         iterations = np.where(reached[places] < 0, last, np.maximum(reached[places] + 1, 1))
         columns.append(np.broadcast_arrays(0, recording.frame, iterations, number, places, _ABSENT))

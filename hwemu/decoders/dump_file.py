@@ -52,6 +52,7 @@ class Dump:
         self._mixed = len(self._options) == 1
         reading = self._options[0] if self._mixed else self._reading()
         blocks = [self._entries(rows, reading) for rows in self._blocks()]
+        self.notes = tuple(self._table.notes())
         entries = Entries(*(np.concatenate([getattr(b, field.name) for b in blocks]) for field in fields(Entries)))
         self._entries_by_frame = entries.only(np.argsort(entries.frame, kind="stable"))
 
@@ -132,9 +133,9 @@ class Dump:
 
 def _table(path: StrPath, single: bool) -> tuple[Table, dict[str, int]]:
     try:
-        table = Table(path, _NAMES.__contains__)
+        table = Table(path, _NAMES.__contains__, transcript=True)
     except NoHeader:
-        table = Table(path, columns=HEADER)
+        table = Table(path, columns=HEADER, transcript=True)
     keys = [_NAMES.get(key) for key in table.keys]
     for name in HEADER:
         if keys.count(name) > 1 or not (name in keys or (name == "frame" and single)):

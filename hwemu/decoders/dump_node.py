@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hwemu.decoders.settings import edge_lists
 from hwemu.decoders.trace import Recording, Run
 from hwemu.units import Adder, CheckNode, Unit, VariableNode
+from hwemu.units.layer import CORRECTION_COINS, Layer
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,9 @@ class Node:
 def node_of(run: Run, recording: Recording, iteration: int, kind: str, row: int | None, column: int) -> Node:
     """`row` is None for a word of a column."""
     code, design, layered = run.decoder.code, run.decoder.design, run.decoder.schedule == "layered"
-    edges = code.column_edges[code.column_start[column] : code.column_start[column + 1]].tolist()
+    row_edges, column_edges = edge_lists(code, design)
+    # Whatever the order of the ports, the layered schedule takes a column's rows in ascending order.
+    edges = (code.column_edges if layered else column_edges)[slice(*code.column_start[column : column + 2])].tolist()
 
     def text(kind: str, iteration: int, place: int) -> str:
         return run.encodings[kind].text(int(recording.words[kind][iteration, place]))
@@ -35,19 +39,22 @@ def node_of(run: Run, recording: Recording, iteration: int, kind: str, row: int 
     if kind == "decision":
         inputs = {"posterior": text("posterior", iteration, column), "gamma": text("gamma", 0, column)}
         return Node(f"the decision of column {column}", inputs | _noise(recording, iteration, "decision", column)[1])
-    if kind == "beta":
-        assert row is not None
-        own = range(code.row_start[row], code.row_start[row + 1])
-        data = {f"alpha{j}": recording.words["alpha"][iteration - (not layered), e] for j, e in enumerate(own)}
-        port = f"beta{code.columns[own].tolist().index(column)}"
-        patterns = data | _noise(recording, iteration, "cn", row)[0]
-        return _replayed(f"check node {row}", CheckNode(design, degree=len(own)), patterns, port)
     j = len(edges) - 1 if row is None else code.rows[edges].tolist().index(row)
+    own = row_edges[slice(*code.row_start[code.rows[edges[j]] :][:2])].tolist()
+    if layered and design.is_own("layer"):
+        return _row(run, recording, iteration, kind, own, own.index(edges[j]))
+    if kind == "beta":
+        data = {f"alpha{k}": recording.words["alpha"][iteration - (not layered), e] for k, e in enumerate(own)}
+        data |= {f"last_beta{k}": recording.words["beta"][iteration - 1, e] for k, e in enumerate(own)}
+        patterns = data | {"iteration": iteration} | _noise(recording, iteration, "cn", int(code.rows[edges[j]]))[0]
+        return _replayed(
+            f"check node {row}", CheckNode(design, degree=len(own)), patterns, f"beta{own.index(edges[j])}"
+        )
     if layered:
-        return _layer(run, recording, iteration, kind, edges, j)
-    data = {"gamma": recording.words["gamma"][0, column]}
+        return _layer(run, recording, iteration, kind, edges[j], own.index(edges[j]))
+    data = {"gamma": recording.words["gamma"][0, column], "iteration": iteration}
     data |= {f"beta{k}": recording.words["beta"][iteration, edge] for k, edge in enumerate(edges)}
-    for state in ("sign", "erased") if design.self_correct else ():
+    for state in ("alpha", "sign", "erased") if design.self_correct else ("alpha",):
         data |= {f"last_{state}{k}": recording.words[state][iteration - 1, edge] for k, edge in enumerate(edges)}
     patterns = data | _noise(recording, iteration, "vn", column)[0]
     port = kind if row is None else f"{kind}{j}"
@@ -65,20 +72,50 @@ def _noise(recording: Recording, iteration: int, kind: str, node: int) -> tuple[
 
 
 def _replayed(name: str, unit: Unit, patterns: Mapping[str, int], output: str) -> Node:
-    ports, patterns = unit.all_inputs, {port: int(pattern) for port, pattern in patterns.items()}
+    """The unit takes those of the patterns that it has ports for."""
+    ports = unit.all_inputs
+    patterns = {port: int(pattern) for port, pattern in patterns.items() if port in ports}
     inputs = {n: ports[n].text(p) for n, p in patterns.items() if ports[n].kind == "data" or p != ports[n].quiet}
     return Node(name, inputs, unit, patterns, output)
 
 
-def _layer(run: Run, recording: Recording, iteration: int, kind: str, edges: list[int], k: int) -> Node:
-    """The adders on the k-th edge of a column, under the layered schedule."""
-    code, design, words, edge = run.decoder.code, run.decoder.design, recording.words, edges[k]
+def _total_before(run: Run, recording: Recording, iteration: int, edge: int) -> int:
+    """A column's total as the layered schedule reaches one of its edges."""
+    code = run.decoder.code
+    column = code.columns[edge]
+    edges = code.column_edges[slice(*code.column_start[column : column + 2])].tolist()
+    if k := edges.index(edge):
+        return int(recording.words["total"][iteration, edges[k - 1]])
+    return int(recording.words["posterior"][iteration - 1, column])
+
+
+def _row(run: Run, recording: Recording, iteration: int, kind: str, edges: list[int], j: int) -> Node:
+    """A layer that is the user's own, with these edges."""
+    code = run.decoder.code
+    row = int(code.rows[edges[0]])
+    data = {"iteration": iteration}
+    for k, edge in enumerate(edges):
+        data[f"posterior{k}"] = _total_before(run, recording, iteration, edge)
+        data[f"beta{k}"] = recording.words["beta"][iteration - 1, edge]
+        data[f"gamma{k}"] = recording.words["gamma"][0, code.columns[edge]]
+        for state in ("sign", "erased") if run.decoder.design.self_correct else ():
+            data[f"last_{state}{k}"] = recording.words[state][iteration - 1, edge]
+    own = _noise(recording, iteration, "layer", row)[0]
+    data |= {name.replace("zero_coin", CORRECTION_COINS): pattern for name, pattern in own.items()}
+    data |= _noise(recording, iteration, "cn", row)[0]
+    bus = {"beta": "new_beta", "total": "new_posterior", "posterior": "new_posterior"}.get(kind, kind)
+    return _replayed(f"layer {row}", Layer(run.decoder.design, degree=len(edges)), data, f"{bus}{j}")
+
+
+def _layer(run: Run, recording: Recording, iteration: int, kind: str, edge: int, j: int) -> Node:
+    """The adders on an edge, which is port j of its row, under the layered schedule."""
+    code, design, words = run.decoder.code, run.decoder.design, recording.words
     row, column = int(code.rows[edge]), int(code.columns[edge])
-    j, adding = edge - int(code.row_start[row]), kind in ("total", "posterior")
+    adding = kind in ("total", "posterior")
     if adding:
         operands = {"difference": words["difference"][iteration, edge], "beta": words["beta"][iteration, edge]}
     else:
-        total = words["total"][iteration, edges[k - 1]] if k else words["posterior"][iteration - 1, column]
+        total = _total_before(run, recording, iteration, edge)
         operands = {"total": total, "beta": words["beta"][iteration - 1, edge]}
     inputs = {name: run.encodings[name].text(int(pattern)) for name, pattern in operands.items()}
     x, y = map(float, inputs.values())
@@ -92,7 +129,7 @@ def _layer(run: Run, recording: Recording, iteration: int, kind: str, edges: lis
     name = f"the {'adder' if adding else 'subtractor'} of row {row}, column {column}"
     if design.limit_at == "end":
         return Node(name, inputs)
-    adder, encoding = Adder(design), design.encoding("posterior")
+    adder, encoding = Adder(design.replace(nodes=None)), design.encoding("posterior")
     y = y if adding else -y
     if y > encoding.largest:
         return Node(name, inputs)

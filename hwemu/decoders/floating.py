@@ -4,6 +4,7 @@ Arrays have a row for each edge or column and a lane for each frame. A lane whos
 one, so a frame that never converges does not hold up the others.
 """
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -13,8 +14,9 @@ from numpy.typing import ArrayLike
 
 from hwemu.codes import Code
 from hwemu.decoders.schedule import row_levels
-from hwemu.design import Design
-from hwemu.errors import InputError, check_choice, check_integer
+from hwemu.decoders.settings import stopping
+from hwemu.design import TABLES, Design
+from hwemu.errors import InputError, check_choice
 from hwemu.logic.planes import Array
 from hwemu.units.values import as_array
 
@@ -64,8 +66,10 @@ class _Lanes:
 class FloatingDecoder:
     """A noiseless decoder in double precision.
 
-    `float-min-sum` takes the design's `factor`, `offset` and `self_correct`, and nothing else from it: a minimum m
-    becomes max(m · factor − offset, 0), in the units of the input. `float-bp` needs true log-likelihood ratios.
+    `float-min-sum` takes the design's `factor`, `offset`, `clamp` and `self_correct`, and no other arithmetic: a
+    minimum m becomes min(max(m · factor − offset, 0), clamp), in the units of the input, or is clamped first
+    if `clamp_at` is `before`. `float-bp` needs true log-likelihood ratios. Both follow the design's
+    `schedule`, `iterations` and `stop`, unless arguments override those.
 
     >>> from hwemu.codes import load_code
     >>> decoder = FloatingDecoder(load_code([[1, 1, 0], [0, 1, 1]]), "float-min-sum")
@@ -73,17 +77,20 @@ class FloatingDecoder:
     [[1.5, 2.5, 0.5]]
     """
 
-    def __init__(self, code: Code, rule: Rule, design: Design | None = None, *, schedule: str = "flooding") -> None:
+    def __init__(self, code: Code, rule: Rule, design: Design | None = None, *, schedule: str | None = None) -> None:
         from scipy import sparse  # slow to import, and the fixed-point decoder does without it
 
         self.code, self.rule = code, check_choice("the decoder", rule, RULES)
         self.design = Design() if design is None else design
-        self.schedule = check_choice("schedule", schedule, ("flooding", "layered"))
+        self.schedule = check_choice("schedule", schedule or self.design.schedule, ("flooding", "layered"))
         if rule == "float-bp" and (self.design.factor != 1 or self.design.offset or self.design.self_correct):
             raise InputError("factor, offset and self_correct apply to min-sum, not to float-bp")
         if faults := [name for name in ("pa", "pc", "px", "pscu") if getattr(self.design, name)]:
             raise InputError(f"{rule} has no faults, so {faults[0]} does not apply")
-        levels = row_levels(code) if schedule == "layered" else np.zeros(code.m, int)
+        unused = ["nodes", *TABLES, *["clamp"] * (rule == "float-bp")]
+        for name in (name for name in unused if getattr(self.design, name)):
+            warnings.warn(f"{rule} does not use the design's {name}", UserWarning, stacklevel=1)
+        levels = row_levels(code) if self.schedule == "layered" else np.zeros(code.m, int)
         self._checks, self._edges = _grouped(code, levels)
         ones, places = np.ones(code.edges), np.arange(code.edges)
         self._sums = sparse.csr_array((ones, (code.columns[self._edges], places)), (code.n, code.edges))
@@ -93,27 +100,35 @@ class FloatingDecoder:
         self._width = max(min(self._width, _MOST_VALUES // edges), 1)
 
     def decode(
-        self, gamma: ArrayLike, *, iterations: int = 100, early_stop: bool = True, ties: ArrayLike = 0
+        self, gamma: ArrayLike, *, iterations: int | None = None, early_stop: bool | None = None, ties: ArrayLike = 0
     ) -> FloatingResult:
         """Decode a row of N values for each frame. A positive value means bit 0, and ±inf is certainty.
 
         A posterior of exactly zero decides to its bit of `ties`, which broadcasts against `gamma`. Random ties keep
         the decoder symmetric, so that the all-zero codeword can stand for the others.
         """
-        values, iterations = self._checked(gamma), check_integer("iterations", iterations, 1)
-        count, tied = len(values), np.broadcast_to(np.asarray(ties, bool), values.shape)
+        values = self._checked(gamma)
+        iterations, early_stop = stopping(self.design, iterations, early_stop)
+        tied = np.broadcast_to(np.asarray(ties, bool), values.shape)
         result = FloatingResult(
-            np.zeros(values.shape, np.uint8), np.zeros(values.shape), np.zeros(count, np.int64), np.zeros(count, bool)
+            np.zeros(values.shape, np.uint8),
+            values.copy(),
+            np.zeros(len(values), np.int64),
+            np.zeros(len(values), bool),
         )
-        started = min(self._width, count)
-        lanes = self._start(values[:started], tied[:started])
+        if early_stop and self.design.stop == "before":
+            bits, result.converged[:] = self._decided(values.T, tied.T)
+            result.bits[:] = bits.T
+        waiting = np.flatnonzero(~result.converged)
+        started = min(self._width, len(waiting))
+        lanes = self._start(waiting[:started], values, tied)
         while len(lanes.frame):
             bits, solved = self._iterate(lanes)
             done = np.flatnonzero((lanes.iteration == iterations) | (solved & early_stop))
             frames = lanes.frame[done]
             result.bits[frames], result.posteriors[frames] = bits[:, done].T, lanes.posterior[:, done].T
             result.iterations[frames], result.converged[frames] = lanes.iteration[done], solved[done]
-            fresh = np.arange(started, min(started + len(done), count))
+            fresh = waiting[started : started + len(done)]
             self._load(lanes, done[: len(fresh)], fresh, values, tied)
             started += len(fresh)
             if len(fresh) < len(done):
@@ -123,7 +138,10 @@ class FloatingDecoder:
     def messages(self, gamma: ArrayLike) -> Iterator[tuple[Array, Array, Array]]:
         """For iterations 1, 2, … without end: the α that the checks read, their β, and the posteriors."""
         values = self._checked(gamma)
-        lanes, by_edge = self._start(values, np.zeros(values.shape, bool)), np.argsort(self._edges)
+        lanes, by_edge = (
+            self._start(np.arange(len(values)), values, np.zeros(values.shape, bool)),
+            np.argsort(self._edges),
+        )
         while True:
             self._iterate(lanes)
             yield lanes.alpha[by_edge].T, lanes.beta[by_edge].T, lanes.posterior.T.copy()
@@ -140,12 +158,12 @@ class FloatingDecoder:
             raise InputError(f"gamma is NaN in frame {frame}, column {column}")
         return values
 
-    def _start(self, values: Array, ties: Array) -> _Lanes:
-        count, code = len(values), self.code
+    def _start(self, frames: Array, values: Array, ties: Array) -> _Lanes:
+        count, code = len(frames), self.code
         (gamma, posterior), (beta, alpha) = (np.zeros((2, rows, count)) for rows in (code.n, code.edges))
         frame, iteration = np.zeros((2, count), np.int64)
         lanes = _Lanes(gamma, posterior, beta, alpha, np.zeros((code.n, count), bool), frame, iteration)
-        self._load(lanes, np.arange(count), np.arange(count), values, ties)
+        self._load(lanes, np.arange(count), frames, values, ties)
         return lanes
 
     def _load(self, lanes: _Lanes, places: Array, frames: Array, values: Array, ties: Array) -> None:
@@ -172,7 +190,10 @@ class FloatingDecoder:
         if self.schedule == "flooding":
             np.add(lanes.gamma, self._sums @ lanes.beta, out=lanes.posterior)
         lanes.iteration += 1
-        bits = ((lanes.posterior < 0) | ((lanes.posterior == 0) & lanes.ties)).view(np.uint8)
+        return self._decided(lanes.posterior, lanes.ties)
+
+    def _decided(self, posterior: Array, ties: Array) -> tuple[Array, Array]:
+        bits = ((posterior < 0) | ((posterior == 0) & ties)).view(np.uint8)
         return bits, ~((self._parities @ bits) & 1).any(axis=0)
 
     def _check_nodes(self, alpha: Array, beta: Array) -> None:
@@ -181,13 +202,21 @@ class FloatingDecoder:
             _propagate(sizes, beta)
         else:
             _minima(sizes, beta)
-            if self.design.factor != 1:
-                beta *= self.design.factor
-            if self.design.offset:
-                np.maximum(beta - self.design.offset, 0, out=beta)
+            self._reduce(beta)
         signs = alpha.view(np.uint64)
         np.bitwise_xor(signs, np.bitwise_xor.reduce(signs, axis=0), out=sizes.view(np.uint64))
         np.copysign(beta, sizes, out=beta)
+
+    def _reduce(self, minima: Array) -> None:
+        design = self.design
+        if design.clamp is not None and design.clamp_at == "before":
+            np.minimum(minima, design.clamp + design.offset * (design.offset_at == "before"), out=minima)
+        if design.factor != 1:
+            minima *= design.factor
+        if design.offset:
+            np.maximum(minima - design.offset, 0, out=minima)
+        if design.clamp is not None and design.clamp_at == "after":
+            np.minimum(minima, design.clamp, out=minima)
 
 
 def _minima(sizes: Array, out: Array) -> None:

@@ -1,4 +1,4 @@
-"""The circuits that a schedule applies, put together from the units' gates.
+"""The circuits that a schedule applies: the units' own gates, and the few that are no unit.
 
 Each takes its data by name, and its noise by the kind of node and the unit's port name.
 """
@@ -8,74 +8,88 @@ import functools
 import operator
 from collections.abc import Iterator, Mapping
 
-from hwemu.decoders.shortcuts import has_exact_sums, plain_variable_node
 from hwemu.design import Design
-from hwemu.logic.bits import ZERO, Bus, select
-from hwemu.units.adder import cleans_kept_zeros
+from hwemu.logic.arithmetic import add
+from hwemu.logic.bits import ONE, ZERO, Bus, select
 from hwemu.units.check_node import CheckNode
 from hwemu.units.circuit import Circuit
 from hwemu.units.layer import CORRECTION_COINS, Layer
+from hwemu.units.own.function import OwnFunction
 from hwemu.units.ports import Port
 from hwemu.units.signals import Signal, clean_zero, limit
-from hwemu.units.variable_gates import (
-    self_correct,
-    sign_of,
-    variable_node,
-)
+from hwemu.units.variable_gates import as_posterior, sign_of
+from hwemu.units.variable_node import VariableNode
 
 Buses = Mapping[str, Bus]
 NoiseBuses = Mapping[str, Buses]
 
 
-def start_column(design: Design, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
-    """A frame's first total, and the sign that self-correction starts from."""
+@dataclasses.dataclass(frozen=True)
+class Column(VariableNode):
+    """The variable node of a decoder. It decides, and may have no edges."""
+
+    least_degree = 0
+    decision: bool = dataclasses.field(default=True, kw_only=True)
+
+
+def own_load(design: Design, *, sends: bool) -> OwnFunction:
+    """The user's `load`. If its value is sent as the first α, it must fit that too."""
+    return OwnFunction(design, "load", int(sends))
+
+
+def start_column(design: Design, layered: bool, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
+    """A frame's first posterior and decision, in the lanes that are `fresh`, and the first stored sign."""
     circuit = Circuit(design, {**data, **noise.get("start", {})})
     gamma = circuit.word("gamma", design.encoding("gamma"))
-    outputs = {"sign": [sign_of(design, gamma, circuit.bit("zero_coin"), gamma)]}
-    if "posterior" in data:
-        outputs["posterior"] = select(data["fresh"][0], _as_posterior(design, gamma).bits, data["posterior"])
-    return outputs
+    if design.is_own("load"):
+        first = own_load(design, sends=not layered).gates(circuit)
+        loaded = Signal(first["posterior"], design.format)
+    else:
+        first = {"posterior": as_posterior(design, gamma).bits}
+        loaded = gamma
+    first |= decide(design, {**data, **first, "iteration": []}, {"decision": noise.get("start", {})})
+    outputs = {"sign": [sign_of(design, loaded, circuit.bit("zero_coin"), gamma)]}
+    return outputs | _if_fresh(data, first)
 
 
 def start_edge(design: Design, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
     """The first state of an edge, in the lanes that are `fresh`."""
-    gamma = Circuit(design, data).word("gamma", design.encoding("gamma"))
-    alpha = limit(gamma, design.encoding("alpha"), design.alpha_overflow)
+    first = {"beta": [ZERO] * design.beta_bits, "sign": data.get("first_sign", []), "erased": [ZERO]}
+    if "alpha" in data:
+        first["alpha"] = _first_alpha(Circuit(design, data))
+    return _if_fresh(data, first)
+
+
+def _first_alpha(circuit: Circuit) -> Bus:
+    design = circuit.design
+    if design.is_own("load"):
+        return own_load(design, sends=True).gates(circuit)["alpha0"]
+    alpha = limit(circuit.word("gamma", design.encoding("gamma")), design.encoding("alpha"), design.alpha_overflow)
     may_be_negative_zero = design.zeta == "keep" or design.alpha_overflow == "wrap"
-    first = {
-        "alpha": (clean_zero(alpha) if may_be_negative_zero and design.negative_zero == "clean" else alpha).bits,
-        "beta": [ZERO] * design.beta_bits,
-        "sign": data.get("first_sign", []),
-        "erased": [ZERO],
-    }
+    return (clean_zero(alpha) if may_be_negative_zero and design.negative_zero == "clean" else alpha).bits
+
+
+def _if_fresh(data: Buses, first: Buses) -> dict[str, Bus]:
     return {name: select(data["fresh"][0], bus, data[name]) for name, bus in first.items() if name in data}
+
+
+def start_count(data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
+    """Each lane counts its own iterations, since lanes take new frames at different times."""
+    return _if_fresh(data, {"iteration": [ZERO] * len(data["iteration"])})
+
+
+def count(data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
+    return {"iteration": add(data["iteration"], [ONE], len(data["iteration"]))}
 
 
 def check(unit: CheckNode, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
     return unit.gates(Circuit(unit.design, {**data, **noise.get("cn", {})}, shortcuts=True))
 
 
-def variable(design: Design, degree: int, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
-    """A variable node and its hard decision."""
-    circuit = Circuit(design, {**data, **noise.get("vn", {})})
-    gamma = circuit.word("gamma", design.encoding("gamma"))
-    betas = [circuit.word(f"beta{j}", design.encoding("beta")) for j in range(degree)]
-    node = plain_variable_node if has_exact_sums(design) else variable_node
-    alphas, posterior = node(circuit, gamma, betas) if degree else ([], _as_posterior(design, gamma))
-    outputs = {"posterior": posterior.bits}
-    for j, alpha in enumerate(alphas):
-        outputs |= _sent(circuit, j, alpha, gamma)
-    return outputs | decide(design, {**data, **outputs}, noise)
-
-
-def decide(design: Design, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
-    circuit = Circuit(design, {**data, **noise.get("decision", {})})
-    gamma, posterior = circuit.word("gamma", design.encoding("gamma")), Signal(data["posterior"], design.format)
-    return {"bits": [sign_of(design, posterior, circuit.bit("zero_coin"), gamma)]}
-
-
-def parity(data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
-    return {"parity": [functools.reduce(operator.xor, (bus[0] for bus in data.values()), ZERO)]}
+def variable(unit: Column, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
+    coins = {f"{name}_p": bus for name, bus in noise.get("decision", {}).items()}
+    outputs = unit.gates(Circuit(unit.design, {**data, **noise.get("vn", {}), **coins}, shortcuts=True))
+    return outputs | {"bits": outputs["decision"]}
 
 
 def layer(unit: Layer, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
@@ -86,19 +100,28 @@ def layer(unit: Layer, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
     return {name.removeprefix("new_"): bus for name, bus in outputs.items()} | totals
 
 
-def layer_ports(unit: Layer) -> Iterator[Port]:
-    """The noise of a row besides its check node's, under the names that a decoder's noise has for it."""
-    for port in unit.own_noise():
-        yield dataclasses.replace(port, name=port.name.replace(CORRECTION_COINS, "zero_coin"))
+def layer_noise(unit: Layer) -> Iterator[tuple[str, list[Port]]]:
+    """A row's noise ports, under the kinds and the names that a decoder's noise has for them."""
+    if unit.own_function:
+        yield "layer", unit.own_function.noise_ports()
+        return
+    renamed = (port.name.replace(CORRECTION_COINS, "zero_coin") for port in unit.edge_noise())
+    yield "layer", [dataclasses.replace(port, name=name) for port, name in zip(unit.edge_noise(), renamed)]
+    yield "cn", [port for port in unit.check_node.all_inputs.values() if port.kind != "data"]
 
 
-def _sent(circuit: Circuit, j: int, alpha: Signal, gamma: Signal) -> dict[str, Bus]:
-    if not circuit.design.self_correct:
-        return {f"alpha{j}": alpha.bits}
-    sent, sign, erased = self_correct(circuit, j, alpha, gamma)
-    return {f"alpha{j}": sent.bits, f"sign{j}": [sign], f"erased{j}": [erased]}
+def decide(design: Design, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
+    circuit = Circuit(design, {**data, **noise.get("decision", {})})
+    if design.is_own("decide"):
+        return {"bits": OwnFunction(design, "decide", 0).gates(circuit)["decision"]}
+    gamma = circuit.word("gamma", design.encoding("gamma"))
+    return {"bits": [sign_of(design, Signal(data["posterior"], design.format), circuit.bit("zero_coin"), gamma)]}
 
 
-def _as_posterior(design: Design, gamma: Signal) -> Signal:
-    total = limit(gamma, design.encoding("posterior"), "full-range")
-    return clean_zero(total) if cleans_kept_zeros(design) else total
+def parity(data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
+    return {"fails": [functools.reduce(operator.xor, (bus[0] for bus in data.values()), ZERO)]}
+
+
+def own_test(design: Design, degree: int, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
+    """One row of the user's stop test."""
+    return {"fails": [~OwnFunction(design, "satisfied", degree).gates(Circuit(design, data))["satisfied"][0]]}

@@ -15,8 +15,11 @@ class Trace:
     """Patterns by frame, iteration, and edge or column. Iteration 0 is the start; those after a frame's last are 0."""
 
     encodings: Mapping[str, Encoding]
-    alpha: Array
-    """As sent, after any erasing. Flooding checks read it in the next iteration, and layered checks in this one."""
+    alpha: Array | None
+    """As sent, after any erasing. Flooding checks read it in the next iteration, and layered checks in this one.
+
+    Like `difference`, it is None for a layer that is the user's own.
+    """
     beta: Array
     posterior: Array
     bits: Array

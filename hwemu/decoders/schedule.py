@@ -11,14 +11,13 @@ from hwemu.codes import Code
 from hwemu.decoders import nodes
 from hwemu.decoders.conventions import refuse_own_zeta
 from hwemu.decoders.machine import Group, Place, Region, Run, Sweep, Tap, whole
-from hwemu.decoders.shortcuts import may_store_magnitudes
+from hwemu.decoders.settings import check_degrees, edge_lists, for_code
 from hwemu.design import Design
-from hwemu.errors import InputError, check_choice
 from hwemu.logic.planes import Array
-from hwemu.units import CheckNode, VariableNode
+from hwemu.units import CheckNode
 from hwemu.units.layer import Layer, layer_encoding, reads_gamma
+from hwemu.units.own.interface import iteration_port
 from hwemu.units.ports import BIT, Port, coin_port
-from hwemu.units.unit import MAX_DEGREE
 from hwemu.words import Encoding
 
 ScheduleName = Literal["flooding", "layered"]
@@ -32,50 +31,76 @@ UNSATISFIED = Region("unsatisfied", 1, 1)
 
 
 def check_decodable(code: Code, design: Design, schedule: str) -> None:
-    flooding = check_choice("schedule", schedule, SCHEDULES) == "flooding"
+    """Raise `InputError` if this design cannot decode this code."""
+    check_degrees(code, schedule)
     refuse_own_zeta(design)
-    for kind, degrees in (("row", code.row_degrees), ("column", code.column_degrees))[: 1 + flooding]:
-        if degrees.max(initial=0) > MAX_DEGREE:
-            raise InputError(
-                f"{kind} {degrees.argmax()} has degree {degrees.max()}, and a node has at most {MAX_DEGREE} edges"
-            )
+
+
+def inner_design(design: Design, keep: Keep) -> Design:
+    """The design whose gates run."""
+    if design.nodes and design.nodes.is_module():
+        # RTL may send ζ whatever the design says, and the design's own nodes must then make something definite of it.
+        return design.replace(zeta="normalize") if design.zeta == "reject" else design
+    # α is kept as sign and magnitude, which is how a check node wants it, where nothing else changes by that.
+    saturates = design.zeta != "keep" and design.alpha_overflow == "saturate" and design.negative_zero == "clean"
+    may_send_zeta = design.zeta != "reject" and design.is_own("load", "variable")
+    if keep != "everything" and saturates and not may_send_zeta:
+        return design.replace(alpha_format="sign-magnitude")
+    return design
 
 
 class Schedule:
-    """`start`, `iteration` and `syndrome`, as runs over `regions`. `keep` says what must be left in those."""
+    """`start`, `iteration` and `syndrome`, as runs over `regions`. `keep` says what must be left in those.
+
+    If the design's `stop` is `before`, `start` leaves the first decisions too, so that `syndrome` can follow it.
+    """
 
     def __init__(self, code: Code, design: Design, name: str, keep: Keep) -> None:
         check_decodable(code, design, name)
-        if keep != "everything" and may_store_magnitudes(design):
-            design = design.replace(alpha_format="sign-magnitude")
-        self.code, self.design, self.layered = code, design, name == "layered"
+        if design.nodes:
+            design = for_code(code, design, schedule=name)
+        self.code = code
+        self.design = inner_design(design, keep)
+        self.layered = name == "layered"
         self.nodes: dict[Group, Array] = {}
         self.noise_ports: dict[Group, dict[str, Port]] = {}
+        self.declared_noise: dict[Group, list[Port]] = {}
+        """With the ports that are not live."""
         self.encodings = self._encodings(keep)
         self.regions = {
             signal: Region(signal, code.n if signal in ("gamma", "posterior", "bits") else code.edges, encoding.width)
             for signal, encoding in self.encodings.items()
         }
-        if keep != "everything" and not self.layered:  # each message takes the place of the one that it answers
+        if keep != "everything" and not self.layered and not self._takes("last"):
+            # Each message takes the place of the one that it answers.
             shared = Region("message", code.edges, max(design.alpha_bits, design.beta_bits))
             self.regions |= {"alpha": shared, "beta": shared}
         self._columns = np.arange(code.n)
+        self._row_edges, self._column_edges = edge_lists(code, design)
+        counter = Place(Region("iteration", 1, iteration_port(design).width), 0)
+        self._counter = {"iteration": counter} if self._takes("iteration") else {}
         self.start = whole(self._starts())
+        self.iteration = whole([Sweep(nodes.count, 1, self._counter, self._counter)] if self._counter else [])
         if self.layered:
-            self.iteration = [*self._layers(), *whole([self._decisions()])]
+            self.iteration += [*self._layers(), *whole([self._decisions()])]
         else:
-            self.iteration = whole([*self._checks(), *self._variables()])
-        self.syndrome = whole(self._parities())
+            self.iteration += whole([*self._checks(), *self._variables()])
+        self.syndrome = whole(self._tests())
+
+    def _takes(self, argument: str, *functions: str) -> bool:
+        return self.design.nodes is not None and self.design.nodes.takes(argument, *functions)
 
     def _encodings(self, keep: Keep) -> dict[str, Encoding]:
         design = self.design
         encodings = {"gamma": design.encoding("gamma"), "beta": design.encoding("beta"), "bits": BIT}
-        if self.layered or keep != "bits":
+        if self.layered or keep != "bits" or design.is_own("satisfied"):
             encodings["posterior"] = design.encoding("posterior")
-        if not self.layered or keep == "everything":
+        if not self.layered:
             encodings["alpha"] = design.encoding("alpha")
-        if self.layered and keep == "everything":
-            encodings |= {"difference": layer_encoding(design), "total": design.encoding("posterior")}
+        elif keep == "everything":
+            if not design.is_own("layer"):  # what is inside a user's layer has no fixed names
+                encodings |= {"alpha": design.encoding("alpha"), "difference": layer_encoding(design)}
+            encodings["total"] = design.encoding("posterior")
         return encodings | ({"sign": BIT, "erased": BIT} if design.self_correct else {})
 
     def _at(self, items: Array, *signals: str) -> dict[str, Place]:
@@ -89,31 +114,40 @@ class Schedule:
 
     def _tap(self, group: Group, members: Array, positions: Array, ports: Iterable[Port]) -> Tap:
         self.nodes[group] = members
-        self.noise_ports[group] = {port.name: port for port in ports if port.live}
+        self.declared_noise[group] = [port for port in ports if port.kind != "data"]
+        self.noise_ports[group] = {port.name: port for port in self.declared_noise[group] if port.live}
         return Tap(group, positions, list(self.noise_ports[group].values()))
 
-    def _coins(self, kind: str, columns: Array) -> Tap:
-        return self._tap((kind, 0), self._columns, columns, [coin_port("zero_coin", self.design.zero_sign == "coin")])
+    def _coins(self, kind: str, columns: Array, *, wanted: bool) -> Tap:
+        coin = coin_port("zero_coin", wanted and self.design.zero_sign == "coin")
+        return self._tap((kind, 0), self._columns, columns, [coin])
 
-    def _unit_tap(self, unit: CheckNode | VariableNode, members: Array, positions: Array) -> Tap:
-        ports = (port for port in unit.inputs.values() if port.kind != "data")
-        return self._tap((unit.name, unit.degree), members, positions, ports)
+    def _decision_coins(self, columns: Array) -> Tap:
+        return self._coins("decision", columns, wanted=not self.design.is_own("decide"))
 
     def _rows(self) -> Iterator[tuple[int, Array, Array]]:
         """Each degree but 0, its rows, and their edges."""
         for degree, rows in _by_degree(self.code.row_degrees):
             if degree:
-                yield degree, rows, self.code.row_start[rows, None] + np.arange(degree)
+                yield degree, rows, self._row_edges[self.code.row_start[rows, None] + np.arange(degree)]
 
     def _starts(self) -> Iterator[Sweep]:
-        code, design, fresh = self.code, self.design, {"fresh": Place(FRESH, 0)}
-        first_sign, edges = Region("first sign", code.n, 1), np.arange(code.edges)
+        code = self.code
+        design = self.design
+        fresh = {"fresh": Place(FRESH, 0)}
+        if self._counter:
+            yield Sweep(nodes.start_count, 1, self._counter | fresh, self._counter)
+        first_sign = Region("first sign", code.n, 1)
         signs = {"sign": Place(first_sign, self._columns)} if design.self_correct else {}
-        if writes := self._at(self._columns, "posterior") | signs:
-            reads = self._at(self._columns, "gamma", "posterior") | fresh
-            taps = [self._coins("start", self._columns)] if design.self_correct else []
-            yield Sweep(partial(nodes.start_column, design), code.n, reads, writes, taps=taps)
-        state = self._at(edges, "beta" if self.layered else "alpha", "sign", "erased")
+        decides = design.stop == "before"
+        words = self._at(self._columns, "posterior", *["bits"] * decides)
+        if words or signs:
+            reads = self._at(self._columns, "gamma") | words | fresh
+            tosses = design.self_correct or (decides and not design.is_own("decide"))
+            taps = [self._coins("start", self._columns, wanted=True)] if tosses else []
+            yield Sweep(partial(nodes.start_column, design, self.layered), code.n, reads, words | signs, taps=taps)
+        messages = ["beta"] if self.layered else ["alpha", *["beta"] * self._takes("last", "check")]
+        state = self._at(np.arange(code.edges), *messages, "sign", "erased")
         reads = self._at(code.columns, "gamma") | state | fresh
         reads |= {"first_sign": Place(first_sign, code.columns)} if design.self_correct else {}
         yield Sweep(partial(nodes.start_edge, design), code.edges, reads, state)
@@ -121,21 +155,24 @@ class Schedule:
     def _checks(self) -> Iterator[Sweep]:
         for degree, rows, edges in self._rows():
             unit = CheckNode(self.design, degree=degree)
-            taps = [self._unit_tap(unit, rows, np.arange(len(rows)))]
-            reads, writes = self._each(edges, "alpha"), self._each(edges, "beta")
-            yield Sweep(partial(nodes.check, unit), len(rows), reads, writes, taps=taps)
+            taps = [self._tap(("cn", degree), rows, np.arange(len(rows)), unit.all_inputs.values())]
+            reads = self._each(edges, "alpha") | self._counter
+            reads |= self._each(edges, "beta", prefix="last_") if self._takes("last", "check") else {}
+            yield Sweep(partial(nodes.check, unit), len(rows), reads, self._each(edges, "beta"), taps=taps)
 
     def _variables(self) -> Iterator[Sweep]:
-        code, design = self.code, self.design
+        code = self.code
         for degree, columns in _by_degree(code.column_degrees):
-            edges = code.column_edges[code.column_start[columns, None] + np.arange(degree)]
-            reads = self._at(columns, "gamma") | self._each(edges, "beta")
-            reads |= self._each(edges, "sign", "erased", prefix="last_")
+            unit = nodes.Column(self.design, degree=degree)
+            edges = self._column_edges[code.column_start[columns, None] + np.arange(degree)]
+            reads = self._at(columns, "gamma") | self._each(edges, "beta") | self._counter
+            reads |= self._each(edges, "sign", "erased", *["alpha"] * self._takes("last", "variable"), prefix="last_")
             writes = self._at(columns, "posterior", "bits") | self._each(edges, "alpha", "sign", "erased")
-            taps = [self._coins("decision", columns)]
-            if degree:
-                taps.append(self._unit_tap(VariableNode(design, degree=degree), columns, np.arange(len(columns))))
-            yield Sweep(partial(nodes.variable, design, degree), len(columns), reads, writes, taps=taps)
+            taps = [self._decision_coins(columns)]
+            ports = [port for name, port in unit.all_inputs.items() if name != "zero_coin_p"]
+            if degree or any(port.kind != "data" for port in ports):
+                taps.append(self._tap(("vn", degree), columns, np.arange(len(columns)), ports))
+            yield Sweep(partial(nodes.variable, unit), len(columns), reads, writes, taps=taps)
 
     def _layers(self) -> Iterator[Run]:
         """Rows that share no column commute, so they are taken level by level, and by degree within a level."""
@@ -146,14 +183,11 @@ class Schedule:
             edges, own = edges[order], levels[rows[order]]
             columns = self.code.columns[edges]
             reads = self._each(columns, "posterior", *["gamma"] * reads_gamma(design)) | self._each(edges, "beta")
-            reads |= self._each(edges, "sign", "erased", prefix="last_")
+            reads |= self._each(edges, "sign", "erased", prefix="last_") | self._counter
             writes = self._each(columns, "posterior")
             writes |= self._each(edges, "alpha", "beta", "sign", "erased", "difference", "total")
             unit = Layer(design, degree=degree)
-            taps = [
-                self._tap(("layer", degree), rows, order, nodes.layer_ports(unit)),
-                self._unit_tap(unit.check_node, rows, order),
-            ]
+            taps = [self._tap((kind, degree), rows, order, ports) for kind, ports in nodes.layer_noise(unit)]
             sweep = Sweep(partial(nodes.layer, unit), len(rows), reads, writes, taps=taps, levels=own)
             cuts = [0, *(np.flatnonzero(np.diff(own)) + 1).tolist(), len(own)]
             stretches += [(own[low], degree, Run(sweep, low, high)) for low, high in itertools.pairwise(cuts)]
@@ -163,14 +197,19 @@ class Schedule:
             yield Run(sweep, runs[0].low, runs[-1].high)
 
     def _decisions(self) -> Sweep:
-        reads, writes = self._at(self._columns, "gamma", "posterior"), self._at(self._columns, "bits")
-        taps = [self._coins("decision", self._columns)]
-        return Sweep(partial(nodes.decide, self.design), self.code.n, reads, writes, taps=taps)
+        reads = self._at(self._columns, "gamma", "posterior") | self._counter
+        taps = [self._decision_coins(self._columns)]
+        return Sweep(partial(nodes.decide, self.design), self.code.n, reads, self._at(self._columns, "bits"), taps=taps)
 
-    def _parities(self) -> Iterator[Sweep]:
-        for _, rows, edges in self._rows():
-            reads = self._each(self.code.columns[edges], "bits")
-            yield Sweep(nodes.parity, len(rows), reads, merges={"parity": Place(UNSATISFIED, 0)})
+    def _tests(self) -> Iterator[Sweep]:
+        fails = {"fails": Place(UNSATISFIED, 0)}
+        for degree, rows, edges in self._rows():
+            columns = self.code.columns[edges]
+            if self.design.is_own("satisfied"):
+                reads = self._each(columns, "posterior") | self._counter
+                yield Sweep(partial(nodes.own_test, self.design, degree), len(rows), reads, merges=fails)
+            else:
+                yield Sweep(nodes.parity, len(rows), self._each(columns, "bits"), merges=fails)
 
 
 def row_levels(code: Code) -> Array:

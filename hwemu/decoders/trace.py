@@ -11,8 +11,10 @@ import numpy as np
 from hwemu.decoders.decoder import Decoder
 from hwemu.decoders.noise import Noise
 from hwemu.decoders.result import Decoded
+from hwemu.decoders.settings import stopping
 from hwemu.errors import InputError, check_integer
 from hwemu.logic.planes import Array
+from hwemu.units.layer import layer_encoding
 from hwemu.units.ports import BIT, Port
 from hwemu.words import Encoding
 
@@ -61,21 +63,27 @@ class Recording:
 class Run:
     """A decoder with its frames, and with the noise to replay or the seed to draw it from.
 
-    `frames` picks some rows of `gamma`. They keep their numbers, and so their noise.
+    `frames` picks some rows of `gamma`. They keep their numbers, and so their noise. `iterations` and `early_stop`
+    are by default the design's.
     """
 
     decoder: Decoder
     gamma: Array
     _: KW_ONLY
-    iterations: int = 100
-    early_stop: bool = True
+    iterations: int = None  # type: ignore[assignment]
+    early_stop: bool = None  # type: ignore[assignment]
     seed: int = 0
     noise: Noise | None = None
     frames: Sequence[int] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "gamma", np.atleast_2d(self.gamma))
-        check_integer("iterations", self.iterations, 1)
+        for name, value in zip(
+            ("iterations", "early_stop"), stopping(self.decoder.design, self.iterations, self.early_stop)
+        ):
+            object.__setattr__(self, name, value)
+        if isinstance(self.decoder, Decoder):
+            object.__setattr__(self, "decoder", self.decoder.reaching(self.iterations))
         if not self.gamma.size or (self.frames is not None and not len(self.frames)):
             raise InputError("there are no frames to decode")
         for frame in () if self.frames is None else self.frames:
@@ -94,16 +102,15 @@ class Run:
         sending = ["sign", "erased", "alpha"] if design.self_correct else ["alpha"]
         if self.decoder.schedule == "flooding":
             return {kind: words[kind] for kind in ("gamma", "beta", "posterior", *sending, "decision")}
-        probe = self.decoder.decode(self.gamma[:1], iterations=1, noise=Noise(), record=True).trace
-        assert probe is not None
-        words["difference"] = probe.encodings["difference"]
-        return {
-            kind: words[kind] for kind in ("gamma", "difference", *sending, "beta", "total", "posterior", "decision")
-        }
+        words["difference"] = layer_encoding(design)
+        inside = [kind for kind in sending if kind != "alpha"] if design.is_own("layer") else ["difference", *sending]
+        return {kind: words[kind] for kind in ("gamma", *inside, "beta", "total", "posterior", "decision")}
 
     def times(self, kind: str, last: int) -> range:
         """The iterations in which a kind of word exists, in a frame that ends with `last`."""
         if kind == "gamma":
+            return range(1)
+        if last == 0 and kind in BY_COLUMN:  # the frame passed the test before the first iteration
             return range(1)
         return range(0 if kind == "alpha" and self.decoder.schedule == "flooding" else 1, last + 1)
 

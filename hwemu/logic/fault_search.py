@@ -1,4 +1,4 @@
-"""Finds an input that exposes a stuck-at fault, or proves that there is none, with a SAT solver."""
+"""Finds an input that exposes a stuck-at fault or sets an output, or proves that there is none, with a SAT solver."""
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -46,6 +46,22 @@ def search(
             else:
                 yield "undecided" if found is None else "undetectable"
             solver.add_clause([-active])
+
+
+def satisfying(netlist: Netlist, outputs: Sequence[str]) -> Iterator[dict[str, int] | Literal["never", "undecided"]]:
+    """For each of these one-bit outputs, the patterns of all the ports in a case in which it is 1, if there is one."""
+    with Solver(name="minisat22") as solver:
+        for net, gate in enumerate(netlist.gates):
+            solver.append_formula(_clauses(gate, net + 1, [i + 1 for i in gate.operands]))
+        for output in outputs:
+            solver.conf_budget(_CONFLICTS)
+            found = solver.solve_limited([netlist.outputs[output][0] + 1])
+            if not found:
+                yield "undecided" if found is None else "never"
+                continue
+            true = set(solver.get_model())
+            ports = {**netlist.inputs, **netlist.outputs}
+            yield {name: sum((net + 1 in true) << k for k, net in enumerate(nets)) for name, nets in ports.items()}
 
 
 def _clauses(gate: Gate, out: int, operands: list[int]) -> list[list[int]]:

@@ -11,6 +11,7 @@ from hwemu.decoders import Decoded
 from hwemu.decoders.dump import Comparison, Divergence
 from hwemu.decoders.floating import FloatingResult
 from hwemu.decoders.frames import Frames
+from hwemu.decoders.posteriors import PosteriorComparison
 from hwemu.files import replacing
 from hwemu.logic.planes import Array
 
@@ -77,6 +78,27 @@ def comparison_text(comparison: Comparison, design_file: str) -> str:
     return "\n".join([*lines, f"FAIL: {counts}, in {comparison.failed_frames} of {frames}."])
 
 
+def posteriors_text(comparison: PosteriorComparison) -> str:
+    frames = _counted(comparison.frames, "frame")
+    first = comparison.first
+    if first is None:
+        return f"PASS: all {comparison.values} posteriors of {frames} match the model."
+    failed = comparison.failed_frames
+    listed = ", ".join(map(str, failed[:_MOST_LISTED])) + ", ..." * (len(failed) > _MOST_LISTED)
+    hint = "run both decoders with fewer iterations to find the first that differs"
+    if comparison.negated:
+        hint = "every value is the model's with the other sign; here a positive posterior means bit 0"
+    return "\n".join(
+        [
+            f"frame {first.frame}, after {_counted(first.iteration, 'iteration')}: posterior of column {first.column}",
+            f"  expected {first.expected}   got {first.got}",
+            f"  {hint}",
+            f"FAIL: {comparison.mismatches} of {comparison.values} posteriors differ, "
+            f"in {len(failed)} of {frames} ({listed}).",
+        ]
+    )
+
+
 def _divergence_lines(first: Divergence) -> list[str]:
     def word(pattern: int | None) -> str:
         return "x or z" if pattern is None else f"{first.encoding.binary(pattern)} ({first.encoding.text(pattern)})"
@@ -115,7 +137,7 @@ def set_text(stored: "DecoderSet") -> str:
     what = f"a {decoder.schedule} decoder for {decoder.code.name}"
     lines = [f"Wrote {_counted(stored.count, 'frame')} of {what} to {stored.folder}."]
     if stored.early_stop:
-        once, later = np.count_nonzero(converged & (iterations == 1)), iterations[converged & (iterations > 1)]
+        once, later = np.count_nonzero(converged & (iterations <= 1)), iterations[converged & (iterations > 1)]
         latest = f" (the latest in iteration {later.max()})" if len(later) else ""
         lines.append(f"Converged: {once} at once, {len(later)} later{latest}, {(~converged).sum()} never")
     else:

@@ -28,7 +28,8 @@ class Columns:
 
 def unit_title(unit: Unit) -> str:
     """The unit, its format, and the flags of its design."""
-    flags = " ".join(design_arguments(unit.design, "(with an injection table)"))
+    stored = f"(with {unit.design.nodes})" if unit.design.nodes else "(with an injection table)"
+    flags = " ".join(design_arguments(unit.design, stored))
     flags = flags.replace(f"--format {unit.design.format}", "").replace("  ", " ").strip()
     return f"{unit}, {unit.design.format}" + (f": {flags}" if flags else "")
 

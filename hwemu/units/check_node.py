@@ -4,20 +4,21 @@ import functools
 import itertools
 import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 
 from hwemu.design import Design, maps_values
-from hwemu.errors import check_integer
+from hwemu.fixed.lowering import least
 from hwemu.logic.arithmetic import equal
 from hwemu.logic.bits import ZERO, Bit, Bus, constant, select
 from hwemu.units import corners
 from hwemu.units.circuit import Circuit
-from hwemu.units.comparator import compare, largest_magnitude
+from hwemu.units.comparator import compare
 from hwemu.units.nesting import fold, operands_under, others, permute
+from hwemu.units.node import Node
 from hwemu.units.ports import Port, coin_port, flip_port, order_port, word_port
 from hwemu.units.scaling import mapped, offset_and_clamp, scale
 from hwemu.units.signals import Signal, is_zero, is_zeta, magnitude, with_sign
-from hwemu.units.unit import MAX_DEGREE, Corner, Unit
+from hwemu.units.unit import Corner
 from hwemu.units.xor import xor
 
 
@@ -58,7 +59,7 @@ def split(circuit: Circuit, j: int, alpha: Signal) -> tuple[Signal, Signal]:
     """The sign and the magnitude of an input."""
     design, coin = circuit.design, circuit.bit(f"zero_coin_{j}")
     size = magnitude(alpha)
-    if len(size) > largest_magnitude(design).bit_length():
+    if len(size) > design.largest_magnitude.bit_length():
         *size, most_negative = size
         if design.zeta == "keep" and design.most_negative == "clamp":
             size = [bit | most_negative for bit in size]
@@ -74,7 +75,7 @@ def split(circuit: Circuit, j: int, alpha: Signal) -> tuple[Signal, Signal]:
 
 
 def _largest(circuit: Circuit, like: Signal) -> Signal:
-    return Signal(constant(largest_magnitude(circuit.design), len(like.bits)), source="the largest magnitude")
+    return Signal(constant(circuit.design.largest_magnitude, len(like.bits)), source="the largest magnitude")
 
 
 def xor_step(circuit: Circuit, f: int | str, k: int, x: Signal, y: Signal) -> Signal:
@@ -103,27 +104,16 @@ def _shared_folds(
     circuit: Circuit, signs: Sequence[Signal], sizes: Sequence[Signal]
 ) -> Iterator[tuple[Signal, Signal]]:
     """A check node's folds from 3 (d − 2) minima instead of d (d − 2): of the inputs before each, and after it."""
-    later = [*itertools.accumulate((size.bits for size in sizes[:0:-1]), _least)][::-1]
+    later = [*itertools.accumulate((size.bits for size in sizes[:0:-1]), least)][::-1]
     whole, earlier = functools.reduce(operator.xor, (sign.bits[0] for sign in signs)), sizes[0].bits
     for j in range(len(sizes)):
         if j > 1:
-            earlier = _least(earlier, sizes[j - 1].bits)
-        least = later[0] if j == 0 else earlier if j == len(later) else _least(earlier, later[j])
+            earlier = least(earlier, sizes[j - 1].bits)
+        smallest = later[0] if j == 0 else earlier if j == len(later) else least(earlier, later[j])
         if circuit.design.px:
-            yield fold(others(signs, j), "chain", functools.partial(xor_step, circuit, j)), Signal(least)
+            yield fold(others(signs, j), "chain", functools.partial(xor_step, circuit, j)), Signal(smallest)
         else:
-            yield Signal([whole ^ signs[j].bits[0]]), Signal(least)
-
-
-def _least(x: Bus, y: Bus) -> Bus:
-    """From the top bit down. An operand that is known to be the larger reads as all ones."""
-    least, x_lost, y_lost = [], ZERO, ZERO
-    for k in reversed(range(len(x))):
-        least.append((x[k] | x_lost) & (y[k] | y_lost))
-        if k:
-            behind = ~least[-1]
-            x_lost, y_lost = x_lost | (x[k] & behind), y_lost | (y[k] & behind)
-    return least[::-1]
+            yield Signal([whole ^ signs[j].bits[0]]), Signal(smallest)
 
 
 def two_minima(circuit: Circuit, sizes: Sequence[Signal]) -> tuple[Signal, Signal, Bus]:
@@ -131,10 +121,10 @@ def two_minima(circuit: Circuit, sizes: Sequence[Signal]) -> tuple[Signal, Signa
     rule, index_width = circuit.design.second_minimum, max((len(sizes) - 1).bit_length(), 1)
     m1, m2, index = sizes[0], _largest(circuit, sizes[0]), constant(0, index_width)
     for k, a in enumerate(sizes[1:]):
-        first, least = compare(circuit, f"compare_m1_{k}", f"cflip_m1_{k}", a, m1)
+        first, lesser = compare(circuit, f"compare_m1_{k}", f"cflip_m1_{k}", a, m1)
         _, second = compare(circuit, f"compare_m2_{k}", f"cflip_m2_{k}", a, m2)
         runner_up = select(equal(a.bits, m1.bits), m2.bits, second.bits) if rule == "distinct" else second.bits
-        m1, m2 = least.named(""), Signal(select(first, m1.bits, runner_up))
+        m1, m2 = lesser.named(""), Signal(select(first, m1.bits, runner_up))
         index = select(first, constant(k + 1, index_width), index)
         circuit.step(f"update_{k}", {"index": Signal(index), "m2": m2, "m1": m1})
         m1, m2 = m1.named(f"m1 of update_{k}"), m2.named(f"m2 of update_{k}")
@@ -153,7 +143,7 @@ def _min1min2(circuit: Circuit, signs: Sequence[Signal], sizes: Sequence[Signal]
 
 
 @dataclass(frozen=True)
-class CheckNode(Unit):
+class CheckNode(Node):
     """`alpha0…` in, `beta0…` out.
 
     >>> CheckNode(degree=4)(alpha=[3, -1, 7, -5]).beta
@@ -161,16 +151,15 @@ class CheckNode(Unit):
     """
 
     name = "cn"
-    _: KW_ONLY
-    degree: int = 6
+    function = "check"
+    options = ("factor", "offset", "clamp", "beta_table", "cn", "pc", "px")
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._set("degree", check_integer("degree", self.degree, 1, MAX_DEGREE))
+    def data_ports(self) -> Iterable[Port]:
+        zeta = self.design.zeta != "reject"
+        return [word_port(f"alpha{j}", self.design.encoding("alpha"), zeta) for j in range(self.degree)]
 
-    def declare_inputs(self) -> Iterator[Port]:
+    def noise_ports(self) -> Iterator[Port]:
         design, d = self.design, self.degree
-        yield from (word_port(f"alpha{j}", design.encoding("alpha"), design.zeta != "reject") for j in range(d))
         if design.cn == "fold":
             comparators = xors = [f"{f}_{k}" for f in range(d) for k in range(d - 2)]
         else:
@@ -201,7 +190,7 @@ class CheckNode(Unit):
     def declare_outputs(self) -> Iterable[Port]:
         return [word_port(f"beta{j}", self.design.encoding("beta")) for j in range(self.degree)]
 
-    def gates(self, circuit: Circuit) -> dict[str, Bus]:
+    def arithmetic(self, circuit: Circuit) -> dict[str, Bus]:
         alphas = [circuit.word(f"alpha{j}", self.design.encoding("alpha")) for j in range(self.degree)]
         return {f"beta{j}": beta.bits for j, beta in enumerate(check_node(circuit, alphas))}
 

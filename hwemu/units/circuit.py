@@ -1,5 +1,6 @@
 """What a circuit is given as it is built: its input buses, and an observer of its steps."""
 
+import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
@@ -31,13 +32,20 @@ class Circuit:
     observer: Callable[[Step], None] | None = None
     shortcuts: bool = False
     """Whether cheaper gates may stand in for the parts that have no faults. The outputs are the same."""
+    _words: dict[str, Signal] = field(default_factory=dict, init=False)
+
+    def given(self, **inputs: Bus) -> "Circuit":
+        """For a part of the unit, which takes these inputs too."""
+        return dataclasses.replace(self, inputs={**self.inputs, **inputs})
 
     def bit(self, name: str) -> Bit:
         return self.inputs[name][0] if name in self.inputs else ZERO
 
     def word(self, name: str, encoding: Encoding) -> Signal:
         """A signed data input, under the design's ζ policy."""
-        return self.received(name, Signal(self.inputs[name], encoding.format, name))
+        if name not in self._words:
+            self._words[name] = self.received(name, Signal(self.inputs[name], encoding.format, name))
+        return self._words[name]
 
     def received(self, name: str, given: Signal) -> Signal:
         """A word as the node that it is sent to reads it."""

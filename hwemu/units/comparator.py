@@ -27,9 +27,7 @@ def compare(circuit: Circuit, name: str, port: str, x: Signal, y: Signal) -> tup
 
 
 def largest_magnitude(design: Design) -> int:
-    """Of an alpha, once it is inside a check node."""
-    alpha = design.encoding("alpha")
-    return -alpha.smallest if design.zeta == "keep" and design.most_negative == "widen" else alpha.largest
+    return design.largest_magnitude
 
 
 @dataclass(frozen=True)
@@ -46,7 +44,7 @@ class Comparator(Unit):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        width = largest_magnitude(self.design).bit_length() if self.width is None else self.width
+        width = self.design.largest_magnitude.bit_length() if self.width is None else self.width
         self._set("width", check_integer("width", width, 1, MAX_BITS))
 
     def declare_inputs(self) -> Iterable[Port]:

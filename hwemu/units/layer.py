@@ -2,19 +2,22 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 
 from hwemu.design import Design
-from hwemu.errors import InputError, check_integer
+from hwemu.design.nodes import Traced
+from hwemu.errors import InputError
 from hwemu.logic.bits import Bus
 from hwemu.units import corners
 from hwemu.units.adder import add, cleans_kept_zeros
-from hwemu.units.check_node import CheckNode, check_node
+from hwemu.units.check_node import CheckNode
 from hwemu.units.circuit import Circuit
+from hwemu.units.node import Node
+from hwemu.units.own.interface import makes_zeta_posteriors
 from hwemu.units.ports import BIT, Port, adder_noise_ports, coin_port, flip_port, word_port
 from hwemu.units.signals import Signal, clean_zero
-from hwemu.units.unit import MAX_DEGREE, Corner, Unit
+from hwemu.units.unit import Corner
 from hwemu.units.variable_gates import adder_overflow, as_alpha, leave, operand, operand_range, self_correct, subtract
 from hwemu.words import MAX_BITS, Encoding
 
@@ -35,13 +38,8 @@ def reads_gamma(design: Design) -> bool:
     return design.self_correct and design.zero_sign == "channel"
 
 
-def makes_zeta_posteriors(design: Design) -> bool:
-    """Whether the design's own sums can be ζ. A layer then takes a posterior at face value, whatever `zeta` says."""
-    return design.sum_overflow != "saturate" if design.format == "twos" else design.negative_zero == "keep"
-
-
 @dataclass(frozen=True)
-class Layer(Unit):
+class Layer(Node):
     """`posterior0…` and the row's old `beta0…` in; `new_posterior0…` and `new_beta0…` out.
 
     With self-correction it also takes `last_sign0…` and `last_erased0…`, and gives `sign0…` and `erased0…`.
@@ -52,20 +50,33 @@ class Layer(Unit):
     """
 
     name = "layer"
-    _: KW_ONLY
-    degree: int = 6
+    function = "layer"
+    options = (*CheckNode.options, "alpha_table", "limit_at", "pa")
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set("degree", check_integer("degree", self.degree, 1, MAX_DEGREE))
+        if self.own_function and self.design.self_correct:
+            raise InputError(f"self_correct cannot reach into the layer of {self.design.nodes}; write it there")
         width = layer_encoding(self.design).width
         if self.design.pa and width > MAX_BITS:
             raise InputError(f"a noisy adder has at most {MAX_BITS} bits, and limit_at=end needs {width} here")
 
     @cached_property
     def check_node(self) -> CheckNode:
-        """The check node inside. Its noise ports are the layer's too."""
-        return CheckNode(self.design, degree=self.degree)
+        """The check node inside the design's own layer. Its noise ports are the layer's too."""
+        # A module in the layer's place has the ports of the design's own, whatever check a nodes file has.
+        return CheckNode(self.design.replace(nodes=None) if self._is_replaced else self.design, degree=self.degree)
+
+    @property
+    def _is_replaced(self) -> bool:
+        return self.design.is_own(self.function)
+
+    @property
+    def own_functions(self) -> tuple[str, ...]:
+        return super().own_functions or self.check_node.own_functions
+
+    def netlists(self) -> dict[str, Traced]:
+        return super().netlists() or self.check_node.netlists()
 
     def _words(self, bus: str, encoding: Encoding, allow_zeta: bool = True) -> list[Port]:
         return [word_port(f"{bus}{j}", encoding, allow_zeta) for j in range(self.degree)]
@@ -74,7 +85,7 @@ class Layer(Unit):
         """The bits that self-correction stores, if there is any."""
         return [Port(f"{bus}{j}", BIT) for bus in buses for j in range(self.degree) if self.design.self_correct]
 
-    def declare_inputs(self) -> Iterator[Port]:
+    def data_ports(self) -> Iterator[Port]:
         design = self.design
         zeta = design.zeta != "reject"
         yield from self._words("posterior", design.encoding("posterior"), zeta or makes_zeta_posteriors(design))
@@ -82,12 +93,16 @@ class Layer(Unit):
         if reads_gamma(design):
             yield from self._words("gamma", design.encoding("gamma"), zeta)
         yield from self._flags("last_sign", "last_erased")
-        own = list(self.own_noise())
+        if not self._is_replaced and "iteration" in self.check_node.inputs:
+            yield self.check_node.inputs["iteration"]
+
+    def noise_ports(self) -> Iterator[Port]:
+        own = list(self.edge_noise())
         for bus in dict.fromkeys(port.bus for port in own):
             yield from (port for port in own if port.bus == bus)
         yield from (port for port in self.check_node.all_inputs.values() if port.kind != "data")
 
-    def own_noise(self) -> Iterator[Port]:
+    def edge_noise(self) -> Iterator[Port]:
         """The noise ports besides the check node's, edge by edge."""
         design = self.design
         width = layer_encoding(design).width
@@ -103,11 +118,12 @@ class Layer(Unit):
         yield from self._words("new_beta", self.design.encoding("beta"))
         yield from self._flags("sign", "erased")
 
-    def gates(self, circuit: Circuit) -> dict[str, Bus]:
+    def arithmetic(self, circuit: Circuit) -> dict[str, Bus]:
         """The outputs; and for a decoder's trace, `difference0…` and `alpha0…`."""
         design = self.design
         outputs: dict[str, Bus] = {}
-        differences, alphas = [], []
+        differences = []
+        to_check: dict[str, Bus] = {}
         for j in range(self.degree):
             differences.append(self._difference(circuit, j))
             alpha = as_alpha(circuit, f"_alpha_{j}", differences[j])
@@ -116,10 +132,12 @@ class Layer(Unit):
                 alpha, sign, erased = self_correct(circuit, j, alpha, gamma, CORRECTION_COINS)
                 outputs |= {f"sign{j}": [sign], f"erased{j}": [erased]}
             outputs |= {f"difference{j}": differences[j].bits, f"alpha{j}": alpha.bits}
-            alphas.append(circuit.received(f"alpha{j}", alpha.named(f"alpha{j}")))
-        for j, beta in enumerate(check_node(circuit, alphas)):
+            to_check |= {f"alpha{j}": alpha.bits, f"last_beta{j}": circuit.inputs[f"beta{j}"]}
+        betas = self.check_node.gates(circuit.given(**to_check))
+        for j, difference in enumerate(differences):
+            beta = Signal(betas[f"beta{j}"], design.beta_format, f"new_beta{j}")
             outputs[f"new_beta{j}"] = beta.bits
-            outputs[f"new_posterior{j}"] = self._posterior(circuit, j, differences[j], beta).bits
+            outputs[f"new_posterior{j}"] = self._posterior(circuit, j, difference, beta).bits
         return outputs
 
     def _difference(self, circuit: Circuit, j: int) -> Signal:

@@ -3,25 +3,39 @@
 import shlex
 from collections.abc import Mapping
 
-from hwemu.design import PRESETS, Design
+from hwemu.design import DECODER_OPTIONS, OPTIONS, PRESETS, Design
 from hwemu.injection_table import InjectionTable
 from hwemu.units.unit import Unit
 
 
+def needs_file(design: Design) -> bool:
+    """Whether flags cannot give the design."""
+    nodes = design.nodes
+    return isinstance(design.injection, InjectionTable) or bool(nodes and (nodes.is_module() or not nodes.file))
+
+
 def design_arguments(design: Design, design_file: str = "design.toml") -> list[str]:
-    """The fewest flags that give a design. One with an injection table has no flags, and names its file instead."""
-    if isinstance(design.injection, InjectionTable):
+    """The fewest flags that give a design. An injection table or a stored netlist has none, so its file is named."""
+    if needs_file(design):
         return ["--design", design_file]
     changes = design.changes()
+    if design.nodes and design.nodes.file:
+        changes["nodes"] = design.nodes.file.path
     preset = max((name for name in PRESETS if PRESETS[name].items() <= changes.items()), key=lambda n: len(PRESETS[n]))
     arguments = ["--preset", preset] if PRESETS[preset] else []
     return arguments + _flags({name: value for name, value in changes.items() if name not in PRESETS[preset]})
 
 
 def unit_arguments(unit: Unit, design_file: str = "design.toml") -> list[str]:
-    usual = type(unit)(unit.design).parameters
-    unusual = {name: value for name, value in unit.parameters.items() if value != usual.get(name)}
-    return _flags(unusual) + design_arguments(unit.design, design_file)
+    outputs = [name for name in unit.optional_outputs if name in unit.parameters]
+    sizes = {name: value for name, value in unit.parameters.items() if name not in outputs}
+    usual = type(unit)(unit.design.replace(nodes=None)).parameters
+    flags = _flags({name: value for name, value in sizes.items() if value != usual[name]})
+    flags += [word for name in outputs for word in ("--with-output", name)]
+    # Of a decoder's options, only the range of an `iteration` port can change a unit.
+    unused = {name: OPTIONS[name].default for name in DECODER_OPTIONS if "iteration" not in unit.inputs}
+    design = unit.design.replace(**unused, nodes=unit.design.nodes if unit.own_functions else None)
+    return flags + design_arguments(design, design_file)
 
 
 def explain_command(unit: Unit, patterns: Mapping[str, int], design_file: str = "design.toml") -> str:

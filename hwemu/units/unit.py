@@ -32,6 +32,11 @@ _UNSAID: Any = object()
 _PIECE = 1 << 18  # vectors whose planes stay in the cache
 
 
+def check_orders(degree: int, ports: Iterable[Port]) -> None:
+    if degree > MAX_ORDER_DEGREE and any(port.kind == "order" for port in ports):
+        raise InputError(f"with random nesting, order ports stop at degree {MAX_ORDER_DEGREE}, not {degree}")
+
+
 @dataclass(frozen=True)
 class Unit(ABC):
     """A datapath of a design. It is a pure function of its ports, noise included."""
@@ -80,6 +85,11 @@ class Unit(ABC):
         absent = ["design", *(name for name in self.optional_outputs if not getattr(self, name))]
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self) if field.name not in absent}
 
+    @property
+    def own_functions(self) -> tuple[str, ...]:
+        """The user's functions or modules that stand in this unit for the design's own, such as `("check",)`."""
+        return ()
+
     def with_outputs(self, names: Iterable[str]) -> Self:
         """The unit with those of its optional outputs that are among `names`. Other names are ignored."""
         named = set(names)
@@ -96,9 +106,7 @@ class Unit(ABC):
 
     def check_ports(self) -> None:
         """Refuse a unit whose inputs are too wide to be wires or columns. Its orders can still be drawn in Python."""
-        degree = self.parameters.get("degree", 0)
-        if degree > MAX_ORDER_DEGREE and any(port.kind == "order" for port in self.inputs.values()):
-            raise InputError(f"with random nesting, order ports stop at degree {MAX_ORDER_DEGREE}, not {degree}")
+        check_orders(self.parameters.get("degree", 0), self.inputs.values())
 
     def evaluate(self, batch: Mapping[str, Array], observer: Observer | None = None) -> Batch:
         """The output patterns for a batch of legal input patterns. Noise ports that it lacks are quiet."""

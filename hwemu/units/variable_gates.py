@@ -1,6 +1,7 @@
 """The variable node's gates: the posterior, each alpha, and self-correction."""
 
 from collections.abc import Sequence
+from typing import Any, TypeVar
 
 from hwemu.design import Design, Overflow
 from hwemu.logic.bits import ZERO, Bit, select
@@ -9,8 +10,11 @@ from hwemu.units.circuit import Circuit
 from hwemu.units.nesting import fold, others, permute
 from hwemu.units.scaling import look_up
 from hwemu.units.scu import scu
-from hwemu.units.signals import Signal, is_zero, is_zeta, limit, negate, normalize, widen
+from hwemu.units.signals import Signal, clean_zero, is_zero, is_zeta, limit, negate, normalize, widen
+from hwemu.units.sums import ExactSums, has_exact_sums
 from hwemu.words import Encoding
+
+T = TypeVar("T")
 
 
 def operand_range(design: Design, encoding: Encoding) -> tuple[int, int]:
@@ -31,25 +35,74 @@ def subtractor_encoding(design: Design, degree: int) -> Encoding:
 
 def variable_node(circuit: Circuit, gamma: Signal, betas: Sequence[Signal]) -> tuple[list[Signal], Signal]:
     """The alphas, before any self-correction, and the posterior."""
-    design, wide = circuit.design, adder_encoding(circuit.design, len(betas))
-    gamma, *betas = (operand(circuit, x, wide) for x in (gamma, *betas))
-    posterior = total = _sum(circuit, "p", gamma, betas)
-    if design.limit_at == "end" or cleans_kept_zeros(design):
-        # A total that its adder has limited only loses its −0 here. A most negative value from a fault stays.
-        overflow = design.sum_overflow if design.limit_at == "end" else "full-range"
-        posterior = leave(circuit, "limit_p", total, design.encoding("posterior"), overflow)
-    if design.subtract_from == "posterior" or design.limit_at == "each":
-        total = limit(posterior, wide, "full-range")
-    alphas, width = [], subtractor_encoding(design, len(betas)).width
+    design = circuit.design
+    if not betas:
+        return [], as_posterior(design, gamma)
+    sums: Any = ExactSums(design) if circuit.shortcuts and has_exact_sums(design) else Adders(circuit, len(betas))
+    gamma, *betas = sums.operands([gamma, *betas])
+
+    def total_of(f: int | str, terms: Sequence[Signal]) -> Any:
+        def step(k: int, x: Any, y: Any) -> Any:
+            return sums.add(f"_{f}_{k}", x, y)
+
+        if not terms:
+            return gamma
+        total = fold(permute(circuit, f"order_{f}", nested(design, gamma, terms)), design.nesting, step)
+        return step(len(terms) - 1, total, gamma) if design.gamma_at == "after" else total
+
+    posterior, total = sums.posterior(total_of("p", betas))
+    alphas = []
     for j, beta in enumerate(betas):
-        if design.vn == "extrinsic":
-            own = _sum(circuit, j, gamma, others(betas, j))
-        elif design.has_wide_subtractors:
-            own = subtract(circuit, j, widen(total, width), widen(beta, width), "saturate")
-        else:
-            own = subtract(circuit, j, total, beta)
-        alphas.append(as_alpha(circuit, f"_{j}", own))
+        own = total_of(j, others(betas, j)) if design.vn == "extrinsic" else sums.subtract(j, total, beta)
+        alphas.append(sums.alpha(j, own))
     return alphas, posterior
+
+
+def nested(design: Design, gamma: T, betas: Sequence[T]) -> list[T]:
+    """The operands that a sum's nesting applies to."""
+    return {"first": [gamma, *betas], "last": [*betas, gamma], "after": [*betas]}[design.gamma_at]
+
+
+class Adders:
+    """A variable node's operators as the hardware has them, each with its noise and its step."""
+
+    def __init__(self, circuit: Circuit, degree: int) -> None:
+        self._circuit = circuit
+        self._design = circuit.design
+        self._wide = adder_encoding(circuit.design, degree)
+
+    def operands(self, signals: Sequence[Signal]) -> list[Signal]:
+        return [operand(self._circuit, signal, self._wide) for signal in signals]
+
+    def add(self, suffix: str, x: Signal, y: Signal) -> Signal:
+        return add(self._circuit, suffix, x, y, adder_overflow(self._design))
+
+    def subtract(self, j: int, total: Signal, beta: Signal) -> Signal:
+        if not self._design.has_wide_subtractors:
+            return subtract(self._circuit, j, total, beta)
+        width = self._wide.width + 1
+        return subtract(self._circuit, j, widen(total, width), widen(beta, width), "saturate")
+
+    def posterior(self, total: Signal) -> tuple[Signal, Signal]:
+        """The posterior, and the total from which a β is subtracted."""
+        design = self._design
+        posterior = total
+        if design.limit_at == "end" or cleans_kept_zeros(design):
+            # A total that its adder has limited only loses its −0 here. A most negative value from a fault stays.
+            overflow = design.sum_overflow if design.limit_at == "end" else "full-range"
+            posterior = leave(self._circuit, "limit_p", total, design.encoding("posterior"), overflow)
+        if design.subtract_from == "posterior" or design.limit_at == "each":
+            total = limit(posterior, self._wide, "full-range")
+        return posterior, total
+
+    def alpha(self, j: int, x: Signal) -> Signal:
+        return as_alpha(self._circuit, f"_{j}", x)
+
+
+def as_posterior(design: Design, gamma: Signal) -> Signal:
+    """γ as the posterior that it is before any β is added."""
+    total = limit(gamma, design.encoding("posterior"), "full-range")
+    return clean_zero(total) if cleans_kept_zeros(design) else total
 
 
 def operand(circuit: Circuit, x: Signal, wide: Encoding) -> Signal:
@@ -74,19 +127,6 @@ def as_alpha(circuit: Circuit, suffix: str, x: Signal) -> Signal:
 
 def adder_overflow(design: Design) -> Overflow:
     return design.sum_overflow if design.limit_at == "each" else "saturate"
-
-
-def _sum(circuit: Circuit, f: int | str, gamma: Signal, betas: Sequence[Signal]) -> Signal:
-    design = circuit.design
-
-    def step(k: int, x: Signal, y: Signal) -> Signal:
-        return add(circuit, f"_{f}_{k}", x, y, adder_overflow(design))
-
-    if not betas:
-        return gamma
-    operands = {"first": [gamma, *betas], "last": [*betas, gamma], "after": betas}[design.gamma_at]
-    total = fold(permute(circuit, f"order_{f}", operands), design.nesting, step)
-    return step(len(betas) - 1, total, gamma) if design.gamma_at == "after" else total
 
 
 def subtract(circuit: Circuit, j: int, total: Signal, beta: Signal, overflow: Overflow | None = None) -> Signal:

@@ -3,17 +3,23 @@
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 
-from hwemu.errors import InputError, check_integer
+from hwemu.design.nodes import Traced
+from hwemu.errors import InputError
 from hwemu.logic.bits import Bus
 from hwemu.units import corners
 from hwemu.units.circuit import Circuit
 from hwemu.units.nesting import operands_under, others
+from hwemu.units.node import Node
+from hwemu.units.own.function import OwnFunction
 from hwemu.units.ports import BIT, Port, adder_noise_ports, coin_port, flip_port, order_port, word_port
-from hwemu.units.unit import MAX_DEGREE, Corner, Unit
+from hwemu.units.signals import Signal
+from hwemu.units.unit import Corner
 from hwemu.units.variable_gates import (
     adder_encoding,
     decide,
+    nested,
     operand_range,
     self_correct,
     subtractor_encoding,
@@ -23,7 +29,7 @@ from hwemu.words import MAX_BITS
 
 
 @dataclass(frozen=True)
-class VariableNode(Unit):
+class VariableNode(Node):
     """`gamma` and `beta0…` in; `alpha0…` and `posterior` out.
 
     With self-correction it also takes `last_sign0…` and `last_erased0…`, and gives `sign0…` and `erased0…`.
@@ -34,6 +40,8 @@ class VariableNode(Unit):
     """
 
     name = "vn"
+    function = "variable"
+    options = ("alpha_table", "vn", "limit_at", "gamma_at", "pa")
     optional_outputs = ("decision",)
     _: KW_ONLY
     degree: int = 3
@@ -41,7 +49,6 @@ class VariableNode(Unit):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set("degree", check_integer("degree", self.degree, 1, MAX_DEGREE))
         width = subtractor_encoding(self.design, self.degree).width
         if self.design.pa and width > MAX_BITS:
             cause = "difference=wide" if self.design.has_wide_subtractors else "limit_at=end"
@@ -54,25 +61,54 @@ class VariableNode(Unit):
         return extrinsic | {"p": betas}
 
     def _nested(self, betas: list[str]) -> list[str]:
-        """The operands that a sum's nesting applies to."""
-        return {"first": ["gamma", *betas], "last": [*betas, "gamma"], "after": betas}[self.design.gamma_at]
+        return nested(self.design, "gamma", betas)
+
+    @cached_property
+    def own_decision(self) -> OwnFunction | None:
+        """The user's `decide`, unless the user's module has a decision of its own."""
+        if not (self.decision and self.design.is_own("decide")):
+            return None
+        in_module = self.own_module and "decision" in self.own_module.netlist.outputs
+        return None if in_module else OwnFunction(self.design, "decide", 0)
+
+    @property
+    def own_functions(self) -> tuple[str, ...]:
+        return (*super().own_functions, *(["decide"] if self.own_decision else []))
+
+    def netlists(self) -> dict[str, Traced]:
+        return super().netlists() | ({self.own_decision.key: self.own_decision.traced} if self.own_decision else {})
 
     def declare_inputs(self) -> Iterator[Port]:
+        ports = {port.name: port for port in super().declare_inputs()}
+        ports |= {port.name: port for port in (self.own_decision.data_ports() if self.own_decision else [])}
+        if self.own_function:
+            ports |= {port.name: port for port in self._sign_noise()}
+        yield from sorted(ports.values(), key=lambda port: port.kind != "data")
+
+    def data_ports(self) -> Iterator[Port]:
         design, edges, zeta = self.design, range(self.degree), self.design.zeta != "reject"
         yield word_port("gamma", design.encoding("gamma"), zeta)
         yield from (word_port(f"beta{j}", design.encoding("beta"), zeta) for j in edges)
         if design.self_correct:
             yield from (Port(f"{name}{j}", BIT) for name in ("last_sign", "last_erased") for j in edges)
+
+    def _sign_noise(self) -> Iterator[Port]:
+        """That of self-correction and of the decision."""
+        design = self.design
+        if design.self_correct:
+            yield from (flip_port(f"sflip_{j}", design.pscu) for j in range(self.degree))
+            yield from (coin_port(f"zero_coin_{j}", design.zero_sign == "coin") for j in range(self.degree))
+        if self.decision and not self.own_decision:
+            yield coin_port("zero_coin_p", design.zero_sign == "coin")
+
+    def noise_ports(self) -> Iterator[Port]:
+        design, edges = self.design, range(self.degree)
         adder, subtractor = (encoding(design, self.degree) for encoding in (adder_encoding, subtractor_encoding))
         widths = {f"_{j}_0": subtractor.width for j in edges if design.vn == "subtract"}
         widths |= {f"_{f}_{k}": adder.width for f, betas in self._folds().items() for k in range(len(betas))}
         for ports in zip(*(adder_noise_ports(design, width, place) for place, width in widths.items())):
             yield from ports
-        if design.self_correct:
-            yield from (flip_port(f"sflip_{j}", design.pscu) for j in edges)
-            yield from (coin_port(f"zero_coin_{j}", design.zero_sign == "coin") for j in edges)
-        if self.decision:
-            yield coin_port("zero_coin_p", design.zero_sign == "coin")
+        yield from self._sign_noise()
         for f, betas in self._folds().items():
             if design.nesting == "random" and (count := len(self._nested(betas))) >= 2:
                 yield order_port(f"order_{f}", count, self._order_matters(f, len(betas), count))
@@ -108,18 +144,38 @@ class VariableNode(Unit):
             yield Port("decision", BIT)
 
     def gates(self, circuit: Circuit) -> dict[str, Bus]:
-        gamma = circuit.word("gamma", self.design.encoding("gamma"))
-        betas = [circuit.word(f"beta{j}", self.design.encoding("beta")) for j in range(self.degree)]
-        alphas, posterior = variable_node(circuit, gamma, betas)
-        outputs = {"posterior": posterior.bits}
-        for j, alpha in enumerate(alphas):
-            if self.design.self_correct:
-                alpha, sign, erased = self_correct(circuit, j, alpha, gamma)
-                outputs |= {f"sign{j}": [sign], f"erased{j}": [erased]}
-            outputs[f"alpha{j}"] = alpha.bits
-        if self.decision:
-            outputs["decision"] = [decide(circuit, posterior, gamma, "zero_coin_p")]
+        """Self-correction and the decision follow a user's function too. A module has all that it places."""
+        outputs = self.own_module.gates(circuit) if self.own_module else {}
+        if outputs.keys() >= self.outputs.keys() - {"decision"}:
+            return outputs | self._decision(circuit, outputs)
+        sums = self.own_function.gates(circuit) if self.own_function else self.arithmetic(circuit)
+        outputs = sums | self._corrected(circuit, sums) | outputs
+        return outputs | self._decision(circuit, outputs)
+
+    def arithmetic(self, circuit: Circuit) -> dict[str, Bus]:
+        betas = (circuit.word(f"beta{j}", self.design.encoding("beta")) for j in range(self.degree))
+        alphas, posterior = variable_node(circuit, self._gamma(circuit), list(betas))
+        return {"posterior": posterior.bits} | {f"alpha{j}": alpha.bits for j, alpha in enumerate(alphas)}
+
+    def _gamma(self, circuit: Circuit) -> Signal:
+        return circuit.word("gamma", self.design.encoding("gamma"))
+
+    def _corrected(self, circuit: Circuit, sums: Mapping[str, Bus]) -> dict[str, Bus]:
+        outputs: dict[str, Bus] = {}
+        for j in range(self.degree if self.design.self_correct else 0):
+            source = "variable_result" if self.own_function else f"limit_{j}"
+            alpha = Signal(sums[f"alpha{j}"], self.design.alpha_format, source)
+            alpha, sign, erased = self_correct(circuit, j, alpha, self._gamma(circuit))
+            outputs |= {f"alpha{j}": alpha.bits, f"sign{j}": [sign], f"erased{j}": [erased]}
         return outputs
+
+    def _decision(self, circuit: Circuit, outputs: Mapping[str, Bus]) -> dict[str, Bus]:
+        if not self.decision or "decision" in outputs:
+            return {}
+        if self.own_decision:
+            return self.own_decision.gates(circuit.given(posterior=outputs["posterior"]))
+        posterior = Signal(outputs["posterior"], self.design.format, "posterior")
+        return {"decision": [decide(circuit, posterior, self._gamma(circuit), "zero_coin_p")]}
 
     def corners(self) -> Mapping[str, Iterable[Corner]]:
         words = [port for port in self.inputs.values() if port.bus in ("gamma", "beta")]

@@ -21,7 +21,10 @@ _ENTRIES_A_LINE = 20
 def uncovered(decoder: Decoder) -> list[str]:
     """What `hwemu_decoder` lacks to be this decoder."""
     code, design = decoder.code, decoder.design
+    if design.nodes:
+        return [f"the nodes of {design.nodes}"]
     lacking = [*rtlmodels.uncovered(CheckNode(design)), *rtlmodels.uncovered(VariableNode(design))]
+    lacking += ["stop = before"] * (design.stop == "before") + ["edge_order = file"] * (design.edge_order == "file")
     if max(code.n, code.m, code.edges) > _MOST_ENTRIES:
         lacking.append(f"more than {_MOST_ENTRIES} edges, rows or columns")
     return list(dict.fromkeys(lacking))

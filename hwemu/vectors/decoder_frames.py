@@ -70,8 +70,8 @@ def _searched(decoder: Decoder, sent: Array, aims: Array, streams: Streams, iter
     latest, most, hopeless = solved.copy(), np.zeros(len(sent), int), failed.copy()
     for _ in range(_ROUNDS):
         sigma = solved + (failed - solved) * np.where(failed == _STRONGEST_NOISE, 0.25, 0.5)
-        out = decoder.decode(received(sigma), iterations=iterations, seed=seed)
-        good = out.converged & ((aims != "at once") | (out.iterations == 1))
+        out = decoder.decode(received(sigma), iterations=iterations, early_stop=True, seed=seed)
+        good = out.converged & ((aims != "at once") | (out.iterations <= 1))
         later = good & (out.iterations >= most)
         latest[later], most[later], hopeless[~out.converged] = (
             sigma[later],

@@ -9,9 +9,9 @@ import numpy as np
 from hwemu.decoders import Decoder, Noise
 from hwemu.decoders.trace import NODES_BY_ROW
 from hwemu.logic.planes import Array
-from hwemu.units import CheckNode, VariableNode
 from hwemu.units.packing import Layout
 from hwemu.units.ports import Port
+from hwemu.units.unit import check_orders
 
 Group = tuple[str, int]
 
@@ -51,8 +51,9 @@ class NoiseBus:
                 quiet = np.array(port.values if fields else 0, np.uint8)
                 values = noise.groups[group][name][0, :iterations] if port.live else quiet
                 batch[name] = np.broadcast_to(values, (iterations, len(nodes), *fields)).reshape(-1, *fields)
-            packed[:, nodes, -layout.byte_count :] = layout.pack(batch).reshape(iterations, len(nodes), -1)
-        return packed.reshape(iterations * self.words, -1)
+            if iterations:
+                packed[:, nodes, -layout.byte_count :] = layout.pack(batch).reshape(iterations, len(nodes), -1)
+        return packed.reshape(iterations * self.words, packed.shape[-1])
 
     def unpack(self, packed: Array) -> Iterator[tuple[str, Array]]:
         """The inverse of `pack`: the arrays of one frame, under the names of `Noise.to_arrays`."""
@@ -69,7 +70,7 @@ def noise_buses(decoder: Decoder) -> dict[str, NoiseBus]:
     members: dict[str, dict[Group, list[Port]]] = {name: {} for name in BUSES}
     for group in decoder.noise_ports:
         for port in _ports(decoder, group):
-            members[_bus(group[0], port)].setdefault(group, []).append(port)
+            members.setdefault(_bus(group[0], port), {}).setdefault(group, []).append(port)
     buses = {}
     for name, ports in members.items():
         if any(port.live for group in ports.values() for port in group):
@@ -81,15 +82,16 @@ def noise_buses(decoder: Decoder) -> dict[str, NoiseBus]:
 def _bus(kind: str, port: Port) -> str:
     if kind in ("decision", "start"):
         return f"{kind}_coin"
-    return f"{'cn' if kind == 'cn' else 'vn'}_{port.bus}" if port.bus in ("zero_coin", "order") else port.bus
+    # Besides the buses that both kinds of node have, a user's function may have the other kind's operators.
+    shared = ("zero_coin", "order", *{"cn": ("error", "coin"), "vn": ("cflip", "xflip")}.get(kind, ()))
+    return f"{'cn' if kind == 'cn' else 'vn'}_{port.bus}" if port.bus in shared else port.bus
 
 
 def _ports(decoder: Decoder, group: Group) -> list[Port]:
     kind, degree = group
     if kind in ("cn", "vn"):
-        unit = (CheckNode if kind == "cn" else VariableNode)(decoder.design, degree=degree)
-        unit.check_ports()
-        return [port for port in unit.all_inputs.values() if port.kind != "data"]
+        check_orders(degree, decoder.noise_ports[group].values())
+        return decoder.declared_noise[group]
     # A layer's ports are named and laid out like those of a variable node that subtracts.
     return sorted(decoder.noise_ports[group].values(), key=lambda port: _place(port.name))
 

@@ -128,6 +128,8 @@ class DecoderSet:
         """The messages of each iteration, if the set has them."""
         code, design = self.decoder.code, self.decoder.design
         sizes: Any = {"beta": code.edges, "posterior": code.n, "alpha": code.edges} if self.messages else {}
+        if self.decoder.schedule == "layered" and design.is_own("layer"):
+            sizes.pop("alpha", None)
         return [Stream(f"iteration_{k}", k, design.encoding(k), size, each_iteration=True) for k, size in sizes.items()]
 
     @property
@@ -151,6 +153,7 @@ class DecoderSet:
     def frames(self, streams: list[Stream]) -> Iterator[tuple[int, dict[str, Array]]]:
         """Each frame's iterations, and its words in some streams as rows of big-endian bytes."""
         counts = self.results[0]
+        fewest = 0 if self.decoder.design.stop == "before" else 1
         with contextlib.ExitStack() as stack:
             files = {
                 stream: stack.enter_context((self.folder / stream.file).open(encoding="ascii", errors="replace"))
@@ -167,7 +170,7 @@ class DecoderSet:
                         words[stream.name] = stream.layout.from_hex(lines)
                         if stream is counts:
                             ran = check_integer(
-                                "a count", counts.patterns(words[counts.name]).item(), 1, self.iterations
+                                "a count", counts.patterns(words[counts.name]).item(), fewest, self.iterations
                             )
                     except ValueError as error:
                         raise damaged(self.folder, f"in {stream.file}, {error}") from None

@@ -10,7 +10,9 @@ import numpy as np
 
 from hwemu.codes import Code
 from hwemu.codes.construct import PREFIX
+from hwemu.codes.load import is_name, load_code
 from hwemu.decoders import Decoder
+from hwemu.decoders.settings import overridden, stopping
 from hwemu.decoders.trace import Recording, Run
 from hwemu.errors import InputError, check_integer
 from hwemu.files import StrPath
@@ -34,8 +36,8 @@ def write_decoder_vectors(
     folder: StrPath,
     *,
     count: int = DEFAULT_COUNT,
-    iterations: int = DEFAULT_ITERATIONS,
-    early_stop: bool = True,
+    iterations: int | None = None,
+    early_stop: bool | None = None,
     seed: int = 0,
     messages: bool = False,
     top: str | None = None,
@@ -44,11 +46,11 @@ def write_decoder_vectors(
     """Write golden frames: corner cases, and noisy codewords that converge at once, late and never.
 
     `messages` adds α, β and the posteriors of every iteration. `top` is the module that the set's bench tests.
+    `iterations` and `early_stop` override the design's `iterations`, or else 20, and its `stop`.
     """
+    iterations, early_stop = stopping(decoder.design, iterations, early_stop, DEFAULT_ITERATIONS)
     count = check_integer("count", count, 1, min(MAX_FRAMES, _MOST_VALUES // decoder.code.n))
-    _check_size(
-        DecoderSet(Path(folder), decoder, count, check_integer("iterations", iterations, 1), early_stop, messages)
-    )
+    _check_size(DecoderSet(Path(folder), decoder, count, iterations, early_stop, messages))
     run = Run(
         decoder,
         choose_frames(decoder, count, iterations, seed),
@@ -59,7 +61,8 @@ def write_decoder_vectors(
     flags = ["--count", str(count), "--seed", str(seed), "--iterations", str(iterations)]
     flags += ["--no-early-stop"] * (not early_stop) + ["--schedule", "layered"] * (decoder.schedule == "layered")
     flags += ["--messages"] * messages + ([] if top is None else ["--top", top])
-    words = ["hwemu", "vectors", "decoder", *_code_arguments(decoder.code), *design_arguments(decoder.design), *flags]
+    design = overridden(decoder.design, early_stop=early_stop).replace(schedule="flooding", iterations=None)
+    words = ["hwemu", "vectors", "decoder", *_code_arguments(decoder.code), *design_arguments(design), *flags]
     return _write(run, folder, messages, top, progress, shlex.join([*words, "-o", "out"]))
 
 
@@ -71,7 +74,10 @@ def write_run_vectors(
 
 
 def _code_arguments(code: Code) -> list[str]:
-    words = ["--code", code.name if code.name.startswith(PREFIX) else CODE, *["--no-transpose"] * (code.m > code.n)]
+    is_named = code.name.startswith(PREFIX)
+    if not is_named and is_name(code.name) and load_code(code.name) == code:
+        return ["--code", code.name]
+    words = ["--code", code.name if is_named else CODE, *["--no-transpose"] * (code.m > code.n)]
     for flag, columns in (("--puncture", code.punctured), ("--shorten", code.shortened)):
         if len(columns):
             stretches = np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1)
@@ -108,7 +114,7 @@ def _write(
                     progress(len(rows) - 1, count)
         for name, text in {**texts, "frames.csv": "".join(rows)}.items():
             (scratch / name).write_text(text, encoding="utf-8", newline="\n")
-        code.save(scratch / CODE)
+        code.save(scratch / CODE, listed=decoder.design.edge_order == "file")
         parameters: dict[str, Any] = {"n": code.n, "m": code.m, "edges": code.edges, "schedule": decoder.schedule}
         parameters |= {"iterations": stored.iterations, "early_stop": stored.early_stop, "messages": stored.messages}
         parameters |= {"punctured": code.punctured.tolist(), "shortened": code.shortened.tolist()}
@@ -117,7 +123,7 @@ def _write(
             "command": command,
             "unit": "decoder",
             "parameters": parameters,
-            "design": decoder.design.to_dict(),
+            "design": decoder.design.to_dict(netlists=True),
             "seed": int(run.seed) if run.noise is None else None,
             "count": count,
         }

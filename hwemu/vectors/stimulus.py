@@ -66,7 +66,7 @@ def batch_of(unit: Unit, rows: Sequence[Corner]) -> Batch:
     batch = {
         name: np.tile(np.array(port.values, np.uint8), (len(rows), 1))
         if port.kind == "order"
-        else np.zeros(len(rows), pattern_type(port.width))
+        else np.full(len(rows), 0 if 0 in port.values else port.values[0], pattern_type(port.width))
         for name, port in unit.inputs.items()
     }
     for i, row in enumerate(rows):
@@ -102,7 +102,7 @@ def random_batch(unit: Unit, streams: Streams, count: int) -> Batch:
 
 def _random_data(port: Port, raw: Array, style: Array) -> Array:
     patterns = nth_patterns(port, raw % np.uint64(port.size))
-    if port.width == 1:
+    if port.width == 1 or port.size < (1 << port.width) - 1 or 0 not in port.values:
         return patterns
     rows = np.flatnonzero(style & np.uint64(2))
     raw, style = (raw[rows] >> np.uint64(1)).view(np.int64), (style[rows] >> np.uint64(2)).view(np.int64)

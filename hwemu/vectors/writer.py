@@ -63,7 +63,7 @@ def write_vectors(
             "command": shlex.join(["hwemu", "vectors", unit.name, *unit_arguments(unit), *size, *named, "-o", "out"]),
             "unit": unit.name,
             "parameters": unit.parameters,
-            "design": unit.design.to_dict(),
+            "design": unit.design.to_dict(netlists=True),
             "exhaustive": bool(exhaustive),
             "seed": None if exhaustive else int(seed),
             "count": count,

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from hwemu import Design
 from hwemu.decoders import nodes
-from hwemu.decoders.shortcuts import has_exact_sums
 from hwemu.logic.planes import from_planes
 from hwemu.units import CheckNode, VariableNode
+from hwemu.units.sums import has_exact_sums
 from hwemu.units.values import nth_patterns
 from tests.designs import dense_batch, designs
 
@@ -22,7 +22,7 @@ def assert_equal_to_the_unit(unit, batch):
     if unit.name == "cn":
         buses = nodes.check(unit, planes, {"cn": noise})
     else:
-        buses = nodes.variable(unit.design, unit.degree, planes, {"vn": noise})
+        buses = nodes.variable(nodes.Column(unit.design, degree=unit.degree), planes, {"vn": noise})
     for name, expected in unit.evaluate(batch).items():
         assert len(buses[name]) == unit.outputs[name].width
         assert (from_planes(buses[name], count) == expected).all(), name

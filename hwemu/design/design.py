@@ -1,18 +1,19 @@
 """`Design`: every parameter of the hardware. Its fields are the keys of `design.toml` and the command line's flags."""
 
 import dataclasses
-import itertools
-import re
-import tomllib
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 from typing import Any, Literal, Self, get_args, get_origin
 
 import tomli_w
 
+from hwemu.design.nodes import Nodes
+from hwemu.design.tables import TABLES, Table, checked_table
 from hwemu.errors import InputError, check_choice, check_integer, check_probability, check_real, shown, suggestion
-from hwemu.files import StrPath, read_text, write_text
+from hwemu.files import StrPath, read_toml, write_text
 from hwemu.injection_table import InjectionTable
 from hwemu.words import MAX_BITS, MIN_BITS, Encoding, Format, Zeta
 
@@ -20,12 +21,9 @@ Injection = Literal["sign-preserving", "full-depth"]
 Nesting = Literal["chain", "random", "tree", "queue"]
 Overflow = Literal["saturate", "full-range", "wrap"]
 
-Table = tuple[int, ...]
-"""A map of magnitudes from 0; or, if an entry is negative, a map of signed values with that of 0 in the middle."""
-
 FORMAT_VERSION = 1
-MAX_TABLE_ENTRIES = 1 << 16
-TABLES = ("beta_table", "alpha_table")
+DEFAULT_ITERATIONS = 100
+MAX_ITERATIONS = 1_000_000
 
 _PAPER_DECODER = {"nesting": "random", "vn": "subtract"}
 PRESETS: Mapping[str, Mapping[str, Any]] = {
@@ -43,6 +41,12 @@ def _option(default: Any, help: str, *, derived: str = "", convention: bool = Fa
 
 def _convention(default: Any, help: str, derived: str = "") -> Any:
     return _option(default, help, derived=derived, convention=True)
+
+
+def _decoder_option(default: Any, help: str) -> Any:
+    """Like a convention, it is stored only where it is given, so that results from before it existed still match."""
+    metadata = {"help": help, "derived": "", "convention": True, "decoder": True}
+    return dataclasses.field(default=default, metadata=metadata)
 
 
 _BY_ZETA = "saturate; full-range for twos under zeta=keep"
@@ -73,6 +77,16 @@ class Design:
     cn: Literal["fold", "min1min2"] = _option("fold", "Each beta by its own minimum, or from the two smallest.")
     self_correct: bool = _option(False, "Erase an alpha that changes its sign.")
     zero_sign: Literal["coin", "positive", "channel"] = _option("coin", "The sign that a zero counts as.")
+    nodes: Nodes | None = _option(None, "A Python file of your own node functions.")
+
+    schedule: Literal["flooding", "layered"] = _decoder_option("flooding", "The order of a decoder's updates.")
+    iterations: int | None = _decoder_option(None, "The most iterations of a decoder.")
+    stop: Literal["after", "before", "never"] = _decoder_option(
+        "after", "Test the syndrome after each iteration, also before the first, or not at all."
+    )
+    edge_order: Literal["ascending", "file"] = _decoder_option(
+        "ascending", "The order of a node's edges: by row and column, or as the alist lists them."
+    )
 
     channel_bits: int = _convention(None, "Width of gamma.", "bits")
     alpha_bits: int = _convention(None, "Width of alpha.", "bits")
@@ -194,6 +208,16 @@ class Design:
         """Whether `difference` applies, and gives each subtractor one bit more than the adders have."""
         return (self.difference, self.vn, self.limit_at) == ("wide", "subtract", "each")
 
+    @property
+    def largest_magnitude(self) -> int:
+        """Of an α, once it is inside a check node."""
+        alpha = self.encoding("alpha")
+        return -alpha.smallest if self.zeta == "keep" and self.most_negative == "widen" else alpha.largest
+
+    def is_own(self, *functions: str) -> bool:
+        """Whether one of these functions, such as `check`, is the user's Python or RTL and not the options'."""
+        return self.nodes is not None and any(name in self.nodes.functions for name in functions)
+
     def encoding(self, signal: Literal["gamma", "alpha", "beta", "posterior"]) -> Encoding:
         if signal == "posterior":
             return Encoding(self.posterior_bits, self.format)
@@ -206,58 +230,78 @@ class Design:
 
     def replace(self, **options: Any) -> Self:
         """A copy with these options. What followed a default still does: new `bits` bring new `posterior_bits`."""
-        return self.from_dict(overlay(self.changes(), options))
+        return self._of(overlay(self.changes(), options))
 
     @classmethod
     def preset(cls, name: str, **options: Any) -> Self:
         """`default`, `paper-decoder`, `p1` or `p2`, with any options changed."""
-        return cls.from_dict(overlay(PRESETS[check_choice("preset", name, list(PRESETS))], options))
+        return cls._of(overlay(PRESETS[check_choice("preset", name, list(PRESETS))], options))
 
-    def to_dict(self) -> dict[str, Any]:
-        """The main options in full, and the conventions that differ from the paper's, as JSON and TOML hold them."""
+    def to_dict(self, *, netlists: bool = False) -> dict[str, Any]:
+        """The main options in full, and the conventions that differ from the paper's, as JSON and TOML hold them.
+
+        A user's nodes are given by their hash. With `netlists`, all that has been traced of them is there too.
+        """
         changes = self.changes()
         data = {
             name: getattr(self, name) for name, f in OPTIONS.items() if name in changes or not f.metadata["convention"]
         }
         if isinstance(self.injection, InjectionTable):
             data["injection"] = self.injection.to_dict()
+        if self.nodes is not None:
+            data["nodes"] = self.nodes.to_dict(netlists=netlists)
         data |= {name: list(data[name]) for name in TABLES if name in data}
         return {name: value for name, value in data.items() if value is not None}
 
     @classmethod
     def from_dict(cls, options: Mapping[str, Any]) -> Self:
+        """The inverse of `to_dict`. It reads stored data, so it refuses to run a file that `nodes` names."""
+        if "nodes" in options and isinstance(options["nodes"], str | os.PathLike):
+            raise InputError("a stored design holds netlists, not a file to run; give a file as Design(nodes=...)")
+        return cls._of(options)
+
+    @classmethod
+    def _of(cls, options: Mapping[str, Any]) -> Self:
         for key in options:
             if key not in OPTIONS:
                 raise InputError(f"unknown design option {shown(key)}{suggestion(str(key), OPTIONS)}")
         return cls(**options)
 
     def to_toml(self) -> str:
-        return tomli_w.dumps({"format_version": FORMAT_VERSION, **self.to_dict()})
+        """A design file that stands alone: it holds the netlists of a user's nodes, and names no file."""
+        return tomli_w.dumps({"format_version": FORMAT_VERSION, **self.to_dict(netlists=True)})
 
     def save(self, path: StrPath) -> None:
-        write_text(path, self.to_toml())
+        """Write a design file. Nodes that came from a Python file are named by its path from there."""
+        data = {"format_version": FORMAT_VERSION, **self.to_dict(netlists=True)}
+        if self.nodes and self.nodes.file and not self.nodes.is_module():
+            data["nodes"] = Path(os.path.relpath(self.nodes.file.location, Path(path).resolve().parent)).as_posix()
+        write_text(path, tomli_w.dumps(data))
 
     @classmethod
     def load(cls, path: StrPath, **options: Any) -> Self:
-        """The design in a TOML file, with any options changed."""
-        text = read_text(path).replace("\N{NO-BREAK SPACE}", " ") + "\n"
+        """The design in a TOML file, with any options changed. A Python file that its `nodes` names is run."""
+        stored = read_toml(path, free_text=("nodes",), lenient_spaces=True)
+        if "nodes" in options:
+            stored.pop("nodes", None)
+        if isinstance(stored.get("nodes"), str):
+            stored["nodes"] = Nodes.load(Path(path).parent / stored["nodes"].replace("\\", "/"))
         try:
-            stored = tomllib.loads(text)
             version = check_integer("format_version", stored.pop("format_version", FORMAT_VERSION), 1)
             if version > FORMAT_VERSION:
                 raise InputError(f"its format version, {version}, needs a newer hwemu")
-            design = cls.from_dict(stored)
-        except (ValueError, RecursionError) as error:
-            place = re.search(r"\(at line (\d+),", str(error))
-            line = "".join(text.split("\n")[int(place[1]) - 1 :][:1]).strip() if place else ""
-            raise InputError(f"{path}: {error}{f': {shown(line)}' if line else ''}") from None
-        return design.from_dict(overlay(stored, options))
+            cls.from_dict(stored)
+        except ValueError as error:
+            raise InputError(f"{path}: {error}") from None
+        return cls._of(overlay(stored, options))
 
     def __repr__(self) -> str:
         return f"Design({', '.join(f'{name}={value!r}' for name, value in self.changes().items())})"
 
 
 OPTIONS: Mapping[str, dataclasses.Field[Any]] = {field.name: field for field in dataclasses.fields(Design)}
+DECODER_OPTIONS = tuple(name for name, field in OPTIONS.items() if "decoder" in field.metadata)
+"""The options that describe a whole decoder, and no unit."""
 
 # The posterior's width follows those of gamma and beta, so it comes last.
 _DERIVATION_ORDER = sorted((n for n, f in OPTIONS.items() if f.metadata["derived"]), key="posterior_bits".__eq__)
@@ -275,36 +319,14 @@ def overlay(base: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, An
     return {**{name: value for name, value in base.items() if name != dropped}, **options}
 
 
-def maps_values(table: Table) -> bool:
-    """Whether a table lists signed values, not magnitudes."""
-    return min(table) < 0
-
-
-def table_entries(table: Table, values: Iterable[int]) -> list[int]:
-    """What `beta_table` or `alpha_table` makes of each value. One beyond the list takes the entry at that end.
-
-    >>> table_entries((0, 0, 1, 2), [-9, -2, 1, 3])
-    [-2, -1, 0, 2]
-    >>> table_entries((-1, -1, 0, 1, 2), [-9, -2, 1, 3])
-    [-1, -1, 1, 2]
-    """
-    last = len(table) - 1
-    if maps_values(table):
-        return [table[min(max(value + len(table) // 2, 0), last)] for value in values]
-    return [(-1 if value < 0 else 1) * table[min(abs(value), last)] for value in values]
-
-
-def _checked_table(name: str, value: object) -> Table:
-    """From a list of whole numbers, or from a flag's text, such as `0,1,1,2`."""
-    if isinstance(value, str):
-        words = re.split(r"[\s,]+", value.strip("[]() ,"))
-        value = [int(word) if re.fullmatch(r"[-+]?\d{1,20}", word) else word for word in words]
-    if not isinstance(value, Iterable) or isinstance(value, Mapping):
-        raise InputError(f"{name} must be a list of whole numbers, not {shown(value)}")
-    entries = list(itertools.islice(value, MAX_TABLE_ENTRIES + 1))
-    if not 1 <= len(entries) <= MAX_TABLE_ENTRIES:
-        raise InputError(f"{name} must have from 1 to {MAX_TABLE_ENTRIES} entries")
-    return tuple(check_integer(f"{name}[{i}]", entry, -(1 << 31), 1 << 31) for i, entry in enumerate(entries))
+def _checked_nodes(value: object) -> Nodes | None:
+    if value is None or isinstance(value, Nodes):
+        return value
+    if isinstance(value, Mapping):
+        return Nodes.from_dict(value)
+    if isinstance(value, str | os.PathLike):
+        return Nodes.load(value)
+    raise InputError(f"nodes must name a Python file, not {shown(value)}")
 
 
 def _checked(field: dataclasses.Field[Any], value: object) -> object:
@@ -313,8 +335,12 @@ def _checked(field: dataclasses.Field[Any], value: object) -> object:
         return value if isinstance(value, InjectionTable) else InjectionTable.from_dict(value)
     if name == "injection" and callable(value):
         raise InputError("injection takes a table: tabulate a function with InjectionTable.from_function")
+    if name == "nodes":
+        return _checked_nodes(value)
+    if name == "iterations":
+        return None if value is None else check_integer(name, value, 1, MAX_ITERATIONS)
     if name in TABLES:
-        return None if value is None else _checked_table(name, value)
+        return None if value is None else checked_table(name, value)
     if choices(name):
         return check_choice(name, value, choices(name))
     if name.endswith("bits"):

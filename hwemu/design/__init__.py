@@ -1,0 +1,38 @@
+"""What the hardware is: its options, its tables, and the nodes that a user has written."""
+
+from hwemu.design.design import (
+    DECODER_OPTIONS,
+    DEFAULT_ITERATIONS,
+    FORMAT_VERSION,
+    MAX_ITERATIONS,
+    OPTIONS,
+    PRESETS,
+    Design,
+    Injection,
+    Nesting,
+    Overflow,
+    choices,
+    overlay,
+)
+from hwemu.design.nodes import Nodes
+from hwemu.design.tables import TABLES, Table, maps_values, table_entries
+
+__all__ = [
+    "DECODER_OPTIONS",
+    "DEFAULT_ITERATIONS",
+    "FORMAT_VERSION",
+    "MAX_ITERATIONS",
+    "OPTIONS",
+    "PRESETS",
+    "TABLES",
+    "Design",
+    "Injection",
+    "Nesting",
+    "Nodes",
+    "Overflow",
+    "Table",
+    "choices",
+    "maps_values",
+    "overlay",
+    "table_entries",
+]

@@ -1,0 +1,107 @@
+"""`Node`: a unit with a degree, whose arithmetic is the design's own, a user's Python function, or a user's RTL."""
+
+import dataclasses
+import warnings
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import ClassVar
+
+from hwemu.design import Design
+from hwemu.design.nodes import Traced
+from hwemu.errors import check_integer
+from hwemu.logic.bits import Bus
+from hwemu.units.circuit import Circuit
+from hwemu.units.own.function import OwnFunction
+from hwemu.units.own.module import OwnModule
+from hwemu.units.ports import Port
+from hwemu.units.unit import MAX_DEGREE, Unit
+
+_OPERATORS = {"pa": ("error", "add"), "pc": ("cflip", "minimum"), "px": ("xflip", "parity")}
+"""For each fault rate, its ports and the operator of `hwemu.fixed` that has them."""
+
+
+def holding(design: Design, netlists: Mapping[str, Traced]) -> Design:
+    """The design, with just these netlists of its nodes."""
+    return design if design.nodes is None else dataclasses.replace(design, nodes=design.nodes.holding(netlists))
+
+
+@dataclass(frozen=True)
+class Node(Unit):
+    function: ClassVar[str]
+    """The name of the user's function that takes its place."""
+    options: ClassVar[tuple[str, ...]]
+    """The design's options that shape only this node's own arithmetic, and the fault rates of its operators."""
+    least_degree: ClassVar[int] = 1
+    _: KW_ONLY
+    degree: int = 6
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set("degree", check_integer("degree", self.degree, self.least_degree, MAX_DEGREE))
+        if self.design.nodes is not None:
+            self._set("design", holding(self.design, self.netlists()))
+            self._warn_of_unused_options()
+
+    @abstractmethod
+    def data_ports(self) -> Iterable[Port]:
+        """The data inputs that the node has whatever its arithmetic."""
+
+    @abstractmethod
+    def noise_ports(self) -> Iterable[Port]:
+        """Those of the design's own arithmetic."""
+
+    @abstractmethod
+    def arithmetic(self, circuit: Circuit) -> dict[str, Bus]:
+        """The design's own arithmetic."""
+
+    @cached_property
+    def own_function(self) -> OwnFunction | None:
+        nodes = self.design.nodes
+        if nodes is None or self.function not in nodes.functions or nodes.is_module(self.function):
+            return None
+        return OwnFunction(self.design, self.function, self.degree)
+
+    @cached_property
+    def own_module(self) -> OwnModule | None:
+        nodes = self.design.nodes
+        if nodes is None or not nodes.is_module(self.function) or not self.degree:
+            return None
+        return OwnModule(self, self.function, type(self)(self.design.replace(nodes=None), degree=self.degree))
+
+    @property
+    def own_functions(self) -> tuple[str, ...]:
+        return (self.function,) if self.own_function or self.own_module else ()
+
+    def netlists(self) -> dict[str, Traced]:
+        """Those of the user's parts, as `Nodes.netlists` holds them."""
+        return {own.key: own.traced for own in (self.own_function, self.own_module) if own}
+
+    def declare_inputs(self) -> Iterator[Port]:
+        yield from self.data_ports()
+        if self.own_function:
+            yield from self.own_function.data_ports()
+            yield from self.own_function.noise_ports()
+        else:
+            yield from self.noise_ports()
+
+    def gates(self, circuit: Circuit) -> dict[str, Bus]:
+        own = self.own_module or self.own_function
+        return own.gates(circuit) if own else self.arithmetic(circuit)
+
+    def _warn_of_unused_options(self) -> None:
+        nodes = self.design.nodes
+        if self.own_function is None or nodes is None or nodes.file is None:
+            return
+        buses = {port.bus for port in self.own_function.noise_ports()}
+        for option in (name for name in self.design.changes() if name in self.options):
+            if option not in _OPERATORS:
+                message = f"{option} has no effect on {self.function}, which comes from {nodes}"
+            elif _OPERATORS[option][0] not in buses and self.degree > 2:
+                message = (
+                    f"{option} has no effect on {self.function} of {nodes}, which has no {_OPERATORS[option][1]}()"
+                )
+            else:
+                continue
+            warnings.warn(message, UserWarning, stacklevel=1)
