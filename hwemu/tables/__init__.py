@@ -2,6 +2,6 @@
 
 from hwemu.tables.names import column_key
 from hwemu.tables.radix import RADICES, WordColumns
-from hwemu.tables.table import Rows, Table
+from hwemu.tables.table import Rows, Table, Tabular
 
-__all__ = ["RADICES", "Rows", "Table", "WordColumns", "column_key"]
+__all__ = ["RADICES", "Rows", "Table", "Tabular", "WordColumns", "column_key"]

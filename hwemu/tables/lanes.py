@@ -25,3 +25,15 @@ def split_lanes(words: Sequence[int], lane_bits: int, count: int) -> Array:
     for bit in range(lane_bits):
         lanes |= bits[..., bit].astype(np.uint64) << np.uint64(bit)
     return lanes
+
+
+def literal_cells(characters: Array) -> Array:
+    """Cells such as `4'b01x1`, from a row of characters for each, lowest bit first.
+
+    >>> literal_cells(np.frombuffer(b"10x", np.uint8)[None]).tolist()
+    [b"3'bx01"]
+    """
+    count, width = characters.shape
+    prefix = np.frombuffer(f"{width}'b".encode(), np.uint8)
+    cells = np.hstack([np.broadcast_to(prefix, (count, len(prefix))), characters[:, ::-1]])
+    return np.ascontiguousarray(cells).view(f"S{cells.shape[1]}")[:, 0]

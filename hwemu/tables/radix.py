@@ -9,7 +9,7 @@ import numpy as np
 from hwemu.errors import InputError, check_choice
 from hwemu.tables.cells import Array
 from hwemu.tables.numbers import whole_number
-from hwemu.tables.table import Rows, Table
+from hwemu.tables.table import Rows, Tabular
 from hwemu.words import Encoding
 
 RADICES = ("decimal", "signed", "unsigned", "hex", "binary")
@@ -64,7 +64,7 @@ class WordColumns:
 
     def __init__(
         self,
-        table: Table,
+        table: Tabular,
         columns: Sequence[int],
         encodings: Sequence[Encoding],
         radix: str | None = None,

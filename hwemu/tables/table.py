@@ -4,7 +4,7 @@ import itertools
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -70,6 +70,22 @@ class Rows:
     def integers(self) -> Array:
         """The cells as `int64`. They are decimal unless they have a prefix."""
         return self.converted(_integer, np.int64, "not a whole number")
+
+
+class Tabular(Protocol):
+    """What is read as a table is: a `Table`, or columns that are worked out from a file of another kind."""
+
+    @property
+    def file(self) -> str: ...
+
+    @property
+    def names(self) -> Sequence[str]: ...
+
+    def rows(self, columns: Sequence[int]) -> Iterator[Rows]:
+        """These columns, in blocks that are never empty. It may be called again."""
+
+    def notes(self) -> list[str]:
+        """What the last reading has skipped or assumed."""
 
 
 def _integer(cell: str) -> int | None:

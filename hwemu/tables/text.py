@@ -8,7 +8,7 @@ import shutil
 import tempfile
 import weakref
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Self
 
@@ -20,7 +20,6 @@ BLOCK = 1 << 19
 MAX_LINE = 1 << 25
 
 _HEAD = 4096
-_DECIMAL_COMMA = re.compile(rb"(?<=[0-9]),(?=[0-9])")
 _COLOURS = re.compile("\x1b\\[[0-9;]*[A-Za-z]")
 _LOOKALIKES = {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'", "\ufeff": "", "\u200b": ""}
 _NOT_TEXT = {b"PK\x03\x04": "a workbook or an archive", b"\xd0\xcf\x11\xe0": "a workbook", b"\x93NUMPY": "a NumPy file"}
@@ -33,7 +32,7 @@ class TextFile:
         self.name = str(path)
         self.path = source_path(path)
         """A regular file with the same bytes."""
-        self._decimal_comma = False
+        self._rewrite: Callable[[bytes], bytes] | None = None
         self._original: TextFile | None = None
         try:
             if not self.path.is_file():
@@ -56,10 +55,10 @@ class TextFile:
     def is_gzip(self) -> bool:
         return self.head.startswith(b"\x1f\x8b")
 
-    def with_decimal_comma(self) -> Self:
-        """The same file, in which a comma between two digits is read as a point."""
+    def rewritten(self, rewrite: Callable[[bytes], bytes]) -> Self:
+        """The same file with each block changed by a function, which must keep its number of lines."""
         other = copy.copy(self)
-        other._decimal_comma = True
+        other._rewrite = rewrite
         other._original = self  # a pipe's scratch file lasts as long as the original
         return other
 
@@ -92,7 +91,7 @@ class TextFile:
                         if len(rest) == MAX_LINE:
                             raise InputError(f"{self.name} has a line longer than the limit of {MAX_LINE >> 20} MB")
                         data = _plain(block + rest)
-                        yield number, _DECIMAL_COMMA.sub(b".", data) if self._decimal_comma else data
+                        yield number, self._rewrite(data) if self._rewrite else data
                         number += data.count(b"\n")
         except (OSError, EOFError, zlib.error) as error:
             raise InputError(f"cannot read {self.name}: {getattr(error, 'strerror', None) or error}") from None

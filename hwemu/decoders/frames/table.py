@@ -26,7 +26,7 @@ def table_values(reading: Reading, file: TextFile, *, is_memory: bool = False) -
     filled = ((number, line.strip()) for number, line in file.lines() if line.strip())
     head = list(itertools.islice(filled, _HEAD_LINES))
     if reading.decimal_comma or _has_decimal_commas(reading, file):
-        file = file.with_decimal_comma()
+        file = file.rewritten(lambda block: re.sub(rb"(?<=[0-9]),(?=[0-9])", b".", block))
     table, indexed = _table(reading, file, head)
     columns = value_columns(reading, table, indexed)
     try:
