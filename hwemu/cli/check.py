@@ -4,8 +4,18 @@ from typing import Annotated
 import typer
 
 from hwemu.cli.log_options import LOG_HELP, LoggedDegree, LoggedUnit, LogOptions, with_log_options
-from hwemu.cli.options import AsJson, DesignOptions, FractionBits, QuantizerScale, Width, build_unit, with_design
+from hwemu.cli.options import (
+    AsJson,
+    DesignOptions,
+    FractionBits,
+    PortMapFile,
+    QuantizerScale,
+    Width,
+    build_unit,
+    with_design,
+)
 from hwemu.cli.output import print_json
+from hwemu.errors import InputError
 
 
 @with_design
@@ -15,6 +25,7 @@ def command(
     unit: LoggedUnit,
     options: DesignOptions,
     log_options: LogOptions,
+    port_map: PortMapFile = None,
     degree: LoggedDegree = None,
     width: Width = None,
     fraction_bits: FractionBits = None,
@@ -27,9 +38,12 @@ def command(
 
     parameters = {"degree": degree, "width": width, "fraction_bits": fraction_bits, "scale": scale}
     design = build_unit(unit, options, **parameters).design
-    result = check_log(log_options.open(path, unit), design, **parameters)
+    log = log_options.open(path, unit, port_map)
+    if port_map and not log.is_waveform:
+        raise InputError(f"{path} is not a waveform, so --port-map does not apply; see --rename and --packed")
+    result = check_log(log, design, **parameters)
     if as_json:
         print_json(result.to_dict())
     else:
-        print(check_text(result, str(options.file or "design.toml")))
+        print(check_text(result, str(options.file or "design.toml"), log.row_label))
     raise typer.Exit(0 if result.passed else 1)

@@ -13,7 +13,7 @@ from hwemu.errors import InputError, check_integer, shown
 if TYPE_CHECKING:
     from hwemu.cosim.logs.log import Log
 
-LOG_HELP = "A table of the unit's inputs and outputs: CSV, TSV or a simulator's output."
+LOG_HELP = "The unit's inputs and outputs: CSV, a simulator's output, or a VCD or FST waveform."
 LoggedUnit = Annotated[str, typer.Option("--unit", metavar="UNIT", help=UNIT_HELP)]
 LoggedDegree = Annotated[int | None, typer.Option(metavar="N", help="A node's degree.  [default: from the columns]")]
 Radix = Annotated[
@@ -44,6 +44,10 @@ _FLAGS = {
     ),
     "columns": Flag(str, "NAMES", "The columns of a log without a header, as in time,alpha0..5,beta0..5."),
     "ignore": Flag(str, "REGEX", "Skip the lines in which this is found."),
+    "packed": Flag(str, "low-first|high-first", "Where edge 0 is in a word that holds a bus.  [default: low-first]"),
+    "lane_bits": Flag(int, "N", "The bits that each value takes in such a word.  [default: its width]"),
+    "scope": Flag(str, "PATH", "The instance in a waveform, as in tb.dut.  [default: the one that has the ports]"),
+    "window": Flag(str, "FROM:TO", "Only these times of a waveform, in its own unit. Either may be left out."),
 }
 
 
@@ -60,7 +64,9 @@ class LogOptions(FlagValues):
         if "columns" in arguments:
             items = re.split(r"[,\s]+", arguments["columns"].strip())
             arguments["columns"] = [name for item in items for name in _run(item)]
-        return Log(path, unit, **arguments)
+        if "window" in arguments:
+            arguments["window"] = _window(arguments["window"])
+        return Log(path, unit, port_map=port_map, **arguments)
 
 
 with_log_options = flag_group("log_options", LogOptions, "Log options", _FLAGS)
@@ -72,6 +78,13 @@ def open_log(
 ) -> "Log":
     given = {"radix": radix, "rename": rename, "columns": columns, "ignore": ignore}
     return LogOptions({name: value for name, value in given.items() if value is not None}).open(path, unit)
+
+
+def _window(text: str) -> tuple[int | None, int | None]:
+    if not (match := re.fullmatch(r"([0-9]{0,18}):([0-9]{0,18})", text.strip())):
+        raise InputError(f"--window takes two whole times, as in 100:2500 or 100:, not {shown(text)}")
+    first, last = (int(time) if time else None for time in match.groups())
+    return first, last
 
 
 def _pair(text: str) -> tuple[str, str]:

@@ -19,11 +19,14 @@ def failure_lines(result: CheckResult, design_file: str, label: str = "line") ->
     return [*lines, f"{result.mismatches} of {result.rows} rows differ. `{replay}` shows each step."]
 
 
-def check_text(result: CheckResult, design_file: str) -> str:
+def check_text(result: CheckResult, design_file: str, label: str = "line") -> str:
     if result.passed:
         rows = f"all {result.rows} rows match" if result.rows > 1 else "the one row matches"
         return "\n".join([*note_lines(result), f"PASS: {rows} {result.unit}."])
-    lines = note_lines(result) + failure_lines(result, design_file)
-    if result.mismatches > 1 and result.unit.name in ("adder", "quantizer", "cn", "vn"):
+    lines = note_lines(result) + (failure_lines(result, design_file, label) if result.mismatches else [])
+    if result.failure:
+        lines.append(f"FAIL: {result.failure}. Rows that were checked before that: {result.rows}.")
+    has_conventions = any(port.encoding.signed for port in result.unit.inputs.values())
+    if result.mismatches > 1 and has_conventions:
         lines.append("If the RTL is meant to differ from this design, `hwemu identify` looks for its conventions.")
     return "\n".join(lines)

@@ -22,15 +22,17 @@ class CheckResult:
     outputs: Sequence[str]
     """The outputs that were compared."""
     first_mismatches: Sequence[Mismatch]
-    """At most 20. The index of each is its line."""
+    """At most 20. The index of each is its line, or its time in a waveform."""
     in_common: Sequence[str]
     """What is true of every mismatch."""
     notes: Sequence[str] = ()
     """What was assumed or left out in reading the log."""
+    failure: str | None = None
+    """How a waveform shows the RTL to break its protocol. The rows end there."""
 
     @property
     def passed(self) -> bool:
-        return self.mismatches == 0
+        return self.mismatches == 0 and self.failure is None
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -43,17 +45,19 @@ class CheckResult:
             "first_mismatches": [mismatch.to_dict(self.unit) for mismatch in self.first_mismatches],
             "in_common": list(self.in_common),
             "notes": list(self.notes),
+            "failure": self.failure,
         }
 
 
 def check_log(log: Log, design: Design | None = None, **parameters: Any) -> CheckResult:
-    """Compare every row of a log with the gates of a design, in constant memory.
+    """Compare every row of a log with the gates of a design. Text takes constant memory.
 
     `parameters` are the unit's, such as the quantizer's `scale`. A node's degree comes from the columns.
     """
     unit = log.unit(Design() if design is None else design, **parameters)
     log.require_outputs(unit)
-    return replace(check_blocks(unit, log.batches(unit)), notes=log.notes(unit))
+    result = check_blocks(unit, log.batches(unit))
+    return replace(result, notes=log.notes(unit), failure=log.failure(unit))
 
 
 def check_blocks(unit: Unit, blocks: Iterable[Block]) -> CheckResult:

@@ -62,6 +62,11 @@ class _Inputs:
         return {name: from_planes([bit], self.matrix.shape[1]).astype(bool) for name, bit in found.items()}
 
 
+def _takes_minima(unit: Unit) -> bool:
+    """Whether the unit has a comparator, or the parity that goes with one."""
+    return "minimum" in unit.outputs or any(port.bus in ("cflip", "xflip") for port in unit.all_inputs.values())
+
+
 def _is(values: Array, value: float) -> Array:
     return np.asarray(values.view(np.int64) == np.float64(value).view(np.int64))
 
@@ -79,7 +84,7 @@ def _input_claims(first: _Inputs) -> Iterator[tuple[str, Claim]]:
             amount = f"at least {count} inputs" if count > 1 else "an input"
             claim = functools.partial(lambda v, c, x: _is(x.matrix, v).sum(axis=0) >= c, float(text), count)
             yield f"every one has {amount} of {text}", claim
-    if first.unit.name in ("cn", "comparator") and len(row) > 1:
+    if _takes_minima(first.unit) and len(row) > 1:
         tied = "in every one, two inputs tie for the least magnitude"
         yield tied, lambda x: np.equal(*np.sort(np.abs(x.matrix), axis=0)[:2])
     yield "in every one, no input is positive", lambda x: x.matrix.max(axis=0) <= 0
@@ -161,7 +166,7 @@ def _output_facts(unit: Unit, name: str, block: Block, expected: Array, wrong: A
         ),
         "every wrong output is off by 1": (np.abs(got - want) == 1).all(),
         "every wrong magnitude is too small, as after a factor, an offset or a clamp": (
-            unit.name == "cn" and (growth < 0).all()
+            _takes_minima(unit) and (growth < 0).all()
         ),
         "every wrong output should be negative": (want < 0).all(),
         "every wrong output should be positive": (want > 0).all() and encoding.signed,
@@ -177,13 +182,17 @@ def _wiring(unit: Unit, block: Block, expected: Batch) -> str:
     def agree(pairs: Iterator[tuple[Array, Array]]) -> bool:
         return all((a == b).all() for a, b in pairs)
 
-    for delay in range(1, min(_LONGEST_LATENCY, count - 16) + 1):
-        if agree((got[name][delay:], expected[name][:-delay]) for name in got) and any(map(np.ptp, got.values())):
-            early = f"{delay} row{'s' * (delay > 1)} earlier"
-            if not agree((got[name][delay:], expected[name][delay:]) for name in got):
-                return f"each row has the outputs of the inputs {early}: the log does not allow for the latency"
-    edges = [name for name, port in unit.outputs.items() if port.bus in ("alpha", "beta")]
-    mirror = dict(zip(edges, reversed(edges)))
+    for delay in range(1, min(_LONGEST_LATENCY, count - 16) + 1) if any(map(np.ptp, got.values())) else ():
+        head, tail = slice(None, -delay), slice(delay, None)
+        for own, other, way in ((tail, head, "earlier"), (head, tail, "later")):
+            shifted = agree((got[name][own], expected[name][other]) for name in got)
+            if shifted and not agree((got[name][own], expected[name][own]) for name in got):
+                cause = "does not allow for the latency" if way == "earlier" else "allows for too long a latency"
+                return f"each row has the outputs of the inputs {delay} row{'s' * (delay > 1)} {way}: the log {cause}"
+    mirror: dict[str, str] = {}
+    for bus in {port.bus for port in unit.outputs.values()}:
+        edges = [name for name, port in unit.outputs.items() if port.bus == bus]
+        mirror |= zip(edges, reversed(edges))
     if count >= 4 and not block.unknown and agree((got[name], expected[mirror.get(name, name)]) for name in got):
         return "the outputs are right in reverse order: the log numbers its edges from the other end"
     return ""

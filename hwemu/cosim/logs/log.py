@@ -3,19 +3,26 @@
 import copy
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
-from hwemu.cosim.logs.columns import Naming, counted_from_zero
-from hwemu.design import Design
-from hwemu.errors import InputError, shown
+from hwemu.cosim.failure import RtlFailure
+from hwemu.cosim.logs.columns import Naming
+from hwemu.cosim.logs.packed import Lanes
+from hwemu.cosim.logs.source import Source, listed
+from hwemu.cosim.logs.text import TextLog
+from hwemu.cosim.logs.waveform import WaveformLog
+from hwemu.design import OPTIONS, Design
+from hwemu.errors import InputError
 from hwemu.files import StrPath
+from hwemu.hdl.port_map import PortMap
 from hwemu.logic.planes import Array, pattern_type
-from hwemu.tables import Rows, Table, WordColumns, column_key
-from hwemu.tables.layout import NoHeader
+from hwemu.tables import Rows, Tabular, WordColumns, column_key
 from hwemu.tables.radix import UNKNOWN, readings
+from hwemu.tables.text import TextFile
+from hwemu.tables.waveform import Waveform, is_waveform
 from hwemu.units import Unit, make_unit
 from hwemu.units.ports import Port
 from hwemu.units.values import Batch, to_values
@@ -36,11 +43,17 @@ class Block:
 
 
 class Log:
-    """The rows that a test bench has printed for a unit. Making one reads only the header.
+    """The rows that a test bench has printed for a unit, or that a waveform shows. Making one reads only the names.
 
-    `radix` is `decimal`, `signed`, `unsigned`, `hex` or `binary`, and is needed only where the values leave a doubt.
-    `rename` maps our names to the log's, such as `{"alpha": "v2c"}`. `columns` names the columns of a log that has no
-    header. Lines in which the regular expression `ignore` is found are skipped.
+    `rename` maps our names to the log's, such as `{"alpha": "v2c"}`. Where one word holds a whole bus, `packed` is
+    `low-first` or `high-first`, and `lane_bits` is what each value takes, if that is more than its width.
+
+    For text, `radix` is `decimal`, `signed`, `unsigned`, `hex` or `binary`, and is needed only where the values leave a
+    doubt. `columns` names the columns of a log that has no header. Lines in which the regular expression `ignore` is
+    found are skipped.
+
+    For a waveform, `port_map` gives the signals and the timing, `scope` the instance, and `window` the first and the
+    last time, either of which may be None. A text log does not use `port_map`.
     """
 
     def __init__(
@@ -52,66 +65,118 @@ class Log:
         rename: Mapping[str, str] | None = None,
         columns: Sequence[str] | None = None,
         ignore: str | None = None,
+        packed: str | None = None,
+        lane_bits: int | None = None,
+        port_map: PortMap | StrPath | None = None,
+        scope: str | None = None,
+        window: tuple[int | None, int | None] | None = None,
     ) -> None:
         readings(radix)
-        self.unit_name, self.radix, naming = unit, radix, Naming(unit, rename or {})
-        try:
-            self.table = Table(
-                path,
-                lambda key: naming.port(key) is not None,
-                columns=columns,
-                ignore=ignore,
-                remedy="skip it with --ignore REGEX",
-                transcript=True,
-            )
-        except NoHeader as error:
-            raise InputError(_no_header(str(path), unit, error.seen)) from None
-        named = naming.places(self.table)
-        self._places = counted_from_zero(named)
-        self._from_one = self._places != named
+        self.unit_name = unit
+        self.radix = radix
+        naming = Naming(unit, rename or {})
+        lanes = Lanes(packed, lane_bits)
+        file = TextFile(path)
+        self.is_waveform = is_waveform(file)
+        self.row_label = "time" if self.is_waveform else "line"
+        """What a row's index is."""
         self.reading = "signed"
         """How numbers without a prefix were last read."""
-        self.is_waveform = False
-        self.row_label = "line"
-        """What a row's index is."""
+        self._source: Source
+        if self.is_waveform:
+            _refuse_options(f"{path} is a waveform", radix=radix, columns=columns, ignore=ignore)
+            port_map = PortMap.load(port_map) if port_map and not isinstance(port_map, PortMap) else port_map
+            self._source = WaveformLog(Waveform(file), naming, lanes, port_map or PortMap(), scope, window)
+        else:
+            _refuse_options(f"{path} is not a waveform", scope=scope, window=window)
+            self._source = TextLog(file, naming, lanes, radix, columns, ignore)
+        self._view = self._source.uncut
+        self._cut_for: Unit | None = None
+        self._degree: int | None = None
+        """Set once the columns are cut for good."""
+
+    @property
+    def table(self) -> Tabular:
+        """The columns. A whole bus has a column for each port only once a unit has been asked for."""
+        return self._view.table
 
     def for_search(self, known: Mapping[str, Any]) -> Self:
-        """The same log with a column for each port, given the options and parameters that are known of its design."""
-        return self
+        """The same log with a column for each port, given the options and parameters that are known of its design.
+
+        Raises `RtlFailure` if a waveform shows the RTL to break its protocol.
+        """
+        if not self.is_waveform and self._source.keys == self._source.uncut.places.keys():
+            return self
+        options = {name: value for name, value in known.items() if name in OPTIONS}
+        if any(key.startswith("lastsign") for key in self._source.keys):
+            options.setdefault("self_correct", True)
+        if any(key.startswith("order") for key in self._source.keys):
+            options.setdefault("nesting", "random")
+        if isinstance(width := options.get("posterior_bits"), int):
+            options.setdefault("bits", max(min(width - 1, Design.bits), 2))
+        widths_known = any(name.endswith("bits") or name == "width" for name in known)
+        parameters = {name: value for name, value in known.items() if name not in OPTIONS}
+        unit = self._unit(Design.from_dict(options), parameters, widths_known)
+        other = copy.copy(self)
+        other._view = self._source.cut(unit, self._source.widths(unit, widths_known))
+        other._degree = unit.parameters.get("degree", 0)
+        if other._view.failure:
+            raise RtlFailure(other._view.failure)
+        return other
 
     def read_as(self, radix: str, without: Collection[int] = ()) -> Self:
         """The same log in a radix, and without some of its columns."""
         other = copy.copy(self)
-        other.radix, other._places = radix, {key: i for key, i in self._places.items() if i not in without}
+        other.radix = radix
+        other._view = replace(self._view, places={key: i for key, i in self._view.places.items() if i not in without})
+        if without and self._degree is None:
+            other._degree = self._source.degree(make_unit(self.unit_name)) or 0
         return other
 
     def columns(self, pattern: str = "") -> list[int]:
         """The columns that hold ports, or those ports whose keys begin with a regular expression."""
-        return [place for key, place in self._places.items() if re.match(pattern, key)]
+        return [place for key, place in self._view.places.items() if re.match(pattern, key)]
 
     def column(self, port: str) -> int | None:
-        return self._places.get(column_key(port))
+        return self._view.places.get(column_key(port))
 
     def unit(self, design: Design, **parameters: Any) -> Unit:
-        """The unit of this design that the log is of. A node's degree comes from the columns."""
-        if self.unit_name in ("cn", "vn"):
-            edges = [int(match[1]) for key in self._places if (match := re.fullmatch(r"(?:alpha|beta)(\d+)", key))]
-            degree = max(edges, default=0) + 1
-            if parameters.get("degree") not in (None, degree):
-                raise InputError(f"{self.table.file} has the columns of degree {degree}, not {parameters['degree']}")
-            parameters["degree"] = degree
-        unit = make_unit(self.unit_name, design, **parameters)
+        """The unit of this design that the log is of. Its degree and its optional outputs come from the columns."""
+        unit = self._unit(design, parameters, widths_known=True)
         self.ports(unit)
         return unit
+
+    def _unit(self, design: Design, parameters: Mapping[str, Any], widths_known: bool) -> Unit:
+        model = make_unit(self.unit_name, design, **parameters)
+        buses = {key.rstrip("0123456789") for key in self._source.keys}
+        model = model.with_outputs(name for name in model.optional_outputs if column_key(name) in buses)
+        if "degree" not in model.parameters:
+            return model
+        given = parameters.get("degree")
+        found = self._degree or self._source.degree(model)
+        if found and given not in (None, found):
+            what = "signals" if self.is_waveform else "columns"
+            raise InputError(f"{self.table.file} has the {what} of degree {found}, not {given}")
+        degree = found or given or (self._source.degree_by_width(model) if widths_known else None)
+        if degree is None:
+            remedy = "give --degree" if widths_known else "give --degree, or --bits if that shows it"
+            raise InputError(f"{self.table.file} has whole buses, which do not show the degree; {remedy}")
+        return make_unit(self.unit_name, design, **model.parameters | {"degree": degree})
+
+    def _cut(self, unit: Unit) -> None:
+        if self._degree is None and self._cut_for is not unit:
+            self._view = self._source.cut(unit, {})
+            self._cut_for = unit
 
     def ports(self, unit: Unit) -> tuple[dict[str, Port], dict[str, Port]]:
         """The unit's inputs and outputs that have a column."""
         file = self.table.file
-        if self.column("last_sign0") is not None and not unit.design.self_correct:
+        if any(key in ("lastsign", "lastsign0") for key in self._source.keys) and "last_sign0" not in unit.all_inputs:
             raise InputError(f"{file} has the columns of self-correction; give --self-correct")
+        self._cut(unit)
         for name, port in unit.inputs.items():
             if port.kind == "data" and self.column(name) is None:
-                raise InputError(f"{file} has no column for {name}{self._hint(port.bus)}")
+                raise InputError(f"{file} has no {self._part} for {name}{self._hint(port.bus)}")
         inputs, outputs = (
             {name: port for name, port in ports.items() if self.column(name) is not None}
             for ports in (unit.all_inputs, unit.outputs)
@@ -123,15 +188,21 @@ class Log:
                 raise InputError(f"{file} has the column {self.table.names[place]}, which needs {needs}")
         return inputs, outputs
 
+    @property
+    def _part(self) -> str:
+        return "signal" if self.is_waveform else "column"
+
     def require_outputs(self, unit: Unit) -> None:
         if not self.ports(unit)[1]:
             bus = next(iter(unit.outputs.values())).bus
-            raise InputError(f"{self.table.file} has no column for an output of {unit.name}{self._hint(bus)}")
+            raise InputError(f"{self.table.file} has no {self._part} for an output of {unit.name}{self._hint(bus)}")
 
     def _hint(self, bus: str) -> str:
-        if others := self._others(set(self._places.values())):
-            return f"; if one of {_listed(others)} is meant, give --rename {bus}=NAME"
-        return f"; it has {_listed(self.table.names)}"
+        if self.is_waveform:
+            return f"; name it in a port map, or give --rename {bus}=NAME"
+        if others := self._others(set(self._view.places.values())):
+            return f"; if one of {listed(others)} is meant, give --rename {bus}=NAME"
+        return f"; it has {listed([name for name in self.table.names if name])}"
 
     def _others(self, used: set[int] | set[int | None]) -> list[str]:
         return [name for place, name in enumerate(self.table.names) if name and place not in used]
@@ -140,19 +211,26 @@ class Log:
         """The rows in blocks. An input that is illegal or unknown is an error that gives its line."""
         inputs, outputs = self.ports(unit)
         ports = [*inputs.values(), *outputs.values()]
-        places = [self._places[column_key(port.name)] for port in ports]
+        places = [self._view.places[column_key(port.name)] for port in ports]
         encodings = [port.encoding for port in ports]
-        words = WordColumns(self.table, places, encodings, self.radix, unknown=places[len(inputs) :])
+        radix = "signed" if self.is_waveform else self.radix
+        words = WordColumns(self.table, places, encodings, radix, unknown=places[len(inputs) :])
         self.reading = words.radix
         for rows, patterns in words:
             given = {name: _legal(rows, k, port, patterns[k]) for k, (name, port) in enumerate(inputs.items())}
-            got, unknown = {}, {}
+            got = {}
+            unknown = {}
             for (name, port), column in zip(outputs.items(), patterns[len(inputs) :]):
                 if column.min() == UNKNOWN:
                     unknown[name] = column == UNKNOWN
                     column = np.maximum(column, 0)
                 got[name] = column.astype(pattern_type(port.width))
             yield Block(rows.lines, given, got, unknown)
+
+    def failure(self, unit: Unit) -> str | None:
+        """How a waveform shows the RTL to break its protocol. The rows end there."""
+        self._cut(unit)
+        return self._view.failure
 
     def notes(self, unit: Unit) -> list[str]:
         """All that was assumed or left out in reading the log."""
@@ -162,31 +240,19 @@ class Log:
         quiet = [name for name in unit.inputs if name not in inputs]
         notes = [
             self.reading in _READINGS and f"numbers without a prefix are read as {_READINGS[self.reading]}",
-            self._from_one and "the log numbers its edges from 1, and this report from 0",
-            others and f"columns left out: {_listed(others)}",
-            absent and f"outputs that the log lacks: {_listed(absent)}",
-            quiet and f"noise ports that the log lacks, taken as quiet: {_listed(quiet)}",
+            *self._source.notes,
+            others and f"columns left out: {listed(others)}",
+            absent and f"outputs that the log lacks: {listed(absent)}",
+            quiet and f"noise ports that the log lacks, taken as quiet: {listed(quiet)}",
             *self.table.notes(),
         ]
         return [note for note in notes if isinstance(note, str)]
 
 
-def _listed(names: Sequence[str], most: int = 8) -> str:
-    listed = ", ".join(name if name.isprintable() and len(name) < 30 else shown(name) for name in names[:most])
-    return listed + (f" and {len(names) - most} more" if len(names) > most else "")
-
-
-def _no_header(file: str, unit: str, seen: Sequence[str]) -> str:
-    model = make_unit(unit)
-    buses = list(dict.fromkeys(port.bus for port in (*model.inputs.values(), *model.outputs.values())))
-    if packed := [name for name in seen if column_key(name) in ("alpha", "beta")]:
-        return (
-            f"{file} has one column for {packed[0]}, but needs one for each edge: {packed[0]}0, {packed[0]}1 and so on"
-        )
-    if seen:
-        fix = " ".join(f"--rename {bus}=NAME" for bus in buses[:3])
-        return f"{file} has the columns {_listed(seen)}, and none is a port of {unit}; give {fix}"
-    return f"{file} has no header that names the ports of {unit} ({', '.join(buses)}); add one, or give --columns"
+def _refuse_options(reason: str, **options: object) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise InputError(f"{reason}, so --{name} does not apply")
 
 
 def _legal(rows: Rows, column: int, port: Port, patterns: Array) -> Array:
