@@ -1,11 +1,12 @@
 """Compares a log of a unit's inputs and outputs with the model."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from hwemu.cosim.failure import RtlFailure
 from hwemu.cosim.logs.clues import Clues
 from hwemu.cosim.logs.log import Block, Log
 from hwemu.cosim.mismatch import MOST_SHOWN, Mismatch, mismatch_at
@@ -56,8 +57,16 @@ def check_log(log: Log, design: Design | None = None, **parameters: Any) -> Chec
     """
     unit = log.unit(Design() if design is None else design, **parameters)
     log.require_outputs(unit)
-    result = check_blocks(unit, log.batches(unit))
-    return replace(result, notes=log.notes(unit), failure=log.failure(unit))
+    failures = []
+
+    def blocks() -> Iterator[Block]:
+        try:
+            yield from log.batches(unit)
+        except RtlFailure as failure:
+            failures.append(str(failure))
+
+    result = check_blocks(unit, blocks())
+    return replace(result, notes=log.notes(unit), failure=failures[0] if failures else None)
 
 
 def check_blocks(unit: Unit, blocks: Iterable[Block]) -> CheckResult:

@@ -85,8 +85,9 @@ class Log:
         self._source: Source
         if self.is_waveform:
             _refuse_options(f"{path} is a waveform", radix=radix, columns=columns, ignore=ignore)
-            port_map = PortMap.load(port_map) if port_map and not isinstance(port_map, PortMap) else port_map
-            self._source = WaveformLog(Waveform(file), naming, lanes, port_map or PortMap(), scope, window)
+            if not isinstance(port_map, PortMap):
+                port_map = PortMap() if port_map is None else PortMap.load(port_map)
+            self._source = WaveformLog(Waveform(file), naming, lanes, port_map, scope, window)
         else:
             _refuse_options(f"{path} is not a waveform", scope=scope, window=window)
             self._source = TextLog(file, naming, lanes, radix, columns, ignore)
@@ -108,9 +109,9 @@ class Log:
         if not self.is_waveform and self._source.keys == self._source.uncut.places.keys():
             return self
         options = {name: value for name, value in known.items() if name in OPTIONS}
-        if any(key.startswith("lastsign") for key in self._source.keys):
+        if self._has("lastsign"):
             options.setdefault("self_correct", True)
-        if any(key.startswith("order") for key in self._source.keys):
+        if self._has("order"):
             options.setdefault("nesting", "random")
         if isinstance(width := options.get("posterior_bits"), int):
             options.setdefault("bits", max(min(width - 1, Design.bits), 2))
@@ -163,6 +164,9 @@ class Log:
             raise InputError(f"{self.table.file} has whole buses, which do not show the degree; {remedy}")
         return make_unit(self.unit_name, design, **model.parameters | {"degree": degree})
 
+    def _has(self, bus: str) -> bool:
+        return any(key.startswith(bus) for key in self._source.keys)
+
     def _cut(self, unit: Unit) -> None:
         if self._degree is None and self._cut_for is not unit:
             self._view = self._source.cut(unit, {})
@@ -171,7 +175,7 @@ class Log:
     def ports(self, unit: Unit) -> tuple[dict[str, Port], dict[str, Port]]:
         """The unit's inputs and outputs that have a column."""
         file = self.table.file
-        if any(key in ("lastsign", "lastsign0") for key in self._source.keys) and "last_sign0" not in unit.all_inputs:
+        if self._has("lastsign") and not any(port.bus == "last_sign" for port in unit.all_inputs.values()):
             raise InputError(f"{file} has the columns of self-correction; give --self-correct")
         self._cut(unit)
         for name, port in unit.inputs.items():
@@ -208,7 +212,10 @@ class Log:
         return [name for place, name in enumerate(self.table.names) if name and place not in used]
 
     def batches(self, unit: Unit) -> Iterator[Block]:
-        """The rows in blocks. An input that is illegal or unknown is an error that gives its line."""
+        """The rows in blocks. An input that is illegal or unknown is an error that gives its line.
+
+        If a waveform shows the RTL to break its protocol, `RtlFailure` is raised after the rows before that.
+        """
         inputs, outputs = self.ports(unit)
         ports = [*inputs.values(), *outputs.values()]
         places = [self._view.places[column_key(port.name)] for port in ports]
@@ -226,11 +233,8 @@ class Log:
                     column = np.maximum(column, 0)
                 got[name] = column.astype(pattern_type(port.width))
             yield Block(rows.lines, given, got, unknown)
-
-    def failure(self, unit: Unit) -> str | None:
-        """How a waveform shows the RTL to break its protocol. The rows end there."""
-        self._cut(unit)
-        return self._view.failure
+        if self._view.failure:
+            raise RtlFailure(self._view.failure)
 
     def notes(self, unit: Unit) -> list[str]:
         """All that was assumed or left out in reading the log."""

@@ -72,7 +72,7 @@ class TextLog:
         return {key: c for key, c in self._packed.items() if any(port.live for port in bus_members(unit, key))}
 
     def widths(self, unit: Unit, widths_known: bool) -> Widths:
-        widths = {}
+        widths: dict[str, int] = {}
         for key, column in self._used(unit).items():
             ports = bus_members(unit, key)
             fitting = [width for width in range(2, MAX_BITS + 1) if width * len(ports) in column.widths]

@@ -46,7 +46,7 @@ class Routes:
 
     def _pin_groups(self, route: Route) -> list[Sequence[int]]:
         """The pins of each signal or array element that a route names."""
-        references = []
+        references: list[str] = []
         for name in route.port:
             numbered = (name.replace("{}", str(route.first + lane)) for lane in range(2 * MAX_DEGREE))
             references += itertools.takewhile(self._scope.has, numbered) if "{}" in name else [name]
@@ -81,7 +81,7 @@ class Routes:
         return degrees[0] if degrees else None
 
     def widths(self, unit: Unit, widths_known: bool) -> Widths:
-        widths = {}
+        widths: dict[str, int] = {}
         for ports, route, _ in self._of(unit):
             if not any(port.kind == "data" and port.width > 1 for port in ports):
                 continue

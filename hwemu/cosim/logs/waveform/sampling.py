@@ -113,7 +113,7 @@ def _stretches(in_reset: Array, gaps: Array) -> Iterator[slice]:
 
 
 def _first_unknown(levels: Mapping[str, Array], active: Mapping[str, Array], cycles: slice) -> tuple[int, str] | None:
-    """The first cycle in which a strobe that matters is x or z. Until it has once been known, it is only not yet set."""
+    """The first cycle in which a strobe that matters is x or z. At first it may be only not yet set."""
     guards = {"in_first": "in_valid", "in_last": "in_valid", "in_ready": "in_valid"}
     guards |= {"out_last": "out_valid", "out_ready": "out_valid"}
     found = []

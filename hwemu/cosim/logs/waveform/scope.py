@@ -83,7 +83,7 @@ def _signals(waveform: Waveform, scope: str, port_map: PortMap) -> Iterable[tupl
     }
     for path in paths:
         inner = f"{scope}.{path}" if scope else path
-        signals = waveform.scopes.get(inner) or waveform.scopes.get(inner.lower(), ())
+        signals = waveform.scopes.get(inner) or waveform.scopes.get(inner.lower(), [])
         yield from ((f"{path}.", signal) for signal in signals)
 
 
