@@ -61,7 +61,7 @@ def command(
     degree = implied_degree(name, texts) if degree is None else degree
     sizes = {"degree": degree, "width": width, "fraction_bits": fraction_bits, "scale": scale}
     unit = with_outputs(build_unit(name, options, **sizes), outputs)
-    unit = unit.with_outputs([*(outputs or ()), *texts])
+    unit = unit.with_outputs([*unit.parameters, *texts])
     explanation = explain(unit, seed=seed, **parse_assignments(unit, texts))
     module = rtl_source(rtl, top, port_map)
     if fault:

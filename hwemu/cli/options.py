@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Seed = Annotated[int, typer.Option(metavar="S", help="Seed of every random draw.")]
 
-UNIT_HELP = "adder, subtractor, comparator, xor, scu, quantizer, minima, cn, vn or layer."
+UNIT_HELP = (
+    "adder, subtractor, comparator, xor, scu, quantizer, minima, cn, vn or layer; or a vector set, for its unit."
+)
 UnitName = Annotated[str, typer.Argument(metavar="UNIT", help=UNIT_HELP)]
 Degree = Annotated[int | None, typer.Option(metavar="N", help="A node's degree.  [default: 6, and 3 for vn]")]
 Width = Annotated[int | None, typer.Option(metavar="N", help="Width of an operator's x, or of the quantizer's y.")]
@@ -74,8 +76,10 @@ class DesignOptions:
 
 def build_unit(name: str, options: DesignOptions, **parameters: Any) -> "Unit":
     """The unit that the command line describes. A parameter that is None takes its default."""
-    from hwemu.units import make_unit
+    from hwemu.units import UNITS, make_unit
 
+    if name not in UNITS and Path(name, "manifest.json").is_file():
+        return _unit_of_set(name, options, parameters)
     if name not in ("adder", "subtractor") or parameters.get("width") is None:
         return make_unit(name, options.build(), **parameters)
     # The adder's width is part of the design, where a depth or a table is checked against it.
@@ -85,13 +89,22 @@ def build_unit(name: str, options: DesignOptions, **parameters: Any) -> "Unit":
     return make_unit(name, options.build(**width_options(bits, parameters["width"])), **parameters)
 
 
+def _unit_of_set(folder: str, options: DesignOptions, parameters: dict[str, Any]) -> "Unit":
+    from hwemu.vectors.vector_set import VectorSet
+
+    given = {**parameters, **options.flags, "design": options.file, "preset": options.preset}
+    for name in (name for name, value in given.items() if value is not None):
+        raise InputError(f"{folder} brings its own unit and design, so --{name.replace('_', '-')} does not apply")
+    return VectorSet.open(folder).unit
+
+
 def with_outputs(unit: "Unit", names: Sequence[str] | None) -> "Unit":
     """The unit with the optional outputs that --with-output names."""
     for name in names or ():
         if name not in unit.optional_outputs:
             has = f"only {', '.join(unit.optional_outputs)}" if unit.optional_outputs else "none"
             raise InputError(f"{unit.name} has no optional output {shown(name)}; it has {has}")
-    return unit.with_outputs(names or ())
+    return unit.with_outputs(names) if names else unit
 
 
 def rtl_source(

@@ -45,7 +45,7 @@ def command(
     with progress_bar("Writing") as progress:
         made = write_vectors(unit, output, count=count, exhaustive=exhaustive, seed=seed, top=top, progress=progress)
     result: dict[str, Any] = {
-        "unit": name,
+        "unit": unit.name,
         "parameters": unit.parameters,
         "design": unit.design.to_dict(),
         "folder": str(output),

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from hwemu.design import DECODER_OPTIONS, OPTIONS, PRESETS, Design
 from hwemu.injection_table import InjectionTable
+from hwemu.units.stored import StoredUnit
 from hwemu.units.unit import Unit
 
 
@@ -27,6 +28,8 @@ def design_arguments(design: Design, design_file: str = "design.toml") -> list[s
 
 
 def unit_arguments(unit: Unit, design_file: str = "design.toml") -> list[str]:
+    if isinstance(unit, StoredUnit):
+        return []
     outputs = [name for name in unit.optional_outputs if name in unit.parameters]
     sizes = {name: value for name, value in unit.parameters.items() if name not in outputs}
     usual = type(unit)(unit.design.replace(nodes=None)).parameters
@@ -45,7 +48,8 @@ def explain_command(unit: Unit, patterns: Mapping[str, int], design_file: str = 
         for name, port in unit.all_inputs.items()
         if name in patterns and (port.kind == "data" or patterns[name] != port.quiet)
     ]
-    return shlex.join(["hwemu", "explain", unit.name, *values, *unit_arguments(unit, design_file)])
+    name = unit.folder if isinstance(unit, StoredUnit) else unit.name
+    return shlex.join(["hwemu", "explain", name, *values, *unit_arguments(unit, design_file)])
 
 
 def _flags(options: Mapping[str, object]) -> list[str]:

@@ -2,10 +2,12 @@
 
 import dataclasses
 import math
+import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -14,6 +16,7 @@ from hwemu.design import Design
 from hwemu.errors import InputError, shown, suggestion
 from hwemu.logic.bits import Bus, scalar_bus, scalar_pattern
 from hwemu.logic.netlist import Netlist, Tracer
+from hwemu.logic.opaque import opaque_bus
 from hwemu.logic.planes import Array, from_planes, pattern_type, to_planes
 from hwemu.units.circuit import Circuit, Step
 from hwemu.units.noise import Streams
@@ -117,7 +120,7 @@ class Unit(ABC):
                 for name, piece in self.evaluate(take_rows(batch, rows)).items():
                     outputs[name][rows] = piece
             return outputs
-        buses = self.gates(Circuit(self.design, self.planes(batch), observer))
+        buses = self._checked_gates(Circuit(self.design, self.planes(batch), observer))
         return {name: from_planes(buses[name], count) for name in self.outputs}
 
     def planes(self, batch: Mapping[str, Array]) -> dict[str, Bus]:
@@ -132,7 +135,7 @@ class Unit(ABC):
     def evaluate_one(self, patterns: Mapping[str, int], observer: Observer | None = None) -> dict[str, int]:
         """As `evaluate`, for a single vector, whose orders are packed."""
         inputs = {name: scalar_bus(pattern, self.all_inputs[name].width) for name, pattern in patterns.items()}
-        buses = self.gates(Circuit(self.design, inputs, observer))
+        buses = self._checked_gates(Circuit(self.design, inputs, observer))
         return {name: scalar_pattern(buses[name]) for name in self.outputs}
 
     def netlist(self) -> Netlist:
@@ -143,8 +146,32 @@ class Unit(ABC):
             tracer.end_block(step.name, {role: signal.bits for role, signal in step.signals.items()})
 
         inputs = {name: tracer.input(name, port.width) for name, port in self.inputs.items()}
-        buses = self.gates(Circuit(self.design, inputs, observe))
+        buses = self._checked_gates(Circuit(self.design, inputs, observe))
         return tracer.finish({name: buses[name] for name in self.outputs})
+
+    def _checked_gates(self, circuit: Circuit) -> dict[str, Bus]:
+        """A user's `gates` first run on bits that hide their values, where `a if s else b` is an error."""
+        given = frozenset(circuit.inputs)
+        if not type(self).__module__.startswith("hwemu.") and given not in self._probed:
+            self._probe({name: opaque_bus(len(bus)) for name, bus in circuit.inputs.items()})
+            self._probed.add(given)
+        return self.gates(circuit)
+
+    @cached_property
+    def _probed(self) -> set[frozenset[str]]:
+        return set()
+
+    def _probe(self, inputs: Mapping[str, Bus]) -> None:
+        try:
+            buses = self.gates(Circuit(self.design, inputs))
+        except InputError as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            own = [frame for frame in frames if not Path(frame.filename).is_relative_to(Path(__file__).parents[1])]
+            place = f"{own[-1].filename}, line {own[-1].lineno}: " if own else ""
+            raise InputError(f"{place}in the gates of {self.name}: {error}") from None
+        for name, port in self.outputs.items():
+            if len(buses.get(name, ())) != port.width:
+                raise InputError(f"the gates of {self.name} must give {name} as a list of {port.width} bits")
 
     def __call__(self, *, seed: int | None = _UNSAID, **ports: Any) -> Result:
         """Evaluate the unit on integers or on arrays, which broadcast.

@@ -1,22 +1,25 @@
 """A stored vector set of one unit."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
 from hwemu.design import Design
 from hwemu.errors import InputError, check_integer
-from hwemu.files import StrPath
-from hwemu.units import Unit, make_unit
+from hwemu.files import StrPath, read_text
+from hwemu.units import UNITS, Unit, make_unit
 from hwemu.units.packing import Layout
 from hwemu.units.result import PortValues
+from hwemu.units.stored import stored_unit
 from hwemu.units.values import Batch
 from hwemu.vectors.manifest import NAME, check_files, damaged, read_manifest
 from hwemu.vectors.stimulus import MAX_VECTORS, batch_rows
 
 STIMULUS, EXPECTED, CSV, DESIGN = "stimulus.hex", "expected.hex", "vectors.csv", "design.toml"
+UNIT = "unit.json"
+"""The ports and gates of a kind of unit that is not built in."""
 
 
 @dataclass(frozen=True)
@@ -38,13 +41,13 @@ class VectorSet:
             raise InputError(f"{folder} holds a decoder's vectors, not a unit's")
         check_files(path, manifest, STIMULUS, EXPECTED)
         try:
-            unit = make_unit(manifest["unit"], Design.from_dict(manifest["design"]), **manifest["parameters"])
+            unit = _unit(path, manifest)
             count = check_integer("count", manifest["count"], 1, MAX_VECTORS)
             corners = {kind: (held, total) for kind, (held, total) in manifest["corners"].items()}
             listed = {key: manifest[key] for key in port_lists(unit)}
         except KeyError as error:
             raise damaged(path, f"{NAME} lacks {error}") from None
-        except (ValueError, TypeError, AttributeError) as error:
+        except (ValueError, TypeError, AttributeError, IndexError) as error:
             raise damaged(path, f"in {NAME}, {error}") from None
         if listed != port_lists(unit):
             raise damaged(path, f"the ports in {NAME} are not those of its design")
@@ -75,6 +78,14 @@ class VectorSet:
                     yield layout.unpack(layout.from_hex(lines))
                 except ValueError as error:
                     raise damaged(self.folder, f"in {name}, {error}") from None
+
+
+def _unit(folder: Path, manifest: Mapping[str, Any]) -> Unit:
+    if UNIT in manifest["sha256"]:
+        return stored_unit(str(folder), manifest, read_text(folder / UNIT))
+    if manifest["unit"] not in UNITS:
+        return stored_unit(str(folder), manifest, None)
+    return make_unit(manifest["unit"], Design.from_dict(manifest["design"]), **manifest["parameters"])
 
 
 def port_lists(unit: Unit) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Making a vector set."""
 
+import json
 import shlex
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -8,11 +9,12 @@ from hwemu.errors import InputError, check_integer
 from hwemu.files import StrPath
 from hwemu.hdl.text import check_name
 from hwemu.progress import Progress
-from hwemu.units import Unit
+from hwemu.units import UNITS, Unit
 from hwemu.units.noise import Streams
 from hwemu.units.packing import Layout
 from hwemu.units.replay import unit_arguments
 from hwemu.units.rtlmodels import TABLE_FILE, table_text
+from hwemu.units.stored import unit_text
 from hwemu.units.values import Batch
 from hwemu.vectors import stimulus
 from hwemu.vectors.benches import benches
@@ -20,7 +22,7 @@ from hwemu.vectors.csv_text import csv_rows
 from hwemu.vectors.detection import probes
 from hwemu.vectors.folder import new_set
 from hwemu.vectors.manifest import write_manifest
-from hwemu.vectors.vector_set import CSV, DESIGN, EXPECTED, STIMULUS, VectorSet, port_lists
+from hwemu.vectors.vector_set import CSV, DESIGN, EXPECTED, STIMULUS, UNIT, VectorSet, port_lists
 
 _DEFAULT_COUNT, _DEFAULT_BITS = 10_000, 1 << 25
 
@@ -51,18 +53,21 @@ def write_vectors(
         batches = stimulus.sampled(unit, count, seed)
     size = ["--exhaustive"] if exhaustive else ["--count", str(count), "--seed", str(seed)]
     named = [] if top is None else ["--top", check_name("top", top)]
+    is_built_in = type(unit) is UNITS.get(unit.name)
+    command = ["hwemu", "vectors", unit.name, *unit_arguments(unit), *size, *named, "-o", "out"] if is_built_in else []
     with new_set(folder) as scratch:
         corners = _corners_held(unit, None if exhaustive else count)
         _write_rows(unit, scratch, batches, lambda done: progress and progress(done, count))
         texts = {DESIGN: unit.design.to_toml(), TABLE_FILE: table_text(unit), **benches(unit, count, top)}
+        texts[UNIT] = None if is_built_in else unit_text(unit)
         for name, text in texts.items():
             if text is not None:
                 (scratch / name).write_text(text, encoding="utf-8", newline="\n")
         fields = {
             "generator_version": stimulus.GENERATOR_VERSION,
-            "command": shlex.join(["hwemu", "vectors", unit.name, *unit_arguments(unit), *size, *named, "-o", "out"]),
+            "command": shlex.join(command) or None,
             "unit": unit.name,
-            "parameters": unit.parameters,
+            "parameters": json.loads(json.dumps(unit.parameters, default=str)),
             "design": unit.design.to_dict(netlists=True),
             "exhaustive": bool(exhaustive),
             "seed": None if exhaustive else int(seed),
