@@ -8,10 +8,11 @@ import resource
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 from codes import staircase_code
-from timing import command, report
+from timing import command, report, side_by_side
 
 from hwemu import Design
 from hwemu.codes import load_code
@@ -29,6 +30,24 @@ def timed(code, workers):
     clock, cpu = time.perf_counter(), cpu_seconds()
     error_rates(code, Design(vn="subtract"), bsc=0.04, frames=FRAMES, frame_errors=0, workers=workers)
     return time.perf_counter() - clock, cpu_seconds() - cpu
+
+
+def channels():
+    """A 5G decoder of 6 bits on each kind of channel, each at a frame error rate of about 1e-3."""
+    design = Design(bits=6, posterior_bits=8, offset=2)
+    usual = {"message_bits": 600, "sent_bits": 1200, "schedule": "layered", "iterations": 10}
+    usual |= {"frames": 50_000, "frame_errors": 0, "workers": 1}
+    cases = {
+        "BPSK": {"ebn0": 2.5},
+        "16-QAM": {"ebn0": 4.6, "modulation": "16qam"},
+        "64-QAM": {"ebn0": 7, "modulation": "64qam"},
+        "BPSK with repeated bits": {"ebn0": 2.5, "buffer_bits": 1320, "sent_bits": 1500, "frames": 10_000},
+    }
+    settings = [usual | case for case in cases.values()]
+    seconds = side_by_side(*(partial(error_rates, "nr:2,72", design, **one) for one in settings), rounds=3)
+    speeds = [one["frames"] / taken for one, taken in zip(settings, seconds)]
+    for name, speed in list(zip(cases, speeds))[1:]:
+        report(f"frames a second on {name}, over those on BPSK", speed / speeds[0])
 
 
 def main():
@@ -54,6 +73,7 @@ def main():
             arguments = ("--ebn0", 2, "--frames", 512, "--iterations", 5, "--workers", 1, *flags)
             report(f"megabytes a worker on DVB-S2 {' '.join(flags)}", command("ber", long, *arguments)[1], at_most=1000)
 
+    channels()
     code = load_code(name)
     (one, one_cpu), (two, two_cpu) = timed(code, 1), timed(code, 2)
     report("frames a CPU second, with one worker", FRAMES / one_cpu)
