@@ -19,6 +19,7 @@ FORMAT = "hwemu checkpoint"
 FORMAT_VERSION = 1
 INTERVAL = 1.0
 
+_DERIVED = ("code", "parameter", "scale", "nodes", "codewords")
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
@@ -118,14 +119,18 @@ def _settings(experiment: Experiment) -> dict[str, Any]:
 
 
 def _differences(saved: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
-    """In words. What was given comes before what follows from it: the code as it is matched, and the SNR."""
+    """In words. A setting that may only follow from another comes last."""
     old, new = (json.loads(json.dumps(s | s["design"] | {"design": None})) for s in (saved, wanted))
     names = [name for name in old | new if old.get(name) != new.get(name)]
     found = []
-    for name in sorted(names, key=lambda name: name in ("code", "parameter", "scale")):
+    for name in sorted(names, key=lambda name: name in _DERIVED):
         if name == "parameter":
             unit = " dB SNR" if old["channel"] == "awgn" else ""
             found.append(f"it has a point at {old[name]:g}{unit}, which this sweep lacks")
+        elif name == "nodes":
+            found.append("the arithmetic of its nodes is another")
+        elif name == "clamp_applies" and old.get("clamp") == new.get("clamp"):
+            found.append("its float-min-sum ignored the clamp")
         elif name == "code" or name.endswith("_sha256"):
             found.append(f"its {name.removesuffix('_sha256')} is another")
         else:

@@ -1,7 +1,10 @@
 """`Experiment`: everything that decides the counts at one point of an error-rate curve."""
 
+import dataclasses
 import functools
+import hashlib
 import struct
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
@@ -9,11 +12,12 @@ import numpy as np
 
 from hwemu.channels import AnyChannel, MeasuredChannel, Modulation, channel_name, check_channel, check_scale
 from hwemu.codes import Code
-from hwemu.decoders.decoder import MAX_ITERATIONS, MAX_SEED
+from hwemu.decoders.decoder import MAX_SEED
 from hwemu.decoders.draws import GENERATOR_VERSION
-from hwemu.decoders.schedule import SCHEDULES, ScheduleName, check_decodable
+from hwemu.decoders.schedule import check_decodable
+from hwemu.decoders.settings import edge_lists, for_code, stopping
 from hwemu.density.coverage import why_not_symmetric
-from hwemu.design import Design
+from hwemu.design import Design, choices
 from hwemu.errors import InputError, check_choice, check_integer, check_real, shown
 from hwemu.logic.planes import Array
 from hwemu.logic.routine import LANES
@@ -30,7 +34,8 @@ _why_not_symmetric = functools.lru_cache(maxsize=1024)(why_not_symmetric)
 class Experiment:
     """`parameter` is the crossover probability of the BSC, or the SNR in dB. A measured channel brings its own.
 
-    With `rate_matching`, the code is the one that `match_rate` gave with it.
+    `schedule`, `iterations` and `early_stop` are by default the design's. A user's nodes are traced here, and `design`
+    then holds their netlists. With `rate_matching`, the code is the one that `match_rate` gave with it.
     `scale` is by default the paper's, less for QAM and repetition. `codewords` is `zero` if the design is symmetric.
 
     >>> from hwemu.codes import load_code
@@ -45,9 +50,9 @@ class Experiment:
     parameter: float = None  # type: ignore[assignment]
     scale: float = None  # type: ignore[assignment]
     decoder: DecoderKind = "fixed"
-    schedule: ScheduleName = "flooding"
-    iterations: int = 100
-    early_stop: bool = True
+    schedule: str = None  # type: ignore[assignment]
+    iterations: int = None  # type: ignore[assignment]
+    early_stop: bool = None  # type: ignore[assignment]
     codewords: Literal["zero", "random"] = None  # type: ignore[assignment]
     count_bits: Literal["all", "message"] = "all"
     seed: int = 0
@@ -56,33 +61,46 @@ class Experiment:
     rate_matching: RateMatching | None = None
 
     def __post_init__(self) -> None:
-        for name, kind in (("code", Code), ("design", Design), ("early_stop", bool), ("interleave", bool)):
+        for name, kind in (("code", Code), ("design", Design), ("interleave", bool)):
             if not isinstance(getattr(self, name), kind):
                 raise InputError(f"{name} must be a {kind.__name__}, not {shown(getattr(self, name))}")
         check_choice("decoder", self.decoder, DECODERS)
-        check_choice("schedule", self.schedule, SCHEDULES)
         check_choice("count_bits", self.count_bits, ("all", "message"))
         self._check_modulation()
-        if self.decoder == "fixed":
-            check_decodable(self.code, self.design, self.schedule)
-            self._refuse_zeta_from_the_channel()
-        else:
-            self._refuse_options_without_effect()
-        codewords = ("random" if self.asymmetry else "zero") if self.codewords is None else self.codewords
+        self._settle_decoder()
+        if self.codewords is None:
+            self._set("codewords", "random" if self.asymmetry else "zero")
+        check_choice("codewords", self.codewords, ("zero", "random"))
         parameter = self.channel.error_rate if isinstance(self.channel, MeasuredChannel) else self.parameter
-        checked = {
-            "parameter": float(check_channel(self.channel, check_real("parameter", parameter))),
-            "scale": self._default_scale()
-            if self.scale is None
-            else check_scale(self.design, self.channel, self.scale),
-            "iterations": check_integer("iterations", self.iterations, 1, MAX_ITERATIONS),
-            "codewords": check_choice("codewords", codewords, ("zero", "random")),
-            "seed": check_integer("seed", self.seed, 0, MAX_SEED),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        self._set("parameter", float(check_channel(self.channel, check_real("parameter", parameter))))
+        scale = self._default_scale() if self.scale is None else self.scale
+        self._set("scale", check_scale(self.design, self.channel, scale))
+        self._set("seed", check_integer("seed", self.seed, 0, MAX_SEED))
         if not self.counted_bits:
             raise InputError("this code has no message bits to count")
+
+    def _set(self, name: str, value: object) -> None:
+        object.__setattr__(self, name, value)
+
+    def _settle_decoder(self) -> None:
+        """One decoder gets one description, whether its schedule came from the design or from the arguments."""
+        design = self.design
+        if self.early_stop is not None and not isinstance(self.early_stop, bool):
+            raise InputError(f"early_stop must be a bool, not {shown(self.early_stop)}")
+        schedule = design.schedule if self.schedule is None else self.schedule
+        iterations, early_stop = stopping(design, self.iterations, self.early_stop)
+        self._set("schedule", check_choice("schedule", schedule, choices("schedule")))
+        self._set("iterations", iterations)
+        self._set("early_stop", early_stop)
+        stop: Literal["before", "after"] = "before" if early_stop and design.stop == "before" else "after"
+        design = dataclasses.replace(design, schedule="flooding", iterations=None, stop=stop)
+        if self.decoder == "fixed":
+            check_decodable(self.code, design, schedule)
+            self._set("design", for_code(self.code, design, schedule=schedule, iterations=iterations))
+            self._refuse_zeta_from_the_channel()
+        else:
+            self._set("design", dataclasses.replace(design, nodes=None))
+            self._refuse_options_without_effect()
 
     def _check_modulation(self) -> None:
         modulation = self.modulation
@@ -125,7 +143,11 @@ class Experiment:
     @property
     def asymmetry(self) -> str | None:
         """Why the all-zero codeword may not stand for the others, or None if it does."""
-        return _why_not_symmetric(self.design) if self.decoder == "fixed" else None
+        if self.decoder != "fixed":
+            return None
+        if self.design.nodes is not None:
+            return f"the arithmetic of {self.design.nodes} is not known to be symmetric"
+        return _why_not_symmetric(self.design)
 
     @property
     def sent_bits(self) -> int:
@@ -211,6 +233,12 @@ class Experiment:
         }
         settings |= {name: getattr(self, name) for name in names}
         settings["generator"] = GENERATOR_VERSION
+        if self.design.edge_order == "file":
+            settings["edge_order_sha256"] = _digest(edge_lists(self.code, self.design))
+        if self.code.encoder_checks:
+            settings["subcode_sha256"] = _digest(self.code.encoder_checks)
+        if self.decoder == "float-min-sum" and self.design.clamp is not None:
+            settings["clamp_applies"] = True  # counts that were stored without this are of a decoder that ignored it
         if isinstance(self.channel, MeasuredChannel):
             settings["input_sha256"] = self.channel.digest
         if self.modulation != Modulation():
@@ -220,3 +248,7 @@ class Experiment:
         if self.rate_matching:
             settings |= self.rate_matching.to_dict()
         return settings
+
+
+def _digest(lists: Sequence[Array]) -> str:
+    return hashlib.sha256(np.concatenate([[len(one) for one in lists], *lists]).astype("<i4").tobytes()).hexdigest()

@@ -16,8 +16,8 @@ from hwemu.codes import Code, load_code
 from hwemu.codes.code import from_edges
 from hwemu.codes.formats.numpy_files import read_arrays
 from hwemu.decoders import Decoded, Decoder, Noise
-from hwemu.decoders.decoder import MAX_ITERATIONS
-from hwemu.design import Design
+from hwemu.decoders.settings import edge_lists
+from hwemu.design import MAX_ITERATIONS, Design
 from hwemu.errors import InputError, ToolError, check_integer, check_real
 from hwemu.files import StrPath, replacing
 from hwemu.logic.planes import Array
@@ -26,12 +26,14 @@ from hwemu.simulation.checkpoint import parse_stored
 from hwemu.simulation.results import Point
 from hwemu.simulation.tally import MAX_FAILED
 
-FORMAT, FORMAT_VERSION = "hwemu failed frames", 1
+FORMAT = "hwemu failed frames"
+FORMAT_VERSION = 1
 DEFAULT_COUNT = 16
 
 _HEADER = "failed_frames"
 _NOISE_BYTES = 1 << 29
 _MAX_BYTES = 1 << 33
+_EDGE_LISTS = ("listed_row_edges", "listed_column_edges")
 _BY_FRAME = ("gamma", "codewords", "bit_errors", "channel_values")
 
 
@@ -103,10 +105,12 @@ class FailedFrames:
     def save(self, path: StrPath) -> None:
         code = self.code
         header = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": __version__}
-        header |= {"code": code.to_dict(), "design": self.design.to_dict()}
+        header |= {"code": code.to_dict(), "design": self.design.to_dict(netlists=True)}
         header |= {name: getattr(self, name) for name in ("schedule", "iterations", "early_stop", "scale")}
         arrays: dict[str, Any] = {_HEADER: np.frombuffer(json.dumps(header).encode(), np.uint8)}
         arrays |= {f"code/{name}": getattr(code, name) for name in ("rows", "columns", "punctured", "shortened")}
+        if self.design.edge_order == "file":
+            arrays |= {f"code/{name}": edges for name, edges in zip(_EDGE_LISTS, edge_lists(code, self.design))}
         arrays |= {name: getattr(self, name) for name in _BY_FRAME}
         arrays |= {f"noise/{name}": array for name, array in self.noise.to_arrays().items()}
         # `savez_compressed` has no level, and its own takes several times as long as recovering the frames.
@@ -132,9 +136,12 @@ class FailedFrames:
             shapes = [(len(frames["gamma"]), code.n)] * 2 + [(len(frames["gamma"]),)] * 2
             if code.digest != about["sha256"] or [array.shape for array in frames.values()] != shapes:
                 raise ValueError("its code and its frames do not agree")
+            design = Design.from_dict(header["design"])
+            if design.edge_order == "file":
+                code = _with_edge_lists(code, *(arrays[f"code/{name}"] for name in _EDGE_LISTS))
             return cls(
                 dataclasses.replace(code, name=str(about["name"])),
-                Design.from_dict(header["design"]),
+                design,
                 str(header["schedule"]),
                 check_integer("iterations", header["iterations"], 1, MAX_ITERATIONS),
                 bool(header["early_stop"]),
@@ -146,6 +153,14 @@ class FailedFrames:
             raise InputError(f"{path}: {error}") from None
         except (KeyError, TypeError, ValueError, IndexError) as error:
             raise InputError(f"{path} is damaged: {error}") from None
+
+
+def _with_edge_lists(code: Code, by_row: Array, by_column: Array) -> Code:
+    for edges, node_of_edge in ((by_row, code.rows), (by_column, code.columns)):
+        has_each_once = np.array_equal(np.sort(edges), np.arange(code.edges))
+        if not has_each_once or (np.diff(node_of_edge[edges]) < 0).any():
+            raise ValueError("its lists of edges are not those of its code")
+    return dataclasses.replace(code, listed_row_edges=by_row, listed_column_edges=by_column)
 
 
 def check_savable(decoder: str) -> None:

@@ -123,6 +123,7 @@ class ErrorRates:
             "code": {**code.to_dict(), "k": code.k, "rate": first.rate}
             | {f"{side}_degrees": {str(d): n for d, n in sorted(counts.items())} for side, counts in degrees.items()},
             "design": self.design.to_dict(),
+            **({"nodes_name": self.design.nodes.name} if self.design.nodes else {}),
             "axis": self.axis,
             "vary": list(self.vary),
             "stop": vars(self.stop),

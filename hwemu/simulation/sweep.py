@@ -1,6 +1,7 @@
 """`error_rates`: a sweep over a channel, and over a fault rate."""
 
 import contextlib
+import dataclasses
 import math
 import time
 import warnings
@@ -14,7 +15,8 @@ from hwemu.channels.distributions import real_array
 from hwemu.channels.modulation import Demapper
 from hwemu.codes import Code, CodeLike, load_code
 from hwemu.codes.standards import base_graph
-from hwemu.decoders.schedule import ScheduleName
+from hwemu.decoders import FloatingDecoder
+from hwemu.decoders.settings import overridden
 from hwemu.design import Design
 from hwemu.errors import InputError, check_choice, check_integer, shown
 from hwemu.files import StrPath
@@ -57,9 +59,9 @@ def error_rates(
     rates: ArrayLike | None = None,
     scale: float | None = None,
     decoder: DecoderKind = "fixed",
-    schedule: ScheduleName = "flooding",
-    iterations: int = 100,
-    early_stop: bool = True,
+    schedule: str | None = None,
+    iterations: int | None = None,
+    early_stop: bool | None = None,
     codewords: Literal["zero", "random"] | None = None,
     count_bits: Literal["all", "message"] | None = None,
     frames: int | None = None,
@@ -73,6 +75,7 @@ def error_rates(
 ) -> ErrorRates:
     """Simulate at each crossover probability, Eb/N0, SNR or measured channel; with `vary`, at each of the `rates` too.
 
+    `schedule`, `iterations` and `early_stop` override the design's, which are flooding, 100 and true if it has none.
     Any of `message_bits`, `sent_bits`, `buffer_bits` and `rv` brings 5G's rate matching, and then message bits are
     counted by default. A 5G code's bits are interleaved for QAM by default. Raises InputError for bad settings.
 
@@ -116,11 +119,8 @@ def error_rates(
         "count_bits": ("message" if matching else "all") if count_bits is None else count_bits,
         "seed": seed,
     }
-    experiments = [
-        Experiment(design=one, channel=place.channel, parameter=place.parameter, **settings)
-        for one in designs
-        for place in channels
-    ]
+    experiments = [experiment for one in designs for experiment in _curve(one, channels, settings)]
+    design = _as_run(design, experiments[0])
     values = [place.value for place in channels]
     stop = Stop(default_frames(code) if frames is None else frames, frame_errors)
     if workers is not None and scheduler is not None:
@@ -181,6 +181,21 @@ def _channels(options: dict[Axis, Any], bits_a_sample: float) -> tuple[Axis, lis
         raise InputError("this code has no message bits, so Eb/N0 has no meaning: give the SNR")
     offset = ebn0_offset(bits_a_sample) if axis == "ebn0" else 0.0
     return axis, [_Place(x, "bsc" if axis == "bsc" else "awgn", x - offset) for x in _distinct(axis, values)]
+
+
+def _curve(design: Design, channels: list[_Place], settings: dict[str, Any]) -> list[Experiment]:
+    """One design on each channel. The first point traces a user's nodes, and the others take its netlists."""
+    first = Experiment(design=design, channel=channels[0].channel, parameter=channels[0].parameter, **settings)
+    return [dataclasses.replace(first, channel=place.channel, parameter=place.parameter) for place in channels]
+
+
+def _as_run(design: Design, first: Experiment) -> Design:
+    """The design for the result: with what the arguments override, and with a user's nodes known by their netlists."""
+    design = overridden(design, schedule=first.schedule, iterations=first.iterations, early_stop=first.early_stop)
+    if first.decoder == "fixed":
+        return dataclasses.replace(design, nodes=first.design.nodes)
+    FloatingDecoder(first.code, first.decoder, design)  # warns, once and not in each worker, of what it does not use
+    return dataclasses.replace(design, nodes=None)
 
 
 def _distinct(name: str, values: ArrayLike) -> list[float]:

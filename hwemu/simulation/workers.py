@@ -8,6 +8,7 @@ import queue
 import subprocess
 import sys
 import threading
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any, NamedTuple, Protocol
@@ -203,6 +204,7 @@ def serve() -> None:
         finally:
             os._exit(0)
 
+    warnings.simplefilter("ignore", UserWarning)  # the process that built the experiment has given them
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not land among the answers
     threading.Thread(target=listen, daemon=True).start()

@@ -33,6 +33,12 @@ CASES = {
     "layered": {"design": FLOORED, "code": UNSENT, "schedule": "layered", "count_bits": "message", **AWGN},
     "no early stop": {"early_stop": False, "code": IRREGULAR, "parameter": 0.2, "codewords": "random"},
     "sampled": {"design": Design(bits=10), "code": UNSENT, **AWGN},
+    "tested first": {
+        "design": Design(stop="before", pa=0.05),
+        "codewords": "random",
+        "channel": "awgn",
+        "parameter": 6,
+    },
     "measured": {"channel": MEASURED, "code": UNSENT, "codewords": "random"},
     "repeated QAM": {
         **MATCHED,

@@ -75,9 +75,15 @@ def command(
     ] = None,
     scale: Scale = None,
     decoder: Annotated[str, _option(_DECODER, "fixed|float-min-sum|float-bp", "The design, or a baseline.")] = "fixed",
-    schedule: Annotated[str, _option(_DECODER, "flooding|layered", "The order of updates.")] = "flooding",
-    iterations: Annotated[int, _option(_DECODER, "N", "The most iterations.")] = 100,
-    early_stop: Annotated[bool, _option(_DECODER, None, "Stop a frame once its syndrome is zero.")] = True,
+    schedule: Annotated[
+        str | None, _option(_DECODER, "flooding|layered", "The order of updates.  [default: the design's, or flooding]")
+    ] = None,
+    iterations: Annotated[
+        int | None, _option(_DECODER, "N", "The most iterations.  [default: the design's, or 100]")
+    ] = None,
+    early_stop: Annotated[
+        bool | None, _option(_DECODER, None, "Stop a frame once its syndrome is zero.  [default: as --stop says]")
+    ] = None,
     codewords: Annotated[
         str | None, _option(_CHANNEL, "zero|random", "[default: zero, unless the design is not symmetric]")
     ] = None,
@@ -145,9 +151,10 @@ def command(
     measured = [MeasuredChannel.read(path, design) for path in inputs] if inputs else None
     axis = next(iter(channels), "input")
     on_one_channel = len(set(measured or channels[axis])) == 1
-    others = files.prepare(
-        vary[0] if vary and on_one_channel else axis, [Path(source), options.file, checkpoint, *(inputs or [])]
-    )
+    sources = [Path(source), options.file, checkpoint, *(inputs or [])]
+    if design.nodes and design.nodes.file:
+        sources.append(design.nodes.file.path)
+    others = files.prepare(vary[0] if vary and on_one_channel else axis, sources)
 
     settings: dict[str, Any] = {
         **channels,

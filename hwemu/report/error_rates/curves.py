@@ -38,6 +38,7 @@ _USUAL = {
 }
 _TOLERANCE = {"bsc": 1e-4, "awgn": 0.005}
 _THEORY_ITERATIONS = 1000
+_TABLE_ENTRIES = 16
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,9 @@ class Curve:
         traits = {"code": result["code"]["name"], **_link_traits(result), **{name: result[name] for name in _SETTINGS}}
         if result["axis"] == "input":
             del traits["scale"]
-        traits |= design_traits(self.design(first)) | {name: first[name] for name in result["vary"]}
+        traits |= design_traits(self.design(first), result.get("nodes_name")) | {
+            name: first[name] for name in result["vary"]
+        }
         if self.is_over_faults:
             return {k: v for k, v in traits.items() if k not in result["vary"]} | {
                 result["axis"]: first[result["axis"]]
@@ -138,9 +141,13 @@ def labels_of(curves: Sequence[Curve]) -> tuple[str, list[str]]:
     return words({name: value for name, value in shared.items() if _USUAL.get(name) != value}), own
 
 
-def design_traits(design: Design) -> dict[str, Any]:
+def design_traits(design: Design, nodes_name: str | None = None) -> dict[str, Any]:
     """The fewest words for a design: the preset that has most of its options, and the others."""
-    changes = design.changes()
+    changes = {name: value for name, value in design.changes().items() if name not in ("schedule", "iterations")}
+    if design.stop == "never":  # a result has these three as settings of its own
+        del changes["stop"]
+    if design.nodes:
+        changes["nodes"] = f"{nodes_name or design.nodes} ({design.nodes.sha256[:8]})"
     fitting = [name for name, options in PRESETS.items() if options and options.items() <= changes.items()]
     if not fitting:
         return changes
@@ -150,12 +157,14 @@ def design_traits(design: Design) -> dict[str, Any]:
 
 def words(traits: Mapping[str, Any]) -> str:
     def word(name: str, value: Any) -> str:
-        if name in ("code", "modulation", "decoder", "schedule", "preset"):
+        if name in ("code", "modulation", "decoder", "schedule", "preset", "nodes"):
             return str(value)
         if isinstance(value, bool):
             return f"{'no ' * (not value)}{name.replace('_', '-')}"
         if isinstance(value, InjectionTable):
             return "an injection table"
+        if isinstance(value, tuple):
+            return f"{name}={','.join(map(str, value[:_TABLE_ENTRIES]))}{',...' * (len(value) > _TABLE_ENTRIES)}"
         return f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}"
 
     return ", ".join(word(name, value) for name, value in traits.items())
@@ -177,6 +186,8 @@ def theory_of(curve: Curve) -> Theory:
     x = curve.column(curve.axis)
     if result["decoder"] != "fixed" or result["schedule"] != "flooding":
         raise InputError("density evolution covers only the fixed-point decoder with the flooding schedule")
+    if "nodes" in result["design"]:
+        raise InputError("density evolution does not cover a user's own nodes")
     if result["axis"] == "input":
         raise InputError("each measured channel has a threshold of its own, which `hwemu threshold --input` finds")
     code = result["code"]

@@ -47,10 +47,12 @@ def recover_frames(
 
 def _blocks(experiment: Experiment, engine: str | Engine | None) -> FixedBlocks | FloatingBlocks:
     """Each thread keeps the decoder that it used last."""
-    if getattr(_last, "key", None) != (experiment, engine):
+    # Two experiments can be equal and yet differ in the order of their codes' edges, which the description holds.
+    key = experiment, experiment.to_dict(), engine
+    if getattr(_last, "key", None) != key:
         _last.key = _last.blocks = None  # frees its memory first
         fixed = experiment.decoder == "fixed"
         _last.blocks = FixedBlocks(experiment, open_engine(engine)) if fixed else FloatingBlocks(experiment)
-        _last.key = experiment, engine
+        _last.key = key
     blocks: FixedBlocks | FloatingBlocks = _last.blocks
     return blocks

@@ -158,6 +158,11 @@ class FixedBlocks:
                 if watch:
                     watch.starting(lanes.started - len(fresh_lanes), fresh_lanes)
                 start()
+                if experiment.design.stop == "before":
+                    solved = fresh & ~self._unsatisfied.after(self._syndrome)
+                    finish(solved, solved)
+                    if not lanes.running:
+                        continue
             if watch:
                 watch.iterating(lanes.frame_in, lanes.running)
             iterate()
