@@ -33,12 +33,7 @@ CASES = {
     "layered": {"design": FLOORED, "code": UNSENT, "schedule": "layered", "count_bits": "message", **AWGN},
     "no early stop": {"early_stop": False, "code": IRREGULAR, "parameter": 0.2, "codewords": "random"},
     "sampled": {"design": Design(bits=10), "code": UNSENT, **AWGN},
-    "tested first": {
-        "design": Design(stop="before", pa=0.05),
-        "codewords": "random",
-        "channel": "awgn",
-        "parameter": 6,
-    },
+    "tested first": {"design": Design(stop="before", pa=0.01), "codewords": "random", "parameter": 0.02},
     "measured": {"channel": MEASURED, "code": UNSENT, "codewords": "random"},
     "repeated QAM": {
         **MATCHED,
