@@ -91,9 +91,9 @@ def match_rate(
     if len(np.unique(columns)) < message_bits:
         raise InputError(f"{len(np.unique(columns))} different bits cannot carry a message of {message_bits}")
 
-    used = _without_unsent_layers(code, graph, lift, int(columns.max())) if graph else code
-    punctured = np.setdiff1d(np.arange(used.n), np.union1d(columns, fillers))
-    matched = dataclasses.replace(used, punctured=punctured, shortened=fillers[fillers < used.n])
+    known = np.union1d(columns, fillers)
+    used = _without_unsent_layers(code, graph, lift, int(known[-1])) if graph else code
+    matched = dataclasses.replace(used, punctured=np.setdiff1d(np.arange(used.n), known), shortened=fillers)
     return matched, RateMatching(message_bits, sent_bits, len(buffer), versions, tuple(columns.tolist()))
 
 
@@ -123,9 +123,9 @@ def _start(graph: int | None, lift: int, version: int, buffer_bits: int) -> int:
     return _STARTS[graph][version] * buffer_bits // full_buffer * lift
 
 
-def _without_unsent_layers(code: Code, graph: int, lift: int, last_sent: int) -> Code:
+def _without_unsent_layers(code: Code, graph: int, lift: int, last_known: int) -> Code:
     """A 5G decoder leaves out the last base rows when none of their parity bits is sent: they would tell it nothing."""
-    rows = max(last_sent // lift + 1 - MESSAGE_COLUMNS[graph], CORE_ROWS) * lift
+    rows = max(last_known // lift + 1 - MESSAGE_COLUMNS[graph], CORE_ROWS) * lift
     n = MESSAGE_COLUMNS[graph] * lift + rows
     return dataclasses.replace(
         code, n=n, row_start=code.row_start[: rows + 1], columns=code.columns[: code.row_start[rows]]

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from hwemu.cli.code_options import CodeOptions, with_code
-from hwemu.cli.density_options import Scale, channel_values
+from hwemu.cli.density_options import channel_values
 from hwemu.cli.destinations import PICTURES, diverted
 from hwemu.cli.options import AsJson, DesignOptions, Seed, with_design
 from hwemu.cli.output import print_json
@@ -73,7 +73,10 @@ def command(
     sweep: Annotated[
         str | None, _option(_CHANNEL, "RATE=VALUES", "Sweep a fault rate too: pa=0,1e-3 or pa,pc=1e-4:1e-2:5.")
     ] = None,
-    scale: Scale = None,
+    scale: Annotated[
+        float | None,
+        _option(_CHANNEL, "MU", "The quantizer's scale.  [default at 4 bits: 6 on the BSC, 5.5 on AWGN, less for QAM]"),
+    ] = None,
     decoder: Annotated[str, _option(_DECODER, "fixed|float-min-sum|float-bp", "The design, or a baseline.")] = "fixed",
     schedule: Annotated[
         str | None, _option(_DECODER, "flooding|layered", "The order of updates.  [default: the design's, or flooding]")
