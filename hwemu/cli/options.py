@@ -81,7 +81,10 @@ def build_unit(name: str, options: DesignOptions, **parameters: Any) -> "Unit":
     if name not in UNITS and Path(name, "manifest.json").is_file():
         return _unit_of_set(name, options, parameters)
     if name not in ("adder", "subtractor") or parameters.get("width") is None:
-        return make_unit(name, options.build(), **parameters)
+        unit = make_unit(name, options.build(), **parameters)
+        if unit.design.nodes and not unit.own_functions:
+            print(f"warning: no function of {unit.design.nodes} is in {name}; it is the design's own", file=sys.stderr)
+        return unit
     # The adder's width is part of the design, where a depth or a table is checked against it.
     from hwemu.units.adder import width_options
 

@@ -74,7 +74,10 @@ def compare_posteriors(
     The file has a row for each frame of the run, or of its whole input. Any other file raises `InputError`.
     """
     decoded = run.decode() if decoded is None else decoded
-    reading = Reading(str(path), [run.decoder.code.n], decoded.posterior_encoding, quantized=True, radix=radix)
+    # No radix is guessed: a posterior too large for the model's word would pass for a negative one's pattern.
+    reading = Reading(
+        str(path), [run.decoder.code.n], decoded.posterior_encoding, quantized=True, radix=radix or "signed"
+    )
     try:
         given = read_values(reading)
     except InputError as error:

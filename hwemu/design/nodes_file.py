@@ -140,15 +140,24 @@ class NodesFile:
 
 
 class _Noting(ast.NodeTransformer):
-    """Follows each assignment with a call that tells a traced value its name, for `explain`."""
+    """Follows each assignment, and each `append`, with a call that tells a traced value its name, for `explain`."""
 
-    def _noted(self, statement: ast.stmt, targets: Sequence[ast.expr]) -> list[ast.stmt]:
-        names = [node for target in targets for node in ast.walk(target) if isinstance(node, ast.Name)]
-        calls = [f"{_HOOK}({n.id!r}, {statement.lineno}, {n.id})" for n in names if isinstance(n.ctx, ast.Store)]
+    def _followed(self, statement: ast.stmt, calls: Sequence[str]) -> list[ast.stmt]:
         notes = ast.parse("\n".join(calls))
         for node in ast.walk(notes):
             ast.copy_location(node, statement)
         return [statement, *notes.body]
+
+    def _noted(self, statement: ast.stmt, targets: Sequence[ast.expr]) -> list[ast.stmt]:
+        nodes = (node for target in targets for node in ast.walk(target))
+        names = [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
+        return self._followed(statement, [f"{_HOOK}({name!r}, {statement.lineno}, {name})" for name in names])
+
+    def visit_Expr(self, node: ast.Expr) -> list[ast.stmt]:
+        match node.value:
+            case ast.Call(func=ast.Attribute(value=ast.Name(id=name), attr="append")):
+                return self._followed(node, [f"{_HOOK}({name!r}, {node.lineno}, {name}, appended=True)"])
+        return [node]
 
     def visit_Assign(self, node: ast.Assign) -> list[ast.stmt]:
         return self._noted(node, node.targets)
@@ -160,7 +169,10 @@ class _Noting(ast.NodeTransformer):
         return self._noted(node, [node.target] if node.value else [])
 
 
-def _note_assignment(variable: str, line: int, assigned: Any) -> None:
+def _note_assignment(variable: str, line: int, assigned: Any, *, appended: bool = False) -> None:
+    if appended and isinstance(assigned, list):
+        variable += str(len(assigned) - 1)
+        assigned = assigned[-1]
     for item in assigned if isinstance(assigned, list | tuple) else [assigned]:
         if hasattr(type(item), "note_assignment"):
             item.note_assignment(variable, line, assigned)

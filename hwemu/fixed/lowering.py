@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from hwemu.fixed.number import Number, Signed
 from hwemu.fixed.program import Operation, Program, Range, result_range
 from hwemu.logic import arithmetic
-from hwemu.logic.bits import ZERO, Bit, Bus, any_of, constant, padded, select
+from hwemu.logic.bits import ONE, ZERO, Bit, Bus, any_of, constant, padded, select
 from hwemu.logic.routing import Lookup, pick
 
 Outside = Callable[[Operation, Sequence[Number]], Number]
@@ -23,6 +23,7 @@ class Gates:
 
     def __init__(self, program: Program, outside: Outside) -> None:
         self._operations = program.operations
+        self._outputs = set(program.outputs.values())
         self._outside = outside
         self.built: dict[int, Number] = {}
 
@@ -38,16 +39,31 @@ class Gates:
         return self.built[place]
 
     def events(self, places: Iterable[int]) -> dict[str, Bit]:
-        """Whether any of these operations, which have been built, saturated or wrapped."""
+        """Whether any of these operations saturated or wrapped, other than in an arm of `where` that is not chosen."""
         events: dict[str, Bit] = {}
-        for kind, operands, _, limits in map(self._operations.__getitem__, places):
+        for place in places:
+            kind, operands, _, limits = self._operations[place]
             if kind in ("clip", "wrap"):
-                x = self.built[operands[0]]
+                x = self[operands[0]]
                 verb = "saturated" if kind == "clip" else "wrapped"
                 beyond = {"high": _less(_constant(limits.high), x), "low": _less(x, _constant(limits.low))}
                 for side, bit in beyond.items():
-                    events[f"{verb} {side}"] = events.get(f"{verb} {side}", ZERO) | bit
+                    events[f"{verb} {side}"] = events.get(f"{verb} {side}", ZERO) | (bit & self._chosen[place])
         return events
+
+    @functools.cached_property
+    def _chosen(self) -> list[Bit]:
+        """For each operation, whether some path leads from it to an output through chosen arms alone."""
+        chosen = [ONE if place in self._outputs else ZERO for place in range(len(self._operations))]
+        for place in reversed(range(len(chosen))):
+            kind, operands, *_ = self._operations[place]
+            taken = [ONE] * len(operands)
+            if kind == "select" and chosen[place] is not ZERO:
+                condition = self[operands[0]].twos[0]
+                taken = [ONE, condition, ~condition]
+            for operand, bit in zip(operands, taken):
+                chosen[operand] = chosen[operand] | (chosen[place] & bit)
+        return chosen
 
     def _build(self, operation: Operation, operands: Sequence[Number]) -> Number:
         if operation.kind in ("input", "inject"):
@@ -83,8 +99,10 @@ def _top_inverted(bits: Bus, inverted: bool) -> Bus:
 
 
 def _less(x: Number, y: Number) -> Bit:
-    if x.range.low >= y.range.high:
-        return ZERO
+    if x.range.low >= y.range.high or x.range.high < y.range.low:
+        return ONE if x.range.high < y.range.low else ZERO
+    if x.range.low == x.range.high:  # a comparator is cheaper with its constant on the right
+        return ~_less(y, _constant(x.range.low + 1))
     if y.range == (0, 0):
         return x.negative
     return arithmetic.less_than(*_ordered(x, y)[:2])

@@ -91,7 +91,7 @@ def posteriors_text(comparison: PosteriorComparison) -> str:
     return "\n".join(
         [
             f"frame {first.frame}, after {_counted(first.iteration, 'iteration')}: posterior of column {first.column}",
-            f"  expected {first.expected}   got {first.got}",
+            f"  model {first.expected}   file {first.got}",
             f"  {hint}",
             f"FAIL: {comparison.mismatches} of {comparison.values} posteriors differ, "
             f"in {len(failed)} of {frames} ({listed}).",

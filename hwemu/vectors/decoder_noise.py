@@ -51,9 +51,8 @@ class NoiseBus:
                 quiet = np.array(port.values if fields else 0, np.uint8)
                 values = noise.groups[group][name][0, :iterations] if port.live else quiet
                 batch[name] = np.broadcast_to(values, (iterations, len(nodes), *fields)).reshape(-1, *fields)
-            if iterations:
-                packed[:, nodes, -layout.byte_count :] = layout.pack(batch).reshape(iterations, len(nodes), -1)
-        return packed.reshape(iterations * self.words, packed.shape[-1])
+            packed[:, nodes, -layout.byte_count :] = layout.pack(batch).reshape(iterations, len(nodes), -1)
+        return packed.reshape(iterations * self.words, -1)
 
     def unpack(self, packed: Array) -> Iterator[tuple[str, Array]]:
         """The inverse of `pack`: the arrays of one frame, under the names of `Noise.to_arrays`."""

@@ -167,7 +167,8 @@ class DecoderSet:
                     try:
                         if len(lines) < wanted or (frame == self.count - 1 and file.read(80).strip()):
                             raise ValueError(f"the lines are not those of {self.count} frames")
-                        words[stream.name] = stream.layout.from_hex(lines)
+                        empty = np.zeros((0, stream.layout.byte_count), np.uint8)
+                        words[stream.name] = stream.layout.from_hex(lines) if lines else empty
                         if stream is counts:
                             ran = check_integer(
                                 "a count", counts.patterns(words[counts.name]).item(), fewest, self.iterations

@@ -134,12 +134,14 @@ def _write(
 def _words(stored: DecoderSet, recording: Recording) -> Iterator[tuple[Stream, Array]]:
     """One frame's lines of each file, as rows of bytes."""
     words, last = recording.words, recording.iterations
+    streams = [stream for stream in stored.streams if last or not stream.each_iteration]
     final = {"iterations": [last], "converged": [recording.converged], "gamma": words["gamma"][0]}
-    for stream in [stored.channel, *stored.results, *stored.steps]:
+    for stream in streams:
+        if stream in stored.noise:
+            yield stream, stored.buses[stream.port].pack(recording.noise, last if stream.each_iteration else 1)
+            continue
         if stream.each_iteration:
             patterns = words[stream.port][1:]
         else:
             patterns = final[stream.port] if stream.port in final else words[stream.port][last]
         yield stream, stream.layout.pack({"word": np.ravel(patterns)})
-    for stream in stored.noise:
-        yield stream, stored.buses[stream.port].pack(recording.noise, last if stream.each_iteration else 1)

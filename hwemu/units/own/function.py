@@ -1,11 +1,12 @@
 """`OwnFunction`: one of a user's functions at one degree, as ports and gates."""
 
+import dataclasses
 import functools
 import itertools
 import json
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from hwemu.design import Design
 from hwemu.design.nodes import Traced
@@ -14,7 +15,7 @@ from hwemu.fixed.lowering import Gates
 from hwemu.fixed.number import Number
 from hwemu.fixed.program import Operation, Program
 from hwemu.fixed.sharing import shared
-from hwemu.logic.bits import Bus, any_of, padded
+from hwemu.logic.bits import Bit, Bus, any_of, padded
 from hwemu.units.circuit import Circuit
 from hwemu.units.injection import inject
 from hwemu.units.own.interface import Interface
@@ -70,7 +71,9 @@ class OwnFunction:
     def gates(self, circuit: Circuit) -> dict[str, Bus]:
         """The outputs, from those of `circuit.inputs` that the function takes."""
         gates = Gates(self._program, functools.partial(self._outside, circuit))
-        steps = _Steps(circuit, gates, self._interface.function)
+        # Events look ahead to gates that are not built yet, so they have a copy that reports no steps.
+        unseen = Gates(self._program, functools.partial(self._outside, dataclasses.replace(circuit, observer=None)))
+        steps = _Steps(circuit, gates, unseen.events, self._interface.function)
         if circuit.observer:
             for signal in self._interface.inputs:
                 self._word(circuit, signal)
@@ -115,9 +118,12 @@ class OwnFunction:
 class _Steps:
     """Reports a function's assignments as steps, each with what saturated or wrapped since the one before."""
 
-    def __init__(self, circuit: Circuit, gates: Gates, function: str) -> None:
+    def __init__(
+        self, circuit: Circuit, gates: Gates, events: Callable[[list[int]], Mapping[str, Bit]], function: str
+    ) -> None:
         self._circuit = circuit
         self._gates = gates
+        self._events = events
         self._function = function
         self._reported = 0
 
@@ -134,7 +140,7 @@ class _Steps:
         if self._circuit.observer:
             new = list(itertools.islice(self._gates.built, self._reported, None))
             self._reported += len(new)
-            self._circuit.step(f"{self._function}_{name}", signals, functools.partial(self._gates.events, new))
+            self._circuit.step(f"{self._function}_{name}", signals, functools.partial(self._events, new))
 
 
 def _signal(number: Number, source: str) -> Signal:

@@ -80,14 +80,17 @@ def _take(recorder: Recorder, interface: Interface, term: Term, result: Any) -> 
         if term.signal == "truth":
             value = value if Range(0, 1).holds(value.range) else recorder.value(where(value, 1, 0))
         else:
-            value = recorder.within(value, interface.allowed(term.signal), subject, _rule(interface, term), value.line)
+            value = recorder.within(
+                value, interface.allowed(term.signal), subject, _rule(interface, term, value), value.line
+            )
         recorder.program.outputs[name] = value.place
 
 
-def _rule(interface: Interface, term: Term) -> str:
+def _rule(interface: Interface, term: Term, value: Value) -> str:
     encoding = interface.encoding(term.signal)
     limits = interface.allowed(term.signal)
-    spare = f", or set zeta to keep for {encoding.smallest}" if encoding.smallest < limits.low else ""
+    only_zeta = Range(encoding.smallest, encoding.largest).holds(value.range)
+    spare = f", or set zeta to keep for {encoding.smallest}" if only_zeta else ""
     return f"must fit {encoding}, {limits}; clip or wrap it{spare}"
 
 
