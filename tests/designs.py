@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from hwemu import Design, InjectionTable, InputError, make_unit
 from hwemu.design import DECODER_OPTIONS, OPTIONS, choices
+from hwemu.units import has_degree
 from hwemu.units.noise import Streams
 from hwemu.vectors.stimulus import random_batch
 
@@ -60,7 +61,7 @@ def designs(draw, widths=WIDTHS, conventions=True):
 @st.composite
 def units(draw, names=("adder", "quantizer", "cn", "vn"), degrees=DEGREES, **options):
     name, design = draw(st.sampled_from(names)), draw(designs(**options))
-    parameters = {"degree": draw(degrees)} if name in ("cn", "vn") else {}
+    parameters = {"degree": draw(degrees)} if has_degree(name) else {}
     if name == "quantizer":
         width = draw(st.integers(2, 10) | st.integers(2, 32))
         scale = draw(st.integers(1, 200) | st.integers(1, 2**36)) / 16

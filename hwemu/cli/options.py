@@ -76,11 +76,11 @@ class DesignOptions:
 
 def build_unit(name: str, options: DesignOptions, **parameters: Any) -> "Unit":
     """The unit that the command line describes. A parameter that is None takes its default."""
-    from hwemu.units import UNITS, make_unit
+    from hwemu.units import UNITS, Adder, make_unit
 
     if name not in UNITS and Path(name, "manifest.json").is_file():
         return _unit_of_set(name, options, parameters)
-    if name not in ("adder", "subtractor") or parameters.get("width") is None:
+    if not issubclass(UNITS.get(name, object), Adder) or parameters.get("width") is None:
         unit = make_unit(name, options.build(), **parameters)
         if unit.design.nodes and not unit.own_functions:
             print(f"warning: no function of {unit.design.nodes} is in {name}; it is the design's own", file=sys.stderr)

@@ -15,7 +15,6 @@ from hwemu.decoders.result import Decoded
 from hwemu.decoders.schedule import Schedule
 from hwemu.decoders.settings import for_code, stopping
 from hwemu.design import DEFAULT_ITERATIONS, Design
-from hwemu.design import MAX_ITERATIONS as MAX_ITERATIONS
 from hwemu.errors import InputError, check_integer, shown
 from hwemu.logic.engines import open_engine
 from hwemu.logic.planes import Array

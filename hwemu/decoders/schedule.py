@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
@@ -20,8 +20,6 @@ from hwemu.units.own.interface import iteration_port
 from hwemu.units.ports import BIT, Port, coin_port
 from hwemu.words import Encoding
 
-ScheduleName = Literal["flooding", "layered"]
-SCHEDULES: tuple[ScheduleName, ...] = get_args(ScheduleName)
 Keep = Literal["bits", "posteriors", "everything"]
 
 FRESH = Region("fresh", 1, 1)

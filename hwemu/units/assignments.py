@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from hwemu.errors import InputError, shown, suggestion
+from hwemu.units import UNITS, has_degree, make_unit
 from hwemu.units.ports import Port
 from hwemu.units.unit import Unit
 
-_EDGE_BUSES = {"cn": "alpha", "minima": "alpha", "vn": "beta", "layer": "beta"}
 _LITERAL = re.compile(r"(\d{0,4})'s?([bodh])([0-9a-f_]+)")
 _BASES = {"b": 2, "o": 8, "d": 10, "h": 16}
 
@@ -29,9 +29,9 @@ def split_assignments(words: Iterable[str]) -> dict[str, str]:
 
 def implied_degree(unit: str, texts: Mapping[str, str]) -> int | None:
     """The degree of a node that has these ports."""
-    bus = _EDGE_BUSES.get(unit)
-    if bus is None:
+    if unit not in UNITS or not has_degree(unit):
         return None
+    bus = next(port.bus for port in make_unit(unit).inputs.values() if port.bus != port.name)
     if bus in texts:
         return len(_items(texts[bus]))
     return max(

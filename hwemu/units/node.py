@@ -68,7 +68,8 @@ class Node(Unit):
         nodes = self.design.nodes
         if nodes is None or not nodes.is_module(self.function) or not self.degree:
             return None
-        return OwnModule(self, self.function, type(self)(self.design.replace(nodes=None), degree=self.degree))
+        built_in = type(self)(self.design.replace(nodes=None), degree=self.degree)
+        return OwnModule(self, self.function, built_in.with_outputs(()))
 
     @property
     def own_functions(self) -> tuple[str, ...]:
