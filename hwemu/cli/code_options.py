@@ -28,8 +28,14 @@ _FLAGS: dict[str, tuple[str, type, str | None, str]] = {
     "puncture": ("--puncture", str, "COLUMNS", "Columns that are not sent, from 0: 5,9 or 0:48 or 0:2Z or -512:"),
     "shorten": ("--shorten", str, "COLUMNS", "Columns that are fixed at 0 and not sent."),
     "transpose": ("--transpose/--no-transpose", bool, None, "[default: if the file has more rows than columns]"),
-    "variable": ("--variable", str, "NAME", "The matrix to take from a .mat or .npz file.  [default: H]"),
-    "format": ("--code-format", str, "alist|qc|5g|dense|indices", "What a text file holds, if that is ambiguous."),
+    "variable": ("--variable", str, "NAME", "Which matrix to take from a file with several: its name or its number."),
+    "format": ("--code-format", str, "LAYOUT", "alist, qc, 5g, dense, indices, edges or dvb, if that is ambiguous."),
+    "length": ("--length", int, "N", "The code's length in bits, for a DVB table, a ROM or a flat list."),
+    "empty_block": ("--empty-block", str, "VALUE", "What stands for a block of zeros.  [default: any negative number]"),
+    "shift_offset": ("--shift-offset", int, "N", "The shift that stands for the identity.  [default: 0]"),
+    "labels": ("--code-labels", str, "none|top|left|both", "Whether the first line or column is no part of the matrix."),
+    "radix": ("--code-radix", str, "decimal|hex|binary", "The base of numbers that have no prefix."),
+    "order": ("--code-order", str, "written|reversed", "Whether column 0 is the first or the last in a ROM's word."),
 }
 
 

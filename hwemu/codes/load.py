@@ -1,5 +1,6 @@
 """`load_code`: a code from a file, a name or a matrix."""
 
+import contextlib
 import dataclasses
 import os
 from pathlib import Path
@@ -12,9 +13,13 @@ from hwemu.codes.code import Code, transposed
 from hwemu.codes.columns import Columns, select_columns
 from hwemu.codes.construct import PREFIX, regular_code
 from hwemu.codes.formats.arrays import read_array
-from hwemu.codes.formats.recognize import FORMATS, read_file
+from hwemu.codes.formats.layouts.judge import noted
+from hwemu.codes.formats.recognize import read_file
+from hwemu.codes.formats.request import Request
+from hwemu.codes.formats.text.cells import Cells
 from hwemu.codes.lifting import Base, Lifting, from_circulants
-from hwemu.errors import InputError, check_choice
+from hwemu.codes.standards import nr
+from hwemu.errors import InputError
 
 CodeLike = Any
 """A `Code`, a file's path, a name such as `wifi:648,1/2` or `regular:3,6,96`, or a NumPy or SciPy matrix."""
@@ -34,6 +39,12 @@ def load_code(
     transpose: bool | None = None,
     variable: str | None = None,
     format: str | None = None,
+    length: int | None = None,
+    empty_block: int | str | None = None,
+    shift_offset: int | None = None,
+    labels: str | None = None,
+    radix: str | None = None,
+    order: str | None = None,
 ) -> Code:
     """The code in a file of any known format, the code of a name, or a matrix.
 
@@ -43,7 +54,12 @@ def load_code(
     A base matrix is lifted by `lift`, after keeping its first `base_rows` and `base_columns`. Shifts go right unless
     `shift_left`; `shift_rule` is `modulo`, or `floor` for floor(s · lift / base_lift). `puncture` and `shorten` take
     columns, or text such as `"0:2Z"`. A file with more rows than columns is transposed unless `transpose` is False.
-    `variable` picks a matrix in a `.mat` or `.npz` file, and `format` settles what an ambiguous text file is.
+
+    The rest settle what a file leaves open, and an error names the one that is needed. `variable` picks one of several
+    matrices, and `format` names the layout. `length` is the number of columns. `empty_block` is what stands for a
+    block of zeros, and `shift_offset` for the identity. `labels` says whether the `top` line, the `left` column, `both`
+    or `none` are labels. `radix` is `decimal`, `hex` or `binary`. `order` is `written` or `reversed`, for the bits of
+    a ROM's words and for a descending Verilog range. Whatever was skipped or assumed is in the code's `notes`.
 
     >>> load_code("regular:3,6,96").k
     48
@@ -51,19 +67,16 @@ def load_code(
     0.6666666666666666
     """
     lifting = Lifting(lift, base_rows, base_columns, shift_rule, base_lift, shift_left)
-    if format is not None:
-        check_choice("format", format, FORMATS)
-    if isinstance(source, os.PathLike) or (isinstance(source, str) and not is_name(source)):
+    mark = _mark(empty_block, radix)
+    request = Request(lifting.lift, transpose, variable, format, length, mark, shift_offset, labels, radix, order)
+    is_file = isinstance(source, os.PathLike) or (isinstance(source, str) and not is_name(source))
+    if is_file:
         try:
-            code = _lifted(read_file(Path(source), lift, variable, format), lifting)
+            code = _from_file(Path(source), request, lifting)
         except InputError as error:
             raise InputError(f"{source}: {error}") from None
-        code = dataclasses.replace(code, name=Path(source).name)
-        if transpose is None and code.m > code.n and code.lift is None:
-            note = f"stored with {code.m} rows and {code.n} columns, so read transposed (--no-transpose keeps it)"
-            code, transpose = dataclasses.replace(code, notes=(*code.notes, note)), True
-    elif variable is not None or format is not None:
-        raise InputError("--variable and --code-format apply only to a file")
+    elif request != Request(lifting.lift, transpose):
+        raise InputError("--variable, --code-format and the other options for reading apply only to a file")
     elif isinstance(source, str) and standards.is_standard(source):
         code = dataclasses.replace(_cut(standards.standard_code(source), lifting), name=source)
     elif isinstance(source, str):
@@ -71,9 +84,35 @@ def load_code(
         code = dataclasses.replace(regular_code(source), name=source)
     else:
         code = _lifted(source if isinstance(source, Code) else read_array(source, shifts=lift is not None), lifting)
-    if transpose:
+    code = _with_unsent(transposed(code) if transpose and not is_file else code, puncture, shorten)
+    return noted(code, nr.remarks(code)) if is_file else code
+
+
+def _mark(empty_block: int | str | None, radix: str | None) -> int | str | None:
+    """A number such as `"0xFF"` as that number. A word stays as it is."""
+    if isinstance(empty_block, str):
+        with contextlib.suppress(InputError):
+            return Cells(radix)[empty_block]
+    return empty_block
+
+
+def _from_file(path: Path, request: Request, lifting: Lifting) -> Code:
+    found = read_file(path, request)
+    if isinstance(found, Code) and (request.empty_block is not None or request.shift_offset):
+        raise InputError("--empty-block and --shift-offset apply to a base matrix of shifts, and this is H itself")
+    code = _lifted(found, lifting)
+    notes = code.notes
+    if request.transpose is None and code.m > code.n and code.lift is None:
+        notes += (f"stored with {code.m} rows and {code.n} columns, so read transposed (--no-transpose keeps it)",)
         code = transposed(code)
-    return _with_unsent(code, puncture, shorten)
+    elif request.transpose:
+        code = transposed(code)
+    if request.length not in (None, code.n) and lifting.base_columns is None:
+        raise InputError(f"the code has {code.n} columns, but --length is {request.length}")
+    for name, degrees in (("rows", code.row_degrees), ("columns", code.column_degrees)):
+        if not degrees.all() and not (lifting.base_rows or lifting.base_columns):
+            notes += (f"{np.count_nonzero(degrees == 0)} of its {name} have no ones; the first is {degrees.argmin()}",)
+    return dataclasses.replace(code, name=path.name, notes=notes)
 
 
 def is_name(source: str) -> bool:

@@ -1,6 +1,5 @@
-"""NumPy and SciPy matrices, and the choice of one among those that a file holds."""
+"""NumPy and SciPy matrices."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ def read_array(matrix: Any, *, shifts: bool) -> Code | Base:
         raise InputError("the rows of the matrix differ in length") from None
     if array.dtype.kind not in "biuf" or len(array.shape) != 2:
         raise InputError(
-            "a code is a file, regular:DV,DC,N or a two-dimensional matrix of numbers, "
+            "a code is a file, a name or a two-dimensional matrix of numbers, "
             f"not {shown(matrix) if not array.shape else f'{array.dtype} of shape {array.shape}'}"
         )
     m, n = map(int, array.shape)
@@ -46,19 +45,3 @@ def read_array(matrix: Any, *, shifts: bool) -> Code | Base:
     raise InputError(
         f"row {rows[at] + 1}, column {columns[at] + 1} (counting from 1): {values[at]} is not binary{hint}"
     )
-
-
-def choose(shapes: Mapping[str, tuple[int, ...]], variable: str | None) -> str:
-    """The array that was asked for, else the one named H, else the only matrix. A field is named `struct.field`."""
-    matrices = [name for name, shape in shapes.items() if len(shape) == 2 and min(shape) > 1]
-    matrices = matrices or [name for name, shape in shapes.items() if len(shape) == 2 and max(shape) > 1]
-    listed = ", ".join(shown(name) for name in matrices[:8]) or "none"
-    if variable is not None:
-        found = [name for name in shapes if name == variable] or [n for n in shapes if n.endswith(f".{variable}")]
-        if len(found) != 1:
-            raise InputError(f"it has no single variable {shown(variable)}; its matrices are: {listed}")
-        return found[0]
-    found = [name for name in matrices if name.rpartition(".")[2] in ("H", "h")] or matrices
-    if len(found) != 1:
-        raise InputError(f"choose one of its matrices with --variable: {listed}" if found else "it holds no matrix")
-    return found[0]

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from hwemu.codes.formats.arrays import choose
+from hwemu.codes.formats.choice import choose_array
 from hwemu.codes.matrix import check_size
 from hwemu.codes.sparse import Array
 from hwemu.errors import InputError
@@ -59,11 +59,13 @@ def read_arrays(data: bytes, limit: int) -> dict[str, Array]:
         return {member.filename[:-4]: read_npy(archive.read(member)) for member in members}
 
 
-def read_npz(data: bytes, variable: str | None, limit: int) -> Any:
+def read_npz(data: bytes, variable: str | None, limit: int) -> tuple[Any, tuple[str, ...]]:
+    """The chosen NumPy or SciPy matrix, and notes."""
     arrays = read_arrays(data, limit)
     with _reading(".npz"):
         if not {"format", "shape", "data"} <= arrays.keys():
-            return arrays[choose({name: array.shape for name, array in arrays.items()}, variable)]
+            name, notes = choose_array({name: array.shape for name, array in arrays.items()}, variable)
+            return arrays[name], notes
 
         from scipy.sparse import load_npz
 
@@ -71,4 +73,4 @@ def read_npz(data: bytes, variable: str | None, limit: int) -> Any:
         matrix: Any = load_npz(io.BytesIO(data))
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
-        return matrix.tocoo()
+        return matrix.tocoo(), ()

@@ -1,54 +1,113 @@
 """Which reader a file needs, judged by its content."""
 
-import dataclasses
+import contextlib
 import gzip
 import io
+import re
 import zlib
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from hwemu.codes.code import Code
-from hwemu.codes.formats import matlab, matrix_market, nr_table, numpy_files, pchk, quasi_cyclic
-from hwemu.codes.formats.alist import read_alist
+from hwemu.codes.formats import matlab, matrix_market, numpy_files, octave, pchk, rom
 from hwemu.codes.formats.arrays import read_array
-from hwemu.codes.formats.dense import is_dense, read_dense
-from hwemu.codes.formats.indices import read_indices
-from hwemu.codes.formats.lines import Lines, read_lines
+from hwemu.codes.formats.layouts import nr_table
+from hwemu.codes.formats.layouts.judge import marked_layout, noted, read_table
+from hwemu.codes.formats.layouts.sections import read_sections
+from hwemu.codes.formats.request import Request
+from hwemu.codes.formats.text.cells import Cells
+from hwemu.codes.formats.text.lines import Lines, read_lines
+from hwemu.codes.formats.text.source import Source
+from hwemu.codes.formats.text.words import Words
 from hwemu.codes.lifting import Base
 from hwemu.errors import InputError
 from hwemu.files import text_encoding
-
-FORMATS = ("alist", "qc", "5g", "dense", "indices")
-"""The text formats that have no mark of their own, and that a user may have to name."""
+from hwemu.files.reading import source_path
+from hwemu.tables.memory import memory_kind
 
 MAX_BYTES = 512 << 20
 
 
-def read_file(path: Path, lift: int | None, variable: str | None, format: str | None) -> Code | Base:
+def read_file(path: Path, request: Request) -> Code | Base:
+    """H or a base matrix, with a note of whatever was skipped or assumed. Raises `InputError` otherwise."""
     data = _contents(path)
     if matlab.is_mat(data):
-        return read_array(matlab.read_mat(data, variable, MAX_BYTES), shifts=lift is not None)
+        return _read_stored(*matlab.read_mat(data, request.variable, MAX_BYTES), request)
     if data.startswith(numpy_files.ZIP_MARK):
-        return read_array(numpy_files.read_npz(data, variable, MAX_BYTES), shifts=lift is not None)
-    if variable is not None:
-        raise InputError("--variable applies only to a .mat or .npz file")
+        return _read_stored(*numpy_files.read_npz(data, request.variable, MAX_BYTES), request)
     if data.startswith(numpy_files.NPY_MARK):
-        return read_array(numpy_files.read_npy(data), shifts=lift is not None)
+        _check_no_variable(request)
+        return _read_stored(numpy_files.read_npy(data), (), request)
     if data.startswith(pchk.MARK):
+        _check_no_variable(request)
         return pchk.read_pchk(data)
     text = data.decode(text_encoding(data), errors="replace").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError("it is neither text nor a .mat, .npy, .npz or .pchk file")
+    return _read_text(path, text, request)
+
+
+def _read_text(path: Path, text: str, request: Request) -> Code | Base:
     if matrix_market.BANNER.search(text[:1000]):
+        _check_no_variable(request)
         return matrix_market.read_matrix_market(text)
-    if format == "5g" or (format is None and nr_table.is_nr_table(text)):
-        return nr_table.read_nr_table(text, lift)
-    lines = read_lines(text)
-    matrix = _read_numbers(lines, format or _format(lines, lift), certain=format is not None)
-    return dataclasses.replace(matrix, notes=lines.notes + matrix.notes) if lines.notes else matrix
+    if octave.MARK.search(text[:1000]):
+        return _read_stored(*octave.read_octave(text, request.variable), request)
+    if memory_kind(path, text) and not _is_plain_table(text, request):
+        _check_no_variable(request)
+        return read_table(*rom.read_rom(rom.read_image(path, text, request), request))
+    is_printed = request.format in (None, "5g") and nr_table.is_printed_table(text, certain=request.format == "5g")
+    source = Source(text)
+    cells = Cells(request.radix, {request.empty_block: -1} if isinstance(request.empty_block, str) else None)
+    if source.literals:
+        found = source.read(request, cells)
+        return read_table(*rom.read_rom(found, request)) if isinstance(found, Words) else read_table(found, request)
+    if request.order is not None:
+        raise InputError("--code-order applies only to the words of a ROM, and to a Verilog array")
+    if is_printed:
+        _check_no_variable(request)
+        return nr_table.read_nr_table(nr_table.printed_lines(text), request.lift)
+    return read_sections(read_lines(text, cells), request)
+
+
+def _is_plain_table(text: str, request: Request) -> bool:
+    """Whether a file with the suffix of a memory image has a layout that no ROM would have by chance."""
+    if request.radix is None and not re.search("[@=:]", text):
+        with contextlib.suppress(InputError):
+            lines = read_lines(text, Cells())
+            if not lines.titles and not lines.bit_strings and lines.width != 1:
+                if lines.values.min() < 0:
+                    return True
+                if marked_layout(lines, request) in ("alist", "qc") and lines.width is None:
+                    read_table(lines, request)
+                    return True
+    return False
+
+
+def _read_stored(matrix: Any, notes: tuple[str, ...], request: Request) -> Code | Base:
+    """An array from a file. One of whole numbers may be any table: of shifts, of edges, or of 5G."""
+    if isinstance(matrix, Code):
+        return noted(matrix, notes)
+    is_table = isinstance(matrix, np.ndarray) and (request.lift or request.format not in (None, "alist", "dense"))
+    found = read_array(matrix, shifts=bool(is_table))
+    if isinstance(found, Code) and not (is_table and request.format == "qc"):
+        return noted(found, notes)
+    try:
+        return read_table(Lines.of(matrix, notes=notes), request)
+    except InputError as error:
+        raise InputError(re.sub(r"^line (?=\d)", "row ", str(error))) from None
+
+
+def _check_no_variable(request: Request) -> None:
+    if request.variable is not None:
+        raise InputError("--variable applies only to a file that names its matrices, or holds several")
 
 
 def _contents(path: Path) -> bytes:
     try:
+        path = source_path(path)
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"it is larger than the limit of {MAX_BYTES >> 20} MB")
         with path.open("rb") as file:
@@ -71,36 +130,3 @@ def _limited(file: io.BufferedIOBase) -> bytes:
         if len(pieces) > MAX_BYTES >> 20:
             raise InputError(f"it is larger than the limit of {MAX_BYTES >> 20} MB")
     return b"".join(pieces)
-
-
-def _format(lines: Lines, lift: int | None) -> str:
-    """A file that starts as an alist or a base matrix is held to it: a damaged one must not pass as indices."""
-    first, second = [*lines.lengths[:2].tolist(), 0][:2]
-    if lines.values.max() > 1 and first == 2 and second in (0, 1, 2):
-        return "alist"
-    if first == 3 and second == 2 and len(lines) > 2 and lines.lengths[2] in lines[0][:2]:
-        return "alist"
-    if lines.values.max() > 1 and quasi_cyclic.has_header(lines):
-        return "qc"
-    if _is_unbroken_alist(lines):
-        return "alist"
-    if lines.values.min() < 0 or (lift is not None and lines.values.max() > 1):
-        return "qc"
-    return "dense" if is_dense(lines) else "indices"
-
-
-def _is_unbroken_alist(lines: Lines) -> bool:
-    """Whether the numbers, however they are laid out in lines, start with an alist's sizes and degrees."""
-    n, m, dv, dc = [*lines.values[:4].tolist(), 0, 0, 0][:4]
-    columns, rows = lines.values[4 : 4 + max(n, 0)], lines.values[4 + max(n, 0) : 4 + max(n + m, 0)]
-    if min(n, m, max(dv, dc)) < 2 or len(rows) != m:
-        return False
-    return bool((columns.max(), rows.max()) == (dv, dc))
-
-
-def _read_numbers(lines: Lines, format: str, *, certain: bool) -> Code | Base:
-    if format == "alist":
-        return read_alist(lines)
-    if format == "qc":
-        return quasi_cyclic.read_quasi_cyclic(lines)
-    return read_dense(lines) if format == "dense" else read_indices(lines, certain=certain)

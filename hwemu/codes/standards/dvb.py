@@ -6,7 +6,7 @@ import numpy as np
 
 from hwemu.codes.code import Code, from_edges
 from hwemu.codes.matrix import check_size
-from hwemu.codes.standards.tables import table
+from hwemu.codes.standards.tables import table, table_names
 
 GROUP = 360
 
@@ -14,6 +14,15 @@ GROUP = 360
 def dvbs2_code(length: int, rate: str) -> Code:
     (groups,) = table("dvbs2", f"{length},{rate}")
     return from_addresses(length, groups)
+
+
+def standard_table(first_group: list[int]) -> tuple[str, int, list[list[int]]] | None:
+    """The name, the length and the addresses of the DVB-S2 code whose table starts with this line, if there is one."""
+    for name in table_names("dvbs2"):
+        (groups,) = table("dvbs2", name)
+        if groups[0] == first_group:
+            return f"dvbs2:{name}", int(name.partition(",")[0]), groups
+    return None
 
 
 def from_addresses(length: int, groups: Sequence[Sequence[int]]) -> Code:

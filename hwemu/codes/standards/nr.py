@@ -38,14 +38,34 @@ def nr_code(graph: int, lift: int, rows: int | None = None) -> Code:
 
 def base_graph(code: Code) -> int | None:
     """1 or 2 if the matrix is that base graph or its first rows, whether from a name or from a file. Else None."""
+    graph, differing = _compared(code) or (None, 0)
+    return None if differing else graph
+
+
+def remarks(code: Code) -> tuple[str, ...]:
+    """What to tell a user whose file has the blocks of a base graph: other shifts, or no puncturing."""
+    if (compared := _compared(code)) is None:
+        return ()
+    graph, differing = compared
+    if differing:
+        return (
+            f"it has the blocks of 5G base graph {graph}, but {differing} shifts are not those for Z = {code.lift}",
+        )
+    if len(code.punctured):
+        return ()
+    return (f"this is 5G base graph {graph}, without its puncturing: --puncture 0:2Z adds that",)
+
+
+def _compared(code: Code) -> tuple[int, int] | None:
+    """The base graph whose blocks the code has, and how many of the shifts differ."""
     if code.lift is None or code.lift not in LIFTS or code.circulants is None:
         return None
     rows = code.m // code.lift
     for graph, message_columns in MESSAGE_COLUMNS.items():
         if code.n - code.m == message_columns * code.lift and CORE_ROWS <= rows <= ROWS[graph]:
             shifts = _shifts(graph, code.lift, rows)
-            listed = np.column_stack([*np.nonzero(shifts >= 0), shifts[shifts >= 0]])
-            return graph if np.array_equal(code.circulants, listed) else None
+            if np.array_equal(code.circulants[:, :2], np.argwhere(shifts >= 0)):
+                return graph, int(np.count_nonzero(code.circulants[:, 2] != shifts[shifts >= 0]))
     return None
 
 

@@ -27,6 +27,7 @@ def table_names(standard: str) -> list[str]:
     return list(_tables(standard))
 
 
+@functools.cache
 def table(standard: str, name: str) -> list[Row]:
     lines = _tables(standard)[name].strip().replace("\n ", " ").split("\n")
     return [[list(map(int, re.split("[:,]", entry))) for entry in line.split()] for line in lines]

@@ -3,10 +3,28 @@
 import numpy as np
 
 from hwemu.codes.code import Code, from_edges, with_file_order
-from hwemu.codes.formats.lines import Lines
+from hwemu.codes.formats.text.lines import Lines
 from hwemu.codes.matrix import check_size
 from hwemu.codes.sparse import Array
 from hwemu.errors import InputError
+
+
+def starts_as_alist(lines: Lines) -> bool:
+    """Whether the first lines are an alist's sizes and largest degrees, binary or not."""
+    first, second = [*lines.lengths[:2].tolist(), 0][:2]
+    if first == 2 and second in (0, 1, 2):
+        return bool(lines.values.max() > 1)
+    return first == 3 and second == 2 and len(lines) > 2 and lines.lengths[2] in lines[0][:2]
+
+
+def has_alist_degrees(lines: Lines) -> bool:
+    """Whether the numbers, however they are laid out in lines, start with an alist's sizes and degrees."""
+    n, m, dv, dc = [*lines.values[:4].tolist(), 0, 0, 0][:4]
+    columns = lines.values[4 : 4 + max(n, 0)]
+    rows = lines.values[4 + max(n, 0) : 4 + max(n + m, 0)]
+    if min(n, m, max(dv, dc)) < 2 or len(rows) != m:
+        return False
+    return bool((columns.max(), rows.max()) == (dv, dc))
 
 
 def read_alist(lines: Lines) -> Code:

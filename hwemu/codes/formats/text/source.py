@@ -1,0 +1,248 @@
+"""The rows of one literal in source code, as its declaration and the code around it say they are to be taken."""
+
+import bisect
+import dataclasses
+import math
+import re
+from functools import cached_property
+
+import numpy as np
+
+from hwemu.codes.formats.choice import choose_in_text
+from hwemu.codes.formats.request import Request
+from hwemu.codes.formats.text.cells import DIRECTIVE, Cells, parse_number, uncommented, unquoted
+from hwemu.codes.formats.text.lines import Lines, from_rows
+from hwemu.codes.formats.text.literals import CHILD, Group, Literal, find_literals
+from hwemu.codes.formats.text.words import Words
+from hwemu.errors import InputError, shown
+
+_CONSTANT = re.compile(
+    r"(?m)(?:[#`]define[ \t]+(\w+)[ \t]+|\b([A-Za-z_]\w*)[ \t]*:?=[ \t]*)"  # its name
+    r"\(?(-?\w[\w']*)\)?[ \t]*(?:$|[;,)/])"  # and a value that is no part of an expression
+)
+_REARRANGING = re.compile(r"flip|rot90|shift|roll|kron|transpose|reshape|repmat|tile|cat|stack|block|diag|[-+*~]")
+_TRANSPOSING = re.compile(r"[ \t)]*(?:\.?'|\.T\b|\.transpose\(\))")
+_RESHAPING = re.compile(r"[^\n;]{0,40}?\.reshape\(+\s*(-?\d{1,9})\s*,\s*(-?\d{1,9})\s*\)")
+_ARITHMETIC = re.compile(r"(?:[ \t]|,[^()\n]*\)|\))*(?:\.?[-+*/^]|[<>=!~]=|[<>\[])")
+_SEPARATORS = re.compile(rf"(?:[\s,;'&{CHILD}]|\.\.\.|vec!|\\)*")
+_RANGE = re.compile(r"\[\s*([^\[\]:]+):\s*([^\[\]:]+)\]")
+
+
+class Source:
+    """A text that may hold literals."""
+
+    def __init__(self, written: str) -> None:
+        self.written = written
+        self.text = uncommented(written)
+        self.literals = find_literals(self.text)
+
+    @cached_property
+    def _line_ends(self) -> list[int]:
+        return [match.start() for match in re.finditer("\n", self.text)]
+
+    @cached_property
+    def _constants(self) -> dict[str, int]:
+        """The names that the text gives one whole number and no other."""
+        values: dict[str, set[int | None]] = {}
+        for defined, assigned, value in _CONSTANT.findall(self.written):
+            number = parse_number(value)
+            known = None if number is None or (number.magnitude or 0) >> 40 else Cells()[value]
+            values.setdefault(defined or assigned, set()).add(known)
+        single = {name: found.pop() for name, found in values.items() if len(found) == 1}
+        return {name: value for name, value in single.items() if value is not None and not name.isdigit()}
+
+    def line(self, position: int) -> int:
+        return bisect.bisect_left(self._line_ends, position) + 1
+
+    def read(self, request: Request, cells: Cells) -> Lines | Words:
+        """The literal that was asked for, or the only one. Raises `InputError` if that is not settled."""
+        literal = self._chosen(request.variable)
+        group = literal.group
+        if group.end < 0:
+            raise InputError(f"line {self.line(len(self.text))}: the file is cut short, with a bracket still open")
+        notes = self._surroundings(literal, asked=request.variable is not None)
+        rows, depth = self._rows(group)
+        cells.names = {**self._constants, **cells.names}
+        sizes = self._declared_sizes(literal)
+        if not group.children and (words := _words(rows, sizes)):
+            if 0 in self._descending_axes(literal, request):
+                words = dataclasses.replace(words, values=words.values[::-1], lines=words.lines[::-1])
+            return dataclasses.replace(words, notes=notes)
+        lines = from_rows(rows, cells, titles=False)
+        lines = self._shaped(dataclasses.replace(lines, depth=depth, notes=notes + lines.notes), literal, sizes)
+        if axes := self._descending_axes(literal, request):
+            axes = axes if group.children or len(sizes) > 1 else [0, 1]
+            lines = Lines.of(np.flip(lines.rectangle(), tuple(axes)), lines.numbers, lines.notes)
+        if _TRANSPOSING.match(self.text, group.end):
+            table = lines.rectangle().T
+            lines = Lines.of(table, np.full(len(table), lines.numbers[0]), lines.notes)
+        return lines
+
+    def _chosen(self, variable: str | None) -> Literal:
+        matrices = [literal for literal in self.literals if self._has_rows(literal)]
+        if not matrices or any(literal.name == variable for literal in self.literals if literal not in matrices):
+            matrices = self.literals
+        starts = [self.line(literal.group.start + 1) for literal in matrices]
+        return matrices[choose_in_text([literal.name for literal in matrices], starts, variable)]
+
+    def _has_rows(self, literal: Literal) -> bool:
+        own = literal.group.own_text(self.text).strip()
+        return bool(literal.group.children or re.search("[;\n]", own)) or len(self._declared_sizes(literal)) > 1
+
+    def _surroundings(self, literal: Literal, *, asked: bool) -> tuple[str, ...]:
+        """Refuse a literal that the code goes on to change, and say that the rest of the code is left alone."""
+        whole = literal.whole or literal.group
+        first = self.line(whole.start + 1)
+        name = shown(literal.name) if literal.name else "the literal"
+        if _REARRANGING.search(literal.lead) or _ARITHMETIC.match(self.text, whole.end):
+            raise InputError(f"line {first}: {name} is part of an expression, which is not run; save its result")
+        if not asked and literal.name and (use := _later_change(self.text, whole.end, literal.name)):
+            raise InputError(
+                f"line {self.line(use.start())}: the code changes or extends {name}, and is not run; "
+                f"save its result, or give --variable {literal.name} for the literal as it stands"
+            )
+        rest = self.text[: max(whole.start, 0)].replace(literal.declaration, "", 1) + self.text[whole.end :]
+        if not re.search(r"\w", rest.replace(literal.lead, "", 1)):
+            return ()
+        span = f"lines {self.line(literal.group.start)} to {self.line(literal.group.end - 1)}"
+        return (f"{name} on {span} was read; the rest of the file was skipped, and no code was run",)
+
+    def _rows(self, group: Group) -> tuple[list[tuple[int, str]], int]:
+        """The text of each row with its line, and how many numbers each entry has."""
+        own = group.own_text(self.text)
+        line = self.line(group.start)
+        if DIRECTIVE in self.text[max(group.start, 0) : group.end]:
+            raise InputError(f"line {line}: some rows of the literal depend on #if or `ifdef")
+        if re.search(r"(?m)^[ \t]*(\.\.\.|…),?[ \t]*$", own.partition("\n")[2]):
+            raise InputError(f"line {line}: the matrix was printed with ... in place of some rows")
+        if not group.children:
+            return _leaf_rows(own, line), 1
+        rows = []
+        depths = set()
+        self._check_lists(group)
+        for child in group.children:
+            entries = child.children or [child]
+            if child.children:
+                self._check_lists(child)
+            texts = [_one_row(entry.own_text(self.text)) for entry in entries]
+            if CHILD in "".join(texts) or ";" in "".join(texts):
+                raise InputError(f"line {self.line(child.start)}: the matrix is put together from blocks")
+            depths |= {len(re.findall(r"[^\s,]+", text)) for text in texts} if child.children else {1}
+            if not any(text.strip() for text in texts):
+                raise InputError(f"line {self.line(child.start)}: a row is empty")
+            rows.append((self.line(child.start), ", ".join(texts)))
+        if len(depths) > 1:
+            raise InputError(f"line {line}: the entries of the literal differ in how many numbers they have")
+        return rows, depths.pop()
+
+    def _check_lists(self, group: Group) -> None:
+        own = group.own_text(self.text)
+        if not _SEPARATORS.fullmatch(own):
+            other = re.sub(rf"[\s,;{CHILD}]+", " ", own).strip()
+            raise InputError(f"line {self.line(group.start)}: the literal has {shown(other)} beside its rows")
+
+    def _declared_sizes(self, literal: Literal) -> list[int | None]:
+        """The sizes in `H[4][8]`, `H[4 * 8]` or `H[0:3][0:7]`. One that cannot be worked out is None."""
+        after_name = re.search(r"(?:\s*\[[^\[\]]*\])+\s*$", literal.declaration)
+        if after_name is None or not re.search(r"\w[\s*\]]+\w+\s*\[", literal.declaration):
+            return []
+        written = re.findall(r"\[([^\[\]]*)\]", after_name[0])
+        if len(written) == 1 and ":" not in written[0]:
+            written = written[0].split("*")
+        return [self._size(size) for size in written][-max(literal.group.levels, 2) :]
+
+    def _size(self, expression: str) -> int | None:
+        ends = [self._sum(end) for end in expression.split(":")]
+        known = [end for end in ends if end is not None]
+        if len(known) != len(ends):
+            return None
+        return known[0] if len(known) == 1 else abs(known[0] - known[1]) + 1
+
+    def _sum(self, expression: str) -> int | None:
+        """A number or a constant, perhaps less another, as in `ROWS - 1`."""
+        terms = [term.strip(" \t`") for term in expression.split("-")]
+        values = [int(term) if re.fullmatch("[0-9]{1,9}", term) else self._constants.get(term) for term in terms]
+        known = [value for value in values if value is not None]
+        return known[0] - sum(known[1:]) if len(known) == len(values) else None
+
+    def _shaped(self, lines: Lines, literal: Literal, sizes: list[int | None]) -> Lines:
+        """The lines, held to the declared sizes. A flat list is folded into them."""
+        if literal.group.children:
+            if len(sizes) == literal.group.levels and sizes[0] not in (None, len(lines)):
+                raise lines.error(0, f"the literal is declared with {sizes[0]} rows, but has {len(lines)}")
+            if len(sizes) == literal.group.levels == 2 and sizes[1] not in (None, lines.lengths.max()):
+                return lines.noted(f"the literal is declared with {sizes[1]} columns, but no row has just so many")
+            return lines
+        if reshaping := _RESHAPING.match(self.text, literal.group.end):
+            sizes = [None if size.startswith("-") else int(size) for size in reshaping.groups()]
+        known = [size for size in sizes if size]
+        count = len(lines.values)
+        if len(sizes) == 2 and known:
+            if count % known[0] or (len(known) == 2 and count != math.prod(known)):
+                declared = " x ".join(str(size or "?") for size in sizes)
+                raise lines.error(0, f"the literal is declared as {declared}, but has {count} numbers")
+            width = sizes[1] or count // known[0]
+            return Lines.of(lines.values.reshape(-1, width), lines.places[::width], lines.notes)
+        if len(lines) > 1 and re.search(r",[ \t]*\n", literal.group.own_text(self.text)):
+            return lines.noted("the literal is one flat list, and each of its lines was taken as a row")
+        return lines
+
+    def _descending_axes(self, literal: Literal, request: Request) -> list[int]:
+        """The axes to reverse. In a Verilog range such as [11:0], the first entry written has the highest index."""
+        name = re.search(r"\w+(?=(?:\s*\[[^\[\]]*\])*\s*$)", literal.declaration)
+        if name is None:
+            return []
+        packed = re.findall(r"\[[^\[\]]*\]", literal.declaration[: name.start()])
+        unpacked = re.findall(r"\[[^\[\]]*\]", literal.declaration[name.end() :])
+        # The last packed range is the bits of one entry, unless the brackets go that deep.
+        levels = (literal.whole or literal.group).levels
+        ranges = unpacked + (packed if 1 < levels == len(unpacked + packed) else packed[:-1])
+        ranges = ranges[levels - literal.group.levels :][:2]
+        ends = [_RANGE.fullmatch(written) for written in ranges]
+        axes = [i for i, end in enumerate(ends) if end and end[2].strip() == "0" and end[1].strip() != "0"]
+        if axes and request.order is None:
+            raise InputError(
+                f"line {self.line(literal.group.start)}: in {shown(ranges[axes[0]])} the last entry written has index "
+                "0: give --code-order reversed to go by the indices, or --code-order written for the table as it looks"
+            )
+        return axes if request.order == "reversed" else []
+
+
+def _one_row(text: str) -> str:
+    return unquoted(re.sub(r"(?:\.\.\.|\\)[ \t]*\n|\n", " ", text)).strip().removesuffix(",")
+
+
+def _leaf_rows(text: str, line: int) -> list[tuple[int, str]]:
+    """Rows that end at a semicolon or at the end of a line, unless ... continues it."""
+    rows = []
+    for row in re.finditer(r"(?:\.\.\.[ \t]*\n|[^;\n])*[;\n]?", text):
+        if row[0].strip(" \t\n;,.\\"):
+            lead = row[0][: len(row[0]) - len(row[0].lstrip(" \t\n."))]
+            rows.append((line + lead.count("\n"), _one_row(row[0].removesuffix(";")).removeprefix(",")))
+        line += row[0].count("\n")
+    return rows
+
+
+def _words(rows: list[tuple[int, str]], sizes: list[int | None]) -> Words | None:
+    """The list as words of bits, if it is one list of numbers in binary or hex, as a ROM is."""
+    cells = [(line, cell) for line, row in rows for cell in re.findall(r"[^\s,]+", row)]
+    if len(sizes) > 1 or len(rows) not in (1, len(cells)):
+        return None
+    numbers = [parse_number(cell) for _, cell in cells]
+    known = [number for number in numbers if number and number.base in (2, 16) and not number.minus]
+    if len(known) != len(cells) or not known:
+        return None
+    width = max(number.size or number.digits * (4 if number.base == 16 else 1) for number in known)
+    values = [number.magnitude or 0 for number in known]
+    return Words(values, width, np.array([line for line, _ in cells]), in_binary=known[0].base == 2)
+
+
+def _later_change(text: str, start: int, name: str) -> re.Match[str] | None:
+    """A later statement that assigns to entries of the variable, computes with it, or joins it to something."""
+    variable = rf"(?<![\w.]){re.escape(name)}(?![\w.])"
+    changes = (
+        rf"{variable}[ \t]*(?:(?:\([^=\n]{{0,80}}\)|\[[^=\n]{{0,80}}\])[ \t]*|[-+*^])=(?!=)",
+        rf"=[ \t]*{variable}[ \t]*[-+][ \t]*\d",
+        rf"(?:=[ \t]*\[|(?:stack|cat|concatenate|block)\()[^=;\n]{{0,80}}?{variable}(?![(\[])",
+    )
+    return re.compile("|".join(changes)).search(text, start)
