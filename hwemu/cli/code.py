@@ -23,8 +23,8 @@ def command(
     to: Annotated[
         str | None,
         typer.Option(
-            metavar="alist|dense|indices|mtx|base",
-            help="The format to write.  [default: alist; mtx for .mtx; base for .qc]",
+            metavar="FORMAT",
+            help="alist, dense, indices, mtx, base or circulants.  [default: by the suffix, or alist]",
         ),
     ] = None,
     plot: Annotated[Path | None, typer.Option(metavar="PICTURE", help="Draw H: a .png, .svg or .pdf.")] = None,

@@ -33,7 +33,7 @@ _FLAGS: dict[str, tuple[str, type, str | None, str]] = {
     "length": ("--length", int, "N", "The code's length in bits, for a DVB table, a ROM or a flat list."),
     "empty_block": ("--empty-block", str, "VALUE", "What stands for a block of zeros.  [default: any negative number]"),
     "shift_offset": ("--shift-offset", int, "N", "The shift that stands for the identity.  [default: 0]"),
-    "labels": ("--code-labels", str, "none|top|left|both", "Whether the first line or column is no part of the matrix."),
+    "labels": ("--code-labels", str, "none|top|left|both", "Whether the first line or column only labels H."),
     "radix": ("--code-radix", str, "decimal|hex|binary", "The base of numbers that have no prefix."),
     "order": ("--code-order", str, "written|reversed", "Whether column 0 is the first or the last in a ROM's word."),
 }

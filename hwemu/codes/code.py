@@ -52,7 +52,7 @@ class Code(Matrix):
         return girth(self.matrix())
 
     def save(self, path: StrPath, format: str | None = None, *, listed: bool = False) -> None:
-        """Write H as `alist`, `dense`, `indices` or `mtx`, or its base matrix as `base`.
+        """Write H as `alist`, `dense`, `indices` or `mtx`, or its base matrix as `base` or `circulants`.
 
         By default the suffix chooses, and failing that it is alist. With `listed`, an alist keeps the order of the
         lists in the alist that it was read from.

@@ -1,6 +1,5 @@
 """`load_code`: a code from a file, a name or a matrix."""
 
-import contextlib
 import dataclasses
 import os
 from pathlib import Path
@@ -90,10 +89,14 @@ def load_code(
 
 def _mark(empty_block: int | str | None, radix: str | None) -> int | str | None:
     """A number such as `"0xFF"` as that number. A word stays as it is."""
-    if isinstance(empty_block, str):
-        with contextlib.suppress(InputError):
-            return Cells(radix)[empty_block]
-    return empty_block
+    if not isinstance(empty_block, str):
+        return empty_block
+    cells = Cells(radix)
+    try:
+        number = cells[empty_block]
+    except InputError:
+        return empty_block
+    return empty_block if cells.nothing else number
 
 
 def _from_file(path: Path, request: Request, lifting: Lifting) -> Code:

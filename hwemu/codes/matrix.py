@@ -131,7 +131,7 @@ class Matrix:
         table = np.full((self.m // self.lift, self.n // self.lift), -1)
         table[rows, columns] = shifts
         if np.count_nonzero(table >= 0) != len(shifts):
-            raise InputError("this code has several shifts in one block, which a table of shifts cannot hold")
+            raise InputError("this code has several shifts in one block, which only a list of circulants can hold")
         return table
 
     def degree_counts(self) -> tuple[dict[int, int], dict[int, int]]:

@@ -10,7 +10,7 @@ from hwemu.codes.sparse import Array, as_lists
 from hwemu.errors import InputError, check_choice
 from hwemu.files import StrPath
 
-FORMATS = ("alist", "dense", "indices", "mtx", "base")
+FORMATS = ("alist", "dense", "indices", "mtx", "base", "circulants")
 MAX_DENSE = 1 << 27
 
 
@@ -25,6 +25,10 @@ def to_text(code: Matrix, format: str, *, listed: bool = False) -> str:
     check_choice("the format to write", format, FORMATS)
     if format == "base":
         return _base_text(code)
+    if format == "circulants":
+        if code.circulants is None:
+            raise InputError("this code was not lifted from a base matrix")
+        return f"# for --lift {code.lift}\nrow column shift\n" + _text(code.circulants.tolist())
     if format == "dense":
         if code.m * code.n > MAX_DENSE:
             raise InputError(f"a dense {code.m} x {code.n} matrix is past the limit of {MAX_DENSE} entries")

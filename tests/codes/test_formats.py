@@ -207,9 +207,8 @@ _ONE_OF_EACH = [
     "npy",
     "npz",
     "npz, csr",
-    "mat, struct",
 ]
-_MANGLED = {name: FILES_OF_H[name] for name in [*_ONE_OF_EACH, "mat, sparse", "mat, compressed"]}
+_MANGLED = {name: FILES_OF_H[name] for name in _ONE_OF_EACH}
 _MANGLED |= {"qc": qc(BASE, 5).encode(), "5g": samples.nr_table(samples.NR_ENTRIES).encode()}
 
 

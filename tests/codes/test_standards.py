@@ -126,6 +126,8 @@ def test_a_standard_code_gives_its_base_matrix(tmp_path):
         assert np.array_equal(lifted(code.base_matrix(), code.lift), dense(code))
         code.save(tmp_path / "base.qc")
         assert load_code(tmp_path / "base.qc") == code
+    load_code("ccsds:64,1/2").save(tmp_path / "list", "circulants")
+    assert load_code(tmp_path / "list", lift=16) == load_code("ccsds:64,1/2")
     for name, cause in (("ccsds:64,1/2", "several shifts"), ("dvbs2:16200,1/4", "not lifted")):
         with pytest.raises(InputError, match=cause):
             load_code(name).base_matrix()

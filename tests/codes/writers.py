@@ -107,11 +107,12 @@ def tables(t):
 def memories(words, width):
     """The same words as each kind of memory image."""
     digits = [f"{word:0{-(-width // 4)}x}" for word in words]
+    header = f"WIDTH={width};\nDEPTH={len(words)};\nADDRESS_RADIX=UNS;\nDATA_RADIX=HEX;"
     entries = "".join(f"{i} : {word};\n" for i, word in enumerate(digits))
     return {
         ".mem": "// a ROM\n@0\n" + "\n".join(digits) + "\n",
         ".coe": "memory_initialization_radix=16;\nmemory_initialization_vector=\n" + ",\n".join(digits) + ";\n",
-        ".mif": f"WIDTH={width};\nDEPTH={len(words)};\nADDRESS_RADIX=UNS;\nDATA_RADIX=HEX;\nCONTENT BEGIN\n{entries}END;\n",
+        ".mif": f"{header}\nCONTENT BEGIN\n{entries}END;\n",
     }
 
 

@@ -27,7 +27,8 @@ def read_dense(lines: Lines, request: Request) -> Code:
     m, n = table.shape
     if request.format is None and min(m, n) == 1 and m * n > _FEW and not table.all():
         raise InputError(f"it is one list of {m * n} bits: if they are the rows of H in turn, give --length N")
-    is_rom = lines.bit_strings and m > max(n, _FEW) and table.mean() > 1 / 4
+    has_gaps = not (table.any(axis=0).all() and table.any(axis=1).all())
+    is_rom = lines.bit_strings and m > max(n, _FEW) and (has_gaps or table.mean() > 1 / 4)
     if is_rom and request.format is None and not request.turned:
         raise InputError(
             f"{m} words of {n} bits look like a ROM, and not like a sparse matrix: "

@@ -52,6 +52,8 @@ def bare_lists(lines: Lines) -> Lines:
 def _doubt(code: Code, lines: Lines, first: int) -> str | None:
     """Why these may not be lists of indices, and what to say if they are."""
     advice = "give --code-format indices if each line lists the columns of a check"
+    if lines.width == 1:
+        return "it is one list of numbers: if they are the rows of a table in turn, give --length N"
     if not code.column_degrees.all():
         missing = f"no line has the index {code.column_degrees.argmin() + first}"
         if 2 * np.count_nonzero(code.column_degrees) < code.n:

@@ -1,6 +1,7 @@
 """What stands beside a table and is no part of it: a line of sizes, and numbers for its columns or rows."""
 
 import dataclasses
+import re
 
 import numpy as np
 
@@ -51,7 +52,7 @@ def without_margins(lines: Lines, request: Request) -> tuple[Lines, bool]:
         return lines, False
     if _numbers_columns(lines, request):
         lines = rest.noted(f"line {lines.numbers[0]} numbers the columns; --code-labels none makes it a row")
-    return _without_row_numbers(lines, request), False
+    return _without_row_numbers(_with_names_checked(lines), request), False
 
 
 def _is_table(lines: Lines, request: Request) -> bool:
@@ -116,6 +117,15 @@ def _numbers_columns(lines: Lines, request: Request) -> bool:
     if _is_array_code(lines, request.lift):
         return False
     raise lines.error(0, f"this line may number the columns: {_TOP}")
+
+
+def _with_names_checked(lines: Lines) -> Lines:
+    """Column names such as v0, v1, v2 are skipped. If they do not count up, the user has to know."""
+    names = re.split(r"[\s,;\"]+", lines.headings([0])[0].strip('",;')) if lines.titles else []
+    numbers = [int(match[1]) for name in names if (match := re.fullmatch(r"[A-Za-z_]+(\d{1,7})", name))]
+    if len(numbers) == len(names) == lines.width and len(names) > 2 and not is_counting(np.array(numbers)):
+        return lines.noted("the names of the columns do not count up from 0 or 1; the columns were taken as they stand")
+    return lines
 
 
 def _without_row_numbers(lines: Lines, request: Request) -> Lines:

@@ -44,6 +44,8 @@ def uncommented(text: str) -> str:
             raise InputError(f"line {text.count(chr(10), 0, match.start()) + 1}: the comment never ends")
         return " " + "\n" * match[0].count("\n")
 
+    if re.search(r"\d[\xa0\u202f]\d.{0,9}[\t;]", text) and not re.search(r"\d[\xa0\u202f](?!\d{3}\b)", text):
+        text = re.sub(r"(?<=\d)[\xa0\u202f]", "", text)  # tabs or semicolons part the cells, and these the thousands
     text = text.translate(_LOOKALIKES)
     if "/*" in text or '"""' in text or "%{" in text:
         text = _BLOCK_COMMENT.sub(block, text)
@@ -126,7 +128,7 @@ class Cells(dict[str, int]):
     def _advice(self, cell: str) -> str:
         if self.base == 10 and re.fullmatch("[0-9a-fA-F]+", cell):
             return "; if the file is in hex, give --code-radix hex"
-        if re.fullmatch(r"[A-Za-z_]\w{0,30}", cell):
+        if re.fullmatch(r"[A-Z_][A-Z_0-9]{0,30}|[a-z]|'1", cell):
             return f"; if it stands for a block of zeros, give --empty-block {cell}"
         return ""
 

@@ -166,6 +166,14 @@ def from_rows(rows: list[tuple[int, str]], cells: Cells, *, titles: bool) -> Lin
     if not numbers:
         raise InputError("it holds no matrix")
     notes = _title_notes(skipped)
+    if margin:
+        notes.append("the empty cells at the start of every line were skipped")
+    if skipped and (damaged := _damaged_row(skipped, numbers[0], start[1], cells)):
+        raise InputError(damaged)
+    if cells.nothing and (max(values) <= 1 or any(cell.startswith("-") for cell in cells)):
+        line = next(number for number, row in rows if cells.nothing in row)
+        advice = f"if it stands for a block of zeros, give --empty-block {cells.nothing}"
+        raise InputError(f"line {line}: {shown(cells.nothing)} is not a number; {advice}")
     if cells.nothing:
         notes.append(f"{cells.nothing} was read as a block of zeros")
     arrays = np.frombuffer(values, np.int64), np.array(start), np.array(numbers, np.int32)
@@ -175,6 +183,15 @@ def from_rows(rows: list[tuple[int, str]], cells: Cells, *, titles: bool) -> Lin
 def is_counting(values: Array) -> bool:
     """Whether these are 0, 1, 2, ... or 1, 2, 3, ..."""
     return len(values) > 1 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def _damaged_row(titles: list[tuple[int, str]], first: int, width: int, cells: Cells) -> str | None:
+    """Why the title right above the first row is rather a row with a bad cell: it has as many cells, and numbers."""
+    for number, title in titles:
+        parts = [part.strip() for part in re.split("[,;\t]", title.strip(",;"))]
+        if number == first - 1 and len(parts) == width and any(map(cells.is_number, parts)):
+            return f"line {number}: {shown(parts[0])} is not a number"
+    return None
 
 
 def _title_notes(titles: list[tuple[int, str]]) -> list[str]:
