@@ -21,6 +21,7 @@ def _bsc_capacity(crossover: float) -> float:
 
 
 def _awgn_capacity(snr: float) -> float:
-    sigma, noise = 10 ** (-snr / 20), np.linspace(-12, 12, 2001)
+    sigma = 10 ** (-snr / 20)
+    noise = np.linspace(-12, 12, 2001)
     losses = np.logaddexp(0, -2 * (1 + sigma * noise) / sigma**2) / math.log(2)
     return 1 - float(np.average(losses, weights=np.exp(-(noise**2) / 2)))

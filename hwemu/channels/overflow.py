@@ -13,7 +13,8 @@ def is_symmetric(encoding: Encoding, overflow: Overflow) -> bool:
 
 def limited(mass: Floats, encoding: Encoding, overflow: Overflow) -> Floats:
     """A distribution along the first axis, centred on 0, after the overflow rule. One that fits is left as it is."""
-    reach, largest = len(mass) // 2, encoding.largest
+    reach = len(mass) // 2
+    largest = encoding.largest
     if reach <= largest:
         return mass
     assert is_symmetric(encoding, overflow), "callers refuse the designs that could get here"

@@ -61,7 +61,8 @@ def check_scale(design: Design, channel: AnyChannel, scale: float | None) -> flo
     default = default_scale(design, channel)
     if scale is None:
         return default
-    scale, largest = check_real("scale", scale), design.encoding("gamma").largest
+    scale = check_real("scale", scale)
+    largest = design.encoding("gamma").largest
     if not 0 < scale <= largest:
         raise InputError(
             f"scale must be above 0 and at most {largest}, the largest {design.channel_bits}-bit value, not {scale:g}"

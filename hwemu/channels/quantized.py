@@ -32,7 +32,8 @@ def input_distribution(design: Design, channel: AnyChannel, parameter: ArrayLike
     >>> input_distribution(Design(bits=3), "bsc", 0.25, scale=2).tolist()
     [0.0, 0.25, 0.0, 0.0, 0.0, 0.75, 0.0]
     """
-    values, scale = check_channel(channel, parameter), check_scale(design, channel, scale)
+    values = check_channel(channel, parameter)
+    scale = check_scale(design, channel, scale)
     if isinstance(channel, MeasuredChannel):
         return channel.at(values)
     if reason := quantizer_asymmetry(design):

@@ -19,10 +19,15 @@ class PointRun:
     """A point's counts are those of the shortest run of blocks, from the first, that meets the stop rule."""
 
     def __init__(self, number: int, experiment: Experiment, stop: Stop, tally: Tally) -> None:
-        self._number, self._experiment, self._stop, self.tally = number, experiment, stop, tally
-        self._next_block, self._frames_out = tally.blocks, tally.counts.frames
+        self._number = number
+        self._experiment = experiment
+        self._stop = stop
+        self.tally = tally
+        self._next_block = tally.blocks
+        self._frames_out = tally.counts.frames
         self._early: dict[int, Counts] = {}
-        self.finished, self.under_way = stop.is_met(tally.counts), 0
+        self.finished = stop.is_met(tally.counts)
+        self.under_way = 0
 
     def can_start(self, slots: int) -> bool:
         ahead = self._next_block - self.tally.blocks
@@ -38,11 +43,9 @@ class PointRun:
     def next_task(self) -> Task:
         frames = min(self._experiment.block_frames(self._next_block), self._stop.frames - self._frames_out)
         task = Task(self._number, self._experiment, self._next_block, frames)
-        self._next_block, self._frames_out, self.under_way = (
-            task.block + 1,
-            self._frames_out + frames,
-            self.under_way + 1,
-        )
+        self._next_block = task.block + 1
+        self._frames_out = self._frames_out + frames
+        self.under_way = self.under_way + 1
         return task
 
     def take(self, block: int, counts: Counts) -> None:
@@ -55,7 +58,8 @@ class PointRun:
 
 def dispatch(points: Sequence[PointRun], workers: Workers, report: Callable[[], None]) -> None:
     """Run every point to its end. Earlier points go first, and later ones take the workers that they do not need."""
-    under_way, then = 0, time.monotonic()
+    under_way = 0
+    then = time.monotonic()
     while unfinished := [point for point in points if not point.finished]:
         slots = workers.slots()
         while under_way < slots and (able := [point for point in unfinished if point.can_start(slots)]):
@@ -66,7 +70,8 @@ def dispatch(points: Sequence[PointRun], workers: Workers, report: Callable[[], 
         except queue.Empty:
             task = None
         # The time that has passed is shared among the points by the workers that each has.
-        now, busy = time.monotonic(), sum(point.under_way for point in unfinished)
+        now = time.monotonic()
+        busy = sum(point.under_way for point in unfinished)
         for point in unfinished:
             if point.under_way:
                 seconds = point.tally.seconds + (now - then) * point.under_way / busy

@@ -30,10 +30,13 @@ def bit_error_interval(counts: Counts, bits: int, confidence: float = CONFIDENCE
     """
     from scipy.special import ndtri, stdtrit
 
-    frames, errors = counts.frames, counts.bit_errors
-    rate, spread = errors / max(frames * bits, 1), frames * counts.bit_errors_squared - errors**2
+    frames = counts.frames
+    errors = counts.bit_errors
+    rate = errors / max(frames * bits, 1)
+    spread = frames * counts.bit_errors_squared - errors**2
     if not spread:
         return clopper_pearson(rate * frames, frames, confidence)
-    variance, tail = spread / (frames**2 * (frames - 1) * bits**2), (1 - confidence) / 2
+    variance = spread / (frames**2 * (frames - 1) * bits**2)
+    tail = (1 - confidence) / 2
     trials = min(rate * (1 - rate) / variance, frames * bits) * float(ndtri(tail) / stdtrit(frames - 1, tail)) ** 2
     return clopper_pearson(rate * trials, trials, confidence)

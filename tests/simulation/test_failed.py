@@ -57,3 +57,13 @@ def test_a_damaged_or_foreign_file_is_refused(saved, tmp_path):
     for path in [*tmp_path.iterdir(), tmp_path / "absent"]:
         with pytest.raises(InputError, match="damaged"):
             FailedFrames.load(path)
+
+
+def test_a_frame_that_arrives_as_another_codeword_fails_in_no_iterations(tmp_path):
+    design = Design(stop="before", pa=0.01)
+    points = run(design, load_code([[1, 1, 0], [0, 1, 1]]), bsc=0.5, frames=200).points
+    FailedFrames.of(points, 64).save(tmp_path / "failed.npz")
+    frames = FailedFrames.load(tmp_path / "failed.npz")
+    assert np.array_equal(wrong_bits(frames), frames.bit_errors)
+    assert np.array_equal(frames.replay().iterations == 0, (frames.gamma < 0).all(axis=1))
+    assert (frames.gamma < 0).all(axis=1).any()

@@ -120,7 +120,8 @@ def check_axes(axes: Sequence[str]) -> None:
 def curves_of(results: Sequence[Result]) -> list[Curve]:
     """A curve for each run, or for each of its fault rates. The first run chooses between Eb/N0 and SNR."""
     check_axes([plot_axis(result) for result in results])
-    axis, found = plot_axis(results[0]), []
+    axis = plot_axis(results[0])
+    found = []
     for result in results:
         groups: dict[object, list[dict[str, Any]]] = {}
         if any(axis not in point for point in result["points"]):
@@ -202,7 +203,8 @@ def theory_of(curve: Curve) -> Theory:
         at = "bsc" if channel == "bsc" else "snr"
         floor = np.array([error_limits(curve.design(p), channel, p[at], **given).limit for p in curve.points])
     else:
-        design, offset = curve.design(curve.points[0]), ebn0_offset(ensemble.rate) * (curve.axis == "ebn0")
+        design = curve.design(curve.points[0])
+        offset = ebn0_offset(ensemble.rate) * (curve.axis == "ebn0")
         edge = threshold(design, channel, tolerance=_TOLERANCE[channel], **given).threshold
         x = np.linspace(x[0], x[-1], 25)
         if edge is not None:

@@ -84,7 +84,8 @@ def error_rate_figure(
 
 
 def _theories(curves: Sequence[Curve], note: Callable[[str], None]) -> dict[int, Theory]:
-    found, reasons = {}, dict[str, None]()
+    found = {}
+    reasons = dict[str, None]()
     for i, curve in enumerate(curves):
         try:
             found[i] = theory_of(curve)
@@ -114,7 +115,8 @@ def _draw_raw(axes: "Axes", curve: Curve, color: str) -> bool:
 
 
 def _label_axes(axes: "Axes", curves: Sequence[Curve], name: str, floor: float) -> None:
-    axis, x = curves[0].axis, np.concatenate([curve.column(curve.axis) for curve in curves])
+    axis = curves[0].axis
+    x = np.concatenate([curve.column(curve.axis) for curve in curves])
     axes.set(yscale="log", xlabel=_AXES.get(axis) or " = ".join(curves[0].result["vary"]))
     axes.set_ylabel(f"{'bit' if name == 'ber' else 'frame'} error rate")
     if axis not in _AXES and x.all():
