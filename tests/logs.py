@@ -3,11 +3,13 @@
 import numpy as np
 
 from hwemu import Design, InputError, make_unit
-from hwemu.design import OPTIONS, choices
+from hwemu.design import OPTIONS, TABLES, choices
+from hwemu.units import has_degree
 from hwemu.units.noise import Streams
 from hwemu.units.values import nth_patterns, row_patterns
 from tests import reference
 from tests.designs import dense_batch
+from tests.shapes import drawn_table
 
 RADICES = ("signed", "unsigned", "hex", "binary", "literal")
 
@@ -68,7 +70,7 @@ def stimulus_batch(unit, stimulus, radix):
     return {name: np.array([row[name] for row in rows], np.int64) for name in unit.inputs}
 
 
-def noiseless_unit(seed, names=("cn", "vn", "adder", "quantizer"), widest=6, degrees=(1, 6)):
+def noiseless_unit(seed, names=("cn", "vn", "adder", "quantizer"), widest=6, degrees=(1, 6), tables=False):
     """Each convention departs from the paper's with a chance that is itself drawn."""
     rng = np.random.default_rng(seed)
 
@@ -83,7 +85,9 @@ def noiseless_unit(seed, names=("cn", "vn", "adder", "quantizer"), widest=6, deg
     options = {option: pick(values) for option, values in every.items() if rng.random() < odds}
     options |= {"bits": bits, "zeta": pick(["reject", "keep", "keep", "normalize"])}
     options["posterior_bits"] = max(options.get(f"{s}_bits", bits) for s in ("channel", "beta")) + pick([0, 1, 1, 2])
-    parameters = {"degree": pick(range(degrees[0], degrees[1] + 1))} if name in ("cn", "vn") else {}
+    parameters = {"degree": pick(range(degrees[0], degrees[1] + 1))} if has_degree(name) else {}
+    if tables:
+        options |= {option: drawn_table(rng) for option in TABLES if rng.random() < 0.3}
     if name == "quantizer":
         parameters = {"width": pick([5, 6, 8]), "fraction_bits": pick([2, 3, 5]), "scale": pick(range(8, 160)) / 16}
     try:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from hwemu.cli.density_ensemble import with_ensemble
-from hwemu.cli.density_options import CsvFile, Picture, Scale, Schedule, channel_values, check_request, deliver
+from hwemu.cli.density_options import CsvFile, Picture, Scale, channel_values, check_request, deliver
 from hwemu.cli.options import AsJson, DesignOptions, with_design
 from hwemu.cli.output import progress_bar
 from hwemu.errors import InputError
@@ -30,7 +30,6 @@ def command(
         int | None,
         typer.Option(metavar="N", help="Run this many; on several channels, at most.  [default: until decided]"),
     ] = None,
-    schedule: Schedule = "flooding",
     picture: Picture = None,
     csv: CsvFile = None,
     distributions: Annotated[
@@ -47,7 +46,7 @@ def command(
     from hwemu.report.density_data import save_distributions
 
     design = options.build()
-    check_request(schedule, picture, csv, distributions, inputs=[input_file, options.file])
+    check_request(design.schedule, picture, csv, distributions, inputs=[input_file, options.file])
     given = {flag: text for flag, text in (("--bsc", bsc), ("--snr", snr), ("--ebn0", ebn0)) if text is not None}
     if len(given) + (input_file is not None) != 1:
         raise InputError("give one channel: --bsc, --snr, --ebn0 or --input")

@@ -25,7 +25,6 @@ Picture = Annotated[
     Path | None, typer.Option("-o", "--output", "--plot", metavar="PICTURE", help="Plot to a PNG, SVG or PDF file.")
 ]
 CsvFile = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write the table as CSV.")]
-Schedule = Annotated[str, typer.Option(metavar="flooding", help="Density evolution covers no other schedule.")]
 
 
 def channel_named(name: str) -> "Channel":
@@ -57,11 +56,10 @@ def fault_rate(name: str, options: DesignOptions) -> "FaultRate":
 
 def check_request(schedule: str, picture: Path | None, *tables: Path | None, inputs: list[Path | None]) -> None:
     """Refuse at once what would fail only after the work."""
-    from hwemu.density.coverage import refuse
+    from hwemu.density.coverage import refuse, schedule_reason
     from hwemu.report.figures import picture_format
 
-    if check_choice("schedule", schedule, ("flooding", "layered")) == "layered":
-        refuse("in the layered schedule a message depends on others of the same iteration")
+    refuse(schedule_reason(schedule))
     if picture is not None:
         picture_format(picture)
     paths = [path for path in (picture, *tables) if path is not None]

@@ -3,7 +3,8 @@ from typing import Annotated, Any
 
 import typer
 
-from hwemu.cli.log_options import LOG_HELP, Columns, Ignore, LoggedDegree, LoggedUnit, Radix, Rename, open_log
+from hwemu.cli.destinations import check_apart
+from hwemu.cli.log_options import LOG_HELP, LoggedDegree, LoggedUnit, LogOptions, with_log_options
 from hwemu.cli.options import (
     AsJson,
     DesignOptions,
@@ -17,22 +18,23 @@ from hwemu.cli.options import (
 )
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError
+from hwemu.files import is_stream
+
+_ONE_SOURCE = "give a log, or a module with --rtl"
 
 
 @with_design
+@with_log_options
 def command(
     unit: LoggedUnit,
     options: DesignOptions,
+    log_options: LogOptions,
     path: Annotated[Path | None, typer.Argument(metavar="[LOG]", help=f"{LOG_HELP} Not with --rtl.")] = None,
     output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write the design.")] = None,
     stimulus: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write inputs that settle what is open.  [default: beside the design]"),
     ] = None,
-    radix: Radix = None,
-    rename: Rename = None,
-    columns: Columns = None,
-    ignore: Ignore = None,
     files: RtlFiles = None,
     top: Top = None,
     port_map: PortMapFile = None,
@@ -41,24 +43,34 @@ def command(
     width: Width = None,
     fraction_bits: Annotated[int | None, typer.Option(metavar="N", help="Fraction bits of the quantizer's y.")] = None,
     scale: Annotated[float | None, typer.Option(metavar="MU", help="The quantizer's scale.")] = None,
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Time for proving a module's design. 0 leaves the proof out.")
+    ] = 60.0,
     as_json: AsJson = False,
 ) -> None:
     """Find the design that explains a log, or a module. Design options that you give are not searched."""
     from hwemu.identify import identify, identify_rtl
     from hwemu.report.identification import identification_text
 
-    rtl = rtl_source(files, top, port_map, sim)
+    # Beside a log, a port map describes a waveform.
+    rtl = None if path and not (files or top or sim) else rtl_source(files, top, port_map, sim)
     if (rtl is None) == (path is None):
-        raise InputError("give a log, or a module with --rtl" + (", not both" if rtl else ""))
-    stimulus = stimulus or (output.parent / f"{output.stem}-stimulus.csv" if output else None)
-    _keep_apart([path, port_map, *(files or ())], [output, stimulus])
+        raise InputError(_ONE_SOURCE + (", not both" if rtl else ""))
+    if stimulus is None and output and not is_stream(output):
+        stimulus = output.parent / f"{output.stem}-stimulus.csv"
+    check_apart([output, stimulus], [path, port_map, *(files or ())])
     fixed: dict[str, Any] = (options.build().changes() if options.file or options.preset else {}) | options.flags
     fixed |= {"degree": degree, "width": width, "fraction_bits": fraction_bits, "scale": scale}
     if path is None:
         assert rtl is not None
-        found = identify_rtl(unit, rtl, **fixed)
+        found = identify_rtl(unit, rtl, timeout=timeout, **fixed)
+        label = "vector"
     else:
-        found = identify(open_log(path, unit, radix, rename, columns, ignore), **fixed)
+        log = log_options.open(path, unit, port_map)
+        if port_map and not log.is_waveform:
+            raise InputError(f"{_ONE_SOURCE}, not both")
+        found = identify(log, **fixed)
+        label = log.row_label
     stimulus = stimulus if found.stimulus else None
     if output:
         found.save(output)
@@ -67,13 +79,5 @@ def command(
     if as_json:
         print_json(found.to_dict() | {"stimulus": stimulus and str(stimulus)})
     else:
-        print(identification_text(found, output, stimulus, "line" if path else "vector"))
+        print(identification_text(found, output, stimulus, label))
     raise typer.Exit(0 if found.fits else 1)
-
-
-def _keep_apart(read: list[Path | None], written: list[Path | None]) -> None:
-    taken = {path.resolve() for path in read if path}
-    for path in filter(None, written):
-        if path.resolve() in taken:
-            raise InputError(f"{path} is named twice, and would be overwritten; choose another -o or --stimulus")
-        taken.add(path.resolve())

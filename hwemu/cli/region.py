@@ -11,7 +11,6 @@ from hwemu.cli.density_options import (
     CsvFile,
     Picture,
     Scale,
-    Schedule,
     channel_named,
     check_request,
     deliver,
@@ -47,7 +46,6 @@ def command(
     ] = None,
     scale: Scale = None,
     iterations: Annotated[int, typer.Option(metavar="N", help="Call a limit undecided after this many.")] = 8192,
-    schedule: Schedule = "flooding",
     picture: Picture = None,
     csv: CsvFile = None,
     as_json: AsJson = False,
@@ -61,7 +59,7 @@ def command(
     from hwemu.density.regions import MAX_POINTS, TARGETS
 
     design, channel = options.build(), channel_named(name)
-    check_request(schedule, picture, csv, inputs=[options.file])
+    check_request(design.schedule, picture, csv, inputs=[options.file])
     points, across = check_integer("points", points, 2, MAX_POINTS), None
     if rates is not None:
         low, high = _ends("--rates", rates)

@@ -10,7 +10,6 @@ from hwemu.cli.density_options import (
     SCALE_DEFAULT,
     CsvFile,
     Picture,
-    Schedule,
     channel_named,
     channel_values,
     check_request,
@@ -56,7 +55,6 @@ def command(
     ] = None,
     tolerance: Annotated[float | None, typer.Option(metavar="X", help="[default: 1e-5, or 0.001 dB]")] = None,
     iterations: Annotated[int, typer.Option(metavar="N", help="Call a limit undecided after this many.")] = 20_000,
-    schedule: Schedule = "flooding",
     picture: Picture = None,
     csv: CsvFile = None,
     as_json: AsJson = False,
@@ -71,7 +69,7 @@ def command(
     design = options.build()
     if (name is None) == (input_file is None):
         raise InputError("give one channel: bsc, awgn or --input FILE")
-    check_request(schedule, picture, csv, inputs=[options.file, input_file])
+    check_request(design.schedule, picture, csv, inputs=[options.file, input_file])
     channel: AnyChannel = MeasuredChannel.read(input_file, design) if input_file else channel_named(name or "")
     if isinstance(channel, MeasuredChannel) and vary is not None and at is None:
         at = channel.error_rate

@@ -35,6 +35,8 @@ def why_not_symmetric(design: Design) -> str | None:
     >>> why_not_symmetric(Design(bits=16, vn="subtract")) is None
     True
     """
+    if design.nodes is not None:
+        return f"nothing is known of how {design.nodes} treats the two signs"
     widths_vary = design.limit_at == "end" or design.has_wide_subtractors
     if design.pa and design.depth and widths_vary and design.format == "twos":
         return f"an injection of depth {design.depth} is not symmetric in twos adders of every width"
@@ -58,7 +60,21 @@ def refuse(reason: str | None) -> None:
 
 def decoder_reason(design: Design, degree: int | None, noisy_adder: bool) -> str | None:
     """Any reason but the injection's."""
+    if reason := schedule_reason(design.schedule) or own_reason(design, "load", "check", "variable", "decide"):
+        return reason
     return variable_node_reason(design, degree, noisy_adder) or check_node_reason(design) or _input_asymmetry(design)
+
+
+def schedule_reason(schedule: str) -> str | None:
+    if schedule == "layered":
+        return "in the layered schedule a message depends on others of the same iteration"
+    return None
+
+
+def own_reason(design: Design, *functions: str) -> str | None:
+    """The reason, if one of these functions is the user's Python or RTL."""
+    own = next(filter(design.is_own, functions), None)
+    return own and f"it follows the design's options, and not the {own} of {design.nodes}"
 
 
 def _input_asymmetry(design: Design) -> str | None:
@@ -98,7 +114,7 @@ def zeta_reason(design: Design) -> str | None:
 
 
 def check_node_reason(design: Design) -> str | None:
-    if reason := zeta_reason(design) or _width_reason(design):
+    if reason := own_reason(design, "check") or zeta_reason(design) or _width_reason(design):
         return reason
     if design.cn == "min1min2" and (design.pc or design.px):
         return "with faults, cn = min1min2 makes a beta depend on its own alpha; use cn = fold"
@@ -135,6 +151,8 @@ def _table_asymmetry(name: str, table: Table | None, *, signed_zeros: bool) -> s
 
 
 def variable_node_reason(design: Design, degree: int | None, noisy_adder: bool) -> str | None:
+    if reason := own_reason(design, "variable"):
+        return reason
     if design.self_correct:
         return _HAS_MEMORY
     if design.vn == "subtract":
@@ -166,6 +184,8 @@ def _sum_asymmetry(design: Design, degree: int | None, noisy_adder: bool) -> str
 
 def layer_reason(design: Design) -> str | None:
     """Why the outputs of one layered row cannot be predicted from independent inputs."""
+    if reason := own_reason(design, "layer", "check"):
+        return reason
     if design.self_correct:
         return _HAS_MEMORY
     for option, signal in (("sum_overflow", "posterior"), ("alpha_overflow", "alpha")):

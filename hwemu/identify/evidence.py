@@ -1,7 +1,7 @@
 """What is known of a unit before its design is: rows of numbers, by bus."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -24,9 +24,14 @@ SIDES: Mapping[str, Mapping[str, Side]] = {
     "cn": {"alpha": ALPHA, "beta": BETA},
     "vn": {"gamma": CHANNEL, "beta": BETA, "alpha": ALPHA, "posterior": TOTAL},
     "adder": {"x": TOTAL, "y": TOTAL, "sum": TOTAL},
+    "subtractor": {"x": TOTAL, "y": TOTAL, "difference": TOTAL},
+    "minima": {"alpha": ALPHA},
+    "layer": {"posterior": TOTAL, "beta": BETA, "gamma": CHANNEL, "new_posterior": TOTAL, "new_beta": BETA},
     "quantizer": {"y": Side("width", "format"), "gamma": CHANNEL},
 }
 """Each unit's buses of signed words."""
+MAGNITUDES = ("min1", "min2")
+"""The buses that carry the magnitude of a β."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,8 @@ class Evidence:
     ports: Mapping[str, Mapping[int, str]]
     """For each bus, the ports that are seen, by index. An input that is not seen is 0, and an output is left out."""
     spans: Mapping[str, Span]
+    tied: Mapping[str, int] = field(default_factory=dict)
+    """The inputs that a port map holds at one pattern."""
 
     def __len__(self) -> int:
         return int(next(iter(self.inputs.values())).shape[1])

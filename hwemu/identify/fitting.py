@@ -2,19 +2,25 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from hwemu.identify.arithmetic import negative_zeros, top
 from hwemu.identify.evidence import Evidence
+from hwemu.identify.measured import repeated_rows
 from hwemu.identify.search import Cube, Leaf, Trial, explore
-from hwemu.identify.simplest import by_simplicity
-from hwemu.identify.space import STAGES, attempts
+from hwemu.identify.simplest import by_simplicity, simplest
+from hwemu.identify.space import STAGES, attempts, measurable_table, with_measured
+from hwemu.identify.stages.words import negative_zeros, top
 
 _FIRST_ROUND, _SECOND_ROUND = 24, 160
 _MOST_NEAR, _PATIENCE = 100, 60_000
 _DISTINCT, _MOST_DISTINCT = {"cn": ("min1min2",), "second_minimum": ("distinct",)}, 24
+
+
+Tables = Literal["never", "repeated", "any"]
+"""When a table may explain the rows. One could absorb a stray wrong output, so with `repeated` it may only if no
+formula explains the entries that two or more rows show."""
 
 
 class Fit(NamedTuple):
@@ -51,12 +57,13 @@ def _fitting_root(rows: Evidence, root: Cube) -> list[Cube]:
 
     So only the simplest are tried as rivals to the usual second minimum, and the rest if that does not fit.
     """
-    if rows.unit != "cn" or any(values[0] not in root[name] for name, values in _DISTINCT.items()):
+    distinct = {name: values for name, values in _DISTINCT.items() if name in root}
+    if not distinct or any(values[0] not in root[name] for name, values in distinct.items()):
         return fitting(rows, [root])
     cubes = fitting(rows, [root], _MOST_DISTINCT)
-    if any(cube[name] != values for cube in cubes for name, values in _DISTINCT.items()):
+    if any(cube[name] != values for cube in cubes for name, values in distinct.items()):
         return cubes
-    return fitting(rows, [{**root, **_DISTINCT}])
+    return fitting(rows, [{**root, **distinct}])
 
 
 def _nearest(rows: Evidence, roots: Sequence[Cube]) -> list[Cube]:
@@ -75,15 +82,31 @@ def _nearest(rows: Evidence, roots: Sequence[Cube]) -> list[Cube]:
     return leaves
 
 
-def fit(rows: Evidence, fixed: Mapping[str, Any], *, or_nearest: bool = True) -> Fit:
-    """No cubes at all means that no design can take these inputs."""
-    roots = []
-    for root in attempts(rows, fixed):
-        if cubes := _fitting_root(rows, root):
-            return Fit(cubes, True)
+def _by_formula(rows: Evidence, fixed: Mapping[str, Any]) -> list[Cube]:
+    return next(filter(None, (_fitting_root(rows, root) for root in attempts(rows, fixed))), [])
+
+
+def _by_table(rows: Evidence, fixed: Mapping[str, Any], tables: Tables) -> list[Cube]:
+    table = measurable_table(rows, fixed)
+    if table is None or tables == "never":
+        return []
+    roots: list[Cube] = []
+    for root in (with_measured(attempt, table) for attempt in attempts(rows, fixed)):
+        if root not in roots and (cubes := fitting(rows, [root])):
+            if tables == "any":
+                return cubes
+            repeated = repeated_rows(rows, simplest(cubes, fixed.get("bits")), table)
+            return cubes if len(repeated) == len(rows) or (len(repeated) and not _by_formula(repeated, fixed)) else []
         roots.append(root)
+    return []
+
+
+def fit(rows: Evidence, fixed: Mapping[str, Any], *, or_nearest: bool = True, tables: Tables = "repeated") -> Fit:
+    """Formulas first, then a measured table, and then the nearest. No cubes means that no design takes these inputs."""
+    if cubes := _by_formula(rows, fixed) or _by_table(rows, fixed, tables):
+        return Fit(cubes, True)
     # The nearest is sought at the likeliest input widths that can take the rows.
-    for root in roots if or_nearest else ():
+    for root in attempts(rows, fixed) if or_nearest else ():
         if cubes := _nearest(rows, [root]):
             return Fit(cubes, False)
     return Fit([], False)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from hwemu.design import Design
+from hwemu.errors import InputError
 from hwemu.units import make_unit
 
 _PARAMETERS = ("degree", "width", "fraction_bits", "scale")
@@ -12,7 +13,11 @@ _PARAMETERS = ("degree", "width", "fraction_bits", "scale")
 def checked(unit: str, fixed: Mapping[str, Any]) -> dict[str, Any]:
     """Those that are not None, once each has been validated."""
     given = {name: value for name, value in fixed.items() if value is not None}
-    make_unit(unit, design_with(given), **parameters(given))
+    if own := make_unit(unit, design_with(given), **parameters(given)).own_functions:
+        raise InputError(
+            f"identify searches the design's options, and your own {own[0]} takes their place in {unit}; "
+            "compare the RTL with it by check or prove"
+        )
     return given
 
 
@@ -25,4 +30,4 @@ def design_with(fixed: Mapping[str, Any], **usual: Any) -> Design:
     options = usual | {name: value for name, value in fixed.items() if name not in _PARAMETERS}
     if isinstance(width := options.get("posterior_bits"), int):
         options.setdefault("bits", max(min(width - 1, Design.bits), 2))
-    return Design.from_dict(options)
+    return Design.preset("default", **options)

@@ -9,19 +9,19 @@ import numpy as np
 from hwemu.cosim.logs.check import check_blocks, check_log
 from hwemu.cosim.logs.log import Log
 from hwemu.errors import InputError
-from hwemu.identify.arithmetic import top
 from hwemu.identify.evidence import SIDES, Evidence, Span
 from hwemu.identify.fitting import fit
 from hwemu.identify.fixed import checked, design_with, parameters
 from hwemu.identify.open_choices import doubts
 from hwemu.identify.result import Identification, identification
 from hwemu.identify.simplest import simplest, unit_at
-from hwemu.identify.space import stated_widths
+from hwemu.identify.space import APPLY, stated_widths
+from hwemu.identify.stages.words import top
 from hwemu.identify.survey import find_radix, survey
 from hwemu.tables import WordColumns
 from hwemu.tables.numbers import whole_number
 from hwemu.tables.radix import BASES
-from hwemu.units import Unit
+from hwemu.units import Unit, make_unit
 from hwemu.words import MAX_BITS, Encoding
 
 _MOST_PASSES = 8
@@ -33,13 +33,12 @@ def identify(log: Log, **fixed: Any) -> Identification:
     `fixed` gives options of the design, or parameters of the unit, that are known. The rest are searched.
     """
     fixed = checked(log.unit_name, fixed)
+    log = log.for_search(fixed)
     if log.unit_name not in SIDES:
         return _without_conventions(log, fixed)
     reading = find_radix(log, log.columns())
     log = log.read_as(reading, without=_quiet_faults(log, reading))
-    shape = {"self_correct": log.column("last_sign0") is not None}
-    shape_of_orders = {"nesting": "random"} if log.columns("order") else {}
-    probe = log.unit(design_with(fixed, **shape, **shape_of_orders), **parameters(fixed))
+    probe = log.unit(design_with(fixed, **_shown_by_columns(log)), **parameters(fixed))
     log.require_outputs(probe)
     lines: list[int] = []
     # A long log is searched at its ends. Rows in between that the design found there fails are added to those.
@@ -53,20 +52,32 @@ def identify(log: Log, **fixed: Any) -> Identification:
             check_log(log, probe.design, **probe.parameters)  # it names the row that the fixed options cannot take
             raise InputError(f"no design with the options given can take the inputs of {log.table.file}")
         point = simplest(cubes, fixed.get("bits"))
-        unit = unit_at(rows.unit, point, fixed, probe.parameters.get("degree"), "zero_coin" in rows.ports)
+        unit = unit_at(probe, point, fixed, coins=any(bus.startswith("zero_coin") for bus in rows.ports))
         check = check_blocks(unit, log.batches(unit))
         check = replace(check, notes=[*log.notes(unit), *_assumed(unit, rows, fixed)])
         failed = [mismatch.index for mismatch in check.first_mismatches if mismatch.index not in lines]
         if not exact or not failed:
             break
         lines += failed
-    return identification(check, doubts(rows, cubes, point), reading) if check.passed else Identification(check)
+    if not check.passed:
+        return Identification(check)
+    return identification(check, doubts(rows, cubes, point, fixed), reading)
+
+
+def _shown_by_columns(log: Log) -> dict[str, Any]:
+    """The options without which the unit would not have the log's ports."""
+    options: dict[str, Any] = {"self_correct": log.column("last_sign0") is not None}
+    if log.columns("order"):
+        options["nesting"] = "random"
+    if options["self_correct"] and log.column("gamma0") is not None:
+        options["zero_sign"] = "channel"
+    return options
 
 
 def _without_conventions(log: Log, fixed: Mapping[str, Any]) -> Identification:
     """All that a comparator has to find is its width, and a gate has nothing."""
     design, given = design_with(fixed), parameters(fixed)
-    if log.unit_name == "comparator" and "width" not in given:
+    if "width" in make_unit(log.unit_name).parameters and "width" not in given:
         log = log.read_as(reading := find_radix(log, log.columns()))
         cells = (cell for rows in log.table.rows(log.columns()) for cell in rows.distinct()[0])
         numbers = (whole_number(cell, BASES[reading]) for cell in cells)
@@ -83,7 +94,8 @@ def _quiet_faults(log: Log, reading: str) -> list[int]:
         rows.converted(
             lambda cell: ((n := whole_number(cell, BASES[reading])) and n.magnitude == 0) or None, bool, problem
         )
-    return faults + log.columns("coin|order" if log.unit_name == "cn" else "coin")
+    orders_matter = "nesting" in APPLY[log.unit_name]
+    return faults + log.columns("coin" if orders_matter else "coin|order")
 
 
 def _is_stray(span: Span, width: int) -> bool:
@@ -116,12 +128,13 @@ def _refuse_too_wide(log: Log, rows: Evidence, fixed: Mapping[str, Any]) -> None
 
 def _refuse_stray_outputs(log: Log, rows: Evidence, fixed: Mapping[str, Any]) -> None:
     """If all would be explained but for a few outputs that are too wide for that design, those are out of range."""
-    for bus, span in ((bus, span) for bus, span in rows.spans.items() if bus in rows.outputs and not span.stated):
+    for bus in (bus for bus in rows.sides if bus in rows.outputs and not rows.spans[bus].stated):
+        span = rows.spans[bus]
         if width := next((width for width in range(2, span.least) if _is_stray(span, width)), None):
             high = 2 * top(width) + 1 if span.patterns else top(width)
             rest = rows.take(((rows.outputs[bus] <= high) & (rows.outputs[bus] >= -high - 1)).all(axis=0))
             rest = replace(rest, spans={**rows.spans, bus: replace(span, needs=span.needs[: width + 1])})
-            if len(rest) > 8 and (cubes := fit(rest, fixed, or_nearest=False).cubes):
+            if len(rest) > 8 and (cubes := fit(rest, fixed, or_nearest=False, tables="never").cubes):
                 _read_at(log, rows, bus, simplest(cubes, fixed.get("bits")).values[rows.sides[bus].bits], fixed)
 
 
@@ -131,7 +144,7 @@ def _assumed(unit: Unit, rows: Evidence, fixed: Mapping[str, Any]) -> Sequence[s
     widths = {
         bus: unit.all_inputs[rows.ports[bus][0]].width for bus in rows.words if rows.sides[bus].bits not in stated
     }
-    usual = fixed.get("bits", -1) + (unit.name == "adder")
+    usual = fixed.get("bits", -1) + ("x" in unit.inputs)
     if guessed := [f"{bus} has {width} bits" for bus, width in widths.items() if width != usual]:
         notes.append(f"input widths are taken from the values in the log: {', '.join(guessed)}")
     if (

@@ -1,17 +1,19 @@
 """Which choices the rows leave open, and more rows that would settle them."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hwemu.identify.arithmetic import decoded, negative_zeros, top
+from hwemu.design import TABLES
 from hwemu.identify.evidence import Evidence
-from hwemu.identify.pool import pool
+from hwemu.identify.measured import unmeasured
+from hwemu.identify.pool import pool, sweep
 from hwemu.identify.search import Cube, Leaf, Trial, explore
 from hwemu.identify.simplest import Point, by_simplicity, spread
-from hwemu.identify.space import STAGES
+from hwemu.identify.space import STAGES, measurable_table
+from hwemu.identify.stages.words import decoded, negative_zeros, top
 from hwemu.logic.planes import Array
 
 _ROWS, _ZETA_ROWS = 3000, 600
@@ -28,21 +30,34 @@ class Doubts(NamedTuple):
     """Rows that would settle the choices."""
     with_zeta: list[Evidence]
     """Rows that would try ζ."""
+    unmeasured: dict[str, list[int]]
+    """For a table that was measured, the entries that no row shows."""
 
 
-def _zeta_seen(rows: Evidence, bus: str, point: Point) -> bool:
-    side, values = rows.sides[bus], rows.inputs[bus]
-    if rows.spans[bus].patterns:
-        values = decoded(values, point.values[side.bits], point.values[side.format])
-    return bool(values.min() < -top(point.values[side.bits]) or negative_zeros(values).any())
+def zeta_rows(rows: Evidence, point: Point, buses: Iterable[str] | None = None) -> Array:
+    """Which rows have ζ on one of these buses, or on any input."""
+    found = np.zeros(len(rows), bool)
+    for bus in rows.words if buses is None else buses:
+        bits = point.values[rows.sides[bus].bits]
+        values = rows.inputs[bus]
+        if rows.spans[bus].patterns:
+            values = decoded(values, bits, point.values[rows.sides[bus].format])
+        found |= ((values < -top(bits)) | negative_zeros(values)).any(axis=0)
+    return found
+
+
+def _input_words(rows: Evidence, point: Point) -> tuple[dict[str, int], dict[str, str]]:
+    """The width and the format of each input bus."""
+    widths = {bus: point.values[rows.sides[bus].bits] for bus in rows.words}
+    formats = {bus: point.values[rows.sides[bus].format] for bus in rows.words}
+    return widths, formats
 
 
 def _pools(rows: Evidence, cubes: Sequence[Cube], point: Point) -> Iterator[tuple[dict[str, float], Evidence]]:
     """First inputs like those seen, then for each way in which ζ may stand on the other buses, inputs that have it."""
     sides = {bus: rows.sides[bus] for bus in rows.words}
-    widths = {bus: point.values[side.bits] for bus, side in sides.items()}
-    formats = {bus: point.values[side.format] for bus, side in sides.items()}
-    seen = {bus: _zeta_seen(rows, bus, point) for bus in sides}
+    widths, formats = _input_words(rows, point)
+    seen = {bus: bool(zeta_rows(rows, point, [bus]).any()) for bus in sides}
     allowing = [cube for cube in cubes if cube["zeta"] != ("reject",)]
     kinds: list[list[str | None]] = []
     for bus, side in sides.items():
@@ -54,9 +69,8 @@ def _pools(rows: Evidence, cubes: Sequence[Cube], point: Point) -> Iterator[tupl
         zeta = {bus: seen[bus] or bus in new for bus in sides}
         spare = {bus: -top(widths[bus]) - 1.0 if format == "twos" else -0.0 for bus, format in new.items()}
         asked = pool(rows, widths, formats | new, zeta, _ZETA_ROWS * 2 if new else _ROWS)
-        for bus, format in new.items():
-            values = decoded(asked.inputs[bus], widths[bus], format) if rows.spans[bus].patterns else asked.inputs[bus]
-            asked = asked.take(((values < -top(widths[bus])) | negative_zeros(values)).any(axis=0))
+        for bus in new:
+            asked = asked.take(zeta_rows(asked, point, [bus]))
         if len(asked):
             yield spare, asked
 
@@ -84,7 +98,7 @@ def _departures(cube: Cube, point: Point) -> dict[str, Sequence[Any]]:
     return {name: values for name, values in options.items() if point.values[name] not in values}
 
 
-def doubts(rows: Evidence, cubes: Sequence[Cube], point: Point) -> Doubts:
+def doubts(rows: Evidence, cubes: Sequence[Cube], point: Point, fixed: Mapping[str, Any]) -> Doubts:
     """`cubes` hold the designs that fit, and `point` is the one chosen."""
     stages, cubes, asked_before = STAGES[rows.unit], by_simplicity(cubes), set(rows.row_keys())
     others: dict[str, dict[Any, None]] = {}
@@ -94,8 +108,7 @@ def doubts(rows: Evidence, cubes: Sequence[Cube], point: Point) -> Doubts:
     for spare, asked in _pools(rows, cubes, point):
         trial = Trial(asked, rows)
         rivals: dict[bytes, dict[str, Sequence[Any]]] = {}
-        chosen = {name: (value,) for name, value in point.values.items()}
-        own = [] if spare else [_behaviour(leaf).tobytes() for leaf in explore(stages, trial, [chosen])]
+        own = [] if spare else [_behaviour(leaf).tobytes() for leaf in explore(stages, trial, [point.cube])]
         for leaf in explore(stages, trial, _interleaved(cubes, point)):
             key, departures = _behaviour(leaf).tobytes(), _departures(leaf.cube, point)
             if key not in rivals or len(departures) < len(rivals[key]):
@@ -109,13 +122,20 @@ def doubts(rows: Evidence, cubes: Sequence[Cube], point: Point) -> Doubts:
                 others.setdefault(name, {}).update(dict.fromkeys(values))
         for bus, value in spare.items():
             untried[bus] = [*(old for old in untried.get(bus, []) if old != value), value]
-        if len(rivals) <= _MOST_RIVALS and (rows.unit != "quantizer" or len(rivals) == 1):
+        if len(rivals) <= _MOST_RIVALS and ("gain" not in point.values or len(rivals) == 1):
             behaviours = np.array([np.frombuffer(key, np.int64) for key in rivals])
             asked = asked.take(np.array(_separating(behaviours) or [0] * bool(spare), int))
         if fresh := [row for row, key in enumerate(asked.row_keys()) if key not in asked_before]:
             (with_zeta if spare else stimulus).append(asked.take(np.array(fresh)))
-    choices = {name: _sorted(list(others[name])) for name in point.values if name in others}
-    return Doubts(choices, untried, stimulus, with_zeta)
+    choices = {name: _sorted(list(others[name])) for name in point.values if name in others and name not in TABLES}
+    gaps = {}
+    table = measurable_table(rows, fixed)
+    if table and point.values[table]:
+        entries, asked = unmeasured(rows, point, table, sweep(rows, *_input_words(rows, point)))
+        if entries:
+            gaps[table] = entries
+            stimulus.append(asked)
+    return Doubts(choices, untried, stimulus, with_zeta, gaps)
 
 
 def _interleaved(cubes: Sequence[Cube], point: Point) -> list[Cube]:

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hwemu.identify.arithmetic import encoded, top
 from hwemu.identify.evidence import Evidence
+from hwemu.identify.stages.tables import LARGEST_KEY
+from hwemu.identify.stages.words import encoded, top
 from hwemu.logic.planes import Array
 from hwemu.units.noise import Streams
 
@@ -38,17 +39,45 @@ def pool(
     spare = np.array([[-top(widths[bus]) - 1.0 if formats[bus] == "twos" else -0.0] for bus in buses])
     allowed = np.array([[zeta[bus]] for bus in buses])
     extras = [bus for bus in like.inputs if bus not in like.words]
-    if not extras and like.unit != "cn" and math.prod(2 * t + 2 for t in tops[:, 0].tolist()) <= count * 1.5:
+    takes_alphas = "alpha" in like.inputs
+    if not extras and not takes_alphas and math.prod(2 * t + 2 for t in tops[:, 0].tolist()) <= count * 1.5:
         ranges = ([*range(-t, t + 1), *[z] * a] for t, z, a in zip(tops[:, 0], spare[:, 0], allowed[:, 0].tolist()))
         values = np.array(list(itertools.product(*ranges)), float).T
     else:
-        count = min(count, 400 + 4 * int(tops.max())) if like.unit == "cn" else count
-        dice = _Dice(seed, count)
-        values = (_minima if like.unit == "cn" else _sums)(dice, tops).astype(float)
+        dice = _Dice(seed, min(count, 400 + 4 * int(tops.max())) if takes_alphas else count)
+        if "posterior" in like.inputs:
+            values = _layer_rows(dice, tops, len(like.inputs["posterior"])).astype(float)
+        else:
+            values = (_minima if takes_alphas else _sums)(dice, tops).astype(float)
         # ζ stands in for its neighbour in some rows, and for anything in others.
         style, neighbour = dice.below(8), values == np.where(spare < 0, -tops, 0)
         chance = np.where(neighbour, np.array([0, 0, 0, 8, 16, 16, 8, 16])[style], np.array([0] * 6 + [3, 14])[style])
         values = np.where(allowed & (dice.below(16, len(tops)) < chance), spare, values)
+    return _as_rows(like, values, widths, formats, seed)
+
+
+def sweep(like: Evidence, widths: Mapping[str, int], formats: Mapping[str, str]) -> Evidence:
+    """Unanswered rows that between them look up each entry of the unit's table, for each output."""
+    buses = [bus for bus in like.words for _ in like.inputs[bus]]
+    tops = np.array([top(widths[bus]) for bus in buses])[:, None]
+    adds = "alpha" in like.ports and "alpha" not in like.inputs
+    farthest = int(tops.sum() if adds else tops[0, 0])
+    sizes = np.append(np.arange(min(farthest, LARGEST_KEY)), farthest)
+    if adds:  # the operands fill up one after another, with the own β of the first α at 0
+        tops[1 + min(like.ports["alpha"])] = 0
+        operands = np.clip(sizes - (tops.cumsum(axis=0) - tops), 0, tops)
+        return _as_rows(like, np.hstack([operands, -operands]).astype(float), widths, formats, 0)
+    edges = len(like.inputs[buses[0]])
+    operands = sizes * (np.arange(len(buses))[:, None] < edges)
+    negated = [np.where(np.arange(len(buses))[:, None] == edge, -operands, operands) for edge in (0, edges - 1)]
+    return _as_rows(like, np.hstack([operands, *negated]).astype(float), widths, formats, 0)
+
+
+def _as_rows(
+    like: Evidence, values: Array, widths: Mapping[str, int], formats: Mapping[str, str], seed: int
+) -> Evidence:
+    """Values of the words, written as the rows of `like` are, with the other inputs drawn."""
+    buses = [bus for bus in like.words for _ in like.inputs[bus]]
     values = values[:, np.argsort(np.abs(values).sum(axis=0), kind="stable")]
     inputs, dice = {}, _Dice(seed + 1, values.shape[1])
     for bus, given in like.inputs.items():
@@ -61,6 +90,9 @@ def pool(
             inputs[bus] = (
                 dice.below(2, len(given)) * np.isin(np.arange(len(given)), list(like.ports[bus]))[:, None] * 1.0
             )
+        for index, name in like.ports[bus].items():
+            if name in like.tied:
+                inputs[bus][index] = like.tied[name]
     return replace(like, inputs=inputs, outputs={}).distinct()
 
 
@@ -82,6 +114,20 @@ def _sums(dice: _Dice, tops: Array) -> Array:
         short = target - (values * summed).sum(axis=0)
         values = np.clip(values + (summed & (places == place)) * short, -tops, tops)
     return np.asarray(values)
+
+
+def _layer_rows(dice: _Dice, tops: Array, degree: int) -> Array:
+    """Posteriors whose differences are as a check node's inputs, of any width; and some near the rails."""
+    posteriors = tops[:degree]
+    others = _sums(dice, tops[degree:]) * (dice.below(4) > 0)
+    narrow = np.minimum(4 * tops[degree : 2 * degree] + 3, posteriors)
+    differences = np.choose(dice.below(2), [_minima(dice, posteriors), _minima(dice, narrow)])
+    swept = np.arange(dice.count) < min(2 * int(narrow.max()) + 2, dice.count // 4)
+    aimed = np.where(swept, _minima(dice, narrow), differences) + others[:degree] * ~swept
+    railed = ~swept & (dice.below(8, degree) < dice.below(9) - 4)
+    return np.vstack(
+        [np.where(railed, _sums(dice, posteriors), np.clip(aimed, -posteriors, posteriors)), others * ~swept]
+    )
 
 
 def _minima(dice: _Dice, tops: Array) -> Array:

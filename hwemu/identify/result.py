@@ -1,19 +1,22 @@
 """What `identify` finds, and the two files that it writes."""
 
+import itertools
+import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import tomli_w
 
 from hwemu.cosim.logs.check import CheckResult
-from hwemu.design import FORMAT_VERSION, Design
+from hwemu.design import FORMAT_VERSION, TABLES, Design
 from hwemu.errors import InputError
 from hwemu.files import StrPath, write_text
 from hwemu.identify.evidence import Evidence
 from hwemu.identify.open_choices import Doubts
-from hwemu.identify.sentences import matters, sentence
+from hwemu.identify.sentences import matters, sentence, table_warning
 from hwemu.identify.space import APPLY
+from hwemu.proofs.prove import Proof
 from hwemu.units import Unit
 from hwemu.units.ports import order_port
 
@@ -30,6 +33,10 @@ class Identification:
     """For each input bus that never carried ζ, what ζ could be on it."""
     stimulus: Sequence[Mapping[str, str]] = ()
     """Inputs whose outputs would settle all of those, by port, written as the log writes them."""
+    unmeasured: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    """For a table that was measured, the entries that no row shows. They are filled in from their neighbours."""
+    proof: Proof | None = None
+    """Of the design against the module. There is none for a log, nor where no design explains the rows."""
 
     @property
     def unit(self) -> Unit:
@@ -42,7 +49,25 @@ class Identification:
 
     @property
     def fits(self) -> bool:
-        return self.check.passed
+        """The design explains every row, and no proof has found it to differ from the module."""
+        return self.check.passed and (self.proof is None or self.proof.equivalent is not False)
+
+    @property
+    def proved(self) -> bool:
+        """The module equals the design on every input that the design takes."""
+        return bool(self.proof)
+
+    def assurance(self) -> str:
+        """A sentence on how far a design that explains the rows is known to hold beyond them."""
+        proof = self.proof
+        if proof is None:
+            return "Not proved: a log shows only its own rows."
+        if proof.equivalent is None:
+            return f"Not proved, so it is known to hold only on those rows: {proof.reason}."
+        if proof.equivalent:
+            inputs = "every input but zeta" if self.design.zeta == "reject" else "every input"
+            return f"Proved: {proof.top} equals this design on {inputs}."
+        return f"A proof finds that {proof.top} differs from this design."
 
     def choices(self) -> dict[str, str]:
         """A sentence on each option that matters to the unit."""
@@ -54,6 +79,8 @@ class Identification:
     def doubts(self) -> list[str]:
         """A sentence on each thing that is left open."""
         told = [f"{name} could also be {_listed(values)}." for name, values in self.open_choices.items()]
+        for name, entries in self.unmeasured.items():
+            told.append(f"{name}: no row shows what becomes of {_listed(entries)}, so that is a guess.")
         for values in dict.fromkeys(map(tuple, self.untried.values())):
             buses = " or ".join(bus for bus, own in self.untried.items() if tuple(own) == values)
             told.append(f"zeta: no {buses} is {' or '.join(values)}, so the rows do not show what becomes of it.")
@@ -62,16 +89,22 @@ class Identification:
     def to_toml(self) -> str:
         """The design with a sentence on each choice. One that follows the default is written as a comment."""
         check, stored = self.check, self.design.to_dict()
-        fit = f"It explains all {check.rows} rows." if self.fits else f"{check.mismatches} of {check.rows} rows differ."
+        fit = (
+            f"It explains all {check.rows} rows."
+            if check.passed
+            else f"{check.mismatches} of {check.rows} rows differ."
+        )
         lines = [f"# The {'simplest' if self.fits else 'nearest'} design for {self.unit}. {fit}"]
-        if self.unit.name in ("quantizer", "comparator"):
+        if check.passed:
+            lines += [f"# {line}" for line in self.assurance().splitlines()]
+        if "width" in self.unit.parameters and "posterior_bits" not in APPLY.get(self.unit.name, ()):
             flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in self.unit.parameters.items())
             lines.append(f"# A design does not hold a unit's own parameters. Give them as flags: {flags}")
         lines.append(f"format_version = {FORMAT_VERSION}")
         keys, tables = {"bits", "format", "zeta", *self.design.changes()}, []
         for name, words in self.choices().items():
             value = stored.get(name, getattr(self.design, name))
-            entry = "" if value is None else tomli_w.dumps({name: value}).strip()
+            entry = "" if value is None else _entry(name, value)
             if isinstance(value, dict):
                 tables += ["", entry]
             else:
@@ -92,12 +125,23 @@ class Identification:
 
     def to_dict(self) -> dict[str, Any]:
         return self.check.to_dict() | {
+            "passed": self.fits,
+            "proved": self.proved,
+            "proof": None if self.proof is None else self.proof.to_dict(),
             "design": self.design.to_dict(),
             "choices": self.choices(),
             "open_choices": {name: list(values) for name, values in self.open_choices.items()},
             "untried": {bus: list(values) for bus, values in self.untried.items()},
+            "unmeasured": {name: list(entries) for name, entries in self.unmeasured.items()},
             "stimulus_rows": len(self.stimulus),
         }
+
+
+def _entry(name: str, value: Any) -> str:
+    """As TOML. A list fills its lines, where `tomli_w` would give each item one."""
+    if isinstance(value, list):
+        return textwrap.fill(f"{name} = {value}", 120, subsequent_indent="    ")
+    return tomli_w.dumps({name: value}).strip()
 
 
 def _listed(values: Sequence[Any]) -> str:
@@ -113,7 +157,10 @@ def identification(check: CheckResult, doubts: Doubts, reading: str) -> Identifi
         choices["scale"] = [gain * 2 ** unit.parameters["fraction_bits"] for gain in choices.pop("gain")]
     untried = {bus: [f"{value:.0f}" for value in values] for bus, values in doubts.untried.items()}
     stimulus = [row for rows in (*doubts.stimulus, *doubts.with_zeta) for row in _written(unit, rows, reading)]
-    return Identification(check, choices, untried, stimulus)
+    tables = {name: table for name in TABLES if name in APPLY[unit.name] and (table := getattr(unit.design, name))}
+    warnings = filter(None, itertools.starmap(table_warning, tables.items()))
+    check = replace(check, notes=[*check.notes, *warnings])
+    return Identification(check, choices, untried, stimulus, doubts.unmeasured)
 
 
 def _written(unit: Unit, rows: Evidence, reading: str) -> list[dict[str, str]]:

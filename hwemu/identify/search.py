@@ -8,7 +8,7 @@ the rows cannot tell apart are tried once, and the cubes that are left hold ever
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -72,6 +72,17 @@ class Trial:
         if option not in self.cube:
             raise Split(option, parts())
 
+    def on_all_rows(self) -> "Trial":
+        """The same cube on the whole log."""
+        return replace(self, rows=self.whole)
+
+    def run(self, stages: Iterable["Stage"]) -> State:
+        """The state after some stages, whose outputs are not judged."""
+        state: State = {}
+        for stage in stages:
+            state = {**state, **stage(self, state)}
+        return state
+
     def remembered(self, key: Hashable, make: Callable[[], Any]) -> Any:
         if key not in self.memo:
             self.memo[key] = make()
@@ -97,7 +108,8 @@ class Trial:
 
 DROP = object()
 Stage = Callable[[Trial, State], State]
-"""Gives new entries of the state. Those named for an output bus are outputs, written as the log writes them."""
+"""Gives new entries of the state. Those named for an output bus are outputs, written as the log writes them.
+One named for a table holds the values that each output looks up in it."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +117,7 @@ class Leaf:
     cube: Cube
     wrong: int
     outputs: Mapping[str, Array]
+    state: State = field(default_factory=dict)
 
 
 def explore(stages: Sequence[Stage], trial: Trial, cubes: Iterable[Cube]) -> Iterator[Leaf]:
@@ -127,4 +140,4 @@ def explore(stages: Sequence[Stage], trial: Trial, cubes: Iterable[Cube]) -> Ite
                 waiting += (({**trial.cube, split.option: part}, step, state, so_far) for part in split.parts[::-1])
                 continue
             if so_far.wrong <= trial.tolerance:
-                yield Leaf(trial.cube, so_far.wrong, so_far.outputs)
+                yield Leaf(trial.cube, so_far.wrong, so_far.outputs, state)

@@ -1,9 +1,10 @@
 """A sentence on each choice of a design."""
 
+import itertools
 from collections.abc import Mapping
 from typing import Any
 
-from hwemu.design import Design
+from hwemu.design import TABLES, Design, Table, maps_values
 from hwemu.words import Encoding
 
 _SIGNALS = {"channel": "gamma", "alpha": "alpha", "beta": "beta", "sum": "a sum", "posterior": "a sum"}
@@ -101,6 +102,8 @@ def matters(design: Design, name: str) -> bool:
         "subtract_from": subtracts and design.limit_at == "end",
         "difference": subtracts and design.limit_at == "each",
         "negation": subtracts and design.zeta == "keep" and narrow and not design.has_wide_subtractors,
+        "beta_table": design.beta_table is not None,
+        "alpha_table": design.alpha_table is not None,
         "channel_format": False,
         "alpha_format": False,
         "beta_format": False,
@@ -112,6 +115,8 @@ def sentence(design: Design, name: str) -> str:
     value, (side, _, kind) = getattr(design, name), name.partition("_")
     if name in _WORDS:
         return _WORDS[name][value]
+    if name in TABLES:
+        return _table(side, value)
     if side in _SIGNALS:
         signal = _SIGNALS[side].capitalize()
         encoding = design.encoding("posterior" if side in ("sum", "posterior") else _SIGNALS[side])  # type: ignore[arg-type]
@@ -128,6 +133,22 @@ def sentence(design: Design, name: str) -> str:
         "offset": f"The magnitude is lessened by {value}, but not below 0" if value else "There is no offset",
         "clamp": f"The magnitude is held to {value} at most" if value else "There is no clamp",
     }.get(name, "This was given")
+
+
+def _table(side: str, table: Table) -> str:
+    looked_up = "minimum" if side == "beta" else "sum"
+    if maps_values(table):
+        return f"A signed {looked_up} is looked up in this table, which starts at {-(len(table) // 2)}"
+    return f"The magnitude of a {looked_up} is looked up in this table, which starts at 0"
+
+
+def table_warning(name: str, table: Table) -> str | None:
+    """A sentence on the first place where a table falls, since a designer seldom means it to."""
+    first = -(len(table) // 2) if maps_values(table) else 0
+    for key, (value, following) in enumerate(itertools.pairwise(table), first):
+        if following < value:
+            return f"{name} falls from {value} at {key} to {following} at {key + 1}, which may be a bug"
+    return None
 
 
 def _overflow(encoding: Encoding, overflow: str) -> str:

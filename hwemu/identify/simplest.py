@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from hwemu.design import OPTIONS, Design
 from hwemu.errors import InputError
-from hwemu.identify.gains import USUAL_FRACTION_BITS
 from hwemu.identify.search import Cube
+from hwemu.identify.stages.gains import USUAL_FRACTION_BITS
 from hwemu.units import Unit, make_unit
 
 _SIDES = [f"{side}_{kind}" for side in ("channel", "alpha", "beta") for kind in ("bits", "format")]
@@ -23,12 +23,17 @@ _WEIGHTS = {
     "factor_on": 0.4,
 }
 """Ties go to the explanation that designers choose more often."""
+_DIVIDER = 1.25
 
 
 class Point(NamedTuple):
     cost: float
     values: dict[str, Any]
     """One for each option of the cube, and for `bits`."""
+
+    @property
+    def cube(self) -> Cube:
+        return {name: (value,) for name, value in self.values.items()}
 
 
 def spread(cube: Cube) -> Cube:
@@ -38,9 +43,14 @@ def spread(cube: Cube) -> Cube:
     return {**cube, **{name: (value,) for name, value in cube["scaling"][0]._asdict().items()}}
 
 
-def _cost(name: str, value: Any, place: int) -> float:
-    finer = math.log2(Fraction(repr(value)).denominator) / 4 if name == "factor" else 0
-    return _WEIGHTS.get(name, 1) + finer + place / 1000
+def _cost(name: str, value: Any) -> float:
+    return _WEIGHTS.get(name, 1) + (_factor_cost(value) if name == "factor" else 0)
+
+
+def _factor_cost(factor: float) -> float:
+    """Any factor that a few shifts can build costs less than one that needs a divider."""
+    denominator = Fraction(repr(factor)).denominator
+    return math.log2(denominator) / 4 + _DIVIDER * (denominator.bit_count() > 1)
 
 
 def _gain_cost(gain: float) -> float:
@@ -50,7 +60,7 @@ def _gain_cost(gain: float) -> float:
 def _plain_cost(cube: Cube) -> float:
     """Of the options whose defaults do not depend on others. No design of the cube costs less."""
     plain = (name for name in cube if name in OPTIONS and not OPTIONS[name].metadata["derived"])
-    cost = sum(_cost(name, cube[name][0], 0) for name in plain if OPTIONS[name].default not in cube[name])
+    cost = sum(_cost(name, cube[name][0]) for name in plain if OPTIONS[name].default not in cube[name])
     return cost + (_gain_cost(cube["gain"][0]) if "gain" in cube else 0)
 
 
@@ -97,20 +107,24 @@ def simplest(cubes: Iterable[Cube], bits: int | None) -> Point:
     return best
 
 
-def unit_at(name: str, point: Point, fixed: Mapping[str, Any], degree: int | None, coins: bool) -> Unit:
-    """The unit that a point stands for. Without `coins` in the log, it is one that needs none."""
+def unit_at(like: Unit, point: Point, fixed: Mapping[str, Any], coins: bool) -> Unit:
+    """The unit that a point stands for, with the edges and outputs of another. Without `coins`, it needs none."""
     options = {key: value for key, value in {**point.values, **fixed}.items() if key in OPTIONS}
-    parameters: dict[str, Any] = {"degree": degree}
-    if name == "quantizer":
+    parameters: dict[str, Any] = {name: value for name, value in like.parameters.items() if name != "width"}
+    if "gain" in point.values:
         gain, places = point.values["gain"], fixed.get("fraction_bits")
         if places is None and "scale" in fixed:
             places = round(math.log2(fixed["scale"] / gain))
         elif places is None:
             places = max(gain.as_integer_ratio()[1].bit_length() - 5, USUAL_FRACTION_BITS)
         parameters = {"width": point.values["width"], "fraction_bits": places, "scale": gain * 2**places}
-    if name == "adder" and options["bits"] > options["posterior_bits"]:
-        raise InputError(f"the adder has {options['posterior_bits']} bits, so bits cannot be {options['bits']}")
-    unit = make_unit(name, Design(**options), **parameters)
-    if not coins and "zero_sign" not in fixed and any(port.bus == "zero_coin" for port in unit.inputs.values()):
-        return make_unit(name, unit.design.replace(zero_sign="positive"), **parameters)
+    if "x" in like.inputs and options["bits"] > options["posterior_bits"]:
+        raise InputError(f"the {like.name} has {options['posterior_bits']} bits, so bits cannot be {options['bits']}")
+    unit = make_unit(like.name, Design(**options), **parameters)
+    if (
+        not coins
+        and "zero_sign" not in fixed
+        and any(port.bus.startswith("zero_coin") for port in unit.inputs.values())
+    ):
+        return make_unit(like.name, unit.design.replace(zero_sign="positive"), **parameters)
     return unit

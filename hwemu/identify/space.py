@@ -3,33 +3,52 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from hwemu.design import choices
-from hwemu.identify.arithmetic import top
-from hwemu.identify.evidence import Evidence
-from hwemu.identify.gains import QUANTIZER, gains
-from hwemu.identify.minima import CHECK_NODE
-from hwemu.identify.scalings import FORMS, factors
+from hwemu.design import OPTIONS, TABLES, choices
+from hwemu.identify.evidence import MAGNITUDES, Evidence
 from hwemu.identify.search import Cube, Stage
-from hwemu.identify.sums import ADDER, VARIABLE_NODE
+from hwemu.identify.stages.check_node import CHECK_NODE, MINIMA
+from hwemu.identify.stages.gains import QUANTIZER, gains
+from hwemu.identify.stages.layer import LAYER
+from hwemu.identify.stages.scalings import FORMS, factors
+from hwemu.identify.stages.sums import ADDER, SUBTRACTOR, VARIABLE_NODE
+from hwemu.identify.stages.tables import TO_MEASURE
+from hwemu.identify.stages.words import top
 from hwemu.words import MAX_BITS
 
-STAGES: Mapping[str, Sequence[Stage]] = {"cn": CHECK_NODE, "vn": VARIABLE_NODE, "adder": ADDER, "quantizer": QUANTIZER}
+STAGES: Mapping[str, Sequence[Stage]] = {
+    "cn": CHECK_NODE,
+    "vn": VARIABLE_NODE,
+    "adder": ADDER,
+    "subtractor": SUBTRACTOR,
+    "minima": MINIMA,
+    "layer": LAYER,
+    "quantizer": QUANTIZER,
+}
 
+_CHECK_NODE = (
+    *("alpha_bits", "beta_bits", "format", "alpha_format", "beta_format", "zeta", "most_negative", "cn"),
+    *("second_minimum", "factor", "factor_form", "factor_on", "offset", "offset_at", "clamp", "clamp_at"),
+    *("beta_table", "beta_overflow", "negative_zero", "zero_sign"),
+)
+_ADDER = ("posterior_bits", "format", "zeta", "sum_overflow", "negative_zero", "zero_sum")
+_ROW = ("posterior_bits", "channel_format", "limit_at", "sum_overflow", "negation", "alpha_table", "alpha_overflow")
 APPLY: Mapping[str, Sequence[str]] = {
-    "cn": (
-        *("alpha_bits", "beta_bits", "format", "alpha_format", "beta_format", "zeta", "most_negative", "cn"),
-        *("second_minimum", "factor", "factor_form", "factor_on", "offset", "offset_at", "clamp", "clamp_at"),
-        *("beta_overflow", "negative_zero", "zero_sign"),
-    ),
+    "cn": _CHECK_NODE,
     "vn": (
         *("channel_bits", "beta_bits", "alpha_bits", "posterior_bits", "format", "channel_format", "beta_format"),
         *("alpha_format", "zeta", "limit_at", "sum_overflow", "nesting", "gamma_at", "vn", "subtract_from"),
-        *("difference", "negation", "alpha_overflow", "negative_zero", "zero_sum", "self_correct", "zero_sign"),
+        *("difference", "negation", "alpha_table", "alpha_overflow", "negative_zero", "zero_sum", "self_correct"),
+        "zero_sign",
     ),
-    "adder": ("posterior_bits", "format", "zeta", "sum_overflow", "negative_zero", "zero_sum"),
+    "adder": _ADDER,
+    "subtractor": (*_ADDER, "negation"),
+    "minima": tuple(name for name in _CHECK_NODE if name not in ("cn", "factor_on", "negative_zero")),
+    "layer": (*_CHECK_NODE, *_ROW, "zero_sum", "self_correct"),
     "quantizer": ("channel_bits", "format", "channel_format", "zeta", "rounding", "channel_overflow"),
 }
 """The options that a unit's outputs depend on."""
+
+_FORMULA = ("factor", "factor_form", "factor_on", "offset", "offset_at", "clamp", "clamp_at")
 
 FEW_VALUES = 32
 """Fewer values than this say little of a bus's width."""
@@ -38,14 +57,31 @@ FEW_VALUES = 32
 def attempts(rows: Evidence, fixed: Mapping[str, Any]) -> Iterator[Cube]:
     """Cubes to search in turn, until one holds a design that fits. `fixed` has options and the unit's parameters."""
     seen = []
-    for widths in _input_widths(rows, fixed):
+    every_width = list(_input_widths(rows, fixed))
+    # In narrow words a very fine factor can imitate almost any table.
+    tries_finer = "factor" not in fixed and bool(every_width) and max(every_width[0].values()) > 6
+    for widths in every_width:
         cube = _cube(rows, fixed, widths)
-        following = {side.format: cube["format"] for side in rows.sides.values() if side.format not in fixed}
-        finer = {"factor": factors(256)} if "factor" in cube.keys() - fixed.keys() and max(widths.values()) > 6 else {}
+        following = {name: cube["format"] for name in cube if name.endswith("_format") and name not in fixed}
+        finer = {"factor": factors(256)} if "factor" in cube and tries_finer else {}
         for attempt in ({**cube, **following}, cube, {**cube, **finer}):
             if attempt not in seen and all(attempt.values()):
                 seen.append(attempt)
                 yield attempt
+
+
+def measurable_table(rows: Evidence, fixed: Mapping[str, Any]) -> str | None:
+    """The table that the rows could show, unless the user has said how those outputs are formed."""
+    if "beta_table" in APPLY[rows.unit]:
+        shown = {"beta", "new_beta", "new_posterior", *MAGNITUDES} & rows.outputs.keys()
+        return "beta_table" if shown and not {"beta_table", *_FORMULA} & fixed.keys() else None
+    return "alpha_table" if "alpha" in rows.outputs and "alpha_table" not in fixed else None
+
+
+def with_measured(cube: Cube, table: str) -> Cube:
+    """The cube with a table to be measured, in the place of any formula."""
+    plain = {name: (OPTIONS[name].default,) for name in _FORMULA if table == "beta_table"}
+    return {**cube, **plain, table: (TO_MEASURE,)}
 
 
 def least_width(rows: Evidence, option: str) -> int:
@@ -55,7 +91,7 @@ def least_width(rows: Evidence, option: str) -> int:
 def stated_widths(rows: Evidence, fixed: Mapping[str, Any]) -> dict[str, int]:
     """The widths that the user, a port or a literal has stated."""
     stated = {side.bits: width for bus, side in rows.sides.items() if (width := rows.spans[bus].stated)}
-    if rows.unit == "adder" and "width" in fixed:
+    if "x" in rows.inputs and "width" in fixed:
         stated["posterior_bits"] = fixed["width"]
     return stated | {name: value for name, value in fixed.items() if name.endswith("_bits") or name == "width"}
 
@@ -79,25 +115,24 @@ def _input_widths(rows: Evidence, fixed: Mapping[str, Any]) -> Iterator[dict[str
         options += [*(least | {name: width} for name, width in wider.items()), least | wider]
     for widths in options:
         if max(widths.values()) <= MAX_BITS:
-            yield {name: stated.get(name, width) for name, width in widths.items()}
+            chosen = {name: stated.get(name, width) for name, width in widths.items()}
+            if "posterior_bits" in chosen:  # no message is wider than the adders
+                chosen["posterior_bits"] = stated.get("posterior_bits", max(chosen.values()))
+            yield chosen
 
 
 def _cube(rows: Evidence, fixed: Mapping[str, Any], widths: Mapping[str, int]) -> Cube:
-    cube: dict[str, tuple[Any, ...]] = {name: choices(name) for name in APPLY[rows.unit] if choices(name)}
-    if rows.unit == "cn":
-        widest = {"beta_bits": widths["alpha_bits"] + 1}
+    options = APPLY[rows.unit]
+    cube: dict[str, tuple[Any, ...]] = {name: choices(name) for name in options if choices(name)}
+    cube |= {name: (None,) for name in options if name in TABLES}
+    if "factor" in options:
         cube |= {"factor": factors(64), "factor_form": FORMS}
-    elif rows.unit == "vn":
-        peak = top(widths["channel_bits"]) + 1 + (len(rows.inputs["beta"]) + 1) * (top(widths["beta_bits"]) + 1)
-        widest = dict.fromkeys(("alpha_bits", "posterior_bits"), peak.bit_length() + 1)
+    if "self_correct" in options:
         cube |= _structure(rows)
-    elif rows.unit == "quantizer":
-        widest = {"channel_bits": least_width(rows, "channel_bits") + 6}
+    if "rounding" in options:
         cube["gain"] = gains(rows, widths["width"], fixed.get("fraction_bits"), fixed.get("scale"))
-    else:
-        widest = {}
     stated = stated_widths(rows, fixed)
-    for name, most in widest.items():
+    for name, most in _widest(rows, widths).items():
         least = max(least_width(rows, name), *(widths.values() if name == "posterior_bits" else [2]))
         every = range(least, min(max(most, least + 1, fixed.get("bits", 0) + 1), MAX_BITS) + 1)
         cube[name] = tuple(every) if name not in stated else (stated[name],) * (stated[name] >= least)
@@ -105,10 +140,25 @@ def _cube(rows: Evidence, fixed: Mapping[str, Any], widths: Mapping[str, int]) -
     return cube | given | {name: (width,) for name, width in widths.items()}
 
 
+def _widest(rows: Evidence, widths: Mapping[str, int]) -> dict[str, int]:
+    """For each width that no input has, the most that could matter."""
+    if "alpha" in rows.inputs:
+        stated = [span.stated or len(span.needs) for bus, span in rows.spans.items() if bus in MAGNITUDES]
+        return {"beta_bits": max(widths["alpha_bits"], 0, *stated) + 1}
+    if "posterior" in rows.inputs:
+        return {"alpha_bits": widths["posterior_bits"] + 1}
+    if "beta" in rows.inputs:
+        peak = top(widths["channel_bits"]) + 1 + (len(rows.inputs["beta"]) + 1) * (top(widths["beta_bits"]) + 1)
+        return dict.fromkeys(("alpha_bits", "posterior_bits"), peak.bit_length() + 1)
+    return {"channel_bits": least_width(rows, "channel_bits") + 6} if "gamma" in rows.ports else {}
+
+
 def _structure(rows: Evidence) -> Cube:
-    """What a variable node's columns settle."""
-    cube: dict[str, tuple[Any, ...]] = {"nesting": ("chain", "tree", "queue")}
-    cube["self_correct"] = ("last_sign" in rows.inputs,)
+    """What the columns of a variable node, or of a layer, settle."""
+    cube: dict[str, tuple[Any, ...]] = {"self_correct": ("last_sign" in rows.inputs,)}
+    if "posterior" in rows.inputs:
+        return cube | {"zero_sign": ("channel",) if "gamma" in rows.inputs else ("coin", "positive")}
+    cube["nesting"] = ("chain", "tree", "queue")
     for bus in (bus for bus in rows.inputs if bus.startswith("order")):
         betas = len(rows.inputs["beta"]) - (bus != "order_p")
         cube |= {

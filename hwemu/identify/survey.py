@@ -9,7 +9,7 @@ import numpy as np
 
 from hwemu.cosim.logs.log import Log
 from hwemu.errors import InputError
-from hwemu.identify.evidence import SIDES, Evidence, Span
+from hwemu.identify.evidence import MAGNITUDES, SIDES, Evidence, Span
 from hwemu.logic.planes import Array
 from hwemu.tables import Rows
 from hwemu.tables.numbers import Number, whole_number
@@ -89,7 +89,12 @@ class _Tally:
 
     def span(self, reading: str) -> Span:
         patterns = not self.minus and (self.prefixed or reading != "signed")
-        needs = self.as_patterns if patterns else self.as_values
+        return self._span(patterns, self.as_patterns if patterns else self.as_values)
+
+    def unsigned_span(self) -> Span:
+        return self._span(False, self.as_patterns)
+
+    def _span(self, patterns: bool, needs: Counter[int]) -> Span:
         stated = min(self.sizes) if len(self.sizes) == 1 and 2 <= min(self.sizes) <= MAX_BITS else None
         if stated and stated < max(needs):
             stated = None
@@ -134,7 +139,8 @@ def survey(log: Log, unit: Unit, reading: str, lines: Collection[int] = ()) -> E
         arrays: dict[str, Array] = {}
         for bus, members in ports.items():
             some = rows.only([names.index(name) for name in members.values()])
-            widest = MAX_BITS if bus in SIDES[unit.name] else 1024 if bus.startswith("order") else 1
+            numeric = bus in (*SIDES[unit.name], *MAGNITUDES) or bus.endswith("index")
+            widest = MAX_BITS if numeric else 1024 if bus.startswith("order") else 1
             arrays[bus] = _numbers(some, reading, tallies[bus], widest)
             if bus.startswith("order"):
                 betas = degree - (bus != "order_p")
@@ -146,6 +152,7 @@ def survey(log: Log, unit: Unit, reading: str, lines: Collection[int] = ()) -> E
         last = block.take(~wanted)
         tail = [(tail[0].joined([last]) if tail else last).take(slice(-LAST_ROWS, None))]
     spans = {bus: tally.span(reading) for bus, tally in tallies.items() if bus in SIDES[unit.name]}
+    spans |= {bus: tallies[bus].unsigned_span() for bus in MAGNITUDES if bus in tallies}
     for bus, span in spans.items():
         if span.least > MAX_BITS:
             raise InputError(f"{log.table.file} has a value of {bus} that needs more than {MAX_BITS} bits")
@@ -157,8 +164,8 @@ def evidence_of(
     unit: Unit, ports: Mapping[str, Mapping[int, str]], arrays: Mapping[str, Array], spans: Mapping[str, Span]
 ) -> Evidence:
     given = {bus: array for bus, array in arrays.items() if next(iter(ports[bus].values())) in unit.all_inputs}
-    if "zero_coin" in given:
-        coins = np.zeros((unit.parameters["degree"], given["zero_coin"].shape[1]))
-        coins[list(ports["zero_coin"])] = given["zero_coin"]
-        given["zero_coin"] = coins
+    for bus in given.keys() & {"zero_coin", "zero_coin_s"}:
+        coins = np.zeros((unit.parameters["degree"], given[bus].shape[1]))
+        coins[list(ports[bus])] = given[bus]
+        given[bus] = coins
     return Evidence(unit.name, given, {bus: arrays[bus] for bus in arrays if bus not in given}, ports, spans)

@@ -20,6 +20,7 @@ from hwemu.properties.claim import (
     face_values,
     fails_on,
     holds_if,
+    memoryless,
     moves_zero,
     negated,
     sign_changes,
@@ -73,13 +74,13 @@ def sign_symmetric(subject: Subject) -> Claim:
             and (design.factor == 1 or design.factor_on == "magnitude")
             and (is_symmetric(design.encoding("beta"), design.beta_overflow) or _fits(design))
         )
-    return Claim(subject, cases_of(unit.inputs.values(), edges=degree), judge, complaint, theory)
+    return Claim(subject, cases_of(memoryless(unit), edges=degree), judge, complaint, theory)
 
 
 def order_independent(subject: Subject) -> Claim:
     """Without faults, exchanging two α exchanges their β and changes nothing else."""
     unit, degree = subject.unit, subject.unit.parameters["degree"]
-    cases = cases_of((p for p in unit.inputs.values() if p.kind in ("data", "order")), zeta=True, edges=degree)
+    cases = cases_of((p for p in memoryless(unit) if p.kind in ("data", "order")), zeta=True, edges=degree)
     judge = partial(exchange_changes, subject, given=["alpha"], taken=["beta"])
     return Claim(subject, cases, judge, exchange_complaint("alpha", degree), HOLDS)
 

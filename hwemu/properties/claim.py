@@ -79,10 +79,19 @@ class Claim:
 
 def cases_of(ports: Iterable[Port], *, zeta: bool = False, edges: int = 0) -> Cases:
     """The ports, without ζ unless it is asked for, and with a choice among `edges` edges."""
-    chosen = [p if zeta or p.kind != "data" else word_port(p.name, p.encoding, allow_zeta=False) for p in ports]
+    chosen = [p if zeta or p.kind != "data" else without_zeta(p) for p in ports]
     if edges:
         chosen.append(Port(EDGE, Encoding(max((edges - 1).bit_length(), 1)), values=range(edges)))
     return Cases(ports=tuple(dataclasses.replace(port, live=True) for port in chosen))
+
+
+def without_zeta(port: Port) -> Port:
+    return word_port(port.name, port.encoding, allow_zeta=False) if port.encoding.signed else port
+
+
+def memoryless(unit: Unit) -> list[Port]:
+    """The inputs but for a node's own last messages, which a claim about signs or orders leaves at 0."""
+    return [port for port in unit.inputs.values() if port.bus not in ("last_alpha", "last_beta")]
 
 
 def faultless(unit: Unit) -> list[Port]:

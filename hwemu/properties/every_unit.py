@@ -6,7 +6,7 @@ from typing import Literal
 from hwemu.design import Design
 from hwemu.injection_table import InjectionTable
 from hwemu.properties.claim import HOLDS, Claim, Violations, cases_of, face_values, faultless, holds_if
-from hwemu.properties.subject import Subject, differences
+from hwemu.properties.subject import NotApplicable, Subject, differences
 from hwemu.units import Unit
 from hwemu.units.values import Batch, to_patterns
 from hwemu.words import FORMATS, Format
@@ -47,6 +47,9 @@ def in_range(subject: Subject) -> Claim:
 def formats_agree(subject: Subject) -> Claim:
     """Without faults, the three formats give the same values."""
     unit, design = subject.unit, subject.unit.design
+    if unit.own_functions:
+        raise NotApplicable("your own nodes are written for one format")
+    design = design.replace(nodes=None)
     plain = design.replace(injection="sign-preserving") if isinstance(design.injection, InjectionTable) else design
     others = [dataclasses.replace(unit, design=in_format(plain, format)) for format in FORMATS]
     others = [other for other in others if other.design != plain]

@@ -15,7 +15,7 @@ from hwemu.properties.budget import Budget
 from hwemu.properties.claim import FAULTS
 from hwemu.properties.measuring import improbable, probabilities
 from hwemu.properties.results import PropertyResult
-from hwemu.properties.subject import Subject, quiet_batch
+from hwemu.properties.subject import NotApplicable, Subject, quiet_batch
 from hwemu.units.noise import Streams
 from hwemu.units.ports import Port
 from hwemu.units.values import to_values
@@ -30,6 +30,8 @@ def check(name: str, subject: Subject, budget: Budget) -> PropertyResult:
     """One port of each kind stands for the others. A fault is also drawn often enough to show its values."""
     unit, streams, tried = subject.unit, Streams(budget.seed), 0
     ports = list({port.bus: port for port in unit.all_inputs.values() if port.kind != "data"}.values())
+    if not ports:
+        raise NotApplicable("it has no noise ports")
     ports += [dataclasses.replace(port, rate=0.5) for port in ports if port.kind in FAULTS]
     for port in ports:
         fields = len(port.values) if port.kind == "order" else 1

@@ -22,7 +22,7 @@ from hwemu.properties.claim import (
     never_erasing,
 )
 from hwemu.properties.subject import Subject
-from hwemu.units.values import Batch, to_patterns
+from hwemu.units.values import Batch
 
 _INPUTS = ("posterior", "beta")
 _OUTPUTS = ("new_posterior", "new_beta")
@@ -123,8 +123,6 @@ def _cases(subject: Subject, *, with_edge: bool = False) -> Cases:
 
 
 def _filled(subject: Subject, batch: Batch) -> Batch:
-    """With the inputs that only self-correction reads."""
+    """With stored bits under which self-correction erases nothing."""
     count = len(batch["posterior0"])
-    ports = subject.unit.inputs
-    values = {name: 0 for name, port in ports.items() if port.bus == "gamma"} | never_erasing(subject.unit)
-    return batch | {name: to_patterns(ports[name].encoding, np.full(count, value)) for name, value in values.items()}
+    return batch | {name: np.full(count, bit, np.uint8) for name, bit in never_erasing(subject.unit).items()}

@@ -4,6 +4,7 @@ import numpy as np
 
 from hwemu.channels import Floats
 from hwemu.density import units as theory
+from hwemu.density.coverage import own_reason
 from hwemu.errors import InputError
 from hwemu.properties.measuring import Inputs, by_pattern
 from hwemu.properties.subject import NotApplicable
@@ -14,6 +15,8 @@ _MAX_BITS = 10  # a prediction's cost grows as the square of the alphabet
 
 def predicted(unit: Unit, inputs: Inputs) -> dict[str, Floats]:
     """The probability of each pattern of each output."""
+    if reason := own_reason(unit.design, *unit.own_functions):
+        raise NotApplicable(reason)
     widths = [port.width for port in (*unit.outputs.values(), *map(unit.inputs.__getitem__, inputs))]
     widths += [port.width for port in unit.all_inputs.values() if port.kind == "error"]  # those of the adders
     if max(widths) > _MAX_BITS:

@@ -106,7 +106,7 @@ def _data(draw: st.DrawFn, unit: Unit) -> dict[str, Any]:
 @functools.lru_cache(maxsize=256)
 def distributions(port: Port) -> st.SearchStrategy[dict[int, float]]:
     """Probabilities by value for a data port, ζ left out. Most have few values, and they shrink to a certain 0."""
-    plain = word_port(port.name, port.encoding, allow_zeta=False)
+    plain = word_port(port.name, port.encoding, allow_zeta=False) if port.encoding.signed else port
     odds = st.sampled_from([1, 2, 3, 10, 1000])
     few = st.lists(st.tuples(values(plain), odds), min_size=1, max_size=3)
     if plain.size > 32:

@@ -84,7 +84,7 @@ class Subject:
             raise NotApplicable(f"{'the RTL' if self.is_rtl else self.unit} has no {absent[0]}")
 
     def call(self, batch: Batch) -> Call:
-        """The outputs, x and z included. Noise ports that the batch lacks are quiet, and other keys are ignored."""
+        """The outputs, x and z included. Ports that the batch lacks are quiet, and other keys are ignored."""
         if self._device is None:
             return self._on_model(self.unit, batch)
         absent = {name: port for name, port in self.unit.inputs.items() if name not in batch}
@@ -114,7 +114,9 @@ class Subject:
         return self._on_model(unit, batch).outputs
 
     def _on_model(self, unit: Unit, batch: Batch) -> Call:
+        absent = {name: port for name, port in unit.inputs.items() if port.kind == "data" and name not in batch}
         given = {name: column for name, column in batch.items() if name in unit.all_inputs}
+        given |= quiet_batch(absent, len(next(iter(batch.values()))))
         return self._logged(Call(unit, "model", given, unit.evaluate(given), {}))
 
     def _logged(self, call: Call) -> Call:
@@ -157,11 +159,11 @@ def differences(call: Call, expected: Batch) -> dict[str, Array]:
 
 
 def quiet_batch(ports: Mapping[str, Port], count: int) -> Batch:
-    """Zeros, and port order."""
+    """Zeros, port order, and the first iteration."""
     return {
         name: np.tile(np.array(port.values, np.uint8), (count, 1))
         if port.kind == "order"
-        else np.zeros(count, pattern_type(port.width))
+        else np.full(count, 0 if 0 in port.values else port.values[0], pattern_type(port.width))
         for name, port in ports.items()
     }
 

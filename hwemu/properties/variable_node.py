@@ -22,6 +22,7 @@ from hwemu.properties.claim import (
     fails_on,
     faultless,
     holds_if,
+    memoryless,
     negated,
     never_erasing,
     sign_changes,
@@ -82,7 +83,7 @@ def sign_symmetric(subject: Subject) -> Claim:
     unit, design = subject.unit, subject.unit.design
     widths = {port.width for port in unit.inputs.values() if port.kind == "error"}  # an adder may outgrow the posterior
     noisy = bool(widths) and all(high_symmetry(design, width).expected for width in widths)
-    cases = cases_of(port for port in unit.inputs.values() if noisy or port.bus not in ("error", "coin"))
+    cases = cases_of(port for port in memoryless(unit) if noisy or port.bus not in ("error", "coin"))
     flipped = [name for name, port in cases.inputs.items() if port.kind == "coin" or port.bus == "last_sign"]
 
     def mirror(ports: dict[str, Port], batch: Batch) -> Batch:

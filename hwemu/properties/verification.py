@@ -1,6 +1,7 @@
 """`verify`: every property of a design, or of one unit and the RTL that implements it."""
 
 import contextlib
+import dataclasses
 import zlib
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
@@ -19,18 +20,20 @@ from hwemu.properties import (
     injection,
     layer,
     minima,
+    own_nodes,
     search,
     subtractor,
     variable_node,
 )
 from hwemu.properties.budget import Budget
-from hwemu.properties.claim import Claim
+from hwemu.properties.claim import UNKNOWN, Claim
 from hwemu.properties.driver import scratch_storage
 from hwemu.properties.results import PropertyResult, Verification, merged
 from hwemu.properties.subject import DesignFile, NotApplicable, Subject, UnknownBits
 from hwemu.units import UNITS, Unit, has_degree, make_unit
 
 MIN_EFFORT, MAX_EFFORT = 0.001, 1000
+_PYTHON_COST = 256  # of a vector on plain integers, against the gates'
 
 _Check = Callable[[str, Subject, Budget], PropertyResult]
 
@@ -39,15 +42,26 @@ class _Property(NamedTuple):
     units: tuple[str, ...] | None
     """The names of the units that have it. None stands for all, a user's own too."""
     check: _Check
-    output: str | None = None
-    """An optional output that it is about."""
+    condition: Callable[[Unit], bool] = lambda unit: True
 
     def applies_to(self, unit: Unit) -> bool:
-        return (self.units is None or unit.name in self.units) and self.output in (None, *unit.outputs)
+        return (self.units is None or unit.name in self.units) and self.condition(unit)
 
 
-def _searching(claim: Callable[[Subject], Claim]) -> _Check:
-    return lambda name, subject, budget: search.check(name, claim(subject), budget)
+def _searching(make_claim: Callable[[Subject], Claim], *, of_any_arithmetic: bool = False) -> _Check:
+    """Theory speaks of the design's options. Of a user's own nodes it expects nothing, unless `of_any_arithmetic`."""
+
+    def check(name: str, subject: Subject, budget: Budget) -> PropertyResult:
+        claim = make_claim(subject)
+        if subject.unit.own_functions and not of_any_arithmetic:
+            claim = dataclasses.replace(claim, theory=UNKNOWN)
+        return search.check(name, claim, budget)
+
+    return check
+
+
+def _against_python(name: str, subject: Subject, budget: Budget) -> PropertyResult:
+    return search.check(name, own_nodes.matches_python(subject), dataclasses.replace(budget, vector_cost=_PYTHON_COST))
 
 
 _FLOODING = ("adder", "comparator", "xor", "scu", "quantizer", "cn", "vn")
@@ -55,8 +69,9 @@ _NOISY = tuple(name for name in UNITS if name != "quantizer")
 _PREDICTED = tuple(name for name in _NOISY if name != "minima")
 _SIGNED_OUTPUTS = tuple(name for name in every_unit.WORD_UNITS if name != "minima")
 _PROPERTIES: Mapping[str, _Property] = {
-    "matches-model": _Property(None, _searching(every_unit.matches_model)),
-    "outputs-known": _Property(None, _searching(every_unit.outputs_known)),
+    "matches-model": _Property(None, _searching(every_unit.matches_model, of_any_arithmetic=True)),
+    "outputs-known": _Property(None, _searching(every_unit.outputs_known, of_any_arithmetic=True)),
+    "matches-python": _Property(None, _against_python, lambda unit: bool(unit.own_functions)),
     "symmetric": _Property(("adder",), _searching(injection.symmetric)),
     "same-transitions": _Property(("adder",), _searching(injection.same_transitions)),
     "highly-symmetric": _Property(("adder",), _searching(injection.highly_symmetric)),
@@ -70,7 +85,9 @@ _PROPERTIES: Mapping[str, _Property] = {
     "vn-sign-symmetric": _Property(("vn",), _searching(variable_node.sign_symmetric)),
     "cn-order-independent": _Property(("cn",), _searching(check_node.order_independent)),
     "vn-order-independent": _Property(("vn",), _searching(variable_node.order_independent)),
-    "vn-decides-by-sign": _Property(("vn",), _searching(variable_node.decides_by_sign), output="decision"),
+    "vn-decides-by-sign": _Property(
+        ("vn",), _searching(variable_node.decides_by_sign), lambda unit: "decision" in unit.outputs
+    ),
     "layer-conserves": _Property(("layer",), _searching(layer.conserves)),
     "layer-extrinsic": _Property(("layer",), _searching(layer.extrinsic)),
     "layer-sign-symmetric": _Property(("layer",), _searching(layer.sign_symmetric)),
@@ -157,15 +174,17 @@ def _units(target: Design | Unit, rtl: Rtl | None, degree: int | None, only: Ite
 
 
 def _units_of(design: Design, degree: int | None, only: Iterable[str]) -> list[Unit]:
-    """The flooding decoder's units, and any others that a property in `only` is about."""
+    """The units of a decoder, and any others that a property in `only` is about."""
 
     def unit_named(name: str) -> Unit:
         return make_unit(name, design, degree=degree if has_degree(name) else None)
 
-    units = [unit_named(name) for name in _FLOODING]
+    layered = design.schedule == "layered" or design.is_own("layer")
+    units = [unit_named(name) for name in (*_FLOODING, *(["layer"] if layered else []))]
     for wanted in filter(None, map(_PROPERTIES.get, only)):
         if wanted.units and not any(map(wanted.applies_to, units)):
-            units.append(unit_named(wanted.units[0]).with_outputs(filter(None, [wanted.output])))
+            unit = unit_named(wanted.units[0])
+            units.append(unit.with_outputs(unit.optional_outputs))
     return units
 
 
@@ -189,7 +208,7 @@ def _names(wanted: list[str] | None, units: list[Unit], rtl: bool) -> list[str]:
             raise InputError(
                 f"{name} is a property of {'the gates, not of RTL' if rtl else 'RTL: give some with --rtl'}"
             )
-        if name not in names:
+        if name not in names and (len(units) == 1 or _PROPERTIES[name].units):
             raise InputError(f"{name} is not a property of {units[0].name}")
     return [name for name in names if name in wanted or name in _RTL_ONLY]
 

@@ -6,13 +6,12 @@ from functools import cached_property, partial
 from typing import Self
 
 from hwemu.design import Design
-from hwemu.errors import check_integer
+from hwemu.errors import InputError, check_integer
 from hwemu.logic.arithmetic import equal, less_than
 from hwemu.logic.bits import ZERO, Bus, constant, padded, select
 from hwemu.units import corners
 from hwemu.units.check_node import CheckNode, after_minimum, split, two_minima, xor_step
 from hwemu.units.circuit import Circuit
-from hwemu.units.comparator import largest_magnitude
 from hwemu.units.nesting import fold
 from hwemu.units.ports import BIT, Port
 from hwemu.units.signals import Signal
@@ -31,7 +30,7 @@ class _Unindexed(Port):
 def largest_minimum(design: Design) -> int:
     """The most that `min1` and `min2` can be: the largest magnitude of a β."""
     beta = design.encoding("beta")
-    reaches_zeta = design.beta_overflow == "full-range" and largest_magnitude(design) > beta.largest
+    reaches_zeta = design.beta_overflow == "full-range" and design.largest_magnitude > beta.largest
     return -beta.smallest if reaches_zeta else beta.largest
 
 
@@ -56,6 +55,8 @@ class Minima(Unit):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._set("degree", check_integer("degree", self.degree, 1, MAX_DEGREE))
+        if self.design.is_own("check", "layer"):
+            raise InputError("minima is half of the built-in check node, which your nodes replace; use cn or layer")
 
     def with_outputs(self, names: Iterable[str]) -> Self:
         return super().with_outputs(name.rstrip("0123456789") for name in names)
@@ -63,7 +64,7 @@ class Minima(Unit):
     @cached_property
     def _check_node(self) -> CheckNode:
         """The node that this is the first half of."""
-        return CheckNode(self.design.replace(cn="min1min2"), degree=self.degree)
+        return CheckNode(self.design.replace(cn="min1min2", nodes=None), degree=self.degree)
 
     def declare_inputs(self) -> Iterator[Port]:
         for port in self._check_node.all_inputs.values():

@@ -111,7 +111,7 @@ def uncovered(unit: Unit) -> list[str]:
         names.append("factor")
     if "gamma0" in unit.inputs:
         names.append("zero_sign")
-    return [f"{name} = {changes[name]}" for name in names]
+    return [*(f"your own {name}" for name in unit.own_functions), *(f"{name} = {changes[name]}" for name in names)]
 
 
 def model_parameters(unit: Unit) -> dict[str, int | str]:

@@ -8,6 +8,7 @@ from hwemu import Design, InjectionTable, InputError
 from hwemu.channels import input_distribution
 from hwemu.codes import load_code
 from hwemu.density import Ensemble, error_limits, evolve, injection_matrix, why_not_covered
+from hwemu.density.coverage import why_not_symmetric
 from tests.density import enumeration as brute
 
 
@@ -194,3 +195,43 @@ def test_density_evolution_loads_none_of_the_gates():
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "hwemu.density" in loaded
     assert not {"hwemu.units", "hwemu.logic"} & set(loaded)
+
+
+def test_tables_that_spell_out_an_offset_and_a_saturation_evolve_as_those_do():
+    tabled = Design(beta_table=(0, 0, 1, 2, 3, 4, 5, 6), alpha_table=tuple(range(-7, 8)), pa=1e-3, pc=1e-3)
+    plain = Design(offset=1, pa=1e-3, pc=1e-3)
+    first, second = (evolve(design, snr=2.0, iterations=8) for design in (tabled, plain))
+    np.testing.assert_allclose(first.posterior, second.posterior, rtol=1e-12)
+
+
+def test_the_first_alpha_does_not_pass_the_table():
+    run = evolve(Design(alpha_table=(0, 1)), bsc=0.1, scale=3, iterations=1)
+    assert np.flatnonzero(run.alpha[0]).tolist() == [7 - 3, 7 + 3]
+    assert np.flatnonzero(run.alpha[1]).tolist() == [7 - 1, 7 + 1]
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ({"beta_table": (-2, -1, 0, 1, 1)}, "beta_table is not symmetric: it maps 2 to 1, but -2 to -2"),
+        ({"alpha_table": (-1, 0, 0)}, "alpha_table is not symmetric: it maps 1 to 0, but -1 to -1"),
+        ({"alpha_table": (1, 2)}, "alpha_table is not symmetric: it maps 0 to 1"),
+        ({"beta_table": (0, 8), "beta_overflow": "wrap"}, "beta_overflow = wrap is not symmetric"),
+    ],
+)
+def test_an_asymmetric_table_is_refused_at_any_width(options, reason):
+    with pytest.raises(InputError, match=reason):
+        evolve(Design(**options), bsc=0.03)
+    assert reason in why_not_symmetric(Design(alpha_bits=12, **options))
+
+
+def test_a_layered_design_is_refused():
+    with pytest.raises(InputError, match="layered schedule"):
+        evolve(Design(schedule="layered"), bsc=0.03)
+
+
+@pytest.mark.parametrize("source", ["def check(alpha):\n    return alpha", "def load(gamma):\n    return gamma"])
+def test_a_users_own_node_is_refused(tmp_path, source):
+    (tmp_path / "nodes.py").write_text(source)
+    with pytest.raises(InputError, match=r"not the (check|load) of nodes\.py"):
+        evolve(Design(nodes=tmp_path / "nodes.py"), bsc=0.03)

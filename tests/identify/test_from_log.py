@@ -6,6 +6,7 @@ from hwemu import Design, InputError, make_unit
 from hwemu.cosim.logs.check import check_log
 from hwemu.cosim.logs.log import Log
 from hwemu.identify import identify, survey
+from hwemu.units import has_degree
 from tests.logs import log_text, noiseless_unit, probing_batch, stimulus_batch, uniform_batch
 
 
@@ -77,6 +78,79 @@ def test_the_simplest_design_is_the_one_that_made_the_log(found, name, radix, op
     assert [design.encoding(signal) for signal in named] == [unit.design.encoding(signal) for signal in named]
     assert len(design.changes()) <= len(unit.design.changes())
     assert name == "cn" or design == unit.design
+
+
+@pytest.mark.parametrize(
+    ("name", "radix", "options", "outputs"),
+    [
+        ("subtractor", "hex", {"zeta": "keep", "negation": "exact"}, ()),
+        ("minima", "signed", {"bits": 5, "factor": 0.75, "zeta": "normalize"}, ()),
+        ("minima", "literal", {"bits": 6, "beta_bits": 4, "format": "sign-magnitude", "zeta": "keep"}, ["one_hot"]),
+        ("vn", "signed", {"zero_sign": "channel", "zeta": "normalize"}, ["decision"]),
+        ("layer", "signed", {"posterior_bits": 6, "offset": 1}, ()),
+    ],
+)
+def test_units_as_real_decoders_cut_them_are_identified(found, name, radix, options, outputs):
+    unit = make_unit(name, Design(**options), degree=3 if has_degree(name) else None).with_outputs(outputs)
+    fixed = {"zeta": "reject"} if unit.design.zeta == "reject" else {}
+    assert found(log_of(unit, 400, radix), name, **fixed).unit == unit
+
+
+def test_a_factor_that_shifts_can_build_is_preferred_to_one_that_agrees_with_it(found):
+    eighths = Design(factor=0.875, factor_form="nearest")
+    text = log_of(make_unit("cn", Design(factor=0.8, factor_form="ceiling"), degree=2))
+    assert found(text, "cn", zeta="reject").design == eighths
+
+
+BIASED = tuple((3 * m + 1) >> 2 for m in range(32))
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("cn", {"bits": 6, "beta_table": BIASED}),
+        ("minima", {"bits": 6, "beta_table": BIASED}),
+        ("cn", {"bits": 3, "beta_table": (-3, -3, -1, 0, 1, 1, 2)}),
+        ("vn", {"alpha_table": tuple((3 * s + 2) >> 2 for s in range(-9, 10))}),
+    ],
+)
+def test_a_table_is_measured_where_no_formula_fits(found, tmp_path, name, options):
+    unit = make_unit(name, Design(**options), degree=2)
+    result = found(log_of(unit, 1500), name, zeta="reject")
+    assert (result.fits, result.design, result.unmeasured) == (True, unit.design, {})
+    result.save(tmp_path / "design.toml")
+    assert Design.load(tmp_path / "design.toml") == unit.design
+
+
+def test_entries_that_no_row_shows_are_named_and_asked_for(found):
+    table = [0, 1, 1, 1, 4, 5, 5, 7]
+    rows = "".join(f"{a},{b},{table[b]},{table[a]}\n" for a in (0, 1, 2, 3, 4, 6, 7) for b in (1, 3, 4))
+    result = found(f"alpha0,alpha1,beta0,beta1\n{rows}", "cn", bits=4, zeta="reject")
+    assert result.unmeasured == {"beta_table": [5]}
+    assert "beta_table: no row shows what becomes of 5, so that is a guess." in result.doubts()
+    assert any({row["alpha0"], row["alpha1"]} <= {"5", "-5"} for row in result.stimulus)
+
+
+def test_a_table_does_not_absorb_one_wrong_output(found):
+    rows = "".join(f"{a},{b},{b},{a}\n" for a in (0, 1, 2, 3, -7, 7) for b in (1, -3, 4))
+    result = found(f"alpha0,alpha1,beta0,beta1\n{rows}5,1,1,3\n", "cn", zeta="reject")
+    assert (result.fits, result.design, result.check.mismatches) == (False, Design(), 1)
+
+
+def test_a_table_that_falls_is_pointed_out(found):
+    unit = make_unit("cn", Design(beta_table=(0, 1, 2, 3, 4, 1, 6, 7)), degree=2)
+    assert "beta_table falls from 4 at 4 to 1 at 5, which may be a bug" in found(log_of(unit), "cn").check.notes
+
+
+def test_a_factor_of_any_fineness_can_be_given(found):
+    unit = make_unit("cn", Design(bits=8, factor=1 / 3, factor_form="nearest", offset=1), degree=2)
+    assert found(log_of(unit), "cn", factor=1 / 3, zeta="reject").design == unit.design
+
+
+def test_a_users_own_node_is_not_searched(found, tmp_path):
+    (tmp_path / "nodes.py").write_text("def check(alpha):\n    return alpha[::-1]\n")
+    with pytest.raises(InputError, match="your own check takes their place"):
+        found(log_of(make_unit("cn", degree=2)), "cn", nodes=tmp_path / "nodes.py")
 
 
 def test_a_quantizer_has_its_scale_and_rounding_found(found):

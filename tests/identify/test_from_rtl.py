@@ -5,7 +5,8 @@ import pytest
 from hwemu import Design
 from hwemu.cosim.failure import RtlFailure
 from hwemu.cosim.source import Rtl
-from hwemu.identify import identify_rtl
+from hwemu.identify import enquiry, identify_rtl
+from hwemu.identify.pool import pool
 
 pytestmark = pytest.mark.needs("iverilog")
 
@@ -46,3 +47,60 @@ def test_a_bug_on_one_input_leaves_only_the_nearest_design(adder):
 def test_an_unknown_output_is_a_failure(adder):
     with pytest.raises(RtlFailure, match="drives x or z on sum for x=00101"):
         adder("x == 5 ? 5'bx : held")
+
+
+@pytest.fixture
+def check_node(tmp_path):
+    """Of degree 2, with the magnitude m of the other input mapped by a formula."""
+
+    def call(bits, formula, **fixed):
+        (tmp_path / "cn.sv").write_text(
+            f"module cn (input signed [{bits - 1}:0] alpha0, alpha1, output signed [{bits - 1}:0] beta0, beta1);\n"
+            "  function automatic integer f(input integer a);\n    integer m;\n    m = a < 0 ? -a : a;\n"
+            f"    m = {formula};\n    f = a < 0 ? -m : m;\n  endfunction\n"
+            "  assign beta0 = f(alpha1), beta1 = f(alpha0);\nendmodule\n"
+        )
+        return identify_rtl("cn", Rtl(tmp_path / "cn.sv", sim="icarus"), zeta="reject", **fixed)
+
+    return call
+
+
+def test_a_fit_is_proved_and_its_table_measured_whole(check_node):
+    found = check_node(6, "(3 * m + 1) >> 2")
+    assert (found.fits, found.proved, found.unmeasured) == (True, True, {})
+    assert found.design == Design(bits=6, beta_table=[(3 * m + 1) >> 2 for m in range(32)])
+
+
+def test_a_bug_that_no_stimulus_meets_is_found_by_the_proof(check_node):
+    rare = "m == 123457 ? 1 : m"
+    unproved = check_node(20, rare, timeout=0)
+    assert (unproved.fits, unproved.proved) == (True, False)
+    assert unproved.assurance().startswith("Not proved")
+    found = check_node(20, rare)
+    assert (found.fits, found.design) == (False, Design(bits=20))
+    assert {123457, (1 << 20) - 123457} & set(found.check.first_mismatches[0].inputs.values())
+
+
+def test_a_counterexample_leads_to_the_right_design(check_node, monkeypatch):
+    monkeypatch.setattr(enquiry.Enquiry, "_settle", lambda *arguments, **options: None)
+    monkeypatch.setattr(enquiry, "_MOST_CORNERS", 1)
+
+    def mild(*arguments, **options):
+        rows = pool(*arguments, **options)
+        return rows.take(((rows.inputs["alpha"] < 16) | (rows.inputs["alpha"] > 48)).all(axis=0))
+
+    monkeypatch.setattr(enquiry, "pool", mild)
+    assert check_node(6, "m > 20 ? 20 : m", timeout=0, format="twos").design.clamp is None
+    found = check_node(6, "m > 20 ? 20 : m", format="twos")
+    assert (found.proved, found.design) == (True, Design(bits=6, clamp=20))
+
+
+def test_the_nearest_design_has_the_clamp_that_holds_most_outputs(tmp_path):
+    (tmp_path / "cn.sv").write_text(
+        "module cn (input signed [6:0] alpha0, alpha1, output signed [6:0] beta0, beta1);\n"
+        "  function automatic [6:0] f(input signed [6:0] own, a);\n"
+        "    f = own < 8 && own > -8 ? a : a > 15 ? 15 : a < -15 ? -15 : a;\n  endfunction\n"
+        "  assign beta0 = f(alpha0, alpha1), beta1 = f(alpha1, alpha0);\nendmodule\n"
+    )
+    found = identify_rtl("cn", Rtl(tmp_path / "cn.sv", sim="icarus"))
+    assert (found.fits, found.design) == (False, Design(bits=7, clamp=15))

@@ -1,19 +1,21 @@
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hwemu.identify.evidence import SIDES, Span
-from hwemu.identify.scalings import Scaling
 from hwemu.identify.search import Trial, explore
 from hwemu.identify.space import APPLY, STAGES
+from hwemu.identify.stages.scalings import Scaling
 from hwemu.identify.survey import bus_ports, evidence_of
 from tests.designs import dense_batch
 from tests.logs import noiseless_unit
 
 
+@settings(max_examples=2 * settings().max_examples)
 @given(st.integers(0, 2**32))
 def test_the_arithmetic_of_the_search_is_that_of_the_gates(seed):
-    unit = noiseless_unit(seed, widest=12)
+    unit = noiseless_unit(seed, names=tuple(SIDES), widest=14, tables=True)
+    unit = unit.with_outputs(unit.optional_outputs)
     columns = dense_batch(unit, 300)
     columns |= unit.evaluate(columns)
     ports = bus_ports(unit, columns)
@@ -21,7 +23,7 @@ def test_the_arithmetic_of_the_search_is_that_of_the_gates(seed):
         bus: np.vstack([columns[name].T for name in names.values()]).astype(float) for bus, names in ports.items()
     }
     rows = evidence_of(unit, ports, arrays, dict.fromkeys(SIDES[unit.name], Span(True, ())))
-    cube = {name: (getattr(unit.design, name),) for name in APPLY[unit.name]}
+    cube = {name: (getattr(unit.design, name),) for name in (*APPLY[unit.name], "channel_bits")}
     cube["scaling"] = (Scaling(*(getattr(unit.design, name) for name in Scaling._fields)),)
     if unit.name == "quantizer":
         cube |= {"width": (unit.width,), "gain": (unit.scale / 2**unit.fraction_bits,)}

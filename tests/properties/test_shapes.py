@@ -132,3 +132,31 @@ def test_a_run_whose_only_property_is_skipped_does_not_pass():
 def test_the_rtl_of_a_users_own_unit_is_compared_with_it(tmp_path, operator, passed):
     (tmp_path / "m.sv").write_text(f"module m (input a, b, output c); assign c = a {operator} b; endmodule")
     assert verify(Both(), rtl=Rtl(tmp_path / "m.sv", sim="icarus")).passed == passed
+
+
+OWN_CHECK = """from hwemu.fixed import clip, minimum, others, parity, where
+
+def check(alpha, iteration, last):
+    sizes = [clip(minimum([abs(a) for a in rest]) - (iteration > 2), 0, 7) for rest in others(alpha)]
+    fresh = [where(parity(rest), -size, size) for rest, size in zip(others(alpha), sizes)]
+    return [clip(new + (old >> 2), -7, 7) for new, old in zip(fresh, last)]
+"""
+
+
+def own_node(folder, source):
+    (folder / "nodes.py").write_text(source)
+    return CheckNode(Design(nodes=folder / "nodes.py"), degree=3)
+
+
+def test_a_users_own_node_is_held_to_its_python_and_to_no_theory(tmp_path):
+    verification = verify(own_node(tmp_path, OWN_CHECK), effort=0.01)
+    outcomes = {result.name: (result.holds, result.expected) for result in verification.properties}
+    assert outcomes.pop("matches-python") == (True, True)
+    assert set(outcomes.values()) == {(True, None)}
+    assert verification.skipped.keys() == {"formats-agree", "fair-noise", THEORY}
+
+
+def test_python_that_acts_otherwise_on_plain_integers_is_caught(tmp_path):
+    node = own_node(tmp_path, "def check(alpha):\n    return [0 if isinstance(a, int) else a for a in alpha]\n")
+    verification = verify(node, effort=0.01)
+    assert (verification.passed, verification["matches-python"].holds) == (False, False)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hwemu.identify.arithmetic import limit, read, top, written
 from hwemu.identify.evidence import CHANNEL, Evidence
 from hwemu.identify.search import Stage, State, Trial
-from hwemu.logic.planes import Array
+from hwemu.identify.stages import rules
+from hwemu.identify.stages.words import limit, read, top, written
 
 USUAL_FRACTION_BITS, _FINEST = 5, 16
 _COARSE = 1024
@@ -41,16 +41,9 @@ def _bounds(rows: Evidence, width: int, sign: int) -> tuple[float, float]:
     return low, min(high, 2 * low + 1)
 
 
-def _rounded(trial: Trial) -> Array:
-    """With a row for each gain."""
-    real, rounding = np.array(trial.cube["gain"])[:, None] * read(trial, "y"), trial("rounding")
-    if rounding == "nearest":
-        return np.asarray(np.copysign(np.floor(np.abs(real) + 0.5), real))
-    return np.asarray(np.trunc(real) if rounding == "toward-zero" else np.floor(real + 0.5 * (rounding != "down")))
-
-
 def _quantizer(trial: Trial, state: State) -> State:
-    gammas = written(trial, limit(trial, _rounded(trial) + 0.0, CHANNEL) + 0.0, "gamma")
+    reals = np.array(trial.cube["gain"])[:, None] * read(trial, "y")  # a row for each gain
+    gammas = written(trial, limit(trial, rules.rounded(trial("rounding"), reals) + 0.0, CHANNEL) + 0.0, "gamma")
     return {"gamma": trial.sift("gain", "gamma", gammas, trial.rows.outputs.get("gamma"))[None]}
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from hwemu.identify.evidence import Evidence, Side
 from hwemu.identify.search import Trial
+from hwemu.identify.stages import rules
 from hwemu.logic.planes import Array
 
 
@@ -37,16 +38,30 @@ def face_values(trial: Trial, rows: Evidence, bus: str) -> Array:
     return decoded(numbers, trial(side.bits), trial(side.format))
 
 
-def read(trial: Trial, bus: str) -> Array:
-    """An input's values under the ζ policy."""
-    values, side = face_values(trial, trial.rows, bus), trial.rows.sides[bus]
-    largest = top(trial(side.bits))
-    too_low, minus_zero = values.min() < -largest, negative_zeros(values).any()
-    if not too_low and not minus_zero:
+def has_zeta(trial: Trial, values: Array, side: Side) -> bool:
+    return bool(values.min() < -top(trial(side.bits)) or negative_zeros(values).any())
+
+
+def read(trial: Trial, bus: str, *, at_face_value: bool = False) -> Array:
+    """An input's values, under the ζ policy unless they are taken `at_face_value`."""
+    values = face_values(trial, trial.rows, bus)
+    side = trial.rows.sides[bus]
+    if not has_zeta(trial, values, side):
         return values
+    too_low = values.min() < -top(trial(side.bits))
+    minus_zero = negative_zeros(values).any()
     trial.require(side.format, lambda format: not (minus_zero if format == "twos" else too_low))
+    if at_face_value:
+        return values
     trial.require("zeta", lambda zeta: zeta != "reject")
-    return values if trial("zeta") == "keep" else np.maximum(values, -largest) + 0.0
+    return received(trial, values, side.bits)
+
+
+def received(trial: Trial, values: Array, bits: str) -> Array:
+    """Words as the node that they are sent to reads them."""
+    if not has_zeta(trial, values, Side(bits, "")) or not trial.has("zeta", "normalize"):
+        return values
+    return np.asarray(np.maximum(values, -top(trial(bits))) + 0.0)
 
 
 def room(trial: Trial, bits: str, peak: float) -> int | None:
@@ -59,37 +74,29 @@ def limit(trial: Trial, values: Array, side: Side) -> Array:
     low = values.min()
     if (largest := room(trial, side.bits, max(-low, values.max()))) is None:
         return values
+    bits = trial(side.bits)
     if trial.has(side.overflow, "wrap"):
-        return _wrapped(largest, trial(side.format), values)
-    full = low < -largest and trial.has(side.overflow, "full-range") and trial.has(side.format, "twos")
-    return _held(-largest - full, largest, values)
+        return rules.wrapped(bits, trial(side.format), values)
+    if low >= -largest or trial.has(side.overflow, "saturate"):
+        return _held(rules.rails(bits, trial.cube[side.format][0], "saturate"), values)
+    return _held(trial(side.format, lambda format: rules.rails(bits, format, "full-range")), values)
 
 
 def limiter(trial: Trial, side: Side) -> Callable[[Array], Array]:
     """`limit`, for a run of adders. Once the cube agrees on how it acts, the values need not be looked at."""
     (bits, *widths), overflows, formats = (trial.cube[option] for option in (side.bits, side.overflow, side.format))
     if not widths and overflows == ("wrap",) and len(formats) == 1:
-        return functools.partial(_wrapped, top(bits), formats[0])
+        return functools.partial(rules.wrapped, bits, formats[0])
     if not widths and "wrap" not in overflows:
-        fulls = {(overflow, format) == ("full-range", "twos") for overflow in overflows for format in formats}
-        if len(fulls) == 1:
-            return functools.partial(_held, -top(bits) - fulls.pop(), top(bits))
+        rails = {rules.rails(bits, format, overflow) for overflow in overflows for format in formats}
+        if len(rails) == 1:
+            return functools.partial(_held, rails.pop())
     return lambda values: limit(trial, values, side)
 
 
-def _held(low: int, high: int, values: Array) -> Array:
-    return np.asarray(np.minimum(np.maximum(values, float(low)), float(high)))
-
-
-def _wrapped(largest: int, format: str, values: Array) -> Array:
-    half = largest + 1.0
-    if format == "sign-magnitude":
-        return np.asarray(np.fmod(values, half))
-    if format == "twos":
-        return np.asarray(values - 2 * half * np.floor((values + half) / (2 * half)))
-    # In one's complement, a negative value wraps as the mirror image of a positive one.
-    sizes = np.fmod(np.abs(values), 2 * half)
-    return np.asarray(np.where(sizes < half, sizes, -(2 * half - 1 - sizes)) * np.copysign(1.0, values))
+def _held(rails: tuple[float, float], values: Array) -> Array:
+    low, high = rails
+    return np.asarray(np.minimum(np.maximum(values, low), high))
 
 
 def cleaned(trial: Trial, values: Array, side: Side) -> Array:

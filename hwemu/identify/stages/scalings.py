@@ -1,12 +1,14 @@
 """A check node's factor and offset. There are too many to try one by one, so they are sifted all at once."""
 
 import functools
+import itertools
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from hwemu.identify.stages import rules
 from hwemu.logic.planes import Array
 
 FORMS = ("floor", "subtract-shifts", "add-shifts", "ceiling", "nearest")
@@ -14,14 +16,15 @@ Form = tuple[float, str, str]
 """A factor, its form, and what it acts on."""
 _SMALL_OFFSETS = 32
 _MOST, _MOST_NEAR = 400, 5
+_LONGEST_PERIOD = 1 << 16
 _TELLING = 3
 """So many minima with one output show a ceiling, and not a product that wraps."""
 
 
 def factors(steps: int) -> tuple[float, ...]:
-    """The multiples of 1/`steps` and of 1/100, the simplest first."""
+    """The multiples of 1/`steps` and of 1/100, the simplest first. Hardware shifts and adds, and seldom divides."""
     every = {Fraction(k, n) for n in (steps, 100) for k in range(1, n + 1)}
-    return tuple(map(float, sorted(every, key=lambda f: (f.denominator, -f))))
+    return tuple(map(float, sorted(every, key=lambda f: (f.denominator.bit_count() > 1, f.denominator, -f))))
 
 
 class Scaling(NamedTuple):
@@ -34,41 +37,50 @@ class Scaling(NamedTuple):
     offset_at: str
 
 
+UNSCALED = Scaling(1.0, "floor", "magnitude", 0, "after")
+
+
 class _Factors(NamedTuple):
-    """Columns that describe some factors, each with its form."""
+    """Some factors, each with its form, as columns."""
 
     numerator: Array
     denominator: Array
-    bias: Array
-    shifts: Array
-    """The binary digits after the point, as a multiple of 1/65536; negative if the shifts are subtracted."""
-    signed: Array
+    start: Array
+    """Where the factor's period begins in `periods`."""
+    periods: Array
+    """For each form, the scaled magnitudes of +0, −0, 1, −1 … short of its denominator.
+
+    For a factor p/q, each further q of the minimum adds p to the result.
+    """
 
     def take(self, rows: Array) -> "_Factors":
-        return _Factors(*(column[rows] for column in self))
+        return _Factors(self.numerator[rows], self.denominator[rows], self.start[rows], self.periods)
 
     def times(self, sizes: Array, minus: Array) -> Array:
         """The scaled magnitudes. One that has crossed zero is negative."""
-        turn = 1 - 2 * (self.signed & minus)
-        values = sizes.astype(np.int64) * turn
-        product = (values * self.numerator + self.bias) // self.denominator
-        if digits := int(np.bitwise_or.reduce(np.abs(self.shifts), axis=None)):
-            used = [k for k in range(1, 17) if digits >> (16 - k) & 1]
-            terms = sum((values >> k) * (np.abs(self.shifts) >> (16 - k) & 1) for k in used)
-            product = np.where(self.shifts > 0, terms, np.where(self.shifts < 0, values - terms, product))
-        return np.asarray(product * turn, float)
+        turns, rest = np.divmod(sizes.astype(np.int64), self.denominator)
+        return np.asarray(turns * self.numerator + self.periods[self.start + 2 * rest + minus])
 
 
 @functools.lru_cache(maxsize=1024)
 def _described(forms: tuple[Form, ...]) -> _Factors:
-    rows = []
-    for factor, form, on in forms:
-        p, q = Fraction(repr(factor)).as_integer_ratio()
-        shifts = {"add-shifts": p, "subtract-shifts": p - q}.get(form, 0) * (1 << 16) // q if p < q else 0
-        rows.append((p, q, {"ceiling": q - 1, "nearest": q // 2}.get(form, 0), shifts, on == "signed"))
-    whole = np.int64 if max(row[1] for row in rows) < 1 << 30 else object
-    kinds = (whole, whole, whole, np.int64, bool)
-    return _Factors(*(np.array(column, kind)[:, None] for column, kind in zip(zip(*rows), kinds)))
+    """Of a period that is too long, only the start is kept."""
+    ratios = [_ratio(factor) for factor, _, _ in forms]
+    cut = [(p, q) if q <= _LONGEST_PERIOD else (p * _LONGEST_PERIOD // q + 1, _LONGEST_PERIOD) for p, q in ratios]
+    numerators, lengths = np.array(cut).T[:, :, None]
+    periods = np.concatenate([rules.first_scaled(*form, length) for form, (_, length) in zip(forms, cut)])
+    periods[1::2] *= -1
+    return _Factors(numerators, lengths, 2 * (lengths.cumsum(axis=0) - lengths), periods + 0.0)
+
+
+@functools.cache
+def _ratio(factor: float) -> tuple[int, int]:
+    return Fraction(repr(factor)).as_integer_ratio()
+
+
+def _is_tabulated(factor: float, largest: float) -> bool:
+    """Only a factor that the user has given can be too fine for that, and then only in wide words."""
+    return _ratio(factor)[1] <= _LONGEST_PERIOD or largest < _LONGEST_PERIOD
 
 
 def _less(sizes: Array, offset: Array | int) -> Array:
@@ -77,7 +89,10 @@ def _less(sizes: Array, offset: Array | int) -> Array:
 
 def scaled(scaling: Scaling, sizes: Array, minus: Array) -> Array:
     """Magnitudes after the factor, and after the offset if that follows the minimum."""
-    if scaling.factor != 1:
+    if scaling.factor != 1 and not _is_tabulated(scaling.factor, sizes.max(initial=0)):
+        turn = np.where(minus, -1.0, 1.0)
+        sizes = rules.scaled(*scaling[:3], sizes * turn) * turn + 0.0
+    elif scaling.factor != 1:
         sizes = _described((scaling[:3],)).times(sizes, minus).reshape(sizes.shape)
     return _less(sizes, scaling.offset) if scaling.offset and scaling.offset_at == "after" else sizes
 
@@ -101,6 +116,8 @@ def sift(
     A clamp may explain the outputs of the largest minimum, and an overflow any magnitude above `room`. Of scalings that
     agree on all magnitudes up to `largest`, one is kept, but `apart` keeps an offset before the minimum distinct.
     """
+    if not _is_tabulated(options["factor"][0], largest):
+        return _every_scaling(options, largest)
     forms = _forms(options["factor"], options["factor_form"], options["factor_on"], largest)
     described = _described(forms)
     form, offset, before = _grid(described, cells, options, largest)
@@ -139,6 +156,13 @@ def sift(
     return list(found_once.values())[: _MOST if exact else _MOST_NEAR]
 
 
+def _every_scaling(options: Mapping[str, Sequence[Any]], largest: int) -> list[Scaling]:
+    """Those with a small offset, unsifted. No shifts add up to a factor that is so fine."""
+    every = {"offset": range(min(largest, _SMALL_OFFSETS) + 1), **options}
+    scalings = map(Scaling._make, itertools.product(*(every[name] for name in Scaling._fields)))
+    return [scaling for scaling in scalings if not scaling.factor_form.endswith("shifts")]
+
+
 def _under_ceiling(tables: Array, ceiling: float, above: Array, level: Array, minus: Array) -> Array:
     """Where the outputs level off below a scaling's products, all products above that ceiling are alike."""
     flat = np.asarray(~(above & ~level).any(axis=1))
@@ -156,7 +180,7 @@ def _every_minimum(largest: int) -> tuple[Array, Array]:
 def _looked_up(described: _Factors, form: Array, minima: Array, minus: Array) -> Array:
     """The products of a row of minima for each form. Small minima recur, so those are tabulated."""
     size = int(minima.max()) + 1
-    if 2 * size * len(described.signed) > 4 * minima.size:
+    if 2 * size * len(described.start) > 4 * minima.size:
         return described.take(form).times(minima, minus)
     table = described.times(np.arange(2 * size) // 2, np.arange(2 * size) % 2 == 1)
     return np.asarray(table[form[:, None], 2 * minima.astype(np.intp) + minus])
@@ -180,7 +204,7 @@ def _forms(factors: Sequence[float], forms: Sequence[str], ons: Sequence[str], l
 
 def _grid(described: _Factors, cells: Cells, options: Mapping[str, Sequence[Any]], largest: int) -> list[Array]:
     """The index of a form, an offset and whether that is before the minimum, of each candidate, simplest first."""
-    count = len(described.signed)
+    count = len(described.start)
     offsets = np.tile(options.get("offset") or np.arange(min(largest, _SMALL_OFFSETS) + 1), (count, 1))
     if "offset" not in options and largest > _SMALL_OFFSETS:
         for i in np.flatnonzero(cells.size)[:1]:  # a larger offset follows from the first output that is not zero
