@@ -10,6 +10,7 @@ import typer
 
 from hwemu._version import __version__
 from hwemu.cli.options import GroupedCommand
+from hwemu.cli.output import running_command
 from hwemu.errors import HwemuError
 
 _COMMANDS = (
@@ -44,7 +45,8 @@ def _app(arguments: list[str]) -> typer.Typer:
 def run(arguments: list[str]) -> int:
     """Run a command. The status is 0 for success, 1 for a check that failed, and 2 for bad input or a missing tool."""
     try:
-        return int(_app(arguments)(arguments, prog_name="hwemu", standalone_mode=False) or 0)
+        with running_command():
+            return int(_app(arguments)(arguments, prog_name="hwemu", standalone_mode=False) or 0)
     except typer.TyperException as error:
         message = error.format_message()
     except HwemuError as error:

@@ -1,14 +1,13 @@
 """A port map: the TOML file that says how a module's pins carry the model's ports."""
 
 import dataclasses
-import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
 from hwemu.errors import InputError, check_choice, check_integer, check_probability, check_real, shown, suggestion
-from hwemu.files import StrPath, read_text
+from hwemu.files import StrPath, read_toml
 from hwemu.hdl.text import check_name
 
 FORMAT_VERSION = 1
@@ -60,9 +59,9 @@ class PortMap:
 
     @classmethod
     def load(cls, path: StrPath) -> Self:
-        text = read_text(path, 4 << 20)
+        data = read_toml(path, limit=4 << 20, free_text=("files", "include", "parameters", "defines"))
         try:
-            return cls.from_dict(tomllib.loads(text), Path(path).parent)
+            return cls.from_dict(data, Path(path).parent)
         except (ValueError, RecursionError) as error:
             raise InputError(f"{path}: {error}") from None
 

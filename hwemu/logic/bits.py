@@ -9,11 +9,25 @@ from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import Any
 
+from hwemu.errors import InputError
+
 Bit = Any
 Bus = list[Bit]
 
 
-class Constant:
+class Traced:
+    """A bit that stands for every value that it may take, so Python cannot branch on it."""
+
+    __slots__ = ()
+
+    def __bool__(self) -> bool:
+        raise InputError(
+            "a bit of a circuit is neither true nor false, so `if`, `and`, `or` and `not` cannot test it; "
+            "write `s & a | ~s & b` for `a if s else b`"
+        )
+
+
+class Constant(Traced):
     __array_ufunc__ = None  # makes NumPy defer to the reflected operators below
 
     def __init__(self, value: bool) -> None:

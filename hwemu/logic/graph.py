@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
 from hwemu.logic.bits import ONE, ZERO, Bit, Bus, Constant
+from hwemu.logic.bits import Traced as TracedBit
 from hwemu.logic.routine import Routine, index_width
 
 Row = tuple[int, int]
@@ -78,7 +79,7 @@ def literal_of(bit: Bit) -> int:
     return int(bit.value if isinstance(bit, Constant) else bit.literal)
 
 
-class Net:
+class Net(TracedBit):
     __slots__ = ("graph", "literal")
 
     def __init__(self, graph: Graph, literal: int) -> None:

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from hwemu.logic.bits import ONE, ZERO, Bit, Bus, Constant
+from hwemu.logic.bits import ONE, ZERO, Bit, Bus, Constant, Traced
 
-Operation = Literal["input", "zero", "one", "not", "and", "or", "xor"]
+Operation = Literal["input", "register", "zero", "one", "not", "and", "or", "xor"]
 
 
 class Gate(NamedTuple):
@@ -16,9 +16,17 @@ class Gate(NamedTuple):
     operands: tuple[int, ...] = ()
 
 
+class FlipFlop(NamedTuple):
+    """Its output is the net of a `register` gate. At the end of each cycle it takes the value of the net `next`."""
+
+    net: int
+    next: int
+    initial: bool = False
+
+
 @dataclass(frozen=True)
 class Netlist:
-    """Two-input AND, OR and XOR gates, and NOT, in an order that evaluates. Gate i drives net i."""
+    """Two-input AND, OR and XOR gates, NOT, and flip-flops, in an order that evaluates. Gate i drives net i."""
 
     gates: tuple[Gate, ...]
     names: tuple[str, ...]
@@ -26,24 +34,35 @@ class Netlist:
     inputs: Mapping[str, tuple[int, ...]]
     """Each port's nets, least significant first."""
     outputs: Mapping[str, tuple[int, ...]]
+    flip_flops: tuple[FlipFlop, ...] = ()
+    places: tuple[str, ...] = ()
+    """In a netlist from RTL, the `file:line` of each net."""
 
     @property
     def gate_count(self) -> int:
         return sum(1 for gate in self.gates if gate.operands)
 
-    def nets(self, inputs: Mapping[str, Sequence[Bit]]) -> list[Bit]:
-        """The value of every net, on any kind of bit."""
+    @property
+    def initial_state(self) -> Bus:
+        return [ONE if flip_flop.initial else ZERO for flip_flop in self.flip_flops]
+
+    def nets(self, inputs: Mapping[str, Sequence[Bit]], state: Sequence[Bit] = ()) -> list[Bit]:
+        """The value of every net, on any kind of bit. `state` has a bit for each flip-flop."""
         given = {net: bit for name, nets in self.inputs.items() for net, bit in zip(nets, inputs[name], strict=True)}
+        given |= {flip_flop.net: bit for flip_flop, bit in zip(self.flip_flops, state, strict=True)}
         values: list[Bit] = []
         for net, gate in enumerate(self.gates):
-            values.append(
-                given[net] if gate.operation == "input" else apply(gate.operation, [values[i] for i in gate.operands])
-            )
+            values.append(given[net] if net in given else apply(gate.operation, [values[i] for i in gate.operands]))
         return values
 
+    def step(self, inputs: Mapping[str, Sequence[Bit]], state: Sequence[Bit]) -> tuple[dict[str, Bus], Bus]:
+        """One cycle of the clock: the outputs in it, and the state after it."""
+        values = self.nets(inputs, state)
+        outputs = {name: [values[net] for net in nets] for name, nets in self.outputs.items()}
+        return outputs, [values[flip_flop.next] for flip_flop in self.flip_flops]
+
     def __call__(self, inputs: Mapping[str, Sequence[Bit]]) -> dict[str, Bus]:
-        values = self.nets(inputs)
-        return {name: [values[net] for net in nets] for name, nets in self.outputs.items()}
+        return self.step(inputs, ())[0]
 
 
 def apply(operation: Operation, x: Sequence[Bit]) -> Bit:
@@ -59,7 +78,7 @@ def apply(operation: Operation, x: Sequence[Bit]) -> Bit:
     return ONE if operation == "one" else ZERO
 
 
-class Wire:
+class Wire(Traced):
     __slots__ = ("net", "tracer")
 
     def __init__(self, tracer: "Tracer", net: int) -> None:
@@ -89,12 +108,25 @@ class Tracer:
         self._inputs: dict[str, tuple[int, ...]] = {}
         self._names: dict[int, str] = {}
         self._blocks: list[str] = []
+        self._flip_flops: dict[int, FlipFlop] = {}
 
     def input(self, name: str, width: int) -> Bus:
         wires = [self._new(Gate("input")) for _ in range(width)]
         self._inputs[name] = tuple(wire.net for wire in wires)
         self._name(name, wires, 0)
         return list(wires)
+
+    def register(self, initial: bool = False) -> Wire:
+        """A flip-flop's output. It holds its value until `connect` gives it an input."""
+        wire = self._new(Gate("register"))
+        self._flip_flops[wire.net] = FlipFlop(wire.net, wire.net, initial)
+        return wire
+
+    def connect(self, register: Wire, next: Bit) -> None:
+        self._flip_flops[register.net] = self._flip_flops[register.net]._replace(next=self._net(next))
+
+    def _net(self, bit: Bit) -> int:
+        return int(self._gate(Gate("one" if bit.value else "zero")).net if isinstance(bit, Constant) else bit.net)
 
     def combine(self, operation: Operation, x: Wire, y: Bit) -> Bit:
         if isinstance(y, Constant):
@@ -121,17 +153,14 @@ class Tracer:
 
     def finish(self, outputs: Mapping[str, Sequence[Bit]]) -> Netlist:
         """The gates that the outputs depend on, and every input."""
-        ends = {
-            name: [
-                self._gate(Gate("one" if b.value else "zero")).net if isinstance(b, Constant) else b.net for b in bus
-            ]
-            for name, bus in outputs.items()
-        }
+        ends = {name: [self._net(bit) for bit in bus] for name, bus in outputs.items()}
         self.end_block("out", outputs)
-        used = {net for nets in (*ends.values(), *self._inputs.values()) for net in nets}
-        for net in reversed(range(len(self._gates))):
-            if net in used:
-                used.update(self._gates[net].operands)
+        used: set[int] = set()
+        waiting = [net for nets in (*ends.values(), *self._inputs.values()) for net in nets]
+        while waiting:
+            if (net := waiting.pop()) not in used:
+                used.add(net)
+                waiting += [self._flip_flops[net].next] if net in self._flip_flops else self._gates[net].operands
         place = {net: i for i, net in enumerate(sorted(used))}
         names, counts = [], dict.fromkeys(self._blocks, 0)
         for net in place:
@@ -145,6 +174,11 @@ class Tracer:
             tuple(names),
             {name: tuple(place[net] for net in nets) for name, nets in self._inputs.items()},
             {name: tuple(place[net] for net in nets) for name, nets in ends.items()},
+            tuple(
+                FlipFlop(place[net], place[next], initial)
+                for net, next, initial in self._flip_flops.values()
+                if net in used
+            ),
         )
 
     def _name(self, name: str, bus: Sequence[Bit], first_net: int) -> None:
