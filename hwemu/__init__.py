@@ -1,7 +1,7 @@
 """A bit-level golden model of the noisy min-sum LDPC decoder (Kameni Ngassa et al., arXiv:1405.6594).
 
-Public are the names here, and those in `__all__` of `cocotb`, `codes`, `decoders`, `density`, `faults`, `plots`,
-`properties` and `simulation`.
+Public are the names here, and those in `__all__` of `cocotb`, `codes`, `decoders`, `density`, `faults`, `fixed`,
+`plots`, `properties` and `simulation`.
 """
 
 import importlib
@@ -12,17 +12,17 @@ from typing import TYPE_CHECKING
 from hwemu._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from hwemu.cosim.failure import RtlFailure as RtlFailure
     from hwemu.cosim.logs.check import CheckResult as CheckResult
     from hwemu.cosim.logs.check import check_log as check_log
     from hwemu.cosim.logs.log import Log as Log
-    from hwemu.cosim.replay import CosimResult as CosimResult
-    from hwemu.cosim.replay import cosim as cosim
-    from hwemu.cosim.source import Rtl as Rtl
+    from hwemu.cosim.result import CosimResult as CosimResult
+    from hwemu.cosim.sets import cosim as cosim
     from hwemu.design import Design as Design
     from hwemu.errors import HwemuError as HwemuError
     from hwemu.errors import InputError as InputError
+    from hwemu.errors import RtlFailure as RtlFailure
     from hwemu.errors import ToolError as ToolError
+    from hwemu.hdl.sources import Rtl as Rtl
     from hwemu.identify import Identification as Identification
     from hwemu.identify import identify as identify
     from hwemu.identify import identify_rtl as identify_rtl
@@ -33,8 +33,11 @@ if TYPE_CHECKING:
     from hwemu.units import Adder as Adder
     from hwemu.units import CheckNode as CheckNode
     from hwemu.units import Comparator as Comparator
+    from hwemu.units import Layer as Layer
+    from hwemu.units import Minima as Minima
     from hwemu.units import Quantizer as Quantizer
     from hwemu.units import Scu as Scu
+    from hwemu.units import Subtractor as Subtractor
     from hwemu.units import Unit as Unit
     from hwemu.units import VariableNode as VariableNode
     from hwemu.units import Xor as Xor
@@ -52,17 +55,30 @@ if TYPE_CHECKING:
 # Names are imported on first use, so that `hwemu --help` does not wait for NumPy.
 _EXPORTS = {
     "design": ("Design",),
-    "errors": ("HwemuError", "InputError", "ToolError"),
+    "errors": ("HwemuError", "InputError", "RtlFailure", "ToolError"),
     "injection_table": ("InjectionTable",),
     "cosim.logs.check": ("CheckResult", "check_log"),
-    "cosim.replay": ("CosimResult", "cosim"),
+    "cosim.result": ("CosimResult",),
+    "cosim.sets": ("cosim",),
     "proofs.export": ("export",),
-    "cosim.failure": ("RtlFailure",),
     "identify": ("Identification", "identify", "identify_rtl"),
     "cosim.logs.log": ("Log",),
     "proofs.prove": ("Proof", "prove"),
-    "cosim.source": ("Rtl",),
-    "units": ("Adder", "CheckNode", "Comparator", "Quantizer", "Scu", "Unit", "VariableNode", "Xor", "make_unit"),
+    "hdl.sources": ("Rtl",),
+    "units": (
+        "Adder",
+        "CheckNode",
+        "Comparator",
+        "Layer",
+        "Minima",
+        "Subtractor",
+        "Quantizer",
+        "Scu",
+        "Unit",
+        "VariableNode",
+        "Xor",
+        "make_unit",
+    ),
     "units.explain": ("Explanation", "explain"),
     "units.result": ("Result",),
     "vectors.coverage": ("stuck_at_coverage",),
@@ -72,7 +88,7 @@ _EXPORTS = {
     "words": ("Word",),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
-_MODULES = ("cocotb", "codes", "decoders", "density", "faults", "plots", "properties", "simulation")
+_MODULES = ("cocotb", "codes", "decoders", "density", "faults", "fixed", "plots", "properties", "simulation")
 
 if not TYPE_CHECKING:
     __all__ = sorted(_HOMES)

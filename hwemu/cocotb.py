@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from hwemu.cosim.binding import bind, own_spellings
-from hwemu.cosim.failure import Response
 from hwemu.cosim.mismatch import MOST_SHOWN, Mismatch, differing, mismatch_at
-from hwemu.cosim.protocol import Protocol, answers, beats_as_integers
+from hwemu.cosim.response import Response
 from hwemu.errors import InputError, shown, suggestion
 from hwemu.files import StrPath
 from hwemu.hdl.pins import ModulePort, Pins, levels_and_unknowns
@@ -19,6 +17,8 @@ from hwemu.report.mismatches import mismatch_lines
 from hwemu.units import Unit
 from hwemu.units.replay import explain_command
 from hwemu.units.result import PortValues
+from hwemu.units.rtl.binding import bind, own_spellings
+from hwemu.units.rtl.protocol import Protocol, answers, beats_as_integers
 from hwemu.units.values import Batch, encode, take_rows
 
 __all__ = ["Driver", "Scoreboard"]
@@ -50,16 +50,16 @@ class Driver:
 
         clock = self._dut[self._binding.clock] if self._binding.clock else None
         idle = int(self._map.timing.edge == "falling")
-        if clock is not None:
-            clock.value = idle
-        await Timer(1, "ns", round_mode="ceil")  # without a `timescale, a simulator may count whole seconds
         for handle, width in self._handles(self._binding.inputs):
             handle.value, pins = pins & ((1 << width) - 1), pins >> width
+        await Timer(4, "ns", round_mode="ceil")  # without a `timescale, a simulator may count whole seconds
+        if clock is not None:
+            clock.value = idle
         await Timer(4, "ns", round_mode="ceil")
         seen = "".join(reversed([str(handle.value) for handle, _ in self._handles(self._binding.outputs)]))
         if clock is not None:
             clock.value = 1 - idle
-        await Timer(5, "ns", round_mode="ceil")
+        await Timer(2, "ns", round_mode="ceil")
         return levels_and_unknowns(seen.encode())
 
     def _handles(self, pins: Pins) -> Iterator[tuple[Any, int]]:

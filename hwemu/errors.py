@@ -5,6 +5,7 @@ import difflib
 import math
 import numbers
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 
 class HwemuError(Exception):
@@ -19,6 +20,16 @@ class InputError(HwemuError, ValueError):
 
 class ToolError(HwemuError, RuntimeError):
     """An outside tool is missing, or refused its input."""
+
+
+class RtlFailure(HwemuError):
+    """The RTL hangs, stops, or breaks its protocol or its own checks. That is a failed check, so the status is 1."""
+
+    status = 1
+    response: Any = None
+    """The vectors of the batch that it answered first."""
+    said: tuple[str, ...] = ()
+    """The last lines that the simulation printed."""
 
 
 def shown(value: object) -> str:

@@ -34,7 +34,7 @@ def pytest_collection_modifyitems(config, items):
 def installed(tool):
     if tool == "verilator" and not shutil.which("c++"):
         return False
-    return bool(shutil.which(tool) or (tool in ("verilator", "cocotb") and importlib.util.find_spec(tool)))
+    return bool(shutil.which(tool) or (tool in ("verilator", "cocotb", "pyosys") and importlib.util.find_spec(tool)))
 
 
 def pytest_runtest_setup(item):

@@ -21,7 +21,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 TOOLS = {
     "iverilog": r"cosim|--rtl|--port-map|prove|cocotb",
-    "yosys": r"prove|faults.*--rtl",
+    "pyosys": r"prove|identify.*(--rtl|--port-map)",
     "ghdl": r"vnu|\.vhd",
     "cocotb": "cocotb",
 }

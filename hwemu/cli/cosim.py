@@ -18,8 +18,8 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Run a vector set through RTL, by default the project's own."""
-    from hwemu.cosim.replay import cosim
-    from hwemu.cosim.source import Rtl
+    from hwemu.cosim.sets import cosim
+    from hwemu.hdl.sources import Rtl
     from hwemu.report.mismatches import cosim_text
 
     with progress_bar("Simulating") as progress:

@@ -15,7 +15,7 @@ from hwemu.design import DECODER_OPTIONS, OPTIONS, PRESETS, TABLES, Design, choi
 from hwemu.errors import InputError, shown
 
 if TYPE_CHECKING:
-    from hwemu.cosim.source import Rtl
+    from hwemu.hdl.sources import Rtl
     from hwemu.units import Unit
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
@@ -114,7 +114,7 @@ def rtl_source(
     files: list[Path] | None, top: str | None, port_map: Path | None = None, sim: str | None = None
 ) -> "Rtl | None":
     """The RTL that the command line names, if it names any."""
-    from hwemu.cosim.source import Rtl
+    from hwemu.hdl.sources import Rtl
 
     return Rtl(files or (), top, port_map, sim) if files or top or port_map or sim else None
 

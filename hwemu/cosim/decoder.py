@@ -7,30 +7,33 @@ noise and reads its messages iteration by iteration.
 import contextlib
 import dataclasses
 import re
-import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from hwemu.cosim.decoder_ports import DecoderPorts, check_noise_is_mapped
-from hwemu.cosim.device import start_links
-from hwemu.cosim.failure import RtlFailure
+from hwemu.cosim.device import OWN_PATIENCE
 from hwemu.cosim.link import Link
 from hwemu.cosim.mismatch import MOST_SHOWN, Difference, Mismatch
-from hwemu.cosim.replay import CosimResult, replay
-from hwemu.cosim.simulators import with_first_that_compiles
-from hwemu.cosim.simulators.base import Simulator
-from hwemu.cosim.source import Rtl, Sources, resolve
-from hwemu.errors import InputError
+from hwemu.cosim.replay import replay
+from hwemu.cosim.result import CosimResult
+from hwemu.cosim.simulators import Simulation, simulate
+from hwemu.errors import InputError, RtlFailure
+from hwemu.hdl.cone import Clocking, cone_of
+from hwemu.hdl.elaboration.wires import TooLarge, Unreadable
+from hwemu.hdl.module import Module
 from hwemu.hdl.pins import printed_bits
+from hwemu.hdl.sources import Rtl, port_map_of
 from hwemu.logic.planes import Array
 from hwemu.progress import Progress
 from hwemu.units.ports import BIT, Port
-from hwemu.units.rtlmodels import model_folder
+from hwemu.units.rtl.bound import Bound, read_rtl
 from hwemu.vectors.decoder_bench import bench, model_files, uncovered
 from hwemu.vectors.decoder_set import DecoderSet, Stream
 
+_MODEL = "hwemu_decoder"
+_MOST_GATES = 500_000
 _DONE = Stream("done", "done", BIT, 1)
 _LONG_RUN = 100_000
 """Edge updates in all, past which Verilator makes up for the time that it takes to compile."""
@@ -40,50 +43,67 @@ def cosim_decoder(folder: Path, rtl: Rtl, *, seed: int = 0, progress: Progress |
     """Compare a decoder, by default `hwemu_decoder` of `rtlmodels/`, with a set's frames. `seed` draws the stalls."""
     stored = DecoderSet.open(folder)
     ports = DecoderPorts(stored, noise=False)
-    sources = resolve(rtl, ports)
-    if sources.port_map.ports or sources.port_map.timing.clock:
-        check_noise_is_mapped(stored, sources.port_map)
+    port_map = port_map_of(rtl)
+    if port_map.ports or port_map.timing.clock:
+        check_noise_is_mapped(stored, port_map)
         ports = DecoderPorts(stored, noise=True)
-        result = replay(ports, ports.batches(), stored.count, rtl, seed=seed, progress=progress)
+        result = replay(Bound.open(ports, rtl), ports.batches(), stored.count, rtl, seed=seed, progress=progress)
         return dataclasses.replace(result, unchecked=(*result.unchecked, *(stream.name for stream in stored.steps)))
-    if sources.top in {file.stem for file in model_folder().iterdir()}:  # an edited copy of one of its parts
-        sources = dataclasses.replace(sources, top="hwemu_decoder")
-    if sources.ours and (lacking := uncovered(stored.decoder)):
+    ours = not rtl.files and not port_map.files
+    if ours and (lacking := uncovered(stored.decoder)):
         raise InputError(f"rtlmodels has no decoder with {', '.join(lacking)}; test your own with --rtl")
-    if sources.vhdl or sources.port_map.parameters:
-        raise InputError(f"{sources.top} needs a port map with [ports] and [timing]")
-    with _simulation(stored, sources, rtl) as (simulator, links):
-        return _compare(stored, ports, simulator, links, progress)
+    module = read_rtl(rtl, port_map, ports)
+    if module.vhdl or port_map.parameters:
+        raise InputError(f"{module.top} needs a port map with [ports] and [timing]")
+    if module.top != _MODEL:
+        _check_ports(stored, module)
+    try:
+        not_checked = [] if module.top == _MODEL else _inspect(module)
+    except RtlFailure as flaw:
+        return CosimResult(
+            ports, module.top, "", stored.count, stored.count, unanswered=stored.count, failure=str(flaw)
+        )
+    with _simulation(stored, module, rtl, ours=ours) as simulation:
+        result = _compare(stored, ports, simulation, progress)
+    if not ours and not simulation.simulator.has_x:
+        not_checked.append(f"an x that {simulation.simulator.title} hides; --sim icarus shows it")
+    return dataclasses.replace(
+        result, not_checked=(*module.not_checked, *not_checked), notes=(*module.notes, *simulation.notes)
+    )
 
 
-@contextlib.contextmanager
-def _simulation(stored: DecoderSet, sources: Sources, rtl: Rtl) -> Iterator[tuple[Simulator, list[Link]]]:
-    model = model_files(stored) if sources.top == "hwemu_decoder" else {}
-    harness = bench(stored, None if model else sources.top, harness=True) + model.pop("decoder.sv", "")
-
-    def build(simulator: Simulator) -> tuple[Simulator, list[list[str]]]:
-        if sources.top != "hwemu_decoder":
-            _check_ports(stored, simulator)
-        (simulator.folder / "hwemu_harness.sv").write_text(harness, encoding="utf-8")
-        return simulator, simulator.build_harness()
-
-    with contextlib.ExitStack() as stack:
-        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="hwemu-")))
-        long = int(stored.outcomes()[0].sum()) * stored.decoder.code.edges > _LONG_RUN
-        simulator, commands = with_first_that_compiles(sources, rtl.sim, scratch, build, long=long)
-        for name, text in model.items():
-            (scratch / name).write_text(text)
-        for stream in stored.streams:
-            (scratch / stream.file).symlink_to((stored.folder / stream.file).absolute())
-        yield simulator, start_links(stack, commands, scratch, rtl, sources)
+def _inspect(module: Module) -> list[str]:
+    """Raise RtlFailure for a flaw in the module's gates, or else say what could not be checked in them."""
+    try:
+        elaborated = module.elaborate(_MOST_GATES)
+    except (Unreadable, TooLarge) as error:
+        return [f"latches and second drivers, since hwemu has no gates for the module: {error}"]
+    inputs = [bit for name, bus in elaborated.inputs.items() if name != "clk" for bit in bus]
+    outputs = [bit for bus in elaborated.outputs.values() for bit in bus]
+    cone = cone_of(elaborated, inputs, {}, Clocking(elaborated.inputs["clk"][0], rising=True), outputs)
+    for cause in cone.causes:
+        if cause.kind == "flaw":
+            raise RtlFailure(f"{module.top} {cause.text}")
+    return [f"whether it matters that {module.top} {cause.text}" for cause in cone.causes if cause.kind != "x"][:4]
 
 
-def _check_ports(stored: DecoderSet, simulator: Simulator) -> None:
+def _simulation(
+    stored: DecoderSet, module: Module, rtl: Rtl, *, ours: bool
+) -> contextlib.AbstractContextManager[Simulation]:
+    model = model_files(stored) if module.top == _MODEL else {}
+    harness = bench(stored, None if model else module.top, harness=True) + model.pop("decoder.sv", "")
+    files = {**model, **{stream.file: stored.folder / stream.file for stream in stored.streams}}
+    long = int(stored.outcomes()[0].sum()) * stored.decoder.code.edges > _LONG_RUN
+    return simulate(module, harness, rtl.sim, rtl.timeout * (OWN_PATIENCE if ours else 1), files, long=long)
+
+
+def _check_ports(stored: DecoderSet, module: Module) -> None:
     """Simulators connect ports of the wrong width with no more than a warning."""
     wanted = dict.fromkeys(("clk", "rst", "start", "done"), 1)
     wanted |= {stream.port: stream.words * stream.encoding.width for stream in stored.streams}
-    found = {port.name: port for port in simulator.ports()}
-    top, remedy = simulator.sources.top, "give a port map, or the ports of the set's tb.sv"
+    found = {port.name: port for port in module.ports}
+    top = module.top
+    remedy = "give a port map, or the ports of the set's tb.sv"
     for name, width in wanted.items():
         if name not in found:
             raise InputError(f"{top} has no port {name}; {remedy}")
@@ -93,9 +113,8 @@ def _check_ports(stored: DecoderSet, simulator: Simulator) -> None:
         raise InputError(f"nothing drives the input {loose[0]} of {top}; {remedy}")
 
 
-def _compare(
-    stored: DecoderSet, ports: DecoderPorts, simulator: Simulator, links: Sequence[Link], progress: Progress | None
-) -> CosimResult:
+def _compare(stored: DecoderSet, ports: DecoderPorts, simulation: Simulation, progress: Progress | None) -> CosimResult:
+    simulator, links, _ = simulation
     done = wrong = unknown = 0
     first: list[Mismatch] = []
     failure = None
@@ -112,17 +131,34 @@ def _compare(
                 first.append(Mismatch(done, dict(zip(ports.inputs, gamma)), tuple(differences)))
             done, wrong = done + 1, wrong + bool(differences)
             unknown += any(difference.unknown for difference in differences)
+            if said := tuple(line for link in links for line in link.complaints):
+                raise _complaint(said)
             if progress:
                 progress(done, stored.count)
     except RtlFailure as error:
         failure = error
-    top, count = simulator.sources.top, stored.count
-    result = CosimResult(ports, top, simulator.name, count, wrong + count - done, tuple(first), unknown, count - done)
+    top, count = simulator.module.top, stored.count
+    result = CosimResult(
+        ports,
+        top,
+        simulator.name,
+        count,
+        max(wrong + count - done, failure is not None),
+        tuple(first),
+        unknown,
+        count - done,
+    )
     if failure is None:
         return result
     hang = re.search(r"the decoder hangs in frame \d+, (for \d+ clocks)", "\n".join(failure.said))
     how, said = (f"hangs {hang[1]}", ()) if hang else (str(failure), tuple(map(simulator.real_names, failure.said)))
     return dataclasses.replace(result, failure=f"{top} {how} after {done} of {count} vectors", said=said)
+
+
+def _complaint(said: tuple[str, ...]) -> RtlFailure:
+    failure = RtlFailure("fails its own assertion")
+    failure.said = said
+    return failure
 
 
 def _differences(

@@ -1,6 +1,7 @@
 """A running simulation. It takes a cycle's input pins on one pipe, and gives a line of output pins on another."""
 
 import contextlib
+import itertools
 import os
 import re
 import select
@@ -10,17 +11,24 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from hwemu.cosim.failure import RtlFailure
+from hwemu.errors import RtlFailure
 
 _KEPT = 4096
+_MOST_BLOCKS = 64
+_MOST_COMPLAINTS = 3
 _ROUTINE = re.compile(r"\s*($|in process |from: |instance: |\S*ghdl\S*:error: (assertion|report|simulation) failed)")
 """What GHDL prints after the line that says why it stopped."""
 
 
 class Link:
-    """`{in}` and `{out}` at the end of an argument become the pipes' paths."""
+    """`{in}` and `{out}` at the end of an argument become the pipes' paths.
 
-    def __init__(self, command: Sequence[str], folder: Path | None, timeout: float) -> None:
+    `complaint` matches a line in which the simulator reports a failed assertion or an error of the module's.
+    """
+
+    def __init__(
+        self, command: Sequence[str], folder: Path | None, timeout: float, complaint: re.Pattern[bytes]
+    ) -> None:
         theirs_in, self._send = os.pipe()
         self._receive, theirs_out = os.pipe()
         self._timeout, self._printed = timeout, b""
@@ -46,6 +54,10 @@ class Link:
         for end in (self._receive, self._chatter):
             self._poll.register(end, select.POLLIN)
         self.failure: RtlFailure | None = None
+        self._complaint = complaint
+        self._line = b""
+        self.complaints: list[str] = []
+        """The first few since it was last cleared."""
 
     def exchange(self, data: bytes, wanted: int) -> bytes:
         """Send the data and read this many bytes. If there are fewer, `failure` says why."""
@@ -65,6 +77,10 @@ class Link:
                 deadline = time.monotonic() + self._timeout
             elif time.monotonic() >= deadline:
                 self._fail(f"hangs (no answer in {self._timeout:g} s)")
+        # What the simulation printed before these bytes is in the pipe by now.
+        for _ in range(_MOST_BLOCKS):
+            if self._chatter not in dict(self._poll.poll(0)) or not self._listen():
+                break
         return bytes(received)
 
     def _write(self, data: memoryview) -> memoryview:
@@ -78,6 +94,10 @@ class Link:
     def _listen(self) -> bool:
         if block := os.read(self._chatter, 1 << 16):
             self._printed = (self._printed + block)[-_KEPT:]
+            lines, _, rest = (self._line + block).rpartition(b"\n")
+            self._line = rest[-_KEPT:]
+            for found in itertools.islice(self._complaint.finditer(lines), _MOST_COMPLAINTS - len(self.complaints)):
+                self.complaints.append(found[0].decode(errors="replace").strip()[:200])
         else:
             with contextlib.suppress(KeyError):
                 self._poll.unregister(self._chatter)

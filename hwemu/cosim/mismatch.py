@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from hwemu.cosim.source import Ported
 from hwemu.logic.planes import Array
 from hwemu.units.ports import Port
+from hwemu.units.rtl.binding import Ported
 from hwemu.units.values import row_patterns
 
 MOST_SHOWN = 20
@@ -85,3 +85,10 @@ def mismatch_at(
     )
     differences = tuple(d for d in outputs if d.unknown or d.got != d.expected)
     return Mismatch(index, row_patterns(unit.all_inputs, inputs, row), differences)
+
+
+def operands(unit: Ported, inputs: Mapping[str, int]) -> str:
+    """A vector as people type it, without the noise that is quiet."""
+    ports = unit.all_inputs
+    shown = {name: p for name, p in inputs.items() if ports[name].kind == "data" or p != ports[name].quiet}
+    return " ".join(f"{name}={ports[name].text(pattern)}" for name, pattern in shown.items())

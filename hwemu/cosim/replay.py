@@ -1,103 +1,76 @@
-"""Running a stored vector set through RTL."""
+"""Sending vectors to a module, and comparing what it gives."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+import dataclasses
+from collections.abc import Iterable
 
 import numpy as np
 
-from hwemu.cosim.device import open_device
-from hwemu.cosim.failure import RtlFailure
-from hwemu.cosim.mismatch import MOST_SHOWN, Mismatch, differing, mismatch_at
-from hwemu.cosim.source import Ported, Rtl
-from hwemu.files import StrPath
+from hwemu.cosim.device import Device, start_device
+from hwemu.cosim.mismatch import MOST_SHOWN, Mismatch, differing, mismatch_at, operands
+from hwemu.cosim.result import CosimResult
+from hwemu.errors import RtlFailure
+from hwemu.hdl.sources import Rtl
 from hwemu.progress import Progress
+from hwemu.units.rtl.binding import Ported
+from hwemu.units.rtl.bound import Bound
 from hwemu.units.values import Batch, take_rows
-from hwemu.vectors.manifest import read_manifest
-from hwemu.vectors.vector_set import VectorSet
 
 _LONG_BITS = 1 << 23
 """Input bits in all, past which Verilator makes up for the time that it takes to compile."""
 _STEP = 4096
 
 
-@dataclass(frozen=True)
-class CosimResult:
-    unit: Ported
-    top: str
-    simulator: str
-    vectors: int
-    mismatches: int
-    """Vectors with a wrong or unknown bit, and those that a `failure` left unanswered."""
-    first_mismatches: Sequence[Mismatch] = ()
-    unknown: int = 0
-    """Vectors with an x or a z."""
-    unanswered: int = 0
-    failure: str | None = None
-    """How the RTL hung, stopped or broke its protocol."""
-    said: Sequence[str] = ()
-    """What the simulation printed before a failure."""
-    unchecked: Sequence[str] = ()
-    """Outputs that the port map leaves out."""
-
-    @property
-    def passed(self) -> bool:
-        return not self.mismatches and self.failure is None
-
-    def __bool__(self) -> bool:
-        return self.passed
-
-    def to_dict(self) -> dict[str, Any]:
-        plain = ("top", "simulator", "vectors", "mismatches", "passed", "unknown", "unanswered", "failure")
-        return {
-            "unit": self.unit.name,
-            **{name: getattr(self, name) for name in plain},
-            "unchecked": list(self.unchecked),
-            "first_mismatches": [mismatch.to_dict(self.unit) for mismatch in self.first_mismatches],
-        }
-
-
-def cosim(folder: StrPath, rtl: Rtl | None = None, *, seed: int = 0, progress: Progress | None = None) -> CosimResult:
-    """Compare a module, by default the one in `rtlmodels/`, with a set's expected outputs. `seed` draws the stalls."""
-    if read_manifest(Path(folder)).get("unit") == "decoder":
-        from hwemu.cosim.decoder import cosim_decoder
-
-        return cosim_decoder(Path(folder), rtl or Rtl(), seed=seed, progress=progress)
-    stored = VectorSet.open(folder)
-    return replay(stored.unit, stored.batches(), stored.count, rtl, seed=seed, progress=progress)
-
-
 def replay(
-    unit: Ported,
+    bound: Bound[Ported],
     batches: Iterable[tuple[Batch, Batch]],
     count: int,
     rtl: Rtl | None = None,
     *,
     seed: int = 0,
     progress: Progress | None = None,
+    shadowed: bool = True,
 ) -> CosimResult:
-    """Run `count` vectors, as batches of inputs and expected outputs."""
+    """Run `count` vectors, as batches of inputs and expected outputs. `shadowed` runs the module's gates too."""
+    unit = bound.unit
+    long = count * sum(port.width for port in unit.inputs.values()) > _LONG_BITS
+    try:
+        with start_device(bound, rtl, long=long, seed=seed, shadowed=shadowed) as device:
+            result = _compare(unit, device, batches, count, progress)
+    except RtlFailure as flaw:
+        return CosimResult(unit, bound.top, "", count, count, unanswered=count, failure=str(flaw))
+    if result.passed and device.shadow and (found := device.shadow.beyond_the_set()):
+        inputs, why = found
+        failure = f"{bound.top} {why}. The set does not show it, but {operands(unit, inputs)} does"
+        result = dataclasses.replace(result, mismatches=1, failure=failure)
+    if device.shadow and bound.binding.clock:
+        latches = [cause.text for cause in bound.cone.causes if cause.kind == "latch"]
+        device.not_checked += [f"whether other vectors show that {bound.top} {text}; prove decides" for text in latches]
+    limits = {"unchecked": bound.unchecked, "not_checked": tuple(device.not_checked), "notes": tuple(device.notes)}
+    return dataclasses.replace(result, cause=device.cause, **limits)  # type: ignore[arg-type]
+
+
+def _compare(
+    unit: Ported, device: Device, batches: Iterable[tuple[Batch, Batch]], count: int, progress: Progress | None
+) -> CosimResult:
     done = wrong = unknown = 0
     first: list[Mismatch] = []
     failure = None
-    long = count * sum(port.width for port in unit.inputs.values()) > _LONG_BITS
-    with open_device(unit, rtl, long=long, seed=seed) as device:
-        for inputs, expected in _in_steps(batches):
-            try:
-                response = device.run(inputs)
-            except RtlFailure as error:
-                assert error.response is not None
-                failure, response = error, error.response
-            rows = np.flatnonzero(differing(expected, response.outputs, response.unknown))
-            for row in rows[: MOST_SHOWN - len(first)].tolist():
-                first.append(mismatch_at(unit, row, done + row, inputs, expected, response.outputs, response.unknown))
-            unknown += int(np.count_nonzero(np.any([mask != 0 for mask in response.unknown.values()], axis=0)))
-            done, wrong = done + len(response), wrong + len(rows)
-            if failure:
-                break
-            if progress:
-                progress(done, count)
+    for inputs, expected in _in_steps(batches):
+        try:
+            response = device.run(inputs)
+        except RtlFailure as error:
+            failure = error
+            response = error.response
+        rows = np.flatnonzero(differing(expected, response.outputs, response.unknown))
+        for row in rows[: MOST_SHOWN - len(first)].tolist():
+            first.append(mismatch_at(unit, row, done + row, inputs, expected, response.outputs, response.unknown))
+        unknown += int(np.count_nonzero(np.any([mask != 0 for mask in response.unknown.values()], axis=0)))
+        done += len(response)
+        wrong += len(rows)
+        if failure:
+            break
+        if progress:
+            progress(done, count)
     return CosimResult(
         unit,
         device.top,
@@ -109,7 +82,6 @@ def replay(
         count - done,
         f"{failure} after {done} of {count} vectors" if failure else None,
         failure.said if failure else (),
-        tuple(name for name in unit.outputs if name not in device.outputs),
     )
 
 

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hwemu.cosim.source import Rtl
 from hwemu.errors import InputError
 from hwemu.faults.subject import Subject
 from hwemu.faults.synthesis import subject_of
+from hwemu.hdl.sources import Rtl
 from hwemu.logic.bits import scalar_bus, scalar_pattern
 from hwemu.logic.netlist import apply
 from hwemu.units.explain import Explanation, Reading

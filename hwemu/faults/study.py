@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 
 from hwemu.channels import CHANNELS, Channel
-from hwemu.cosim.source import Rtl
 from hwemu.density.ensemble import EnsembleLike
 from hwemu.errors import InputError, check_choice, check_integer, check_probability, check_real
 from hwemu.faults.adder_matrix import AdderMatrix, MatrixMaker
@@ -23,6 +22,7 @@ from hwemu.faults.rates import Effort, error_rates, method_dict
 from hwemu.faults.sampling import MAX_SAMPLES
 from hwemu.faults.subject import Noise, Subject, strikes
 from hwemu.faults.synthesis import subject_of
+from hwemu.hdl.sources import Rtl
 from hwemu.logic.fault_simulation import patterns_on
 from hwemu.progress import Progress
 from hwemu.units.noise import Streams

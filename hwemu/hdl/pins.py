@@ -1,37 +1,63 @@
-"""A module's own ports, as its compiler reports them, and their bits laid side by side as pins."""
+"""A module's own ports, as its source declares them, and their bits laid side by side as pins."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
 
 from hwemu.errors import InputError, shown, suggestion
 from hwemu.logic.planes import Array
 
+T = TypeVar("T")
+
+_INDEX = r"(\s*\[\s*-?\d{1,9}\s*(?::\s*-?\d{1,9}\s*)?\])?"
+_SELECTIONS = re.compile(rf"{_INDEX}((?:\.\w+)*){_INDEX}")
 _LEVELS = bytes(b"01"[byte in b"1H"] for byte in range(256))
 _UNKNOWNS = bytes(b"01"[byte not in b"01LH"] for byte in range(256))
+
+
+class Leaf(NamedTuple):
+    """A part of a port that a bench connects on its own."""
+
+    path: str
+    """What follows the port's name, in its language: `[2]`, `(2).sign`."""
+    low: int
+    """Its lowest pin, counted within the port."""
+    width: int
+    kind: str = "logic"
+    """In VHDL it may also be `bit`, `integer` or `enumeration`."""
+    type_name: str = ""
+    values: range = range(0)
+    """Of an integer or an enumeration, from left to right."""
 
 
 @dataclass(frozen=True)
 class ModulePort:
     name: str
+    """A signal of an interface is `port.signal`."""
     direction: str
     """`input`, `output` or `inout`."""
     width: int
     """Of one element, if it is an array."""
     indices: Sequence[int] = ()
     """An unpacked array's indices, from left to right."""
-    element: str = "wire"
-    """The Verilog type that a signal for it needs, before the range."""
-    bit_indices: Sequence[int] = ()
-    """In VHDL, an element's indices from left to right, unless it is a single `std_logic`."""
-    integers: range | None = None
-    """In VHDL, an integer element's values from left to right. Its bits are those that synthesis gives it."""
+    fields: Mapping[str, range] = field(default_factory=dict)
+    """The bits of an element that each field of a struct or a record takes. The first field is the highest."""
+    leaves: Sequence[Leaf] = ()
+    declaration: str = ""
+    """In Verilog, how a bench declares a signal for it, with `{}` for the name."""
     unusable: str | None = None
     """Why this output cannot be read. It is left open, unless it is asked for."""
 
     @property
     def size(self) -> int:
         return self.width * max(len(self.indices), 1)
+
+    def reordered(self, bits: Sequence[T]) -> list[T]:
+        """From the language's order, with an array's leftmost element highest, to the order of pins; or back."""
+        if len(self.indices) < 2 or self.indices[0] > self.indices[1]:
+            return list(bits)
+        return [bit for low in reversed(range(0, self.size, self.width)) for bit in bits[low : low + self.width]]
 
 
 def span(left: int, right: int) -> range:
@@ -69,27 +95,75 @@ class Pins:
             raise InputError(reason)
         return self.ports.get(name) or self.ports.get(self._folded.get(name.lower(), ""))
 
-    def elements(self, reference: str) -> list[range]:
-        """The pins of `name`, `name[index]` or `name[high:low]`: a range for each element of an array, else one."""
-        part = (
-            None
-            if self.find(reference)
-            else re.fullmatch(r"(.+?)\s*\[\s*(\d{1,9})\s*(?::\s*(\d{1,9})\s*)?\]", reference)
-        )
-        name = part[1] if part else reference
-        if not (port := self.find(name)):
+    def elements(self, reference: str) -> list[Sequence[int]]:
+        """The pins that a port map names, lowest first: a group for each element of an array, or else one group.
+
+        A reference is a port, then any of `[index]`, `[high:low]` and `.field`. `{a, b}` joins several into one group.
+        """
+        if reference.startswith("{") and reference.endswith("}") and not self.find(reference):
+            parts = reversed(reference[1:-1].split(","))
+            return [[pin for part in parts for pin in self.bits(part.strip())]]
+        ends = [len(reference), *(mark.start() for mark in re.finditer(r"\s*[.\[]", reference))]
+        end = max((end for end in ends if self.find(reference[:end])), default=0)
+        if not (port := self.find(reference[:end])):
+            name = reference.partition("[")[0].strip()
             raise InputError(f"{self.top} has no {self.direction} {shown(name)}{suggestion(name, self.ports)}")
-        start, indices = self.offset[port.name], sorted(port.indices) or range(port.width)
-        low, high = sorted((int(part[2]), int(part[3] or part[2]))) if part else (indices[0], indices[-1])
-        if low < indices[0] or high > indices[-1]:
-            raise InputError(f"{reference} is outside {port.name}, which goes from {indices[0]} to {indices[-1]}")
-        if not port.indices:
-            return [range(start + low, start + high + 1)]
-        starts = (start + (index - indices[0]) * port.width for index in range(low, high + 1))
-        return [range(first, first + port.width) for first in starts]
+        if not (parts := _SELECTIONS.fullmatch(reference[end:])):
+            raise InputError(f"{shown(reference)} is not a port with [index], [high:low] or .field after it")
+        first, path, last = parts.groups()
+        start = self.offset[port.name]
+        groups = [range(low, low + port.width) for low in range(start, start + port.size, port.width)]
+        if first and port.indices:
+            groups = groups[_part(reference, port.name, first, min(port.indices), len(groups))]
+        elif first and (path or last):
+            raise InputError(f"{port.name} is not an array, so {shown(reference)} names nothing")
+        if path:
+            fields = {name.lower(): bits for name, bits in port.fields.items()} | dict(port.fields)
+            if (bits := fields.get(path[1:]) or fields.get(path[1:].lower())) is None:
+                raise InputError(f"{port.name} has no field {shown(path[1:])}{suggestion(path[1:], port.fields)}")
+            groups = [group[bits.start : bits.stop] for group in groups]
+        if selected := last or (not port.indices and first):
+            groups = [group[_part(reference, port.name + path, selected, 0, len(group))] for group in groups]
+        return list(groups)
 
     def bits(self, reference: str) -> list[int]:
         return [pin for element in self.elements(reference) for pin in element]
 
     def name_of(self, pin: int) -> str:
         return next(name for name, port in self.ports.items() if pin < self.offset[name] + port.size)
+
+    def describe(self, pins: Iterable[int]) -> list[str]:
+        """These pins as a port map would name them: whole ports, or else fields, or else runs of bits."""
+        wanted = set(pins)
+        names = []
+        for name, port in self.ports.items():
+            own = range(self.offset[name], self.offset[name] + port.size)
+            if wanted.issuperset(own):
+                names.append(name)
+                continue
+            for index, low in zip(sorted(port.indices) or [None], own[:: port.width]):
+                element = name if index is None else f"{name}[{index}]"
+                bits = {pin - low for pin in range(low, low + port.width) if pin in wanted}
+                names += [element + part for part in _parts(port, bits)]
+        return names
+
+
+def _parts(port: ModulePort, bits: set[int]) -> Iterator[str]:
+    if len(bits) == port.width:
+        yield ""
+        return
+    for path, own in port.fields.items():
+        if bits.issuperset(own):
+            bits = bits.difference(own)
+            yield f".{path}"
+    for high in sorted((bit for bit in bits if bit + 1 not in bits), reverse=True):
+        low = next(bit for bit in range(high, -1, -1) if bit - 1 not in bits)
+        yield f"[{high}:{low}]" if high > low else f"[{low}]"
+
+
+def _part(reference: str, name: str, selection: str, least: int, count: int) -> slice:
+    """What `[index]` or `[high:low]` takes of `count` things that are numbered from `least`."""
+    ends = [int(end) for end in selection.strip()[1:-1].split(":")]
+    if min(ends) < least or max(ends) >= least + count:
+        raise InputError(f"{reference} is outside {name}, which goes from {least} to {least + count - 1}")
+    return slice(min(ends) - least, max(ends) - least + 1)

@@ -23,12 +23,14 @@ class Route:
     """Where some of the model's ports go."""
 
     port: tuple[str, ...]
-    """Module ports, each a name, `name[high:low]`, `name[index]`, or a name with `{}` for the lane's number."""
+    """References to the module's pins, as `Pins.elements` reads them. `{}` stands for the lane's number."""
     order: str = "low-first"
     first: int = 0
     per_beat: int | None = None
     lane_bits: int | None = None
     pad: int = 0
+    early: int = 0
+    """How many cycles before the other outputs this one is valid."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class Timing:
     stall: float = 0.25
     reset_cycles: int = 8
     max_cycles: int = 100_000
+    first_beat: int | None = None
+    """Idle cycles between the end of reset and the first beat. None leaves it to `Binding.first_beat`."""
 
 
 @dataclass(frozen=True)
@@ -53,9 +57,12 @@ class PortMap:
     include: tuple[Path, ...] = ()
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     ports: Mapping[str, Route | None] = field(default_factory=dict)
-    """By the model's port or bus, or several with commas between. None is an output that the module lacks."""
+    """By the model's port or bus, or several with commas between. None is a port that the module lacks."""
     constants: Mapping[str, int] = field(default_factory=dict)
     timing: Timing = Timing()
+    defines: Mapping[str, str] = field(default_factory=dict)
+    tied: Mapping[str, int] = field(default_factory=dict)
+    """Inputs of the model that the module lacks, each with the value that it behaves as if they had."""
 
     @classmethod
     def load(cls, path: StrPath) -> Self:
@@ -68,18 +75,22 @@ class PortMap:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], folder: StrPath = ".") -> Self:
         """Paths in `data` are relative to `folder`."""
-        _table("a port map", data, ["format_version", *_fields(cls)])
+        _table("a port map", data, ["format_version", *(name for name in _fields(cls) if name != "tied")])
         if (version := check_integer("format_version", data.get("format_version", 1), 1)) > FORMAT_VERSION:
             raise InputError(f"its format version, {version}, needs a newer hwemu")
         parameters, ports, constants = (_table(key, data.get(key, {})) for key in ("parameters", "ports", "constants"))
+        defines = _table("defines", data.get("defines", {}))
+        tied = {key: value for key, value in ports.items() if type(value) is int}
         return cls(
             check_name("top", data["top"]) if "top" in data else None,
             tuple(Path(folder, name) for name in _strings("files", data.get("files", []))),
             tuple(Path(folder, name).absolute() for name in _strings("include", data.get("include", []))),
             {check_name("a parameter", name): _parameter(name, value) for name, value in parameters.items()},
-            {key: _route(key, value) for key, value in ports.items()},
+            {key: None if key in tied else _route(key, value) for key, value in ports.items()},
             {name: _constant(name, value) for name, value in constants.items()},
             _timing(data.get("timing", {})),
+            {name: check_define(name, value) for name, value in defines.items()},
+            tied,
         )
 
 
@@ -109,7 +120,18 @@ def _parameter(name: str, value: object) -> Parameter:
     return check_real(f"parameter {name}", value) if isinstance(value, float) else value
 
 
-def _constant(name: str, value: object) -> int:
+def check_define(name: str, value: object) -> str:
+    """A macro's text."""
+    if not (name.isascii() and name.replace("$", "_").isidentifier()):
+        raise InputError(f"a define must have a Verilog identifier as its name, not {shown(name)}")
+    if not isinstance(value, int | str) or value is False or not str(value).isprintable():
+        raise InputError(f"the define {name} must be true, a whole number or a line of text, not {shown(value)}")
+    return "1" if value is True else str(value)
+
+
+def _constant(name: str, value: object) -> Any:
+    if value == "{degree}":
+        return value
     if not isinstance(value, int):
         raise InputError(f"the constant on {name} must be a whole number, not {shown(value)}")
     return int(value)
@@ -121,10 +143,11 @@ def _route(key: str, value: object) -> Route | None:
     table = _table(f"ports.{key}", value if isinstance(value, Mapping) else {"port": value}, _fields(Route))
     if not (port := _strings(f"ports.{key}", table.get("port", []))):
         raise InputError(f"ports.{key} names no port of the module")
-    lows = {"first": 0, "per_beat": 1, "lane_bits": 1, "pad": -(1 << 31)}
+    lows = {"first": 0, "per_beat": 1, "lane_bits": 1, "pad": -(1 << 31), "early": 0}
     numbers = {
         name: check_integer(f"{key}.{name}", table[name], low, 1 << 32) for name, low in lows.items() if name in table
     }
+    check_integer(f"{key}.early", numbers.get("early", 0), 0, 1000)
     order = check_choice(f"{key}.order", table.get("order", "low-first"), ("low-first", "high-first"))
     return Route(port, order, **numbers)
 
@@ -137,7 +160,8 @@ def _timing(value: object) -> Timing:
     if "clock" not in table:
         raise InputError("timing needs a clock")
     strobes = {name: check_name(name, table[name]) for name in names if name in table}
-    limits = {"latency": 10**5, "gap": 10**5, "start_lead": 10**5, "reset_cycles": 10**5, "max_cycles": 10**9}
+    limits = dict.fromkeys(("latency", "gap", "start_lead", "reset_cycles", "first_beat"), 10**5)
+    limits["max_cycles"] = 10**9
     numbers = {name: check_integer(name, table[name], 0, high) for name, high in limits.items() if name in table}
     if "latency" not in table and not {"out_valid", "done"} & set(strobes):
         raise InputError("timing needs latency, out_valid or done, to say when a result is there")

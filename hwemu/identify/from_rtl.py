@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from hwemu.cosim.device import open_device, port_widths
-from hwemu.cosim.source import Rtl
 from hwemu.errors import InputError, ToolError, check_choice, check_real
+from hwemu.hdl.sources import Rtl
 from hwemu.identify.enquiry import Enquiry
 from hwemu.identify.evidence import MAGNITUDES, SIDES
 from hwemu.identify.fixed import checked, design_with, parameters

@@ -61,6 +61,13 @@ class Netlist:
         outputs = {name: [values[net] for net in nets] for name, nets in self.outputs.items()}
         return outputs, [values[flip_flop.next] for flip_flop in self.flip_flops]
 
+    def only(self, *outputs: str) -> "Netlist":
+        """The gates and flip-flops behind some of the outputs, without their names."""
+        tracer = Tracer()
+        inputs = {name: tracer.input(name, len(nets)) for name, nets in self.inputs.items()}
+        buses = tracer.include(self, inputs)
+        return tracer.finish({name: buses[name] for name in outputs})
+
     def __call__(self, inputs: Mapping[str, Sequence[Bit]]) -> dict[str, Bus]:
         return self.step(inputs, ())[0]
 
@@ -124,6 +131,14 @@ class Tracer:
 
     def connect(self, register: Wire, next: Bit) -> None:
         self._flip_flops[register.net] = self._flip_flops[register.net]._replace(next=self._net(next))
+
+    def include(self, netlist: Netlist, inputs: Mapping[str, Sequence[Bit]]) -> dict[str, Bus]:
+        """Copy a netlist, with its flip-flops, and return its outputs."""
+        state = [self.register(flip_flop.initial) for flip_flop in netlist.flip_flops]
+        outputs, next_state = netlist.step(inputs, state)
+        for register, next in zip(state, next_state):
+            self.connect(register, next)
+        return outputs
 
     def _net(self, bit: Bit) -> int:
         return int(self._gate(Gate("one" if bit.value else "zero")).net if isinstance(bit, Constant) else bit.net)

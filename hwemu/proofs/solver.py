@@ -1,46 +1,123 @@
-"""Can a netlist's one output be 1? ABC, the solver that comes with Yosys, decides."""
+"""Can an output of a netlist ever be 1? ABC decides. It comes with the Python package pyosys, and with Yosys."""
 
+import contextlib
+import importlib.util
 import shutil
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from hwemu.errors import ToolError
-from hwemu.hdl.yosys import Yosys, YosysTimeout
+from hwemu.hdl.tools import OutOfTime, run_tool
 from hwemu.logic.netlist import Netlist
 
+Inputs = dict[str, int]
+"""A pattern for each input port."""
 
-def satisfy(yosys: Yosys, netlist: Netlist) -> dict[str, int] | None:
-    """Input patterns that raise the output, or None if it is proved that there are none."""
-    (yosys.folder / "miter.bench").write_text(_bench(netlist))
-    script = "read_bench miter.bench; strash; &get; &cec -m; write_cex witness.txt"
-    _, printed, errors = yosys.call([_abc(yosys), "-s", "-c", script])
-    if "Networks are equivalent" in printed:
+_COVERS = {"and": ["11 1"], "or": ["1- 1", "-1 1"], "xor": ["10 1", "01 1"], "not": ["0 1"], "one": ["1"], "zero": []}
+_UNROLL = "bmc3 -F 64 -C 2000 -T 3"
+_INDUCT = "scorr; dc2; scorr -F 2; dc2"
+_VERDICT = "print_status; write_cex -a witness.txt"
+
+
+class Solver:
+    """A scratch folder in which ABC runs, within one allowance of time. Make it with `open_solver`."""
+
+    def __init__(self, program: str, folder: Path, timeout: float) -> None:
+        self._program = program
+        self._folder = folder
+        self._timeout = timeout
+        self._deadline = time.monotonic() + timeout
+
+    def check_time(self) -> None:
+        if time.monotonic() > self._deadline:
+            raise OutOfTime(f"the proof did not finish within {self._timeout:g} s")
+
+    def satisfy(self, netlist: Netlist) -> Inputs | None:
+        """Inputs that raise some output of a combinational netlist, or None if it is proved that there are none."""
+        printed = self._run(netlist, "&get; &cec -m; write_cex witness.txt")
+        if "Networks are equivalent" in printed:
+            return None
+        if "Networks are NOT EQUIVALENT" not in printed:
+            raise self._no_verdict(printed)
+        return _patterns(netlist, self._witness()[-1])
+
+    def reach(self, netlist: Netlist) -> list[Inputs] | None:
+        """Inputs, cycle by cycle, that raise the output, or None if it is proved that none ever do.
+
+        The one output must come from a flip-flop that starts at 0.
+
+        A short unrolling looks for a shallow failure. Only induction and PDR, which hold for all time, give a proof.
+        """
+        printed = self._run(netlist, f"zero; {_UNROLL}; {_VERDICT}")
+        if "Status = 0" not in printed:
+            printed = self._run(netlist, f"zero; {_INDUCT}; pdr; {_VERDICT}")
+        if "Status = 0" in printed:
+            return [_patterns(netlist, line) for line in self._witness()[1:]]
+        if "Status = 1" not in printed and "network is combinational" in printed:
+            # Induction has removed every flip-flop, and PDR takes no circuit without one.
+            printed = self._run(netlist, f"zero; {_INDUCT}; iprove; print_status")
+        if "Status = 1" not in printed:
+            raise self._no_verdict(printed)
         return None
-    if "UNDECIDED" in printed and "NOT EQUIVALENT" not in printed:
-        raise YosysTimeout("the solver gave up")
-    if "Networks are NOT EQUIVALENT" not in printed or not (yosys.folder / "witness.txt").is_file():
-        raise ToolError(f"ABC reached no verdict: {' '.join((printed + errors).split())[-200:]}")
-    digits = iter((yosys.folder / "witness.txt").read_text())  # one for each input, in order
+
+    def _run(self, netlist: Netlist, script: str) -> str:
+        (self._folder / "miter.blif").write_text(_blif(netlist))
+        (self._folder / "witness.txt").unlink(missing_ok=True)
+        self.check_time()
+        command = [self._program, "-s", "-c", f"read_blif miter.blif; strash; {script}"]
+        try:
+            finished = run_tool(command, self._folder, self._deadline - time.monotonic())
+        except OutOfTime:
+            raise OutOfTime(f"the proof did not finish within {self._timeout:g} s") from None
+        return finished.output.decode(errors="replace") + finished.errors
+
+    def _witness(self) -> list[str]:
+        lines = (self._folder / "witness.txt").read_text().splitlines()
+        return [line.partition("#")[0].strip() for line in lines if not line.startswith("#")]
+
+    def _no_verdict(self, printed: str) -> ToolError:
+        if "UNDECIDED" in printed:
+            return OutOfTime("the solver gave up")
+        return ToolError(f"ABC reached no verdict: {' '.join(printed.split())[-200:]}")
+
+
+@contextlib.contextmanager
+def open_solver(timeout: float) -> Iterator[Solver]:
+    program = _abc()
+    with tempfile.TemporaryDirectory(prefix="hwemu-") as folder:
+        yield Solver(program, Path(folder), timeout)
+
+
+def _abc() -> str:
+    package = importlib.util.find_spec("pyosys")
+    packaged = [str(Path(package.origin).with_name("yosys-abc"))] if package and package.origin else []
+    for name in (*packaged, "yosys-abc", "berkeley-abc"):
+        if program := shutil.which(name):
+            return str(Path(program).absolute())
+    raise ToolError("ABC, the solver for proofs, was not found: run `pip install pyosys`")
+
+
+def _patterns(netlist: Netlist, line: str) -> Inputs:
+    """From a digit for each input bit, in order."""
+    digits = iter(line)
     return {
         name: sum((next(digits, "0") == "1") << k for k, _ in enumerate(nets)) for name, nets in netlist.inputs.items()
     }
 
 
-def _abc(yosys: Yosys) -> str:
-    beside = str(Path(yosys.program).resolve().with_name("yosys-abc"))
-    for name in (beside, "yosys-abc", "berkeley-abc", "abc"):
-        if program := shutil.which(name):
-            return str(Path(program).absolute())
-    raise ToolError("yosys-abc, the solver that comes with Yosys, is not on the PATH")
+def _blif(netlist: Netlist) -> str:
+    def names(nets: Sequence[int]) -> str:
+        return " ".join(f"n{net}" for net in nets)
 
-
-def _bench(netlist: Netlist) -> str:
-    """The ISCAS `.bench` format."""
-    ((output,),) = netlist.outputs.values()
-    lines = [f"INPUT(n{net})" for nets in netlist.inputs.values() for net in nets]
-    lines += ["OUTPUT(differs)", f"differs = BUFF(n{output})"]
+    outputs = list(dict.fromkeys(net for nets in netlist.outputs.values() for net in nets))
+    lines = [".model miter", f".inputs {names([net for nets in netlist.inputs.values() for net in nets])}"]
+    lines.append(f".outputs {' '.join(f'o{net}' for net in outputs)}")
+    lines += [f".latch n{next} n{net} {initial:d}" for net, next, initial in netlist.flip_flops]
     for net, (operation, operands) in enumerate(netlist.gates):
-        if operands:
-            lines.append(f"n{net} = {operation.upper()}({', '.join(f'n{operand}' for operand in operands)})")
-        elif operation != "input":
-            lines.append(f"n{net} = {'vdd' if operation == 'one' else 'gnd'}")
-    return "\n".join([*lines, ""])
+        if operation in _COVERS:
+            lines += [f".names {names([*operands, net])}", *_COVERS[operation]]
+    for net in outputs:
+        lines += [f".names n{net} o{net}", "1 1"]
+    return "\n".join([*lines, ".end", ""])

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from hwemu.cosim.failure import RtlFailure
 from hwemu.design import OPTIONS, Design
+from hwemu.errors import RtlFailure
 from hwemu.injection_table import InjectionTable
 from hwemu.logic.planes import Array, pattern_type
 from hwemu.properties.results import Counterexample, Evaluation, Shown

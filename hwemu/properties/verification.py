@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from hwemu.cosim.device import RtlFailure, open_device
-from hwemu.cosim.source import Rtl
 from hwemu.design import Design
 from hwemu.errors import InputError, check_integer, check_real, shown, suggestion
 from hwemu.files import StrPath
+from hwemu.hdl.sources import Rtl
 from hwemu.injection_table import InjectionTable
 from hwemu.properties import (
     against_theory,

@@ -7,17 +7,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hwemu import Design, InputError
+from hwemu import Design, InputError, cosim
 from hwemu.codes import load_code
-from hwemu.cosim.replay import cosim
-from hwemu.cosim.source import Rtl
 from hwemu.decoders import Decoder
 from hwemu.hdl.port_map import PortMap
-from hwemu.hdl.yosys import open_yosys
+from hwemu.hdl.sources import Rtl
 from hwemu.units.rtlmodels import model_folder
 from hwemu.vectors.decoder_writer import write_decoder_vectors
 from tests.decoders.samples import EXAMPLES, RAGGED, SMALL, code_of
 from tests.designs import designs
+from tests.tools import yosys
 
 pytestmark = pytest.mark.needs("iverilog")
 SCHEDULES = ["flooding", "layered"]
@@ -198,13 +197,8 @@ def test_the_model_is_lint_clean(noisy, plain, schedule):
 @pytest.mark.parametrize("schedule", SCHEDULES)
 def test_the_synthesized_gates_pass_too(tmp_path, schedule):
     folder = written(tmp_path / "set", code_of([[0, 1, 2, 3], [1, 2, 4]], 5), NOISY, schedule, messages=True)
-    with open_yosys(900) as yosys:
-        read, top = yosys.read_command([folder / "decoder.sv", *MODELS]), "hwemu_configured_decoder"
-        steps = [
-            f"synth -flatten -noabc -top {top}",
-            "check -assert",
-            "select -assert-none t:$_DLATCH*",
-            f"rename {top} gates",
-        ]
-        yosys.run([read, f"hierarchy -check -top {top}", *steps, "write_verilog -noattr gates.v"])
-        assert cosim(folder, Rtl(yosys.folder / "gates.v", "gates", timeout=300))
+    top = "hwemu_configured_decoder"
+    steps = [f"hierarchy -check -top {top}", f"synth -flatten -noabc -top {top}", "check -assert"]
+    steps += ["select -assert-none t:$_DLATCH*", f"rename {top} gates", f"write_verilog -noattr {tmp_path}/gates.v"]
+    yosys(folder, [folder / "decoder.sv", *MODELS], steps)
+    assert cosim(folder, Rtl(tmp_path / "gates.v", "gates", timeout=300))

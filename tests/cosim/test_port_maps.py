@@ -3,8 +3,8 @@ import shutil
 import pytest
 
 from hwemu import InputError, Rtl, cosim
-from hwemu.cosim.widths import port_widths
 from hwemu.hdl.port_map import PortMap
+from hwemu.units.rtl.widths import port_widths
 
 needs_icarus, needs_ghdl = pytest.mark.needs("iverilog"), pytest.mark.needs("ghdl")
 

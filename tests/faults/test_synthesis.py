@@ -1,8 +1,8 @@
 import pytest
 
 from hwemu import Adder, Comparator, Design, InputError, Xor
-from hwemu.cosim.source import Rtl
 from hwemu.faults import study_faults
+from hwemu.hdl.sources import Rtl
 
 pytestmark = pytest.mark.needs("yosys", "iverilog")
 

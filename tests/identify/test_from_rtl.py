@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from hwemu import Design
-from hwemu.cosim.failure import RtlFailure
-from hwemu.cosim.source import Rtl
+from hwemu.errors import RtlFailure
+from hwemu.hdl.sources import Rtl
 from hwemu.identify import enquiry, identify_rtl
 from hwemu.identify.pool import pool
 

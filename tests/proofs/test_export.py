@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from hwemu import Adder, Design
 from hwemu.cosim.device import open_device
-from hwemu.cosim.source import Rtl
+from hwemu.hdl.sources import Rtl
 from hwemu.logic.verilog import wire_name
 from hwemu.proofs.export import export
 from hwemu.units import UNITS

@@ -9,18 +9,19 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from hwemu import Adder, CheckNode, Comparator, Design, InputError, ToolError, VariableNode, Xor, make_unit
-from hwemu.cosim.source import Rtl
 from hwemu.hdl.port_map import PortMap
+from hwemu.hdl.sources import Rtl
 from hwemu.logic.planes import from_planes, to_planes
 from hwemu.logic.verilog import to_verilog
 from hwemu.proofs.export import export
-from hwemu.proofs.prove import legal, prove
+from hwemu.proofs.prove import prove
+from hwemu.units.rtl.legal import legal
 from hwemu.units.values import nth_patterns
 from hwemu.vectors.stimulus import exhaustive
 from hwemu.words import FORMATS, ZETAS
 from tests.designs import arbitrary_table, units
 
-pytestmark = pytest.mark.needs("yosys", "iverilog")
+pytestmark = pytest.mark.needs("pyosys", "iverilog")
 slow = pytest.mark.slow
 
 ADDER = """

@@ -1,11 +1,11 @@
 import pytest
 
 from hwemu import CheckNode, Design, ToolError, Xor
-from hwemu.cosim.source import Rtl
 from hwemu.hdl.port_map import PortMap
+from hwemu.hdl.sources import Rtl
 from hwemu.proofs.prove import prove
 
-pytestmark = pytest.mark.needs("yosys", "ghdl")
+pytestmark = pytest.mark.needs("pyosys", "ghdl")
 
 VHDL = """
 library ieee; use ieee.numeric_std.all;

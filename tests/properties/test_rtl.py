@@ -1,8 +1,8 @@
 import pytest
 
 from hwemu import Adder, CheckNode, Design, VariableNode
-from hwemu.cosim.source import Rtl
 from hwemu.hdl.port_map import PortMap
+from hwemu.hdl.sources import Rtl
 from hwemu.properties import verify
 
 pytestmark = pytest.mark.needs("iverilog")

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hwemu import CheckNode, Design, Unit, VariableNode, make_unit
-from hwemu.cosim.source import Rtl
+from hwemu.hdl.sources import Rtl
 from hwemu.properties import verify
 from hwemu.report.verification import verification_lines
 from hwemu.units import Layer, Minima, Subtractor

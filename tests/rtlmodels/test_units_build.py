@@ -4,11 +4,8 @@ import itertools
 
 import pytest
 
-from hwemu import Xor
-from hwemu.cosim.simulators.verilator import Verilator
-from hwemu.cosim.source import Rtl, resolve
-from hwemu.hdl.yosys import open_yosys
 from hwemu.units.rtlmodels import model_folder
+from tests.tools import verilator, yosys
 
 TABLE = {"INJECTION": 2, "TABLE": '"injection.hex"'}
 SPREAD = [
@@ -55,18 +52,15 @@ EVERY_MODEL = pytest.mark.parametrize(
 @pytest.mark.needs("verilator")
 @EVERY_MODEL
 def test_lint_has_nothing_to_say(tmp_path, name, parameters):
-    verilator = Verilator(resolve(Rtl(), Xor()), tmp_path / "lint")
     flags = ["--lint-only", "-Wall", "-y", model_folder(), *(f"-G{key}={value}" for key, value in parameters.items())]
-    assert "%Warning" not in verilator._verilator(*flags, model_folder() / f"hwemu_{name}.sv")
+    assert "%Warning" not in verilator(tmp_path, *flags, model_folder() / f"hwemu_{name}.sv")
 
 
 @pytest.mark.needs("yosys")
 @EVERY_MODEL
-def test_synthesis_gives_combinational_gates(name, parameters):
-    with open_yosys() as yosys:
-        (yosys.folder / "injection.hex").write_text("".join(f"{address % 7}\n" for address in range(128)))
-        settings = ", ".join(f".{key}({value})" for key, value in parameters.items())
-        (yosys.folder / "top.sv").write_text(f"module top; (* keep *) hwemu_{name} #({settings}) dut (); endmodule")
-        read = yosys.read_command([*model_folder().glob("*.sv"), yosys.folder / "top.sv"])
-        log = yosys.run([read, "synth -noabc -top top", "check -assert", "select -assert-none t:*LATCH* t:*FF*"])
-    assert "Warning" not in log
+def test_synthesis_gives_combinational_gates(tmp_path, name, parameters):
+    (tmp_path / "injection.hex").write_text("".join(f"{address % 7}\n" for address in range(128)))
+    settings = ", ".join(f".{key}({value})" for key, value in parameters.items())
+    (tmp_path / "top.sv").write_text(f"module top; (* keep *) hwemu_{name} #({settings}) dut (); endmodule")
+    steps = ["synth -noabc -top top", "check -assert", "select -assert-none t:*LATCH* t:*FF*"]
+    assert "Warning" not in yosys(tmp_path, [*model_folder().glob("*.sv"), tmp_path / "top.sv"], steps)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from hwemu import Adder, CheckNode, Comparator, Design, InputError, Quantizer, Scu, VariableNode, Xor, make_unit
 from hwemu.cosim.device import open_device
-from hwemu.cosim.source import Rtl
+from hwemu.hdl.sources import Rtl
 from hwemu.units.rtlmodels import uncovered
 from hwemu.vectors.stimulus import exhaustive
 from hwemu.words import FORMATS, ZETAS

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from hwemu.cosim.failure import RtlFailure
 from hwemu.cosim.logs.clues import Clues
 from hwemu.cosim.logs.log import Block, Log
 from hwemu.cosim.mismatch import MOST_SHOWN, Mismatch, mismatch_at
 from hwemu.design import Design
+from hwemu.errors import RtlFailure
 from hwemu.units import Unit
 
 

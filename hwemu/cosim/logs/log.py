@@ -8,14 +8,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from hwemu.cosim.failure import RtlFailure
 from hwemu.cosim.logs.columns import Naming
 from hwemu.cosim.logs.packed import Lanes
 from hwemu.cosim.logs.source import Source, listed
 from hwemu.cosim.logs.text import TextLog
 from hwemu.cosim.logs.waveform import WaveformLog
 from hwemu.design import OPTIONS, Design
-from hwemu.errors import InputError
+from hwemu.errors import InputError, RtlFailure
 from hwemu.files import StrPath
 from hwemu.hdl.port_map import PortMap
 from hwemu.logic.planes import Array, pattern_type

@@ -4,9 +4,6 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from hwemu.cosim.binding import _Lane as Lane
-from hwemu.cosim.binding import _lanes as lanes
-from hwemu.cosim.binding import _members as members
 from hwemu.cosim.logs.columns import bus_members, every_port
 from hwemu.cosim.logs.packed import Lanes
 from hwemu.cosim.logs.source import Widths
@@ -16,6 +13,7 @@ from hwemu.hdl.port_map import PortMap, Route
 from hwemu.tables import column_key
 from hwemu.units import Unit
 from hwemu.units.ports import Port
+from hwemu.units.rtl.binding import Lane, lanes, members
 from hwemu.units.unit import MAX_DEGREE
 
 

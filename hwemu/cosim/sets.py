@@ -1,0 +1,35 @@
+"""Running a stored vector set through RTL."""
+
+from pathlib import Path
+
+from hwemu.cosim.decoder import cosim_decoder
+from hwemu.cosim.replay import replay
+from hwemu.cosim.result import CosimResult
+from hwemu.files import StrPath
+from hwemu.hdl.sources import Rtl
+from hwemu.progress import Progress
+from hwemu.units.rtl.bound import Bound
+from hwemu.units.rtl.legal import with_ties
+from hwemu.units.values import Batch
+from hwemu.vectors.manifest import read_manifest
+from hwemu.vectors.vector_set import VectorSet
+
+
+def cosim(folder: StrPath, rtl: Rtl | None = None, *, seed: int = 0, progress: Progress | None = None) -> CosimResult:
+    """Compare a module, by default the one in `rtlmodels/`, with a set's expected outputs. `seed` draws the stalls."""
+    if read_manifest(Path(folder)).get("unit") == "decoder":
+        return cosim_decoder(Path(folder), rtl or Rtl(), seed=seed, progress=progress)
+    stored = VectorSet.open(folder)
+    bound = Bound.open(stored.unit, rtl)
+    tied = bound.binding.tied
+    extra = bound.unit.outputs.keys() - stored.unit.outputs.keys()
+
+    def as_sent(inputs: Batch, expected: Batch) -> tuple[Batch, Batch]:
+        """The model supplies what the set does not hold: the outputs for tied inputs, and optional outputs."""
+        if not tied and not extra:
+            return inputs, expected
+        inputs = with_ties(inputs, tied)
+        return inputs, bound.unit.evaluate(inputs) | ({} if tied else expected)
+
+    batches = (as_sent(*batch) for batch in stored.batches())
+    return replay(bound, batches, stored.count, rtl, seed=seed, progress=progress)

@@ -1,0 +1,27 @@
+"""The model's side of a proof."""
+
+from collections.abc import Callable, Mapping
+
+from hwemu.logic.bits import Bus, scalar_bus, scalar_pattern
+from hwemu.units import Unit
+from hwemu.units.circuit import Circuit
+from hwemu.units.rtl.bound import Bound
+from hwemu.units.rtl.legal import made_legal
+
+
+def free_vector(bound: Bound[Unit], free_bus: Callable[[str, int], Bus]) -> dict[str, Bus]:
+    """Any legal vector, from a free bus for each port."""
+    ports = bound.unit.inputs
+    return made_legal(ports, {name: free_bus(name, port.width) for name, port in ports.items()}, bound.binding.tied)
+
+
+def legal_patterns(bound: Bound[Unit], free: Mapping[str, int]) -> dict[str, int]:
+    """The vector that `free_vector` makes of these patterns."""
+    vector = free_vector(bound, lambda name, width: scalar_bus(free[name], width))
+    return {name: scalar_pattern(bus) for name, bus in vector.items()}
+
+
+def expected_bits(bound: Bound[Unit], vector: Mapping[str, Bus]) -> Bus:
+    """The model's outputs that the module has, in the order of `Binding.sense`."""
+    outputs = bound.unit.gates(Circuit(bound.unit.design, vector))
+    return [bit for name in reversed(list(bound.binding.response.ports)) for bit in outputs[name]]
