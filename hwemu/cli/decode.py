@@ -12,10 +12,11 @@ from hwemu.cli.decoder_options import (
     Picked,
     Schedule,
     stored_run,
+    with_decoder_design,
 )
 from hwemu.cli.destinations import check_apart
 from hwemu.cli.frame_options import FRAMES_HELP, FrameOptions, with_frame_options
-from hwemu.cli.options import AsJson, DesignOptions, with_design
+from hwemu.cli.options import AsJson, DesignOptions
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError, check_choice
 
@@ -30,7 +31,7 @@ def _file(help: str, *flags: str) -> Any:
     return typer.Option(*flags, metavar="FILE", help=help)
 
 
-@with_design
+@with_decoder_design
 @with_code
 @with_frame_options
 def command(
@@ -68,7 +69,8 @@ def command(
     floating = check_choice("the decoder", rule, _DECODERS) != "fixed"
     if floating and (trace or vcd or compare or path is None):
         raise InputError(f"traces, dumps and stored frames hold fixed-point words, which {rule} does not have")
-    check_apart([output, posteriors, trace, vcd], [Path(source), path, compare, options.file])
+    written = [output, posteriors, trace, vcd]
+    check_apart(written, [Path(source), path, compare, options.file, *options.modules.values()])
     reading = frame_options.arguments
     frames, design_file = None, str(options.file or Path(source, "design.toml"))
     if path is None:
@@ -80,6 +82,8 @@ def command(
         run = dataclasses.replace(stored_run(Path(source), options, code_options, **fixed, **reading), frames=picked)
     else:
         design = overridden(options.build(), schedule=schedule, iterations=iterations, early_stop=early_stop)
+        if design.nodes and design.nodes.file:
+            check_apart(written, [design.nodes.file.path])
         code = code_options.load(source)
         kind: Any = FloatingDecoder if floating else Decoder
         decoder = kind(code, *[rule] * floating, design, schedule=schedule)

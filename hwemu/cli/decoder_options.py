@@ -1,12 +1,16 @@
-"""Options that `decode` and `vectors decoder` share."""
+"""Options that the commands which run a whole decoder share."""
 
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from hwemu.cli.code_options import CodeOptions
-from hwemu.cli.options import DesignOptions
+from hwemu.cli.options import DesignOptions, with_design, with_flags
 from hwemu.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,10 +26,33 @@ Picked = Annotated[
 ]
 
 
+_NODES = {"cn": "each check node", "vn": "each variable node", "layer": "each row of the layered schedule"}
+
+
+def with_decoder_design(command: Callable[..., None]) -> Callable[..., None]:
+    """As `with_design`, and with the flags that put RTL in a node's place."""
+
+    @functools.wraps(command)
+    def wrapper(*, options: DesignOptions, **arguments: Any) -> None:
+        modules = {node: path for node in _NODES if (path := arguments.pop(f"{node}_rtl")) is not None}
+        command(options=dataclasses.replace(options, modules=modules), **arguments)
+
+    flags = []
+    for node, place in _NODES.items():
+        help = f"The port map of your module, which then runs as {place}."
+        option = typer.Option(f"--{node}-rtl", metavar="MAP", help=help, rich_help_panel="Your RTL as a node")
+        annotation: Any = Annotated[Path | None, option]
+        flags.append(
+            inspect.Parameter(f"{node}_rtl", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        )
+    return with_design(with_flags(wrapper, command, "", flags))
+
+
 def stored_run(path: Path, options: DesignOptions, code_options: CodeOptions, **others: Any) -> "Run":
     """The frames of a vector set, or those that `ber` saved. They bring their own code, design and noise."""
     given = [*code_options.given, *(f"--{name.replace('_', '-')}" for name in options.flags)]
     others |= {"design": options.file, "preset": options.preset}
+    others |= {f"{node}_rtl": path for node, path in options.modules.items()}
     given += [f"--{name.replace('_', '-')}" for name, value in others.items() if value is not None]
     if given:
         raise InputError(f"{path} brings its own code, design and frames, so {given[0]} does not apply")

@@ -11,9 +11,10 @@ from hwemu.cli.decoder_options import (
     Picked,
     Schedule,
     stored_run,
+    with_decoder_design,
 )
 from hwemu.cli.frame_options import FrameOptions, with_frame_options
-from hwemu.cli.options import AsJson, DesignOptions, with_design
+from hwemu.cli.options import AsJson, DesignOptions
 from hwemu.cli.output import print_json, progress_bar
 from hwemu.errors import InputError
 
@@ -21,7 +22,7 @@ _DEFAULT_CODE = "regular:3,6,48"
 _CODE_HELP = f"A file that holds H, or regular:DV,DC,N.  [default: {_DEFAULT_CODE}]"
 
 
-@with_design
+@with_decoder_design
 @with_code
 @with_frame_options
 def command(

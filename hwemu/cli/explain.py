@@ -2,6 +2,7 @@ from typing import Annotated
 
 import typer
 
+from hwemu.cli.decoder_options import with_decoder_design
 from hwemu.cli.options import (
     AsJson,
     DesignOptions,
@@ -15,14 +16,13 @@ from hwemu.cli.options import (
     WithOutputs,
     build_unit,
     rtl_source,
-    with_design,
     with_outputs,
 )
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError
 
 
-@with_design
+@with_decoder_design
 def command(
     name: UnitName,
     assignments: Annotated[

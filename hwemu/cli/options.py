@@ -4,7 +4,7 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -63,6 +63,8 @@ class DesignOptions:
     file: Path | None
     preset: str | None
     flags: dict[str, Any]
+    modules: dict[str, Path] = field(default_factory=dict)
+    """The port map of the RTL that takes each node's place: `cn`, `vn` or `layer`."""
 
     def build(self, **more: Any) -> Design:
         if self.file is not None and self.preset is not None:
@@ -71,7 +73,11 @@ class DesignOptions:
         design = Design.load(self.file, **flags) if self.file else Design.preset(self.preset or "default", **flags)
         if flags.get("injection", design.injection) != design.injection:
             print(f"warning: depth {flags['depth']} makes the injection {design.injection}", file=sys.stderr)
-        return design
+        if not self.modules:
+            return design
+        from hwemu.units.own.rtl import with_rtl
+
+        return with_rtl(design, **self.modules)
 
 
 def build_unit(name: str, options: DesignOptions, **parameters: Any) -> "Unit":
@@ -96,6 +102,7 @@ def _unit_of_set(folder: str, options: DesignOptions, parameters: dict[str, Any]
     from hwemu.vectors.vector_set import VectorSet
 
     given = {**parameters, **options.flags, "design": options.file, "preset": options.preset}
+    given |= {f"{node}_rtl": path for node, path in options.modules.items()}
     for name in (name for name, value in given.items() if value is not None):
         raise InputError(f"{folder} brings its own unit and design, so --{name.replace('_', '-')} does not apply")
     return VectorSet.open(folder).unit
@@ -160,13 +167,13 @@ def _design_parameters() -> list[inspect.Parameter]:
         parameter("design", Path, "FILE", "Load a design.toml. Flags override it."),
         parameter("preset", str, "|".join(PRESETS), "Load a named design. Flags override it."),
     ]
-    for name, field in OPTIONS.items():
-        kind = str if choices(name) or name in TABLES else field.type if field.type in (bool, float) else int
+    for name, option in OPTIONS.items():
+        kind = str if choices(name) or name in TABLES else option.type if option.type in (bool, float) else int
         kind = Path if name == "nodes" else kind
         metavar = "|".join(choices(name)) or {int: "N", float: "X", str: "N,N,...", Path: "FILE"}.get(kind)
-        default = field.metadata["derived"] or field.default
-        help = field.metadata["help"] + ("" if default is None or kind is bool else f"  [default: {default}]")
-        group = _DECODER if name in DECODER_OPTIONS else _CONVENTIONS if field.metadata["convention"] else _DESIGN
+        default = option.metadata["derived"] or option.default
+        help = option.metadata["help"] + ("" if default is None or kind is bool else f"  [default: {default}]")
+        group = _DECODER if name in DECODER_OPTIONS else _CONVENTIONS if option.metadata["convention"] else _DESIGN
         parameters.append(parameter(name, kind, metavar, help, group))
     return parameters
 

@@ -34,6 +34,8 @@ class Module(NamedTuple):
     name: str
     netlist: Callable[[Any], Traced]
     """From the built-in unit whose place it takes."""
+    flags: tuple[str, ...] = ()
+    """What gives it on the command line, if anything does."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

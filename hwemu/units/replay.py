@@ -12,7 +12,12 @@ from hwemu.units.unit import Unit
 def needs_file(design: Design) -> bool:
     """Whether flags cannot give the design."""
     nodes = design.nodes
-    return isinstance(design.injection, InjectionTable) or bool(nodes and (nodes.is_module() or not nodes.file))
+    if isinstance(design.injection, InjectionTable):
+        return True
+    return nodes is not None and not all(
+        (name in nodes.modules and nodes.modules[name].flags) if nodes.is_module(name) else nodes.file
+        for name in nodes.functions
+    )
 
 
 def design_arguments(design: Design, design_file: str = "design.toml") -> list[str]:
@@ -20,11 +25,13 @@ def design_arguments(design: Design, design_file: str = "design.toml") -> list[s
     if needs_file(design):
         return ["--design", design_file]
     changes = design.changes()
-    if design.nodes and design.nodes.file:
-        changes["nodes"] = design.nodes.file.path
+    nodes = changes.pop("nodes", None)
+    if nodes and nodes.file:
+        changes["nodes"] = nodes.file.path
+    modules = [word for module in nodes.modules.values() for word in module.flags] if nodes else []
     preset = max((name for name in PRESETS if PRESETS[name].items() <= changes.items()), key=lambda n: len(PRESETS[n]))
     arguments = ["--preset", preset] if PRESETS[preset] else []
-    return arguments + _flags({name: value for name, value in changes.items() if name not in PRESETS[preset]})
+    return arguments + _flags({name: value for name, value in changes.items() if name not in PRESETS[preset]}) + modules
 
 
 def unit_arguments(unit: Unit, design_file: str = "design.toml") -> list[str]:

@@ -1,0 +1,121 @@
+"""Decoders whose nodes are RTL, against designs of the same arithmetic."""
+
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from hwemu import Design, InputError
+from hwemu.codes import load_code
+from hwemu.decoders import Decoder
+from hwemu.units.own.rtl import with_rtl
+
+pytest.importorskip("pyslang")
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+CNU = EXAMPLES / "own_nodes/cnu.toml"
+CODE = load_code([[1, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0], [1, 0, 0, 1, 1, 1], [1, 1, 0, 0, 0, 1]])
+GAMMA = np.random.default_rng(0).integers(-7, 8, (200, 6))
+
+LIMIT = "function automatic int limit(int x, top); return x > top ? top : x < -top ? -top : x; endfunction"
+VN = f"""module vn #(parameter D = 3) (input signed [3:0] gamma, input [4*D-1:0] beta,
+    output logic [4*D-1:0] alpha, output signed [4:0] posterior, output bit_out);
+  {LIMIT}
+  int total;
+  always_comb begin
+    total = gamma;
+    for (int e = 0; e < D; e++) total += $signed(beta[4*e+:4]);
+    for (int e = 0; e < D; e++) alpha[4*e+:4] = limit(total - $signed(beta[4*e+:4]), 7);
+  end
+  assign posterior = limit(total, 15), bit_out = total <= 0;
+endmodule"""
+LAYER = f"""module row #(parameter D = 3) (input [5*D-1:0] posterior, input [4*D-1:0] beta,
+    output logic [5*D-1:0] new_posterior, output logic [4*D-1:0] new_beta);
+  {LIMIT}
+  int rest[D], least, negative;
+  always_comb begin
+    for (int e = 0; e < D; e++) rest[e] = limit($signed(posterior[5*e+:5]) - $signed(beta[4*e+:4]), 15);
+    for (int e = 0; e < D; e++) begin
+      least = 7;
+      negative = 0;
+      for (int k = 0; k < D; k++) if (k != e) begin
+        if (rest[k] < least && -rest[k] < least) least = rest[k] < 0 ? -rest[k] : rest[k];
+        negative ^= rest[k] < 0;
+      end
+      new_beta[4*e+:4] = negative ? -least : least;
+      new_posterior[5*e+:5] = limit(rest[e] + (negative ? -least : least), 15);
+    end
+  end
+endmodule"""
+SAME_AS_VN = Design(zero_sign="positive", vn="subtract", limit_at="end", subtract_from="wide")
+
+
+def port_map(folder, text, ports="", degree='"{degree}"'):
+    (folder / "m.sv").write_text(text)
+    (folder / "map.toml").write_text(f'files = ["m.sv"]\n[parameters]\nD = {degree}\n[ports]\n{ports}')
+    return folder / "map.toml"
+
+
+def decoded(design, gamma=GAMMA, **options):
+    return Decoder(CODE, design, **options).decode(gamma, iterations=4, early_stop=False)
+
+
+@pytest.mark.parametrize("schedule", ["flooding", "layered"])
+def test_a_pipelined_check_node_at_each_degree(schedule):
+    plain = Design(bits=5, schedule=schedule)
+    expected = decoded(plain.replace(factor=0.75, factor_form="subtract-shifts"), 2 * GAMMA).posteriors
+    design = pickle.loads(pickle.dumps(Decoder(CODE, with_rtl(plain, cn=CNU)).design))
+    for engine in ("llvm", "numpy"):
+        assert (decoded(design, 2 * GAMMA, engine=engine).posteriors == expected).all()
+    assert (decoded(plain, 2 * GAMMA).posteriors != expected).any()
+
+
+def test_a_variable_node_gives_its_posterior_and_its_decision(tmp_path):
+    expected = decoded(SAME_AS_VN).posteriors
+    out = decoded(with_rtl(Design(), vn=port_map(tmp_path, VN, 'decision = "bit_out"')))
+    assert (out.posteriors == expected).all() and (out.bits == (expected <= 0)).all()
+    with pytest.warns(UserWarning, match="has no posterior, so that is the design's own"):
+        assert (
+            decoded(with_rtl(SAME_AS_VN, vn=port_map(tmp_path, VN, "posterior = false"))).posteriors == expected
+        ).all()
+
+
+def test_a_layer(tmp_path):
+    plain = Design(schedule="layered")
+    assert (decoded(with_rtl(plain, layer=port_map(tmp_path, LAYER))).posteriors == decoded(plain).posteriors).all()
+
+
+def test_a_module_that_sends_zeta_runs_with_its_bug_and_a_warning(tmp_path):
+    wraps = port_map(tmp_path, VN.replace("limit(total - $signed(beta[4*e+:4]), 7)", "total - $signed(beta[4*e+:4])"))
+    with pytest.warns(UserWarning, match="may send the spare pattern zeta as alpha"):
+        out = decoded(with_rtl(Design(), vn=wraps))
+    assert (out.posteriors == decoded(SAME_AS_VN.replace(alpha_overflow="wrap", zeta="normalize")).posteriors).all()
+
+
+def test_what_cannot_be_a_node_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r'as vn \(degree 2\): .*"\{degree\}"'):
+        decoded(with_rtl(Design(), vn=port_map(tmp_path, VN, degree=3)))
+    with pytest.raises(InputError, match="leaves out alpha0"):
+        decoded(with_rtl(Design(), vn=port_map(tmp_path, VN, "alpha = false")))
+    with pytest.raises(InputError, match="flooding schedule has no layer"):
+        decoded(with_rtl(Design(), layer=port_map(tmp_path, LAYER)))
+    with pytest.raises(InputError, match="needs a port map"):
+        with_rtl(Design(), cn=tmp_path / "m.sv")
+
+
+def test_a_set_keeps_the_gates_and_a_mismatch_replays_on_them(tmp_path, cli):
+    code, frames = EXAMPLES / "decoder/code.txt", EXAMPLES / "decoder/frames.csv"
+    flags = ("--bits", 5, "--zero-sign", "positive", "--iterations", 3)
+    assert not cli(
+        "vectors", "decoder", "--code", code, *flags, "--cn-rtl", CNU, "--count", 6, "-o", tmp_path / "set"
+    ).status
+    assert not cli("decode", tmp_path / "set", "--posteriors", tmp_path / "out.csv").status
+    stored = [int(word, 16) for word in (tmp_path / "set/posterior.hex").read_text().split()]
+    assert (np.loadtxt(tmp_path / "out.csv", int, delimiter=",").ravel() % 64).tolist() == stored
+    cli("decode", code, frames, *flags, "--trace", tmp_path / "dump.csv")
+    result = cli("decode", code, frames, *flags, "--cn-rtl", CNU, "--compare", tmp_path / "dump.csv", "--json")
+    first = json.loads(result.out)["first_mismatch"]
+    assert first["expected"] in json.loads(cli(*first["explain"].split()[1:], "--json").out)["outputs"].values()
+    assert f"--cn-rtl {CNU}" in first["explain"]
