@@ -16,8 +16,8 @@ from hwemu.units.circuit import Circuit
 from hwemu.units.layer import CORRECTION_COINS, Layer
 from hwemu.units.own.function import OwnFunction
 from hwemu.units.ports import Port
-from hwemu.units.signals import Signal, clean_zero, limit
-from hwemu.units.variable_gates import as_posterior, sign_of
+from hwemu.units.signals import Signal
+from hwemu.units.variable_gates import as_posterior, leave, sign_of
 from hwemu.units.variable_node import VariableNode
 
 Buses = Mapping[str, Bus]
@@ -64,9 +64,8 @@ def _first_alpha(circuit: Circuit) -> Bus:
     design = circuit.design
     if design.is_own("load"):
         return own_load(design, sends=True).gates(circuit)["alpha0"]
-    alpha = limit(circuit.word("gamma", design.encoding("gamma")), design.encoding("alpha"), design.alpha_overflow)
-    may_be_negative_zero = design.zeta == "keep" or design.alpha_overflow == "wrap"
-    return (clean_zero(alpha) if may_be_negative_zero and design.negative_zero == "clean" else alpha).bits
+    gamma = circuit.word("gamma", design.encoding("gamma"))
+    return leave(circuit, "limit", gamma, design.encoding("alpha"), design.alpha_overflow).bits
 
 
 def _if_fresh(data: Buses, first: Buses) -> dict[str, Bus]:

@@ -202,6 +202,7 @@ class CheckNode(Node):
         pairs = itertools.combinations(names, 2) if self.degree <= 8 else itertools.pairwise(names)
         ramp = [min(j + 1, top) for j in range(self.degree)]
         return {
+            **self.own_corners(),
             **corners.special_rows(alphas, backgrounds=(top, -top)),
             "ties": (strong | {a: low, b: -low} for a, b in pairs),
             "two minima": [dict(zip(names, ramp[k:] + ramp[:k])) for k in range(self.degree)],

@@ -164,6 +164,7 @@ class Layer(Node):
         ramp = [min(j + 1, top) for j in range(self.degree)]
         faults = [port for port in self.inputs.values() if port.kind in ("error", "flip")]
         return {
+            **self.own_corners(),
             **corners.special_rows([*posteriors, *betas], backgrounds=(0, 1, -top)),
             "saturation": (
                 corners.uniform(posteriors, sign * top) | corners.uniform(betas, old)

@@ -12,12 +12,14 @@ from hwemu.design import Design
 from hwemu.design.nodes import Traced
 from hwemu.errors import check_integer
 from hwemu.logic.bits import Bus
+from hwemu.units import corners
 from hwemu.units.circuit import Circuit
 from hwemu.units.own.function import OwnFunction
 from hwemu.units.own.module import OwnModule
 from hwemu.units.ports import Port
-from hwemu.units.unit import MAX_DEGREE, Unit
+from hwemu.units.unit import MAX_DEGREE, Corner, Unit
 
+_MOST_CONSTANTS = 32
 _OPERATORS = {"pa": ("error", "add"), "pc": ("cflip", "minimum"), "px": ("xflip", "parity")}
 """For each fault rate, its ports and the operator of `hwemu.fixed` that has them."""
 
@@ -90,6 +92,26 @@ class Node(Unit):
     def gates(self, circuit: Circuit) -> dict[str, Bus]:
         own = self.own_module or self.own_function
         return own.gates(circuit) if own else self.arithmetic(circuit)
+
+    def own_corners(self) -> dict[str, Iterable[Corner]]:
+        """For a user's function: values on and beside its constants, and each of its faults."""
+        if self.own_function is None:
+            return {}
+        words = [port for port in self.inputs.values() if port.kind == "data" and port.encoding.signed]
+        first = [port for port in words if port.bus == words[0].bus]
+        constants = self.own_function.constants()[:_MOST_CONSTANTS]
+        values = dict.fromkeys(sign * (c + step) for c in constants for step in (0, 1, -1) for sign in (1, -1))
+        strong = corners.uniform(first, first[0].encoding.largest)
+        ramp = {port.name: min(j + 1, port.encoding.largest) for j, port in enumerate(words)}
+        faults = [port for port in self.own_function.noise_ports() if port.kind != "coin"]
+        return {
+            "the function's constants": (
+                row
+                for value in values
+                for row in (corners.uniform(first, value), strong | corners.uniform(first[:1], value))
+            ),
+            "the function's faults": (ramp | {port.name: corners.faults(port)[-1]} for port in faults),
+        }
 
     def _warn_of_unused_options(self) -> None:
         nodes = self.design.nodes

@@ -180,6 +180,7 @@ class VariableNode(Node):
     def corners(self) -> Mapping[str, Iterable[Corner]]:
         words = [port for port in self.inputs.values() if port.bus in ("gamma", "beta")]
         return {
+            **self.own_corners(),
             **corners.special_rows(words, backgrounds=(0, 1, -1)),
             "saturation": self._saturating(words),
             "limits": self._at_limits(words),

@@ -68,6 +68,17 @@ class OwnFunction:
                 ports.append(flip_port(detail[0], getattr(design, rate)))
         return sorted(ports, key=lambda port: (port.bus, int(port.name.split("_")[-1])))
 
+    def constants(self) -> list[int]:
+        """The magnitudes at which the function changes its behaviour: those that it clips at or compares with."""
+        operations = self._program.operations
+        found: list[int] = []
+        for kind, operands, detail, _ in operations:
+            if kind == "clip":
+                found += detail
+            elif kind in ("less", "equal", "minimum", "maximum"):
+                found += (operations[i].detail[0] for i in operands if operations[i].kind == "constant")
+        return list(dict.fromkeys(map(abs, found)))
+
     def gates(self, circuit: Circuit) -> dict[str, Bus]:
         """The outputs, from those of `circuit.inputs` that the function takes."""
         gates = Gates(self._program, functools.partial(self._outside, circuit))

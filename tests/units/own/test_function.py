@@ -191,3 +191,9 @@ def test_a_design_file_names_its_nodes_from_its_own_folder(nodes, tmp_path):
     design.save(tmp_path / "other/design.toml")
     assert 'nodes = "../nodes.py"' in (tmp_path / "other/design.toml").read_text()
     assert Design.load(tmp_path / "other/design.toml") == design
+
+
+def test_a_set_aims_at_the_functions_own_constants(nodes):
+    text = "def check(alpha): return [where(a == 1234, 0, a) for a in alpha]"
+    rows = CheckNode(Design(bits=16, nodes=nodes(text)), degree=2).corners()["the function's constants"]
+    assert {1233, 1234, 1235, -1234} <= {row["alpha0"] for row in rows}
