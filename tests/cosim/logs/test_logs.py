@@ -68,6 +68,24 @@ def test_what_is_left_out_is_told(check):
     ]
 
 
+@pytest.mark.parametrize("prefix", ["# ", "# KERNEL: ", "tb.vhd:9:5:@1ns:(report note): "])
+def test_rows_that_are_appended_from_a_transcript_are_checked(check, prefix):
+    result = check(f"{HEADER}{ROWS}{prefix}3,3,7,0,0,0\n")
+    assert [mismatch.index for mismatch in result.first_mismatches] == [4]
+    assert "--ignore '^#'" in result.notes[-1]
+
+
+def test_a_row_in_a_comment_is_skipped_and_told(check):
+    result = check(f"{HEADER}// 3,3,7,0,0,0\n{ROWS}")
+    assert result.passed
+    assert "commented out, from line 2" in result.notes[-1]
+
+
+def test_a_decision_is_checked_where_the_log_has_one(check):
+    result = check("gamma beta0 posterior decision\n3 -5 -2 1\n3 1 4 1\n", "vn")
+    assert [(m.index, m.differences[0].port.name) for m in result.first_mismatches] == [(3, "decision")]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
