@@ -22,7 +22,7 @@ def replacing(path: StrPath) -> Iterator[Path]:
         with _for_stream(path) if is_stream(path) else _for_file(path) as scratch:
             yield scratch
     except BrokenPipeError:
-        raise
+        raise BrokenPipeError from None  # with its errno, Typer would exit with 1, as for a check that failed
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 

@@ -55,7 +55,7 @@ def test_an_x_makes_only_its_own_lane_unknown(check):
         ("alpha=801 beta=274\n", {"radix": "unsigned"}, "do not show the degree; give --degree"),
         (PACKED, {"degree": 2}, "line 1: alpha is '321', out of range for 8 bits.*check --degree"),
         (PACKED.replace("65c", "6xc"), {}, "line 2: alpha1 is .*x or z"),
-        ("alpha=030201 beta=01012a\n", {"lane_bits": 8}, "line 1.*lane for beta0 is out of range"),
+        ("alpha=030201 beta=01012a\n", {"lane_bits": 8, "degree": 3}, "line 1.*lane for beta0 is out of range"),
         ("alpha0 alpha1 beta0 beta1\n1 2 2 1\n", {"packed": "high-first"}, "no column for a whole bus"),
         ("alpha=[1, 2] beta=[2, 1]\n" * 300 + "alpha=[1, 2, 3] beta=[2, 1, 1]\n", {}, "line 301.*the first rows lack"),
     ],
