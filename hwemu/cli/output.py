@@ -12,9 +12,16 @@ from hwemu.files.streams import command_output
 
 @contextlib.contextmanager
 def running_command() -> Iterator[None]:
-    """Keep what a command says out of a file that it sends to standard output, and print warnings as one line each."""
+    """Keep what a command says out of a file that it sends to standard output, and print each warning once."""
+    told = set()
+
+    def show(message: Warning | str, *place: object, **more: object) -> None:
+        if str(message) not in told:
+            told.add(str(message))
+            print(f"warning: {message}", file=sys.stderr)
+
     with command_output(), warnings.catch_warnings():
-        warnings.showwarning = lambda message, *place, **more: print(f"warning: {message}", file=sys.stderr)
+        warnings.showwarning = show
         yield
 
 

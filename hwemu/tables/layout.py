@@ -43,7 +43,7 @@ class NoHeader(InputError):
 def header_names(line: str, separator: str) -> list[str]:
     line = PREFIX.sub("", line).lstrip(" ").removeprefix("//").removeprefix("%")
     if separator == BLANK:
-        line = re.sub(r" +(?=[(\[])|\[\d+:\d+\]", "", line)
+        line = re.sub(r"(?<! ) ++(?=[(\[])|\[\d+:\d+\]", "", line)
     return lines.split(line, separator)
 
 
@@ -122,6 +122,8 @@ def _under(file: str, head: Sequence[Line], known: Known, place: int, names: lis
     for prefixed in (True, False) if PREFIX.match(header) else (False, True):
         for _, line in head[place + 1 :]:
             if bool(PREFIX.match(line)) != prefixed or lines.is_comment(line := PREFIX.sub("", line)):
+                continue
+            if line == PREFIX.sub("", header):  # an x among its names would make it a row
                 continue
             if _numeric(line) > 1 or (lines.is_row(line, separator, len(names), wanted) and _fits_any(line, names)):
                 options = [Layout(tuple(names), s, number + 1, line, prefixed) for s in (separator, *SEPARATORS)]

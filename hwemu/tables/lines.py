@@ -16,11 +16,11 @@ PREFIX = re.compile(r"^(?:[ \t]*#(?: KERNEL:)?|[^\s,;]*:\((?:report|assertion) n
 TIME_UNIT = re.compile(r"(?<=\d) +(?=[munpf]?s\b)")
 PAIR = re.compile(
     r"(?<![\w.])([^\W\d][\w.]*(?:\[\d+(?::\d+)?\]|\(\d+\))*) *[=:](?! *[^\W\d][\w.\[\]()]*: )"
-    r"[ \t]*([^\s,;|=:(){}\[\]]*)(?![^\s,;|]* *=(?!>))"
+    r"[ \t]*([^\s,;|=:(){}\[\]]*)(?![^\s,;|]{0,99} {0,99}=(?!>))"
 )
 PUNCTUATION = ",;|:=>"
 
-_ARROW = re.compile(r"-+>")
+_ARROW = re.compile(r"(?<!-)-++>")
 _TO_BLANKS = str.maketrans(PUNCTUATION, " " * len(PUNCTUATION))
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A|#+\s*[,;])|//|%|--\s)")
 _REMARK = re.compile(r"(\s# |(?<!:)//).*")

@@ -2,7 +2,7 @@
 
 import re
 
-_BIT_RANGE = re.compile(r"\s*(\[\d+:\d+\]|\(\d+ (down)?to \d+\))$")
+_BIT_RANGE = re.compile(r"(\[\d+:\d+\]|\(\d+ (down)?to \d+\))$")
 _HIERARCHY = re.compile(r"^/?(\w+[./])+(?=[^\W\d])")
 _GREEK = str.maketrans({"α": "alpha", "β": "beta", "γ": "gamma"})
 

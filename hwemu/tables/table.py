@@ -41,7 +41,7 @@ class Rows:
         """For example `log.csv, line 7: alpha2 is '9', <problem>`."""
         cell = self.cells[row, column].decode(errors="replace")
         told = f"is {shown(cell)}, {problem}" if cell else "is empty"
-        return InputError(f"{self.file}, {self.label} {self.lines[row]}: {self.names[column]} {told}")
+        return InputError(f"{self.file}, {self.label} {self.lines[row]}: {self.names[column][:70]} {told}")
 
     def only(self, columns: Sequence[int]) -> "Rows":
         """Some of the columns, by their places in this block."""
@@ -305,7 +305,8 @@ class Table:
         separator, count = self._layout.separator, len(self.names)
         worded = not line.lstrip(' \t"-')[:1].isdigit()
         keys = tuple(map(column_key, header_names(line, separator))) if worded else ()
-        if count > 1 and numeric and all(self.keys[i] and self.keys[i] in keys for i in numeric) and len(keys) == count:
+        present = set(keys) - {""}
+        if count > 1 and numeric and all(self.keys[i] in present for i in numeric) and len(keys) == count:
             if any(keys[i] != self.keys[i] for i in numeric):
                 raise InputError(f"{where}: a second header has the columns in another order")
             return None
@@ -314,7 +315,7 @@ class Table:
         cells = lines.split(line, separator)
         while len(cells) > count and not cells[-1]:
             cells.pop()
-        needed = max((i + 1 for i, name in enumerate(self.names) if name or i in numeric), default=count)
+        needed = max([*numeric, *(i for i, name in enumerate(self.names) if name)], default=count - 1) + 1
         if not needed <= len(cells) <= count:
             values = f"{len(cells)} value{'s' * (len(cells) != 1)}"
             raise InputError(

@@ -65,7 +65,7 @@ class PackedColumn:
         cells = next(self._table.rows([self.place])).distinct()[0]
         options = readings(self.radix)
         if self.radix is None and all(re.fullmatch("(?i)[01xz_]+", cell) for cell in cells):
-            options = ["binary"] if any(re.search("1.*[01]{4}", cell) for cell in cells) else options
+            options = ["binary"] if any(len(cell.lstrip("0")) > 4 for cell in cells) else options
         elif self.radix is None and any(re.search("(?i)[a-f]", cell) for cell in cells):
             options = ["hex"]
         numbers = [whole_number(cell, BASES[options[0]]) for cell in cells]

@@ -64,7 +64,7 @@ def _plain(reading: Reading, table: Table, indexed: bool) -> list[int]:
         return every[1:] or every
     if named:
         columns = [i for i in every if table.keys[i] and table.keys[i] not in _LABELS]
-        stems = {re.sub(r"[\d_]+$", "", table.keys[i]) for i in columns}
+        stems = {table.keys[i].rstrip("0123456789_") for i in columns}
         if 1 < len(stems) <= 8 and len(columns) not in reading.lengths and reading.layout is None:
             names = ", ".join(shown(table.names[i]) for i in columns[:8])
             raise InputError(f"{table.file} has the columns {names}; give --column NAME for the one with the values")

@@ -12,11 +12,11 @@ from hwemu.logic.planes import Array
 from hwemu.tables.memory.image import without_comments
 from hwemu.tables.text import TextFile
 
-_COMMENT = re.compile(r"//.*|(?<!\w)#.*|%.*|(?<=\s)\.\.\.[ \t]*$|(?s:/\*.*?\*/)|(?P<open>/\*)", re.MULTILINE)
+_COMMENT = re.compile(r"//.*|(?<!\w)#.*|%.*|(?<=\s)\.\.\.[ \t]*$|(?s:/\*.*?\*/)|(?P<open>/\*)(?s:.*)", re.MULTILINE)
 _NAME = r"""(?:[^\n=]{1,200}=|\{\s{0,99}"[^"\n]{0,99}"\s{0,99}:)"""
-_FIRST_NUMBER = r"(?=(?:[\s\[{]|'\{){1,999}[-+]?(?:\.?\d|inf|nan|'[sbodh]))"
-_START = re.compile(rf"(?i)\s*(?P<name>{_NAME})?\s{{0,99}}(?:(?:np\.|numpy\.)?array\(\s*)?'?{_FIRST_NUMBER}(?=[\[{{])")
-_END = re.compile(r"[\s,]*(dtype *= *[\w.'\"]+\s*)?\)?[\s;]*")
+_FIRST_NUMBER = r"(?=(?:[\s\[{]|'\{){1,999}+[-+]?(?:\.?\d|inf|nan|'[sbodh]))"
+_START = re.compile(rf"(?i)\s*+(?P<name>{_NAME})?\s{{0,99}}(?:(?:np\.|numpy\.)?array\(\s*)?'?{_FIRST_NUMBER}(?=[\[{{])")
+_END = re.compile(r"[\s,]*+(dtype *= *[\w.'\"]+\s*)?\)?[\s;]*")
 _MARK = re.compile(r"('?\{|[\[\]};])")
 _CLOSES = {"[": "]", "{": "}", "'{": "}"}
 _HEAD = 1 << 16
