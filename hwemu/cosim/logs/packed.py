@@ -168,7 +168,7 @@ def _partly_known(cell: str, base: int, width: int) -> Array:
         return unknown
     step = _DIGIT_BITS[base]
     digits = match[2].replace("_", "")
-    if any(digit not in "xzuw?" and int(digit, 16) >= base for digit in digits):
+    if len(digits) > -(-width // step) or any(digit not in "xzuw?" and int(digit, 16) >= base for digit in digits):
         return unknown
     text = "".join("x" * step if digit in "xzuw?" else f"{int(digit, 16):0{step}b}" for digit in digits)
     return np.frombuffer(text.rjust(width, "x" if text[0] == "x" else "0")[::-1][:width].encode(), np.uint8)

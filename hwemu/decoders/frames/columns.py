@@ -14,6 +14,7 @@ from hwemu.tables.numbers import real_number
 NUMBERED = re.compile(r"(\D+)(\d{1,9})")
 _POSITIONS = ("index", "idx", "i", "n", "column", "address", "addr")
 _LABELS = (*_POSITIONS, "frame", "time", "t", "id", "row", "cycle", "unnamed0")
+_VALUE_NAMES = ("llr", "llrs", "y", "gamma", "value", "rx", "soft")
 _TELLING_ROWS = 4
 
 
@@ -28,6 +29,11 @@ def value_columns(reading: Reading, table: Table, indexed: bool) -> list[int]:
     if len(columns) == 1 or reading.layout == "columns":
         _check_positions(reading, table)
     return columns
+
+
+def is_value_name(reading: Reading, key: str) -> bool:
+    """Whether a column of this name is the one that has all the values."""
+    return key == column_key(reading.column) if reading.column else key in _VALUE_NAMES
 
 
 def _numbered(reading: Reading, table: Table) -> list[int]:
@@ -65,8 +71,11 @@ def _plain(reading: Reading, table: Table, indexed: bool) -> list[int]:
     if named:
         columns = [i for i in every if table.keys[i] and table.keys[i] not in _LABELS]
         stems = {table.keys[i].rstrip("0123456789_") for i in columns}
-        if 1 < len(stems) <= 8 and len(columns) not in reading.lengths and reading.layout is None:
-            names = ", ".join(shown(table.names[i]) for i in columns[:8])
+        likely = [i for i in columns if is_value_name(reading, table.keys[i])]
+        if len(likely) == 1 and len(columns) not in reading.lengths and reading.layout is None:
+            columns = likely
+        elif 1 < len(stems) <= 8 and len(columns) not in reading.lengths and reading.layout is None:
+            names = ", ".join(shown(table.names[i]) for i in columns[:5])
             raise InputError(f"{table.file} has the columns {names}; give --column NAME for the one with the values")
         if columns == [0] and len(every) > 1 and _is_index(reading, table):
             choice = "give --labels column to leave it out, or --column NAME"

@@ -21,7 +21,10 @@ _OTHER_FORMATS = (b"PK\3\4", b"MATLAB", b"\x89HDF", b"\x80\x02", b"\x80\x03", b"
 def read_values(reading: Reading) -> Array:
     """Real numbers, with a row for each frame."""
     values = _file_values(reading, TextFile(reading.file))
-    frames = packed_frames(reading, values) if reading.packed else _framed(reading, values)
+    try:
+        frames = packed_frames(reading, values) if reading.packed else _framed(reading, values)
+    except InputError as error:  # what was skipped may be why the length is wrong
+        raise InputError("".join([str(error), *(f" (also, {text})" for text in reading.warnings[:1])])) from None
     for frame, place in np.argwhere(np.isnan(frames))[:1]:
         raise InputError(f"{reading.file}: value {place} of frame {frame} is NaN, not a number")
     return frames

@@ -14,7 +14,7 @@ from hwemu.tables.text import TextFile
 
 _COMMENT = re.compile(r"//.*|(?<!\w)#.*|%.*|(?<=\s)\.\.\.[ \t]*$|(?s:/\*.*?\*/)|(?P<open>/\*)(?s:.*)", re.MULTILINE)
 _NAME = r"""(?:[^\n=]{1,200}=|\{\s{0,99}"[^"\n]{0,99}"\s{0,99}:)"""
-_FIRST_NUMBER = r"(?=(?:[\s\[{]|'\{){1,999}+[-+]?(?:\.?\d|inf|nan|'[sbodh]))"
+_FIRST_NUMBER = r"(?=(?:[\s\[{]|'\{){1,999}+(?:null|\"|[-+]?(?:\.?\d|inf|nan|'[sbodh])))"
 _START = re.compile(rf"(?i)\s*+(?P<name>{_NAME})?\s{{0,99}}(?:(?:np\.|numpy\.)?array\(\s*)?'?{_FIRST_NUMBER}(?=[\[{{])")
 _END = re.compile(r"[\s,]*+(dtype *= *[\w.'\"]+\s*)?\)?[\s;]*")
 _MARK = re.compile(r"('?\{|[\[\]};])")
@@ -85,8 +85,8 @@ def _rows(reading: Reading, text: str) -> Iterator[Row]:
 
 
 def _row(where: str, first_line: int, text: str) -> Row:
-    if re.search(r",\s*,", text):
+    if re.search(r',\s*,|""', text):
         raise InputError(f"{where}: there is no value between two commas")
     text = re.sub(r"(\.\d*(?:[eE][-+]?\d+)?)[fF]\b", r"\1", text)  # C's 0.5f
-    parts = enumerate((part.replace(",", " ").split() for part in text.split("\n")), first_line)
+    parts = enumerate((part.replace(",", " ").replace('"', " ").split() for part in text.split("\n")), first_line)
     return [(line, cells) for line, cells in parts if cells]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from hwemu.decoders.frames.cells import Cells, listed_rows
-from hwemu.decoders.frames.columns import NUMBERED, value_columns
+from hwemu.decoders.frames.columns import NUMBERED, is_value_name, value_columns
 from hwemu.decoders.frames.reading import Reading
 from hwemu.decoders.frames.values import cell_values
 from hwemu.errors import InputError, shown
@@ -80,7 +80,12 @@ def _table(reading: Reading, file: TextFile, head: Sequence[Line]) -> tuple[Tabl
         names = [cell for cell in cells if NUMBERED.fullmatch(column_key(cell)) and not is_number(cell)]
         if len(set(names)) > max(min(reading.lengths) // 2, 2) and not any(map(is_number, cells)):
             return Table(file, set(map(column_key, names)).__contains__), False
-    table = Table(file)
+    try:
+        table = Table(file)
+    except InputError:  # columns of text may outnumber the one with the values
+        if not any(is_value_name(reading, column_key(cell)) for cells in lines.values() for cell in cells):
+            raise
+        return Table(file, lambda key: is_value_name(reading, key)), False
     if all(is_number(name) and (len(table.names) > 1 or name.lower() not in "xzuw") for name in table.names):
         table = Table(file, columns=[""] * len(table.names))  # a first frame of inf or NaN has no digits
     start = table.first_line

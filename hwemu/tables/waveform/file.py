@@ -75,7 +75,7 @@ class Waveform:
                 while block := file.read(_BLOCK):
                     has_dumpall |= b"$dumpall" in last + block
                     last = block[-8:]
-            if last.endswith((b"\n", b"\r")) and not has_dumpall:
+            if last.endswith(b"\n") and not has_dumpall:
                 return source.path
             if not last.endswith((b"\n", b"\r", b"$end")):
                 self.notes.append("the last line has no end, so the waveform may be cut short")

@@ -69,6 +69,7 @@ def test_a_frame_is_read_without_a_warning(read, content, options):
         (INDEXED, {"layout": "columns"}, FRAME, "first column counts up"),
         ("1,2,3,4,5,6\n5,-3,3,2,-3,1\n", {"bits": 3, "scale": 0.5}, [3, -2, 2, 1, -2, 1], "header.*--labels none"),
         ("# 1 1 1 1 1 -2\n5 -3 6 2 -7 4\n", {}, FRAME, "commented out, from line 1"),
+        ("llr,remark\n" + "".join(f"{value},so far so good\n" for value in FRAME), {}, FRAME, "left out: 'remark'"),
         ("snr,y0,y1,y2,y3,y4,y5\n2,5,-3,6,2,-7,4\n", {}, FRAME, "left out: 'snr'"),
         ("index,y\n" + "".join(f"{5 - i},{v}\n" for i, v in enumerate(FRAME)), {}, FRAME, "index does not count up"),
         (MIF.format("05 fd 06 02 f9 04"), {}, FRAME, "last 10 words"),
@@ -106,6 +107,7 @@ def test_a_refusal_names_the_flag_that_reads_the_file(read, content, options, me
     ("content", "options", "message"),
     [
         ("[[5, -3, 6, 2, -7, 4], [1, 2, 3, 4, 5, 6], ", {}, "line 1: a bracket is still open"),
+        ("[[null, -3, 6, 2, -7, 4]]", {}, "is 'null', not a number"),
         ("[5, -3, 6, 2, -7, 4]]", {}, "closes no bracket"),
         ("a = [5 -3 6 2 -7 4];\nb = [1 2 3 4 5 6];", {}, "line 2: 'b =' follows the array"),
         ("[5, -3, 6,, 2, -7, 4]", {}, "between two commas"),
