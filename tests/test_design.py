@@ -121,6 +121,16 @@ def test_a_bad_file_is_refused_with_its_name_and_nothing_is_written(cli, tmp_pat
     assert not (tmp_path / "adder.v").exists()
 
 
+def test_memory_options_are_stored_only_where_they_are_given():
+    memory = {"pm": 1e-3, "pm_channel": 0.25, "pm_posterior": 0.5, "protected_bits": 1}
+    assert not memory.keys() & Design(pm=0, protected_bits=0).to_dict().keys()
+    assert Design(**memory).to_dict() == Design().to_dict() | memory
+
+
+def test_the_authors_preset_is_the_papers_decoder_in_the_usual_hardware():
+    assert Design.preset("authors") == Design(vn="subtract", cn="min1min2", zero_sign="positive")
+
+
 def test_the_manual_lists_every_option_and_choice():
     page = (Path(__file__).parents[1] / "docs" / "design-options.md").read_text(encoding="utf-8")
     documented = set(re.findall(r"`([\w-]+)`", page))

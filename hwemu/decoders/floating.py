@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from hwemu.codes import Code
 from hwemu.decoders.schedule import row_levels
 from hwemu.decoders.settings import stopping
-from hwemu.design import TABLES, Design
+from hwemu.design import MEMORY_RATES, TABLES, Design
 from hwemu.errors import InputError, check_choice
 from hwemu.logic.planes import Array
 from hwemu.units.values import as_array
@@ -85,7 +85,7 @@ class FloatingDecoder:
         self.schedule = check_choice("schedule", schedule or self.design.schedule, ("flooding", "layered"))
         if rule == "float-bp" and (self.design.factor != 1 or self.design.offset or self.design.self_correct):
             raise InputError("factor, offset and self_correct apply to min-sum, not to float-bp")
-        if faults := [name for name in ("pa", "pc", "px", "pscu") if getattr(self.design, name)]:
+        if faults := [name for name in ("pa", "pc", "px", "pscu", *MEMORY_RATES) if getattr(self.design, name)]:
             raise InputError(f"{rule} has no faults, so {faults[0]} does not apply")
         unused = ["nodes", *TABLES, *["clamp"] * (rule == "float-bp")]
         for name in (name for name in unused if getattr(self.design, name)):

@@ -7,7 +7,7 @@ from hwemu.density.ensemble import MAX_DEGREE, EnsembleLike, as_ensemble
 from hwemu.density.injection import MAX_NOISY_BITS, asymmetry, fault_matrix
 from hwemu.density.tables import looked_up, uneven_magnitude
 from hwemu.density.variable_node import adder_width, largest_sum
-from hwemu.design import Design, Table
+from hwemu.design import MEMORY_RATES, Design, Table
 from hwemu.errors import InputError
 
 MAX_MESSAGE_BITS = 8
@@ -62,6 +62,8 @@ def decoder_reason(design: Design, degree: int | None, noisy_adder: bool) -> str
     """Any reason but the injection's."""
     if reason := schedule_reason(design.schedule) or own_reason(design, "load", "check", "variable", "decide"):
         return reason
+    if any(getattr(design, name) for name in MEMORY_RATES):
+        return "it does not model memory faults"
     return variable_node_reason(design, degree, noisy_adder) or check_node_reason(design) or _input_asymmetry(design)
 
 

@@ -24,11 +24,13 @@ Overflow = Literal["saturate", "full-range", "wrap"]
 FORMAT_VERSION = 1
 DEFAULT_ITERATIONS = 100
 MAX_ITERATIONS = 1_000_000
+MEMORY_RATES = ("pm", "pm_channel", "pm_posterior")
 
 _PAPER_DECODER = {"nesting": "random", "vn": "subtract"}
 PRESETS: Mapping[str, Mapping[str, Any]] = {
     "default": {},
     "paper-decoder": _PAPER_DECODER,
+    "authors": {**_PAPER_DECODER, "nesting": "chain", "cn": "min1min2", "zero_sign": "positive"},
     "p1": {**_PAPER_DECODER, "pa": 0.01, "pc": 0.01, "px": 0.001, "pscu": 0.001},
     "p2": {**_PAPER_DECODER, "injection": "full-depth", "pa": 0.001, "pc": 0.001, "px": 0.001, "pscu": 0.001},
 }
@@ -87,6 +89,10 @@ class Design:
     edge_order: Literal["ascending", "file"] = _decoder_option(
         "ascending", "The order of a node's edges: by row and column, or as the alist lists them."
     )
+    pm: float = _decoder_option(0.0, "Probability that a bit of a stored alpha or beta flips.")
+    pm_channel: float = _decoder_option(0.0, "Probability that a bit of a stored gamma flips, once a frame.")
+    pm_posterior: float = _decoder_option(0.0, "Probability that a bit of a stored layered total flips.")
+    protected_bits: int = _decoder_option(0, "How many of the top bits of each stored word never flip.")
 
     channel_bits: int = _convention(None, "Width of gamma.", "bits")
     alpha_bits: int = _convention(None, "Width of alpha.", "bits")
@@ -152,6 +158,8 @@ class Design:
 
     def _default(self, name: str) -> object:
         """What a field would be had it not been given."""
+        if not OPTIONS[name].metadata["derived"]:
+            return OPTIONS[name].default
         side, _, kind = name.partition("_")
         if name == "posterior_bits":
             return min(max(self.channel_bits, self.beta_bits) + 1, MAX_BITS)
@@ -162,7 +170,7 @@ class Design:
         if kind == "overflow":
             format = self.format if side == "sum" else getattr(self, f"{side}_format")
             return "full-range" if self.zeta == "keep" and format == "twos" else "saturate"
-        return getattr(self, kind) if kind in ("bits", "format") else OPTIONS[name].default
+        return getattr(self, kind)
 
     def _check_widths(self) -> None:
         for name in ("channel_bits", "beta_bits"):
@@ -234,7 +242,7 @@ class Design:
 
     @classmethod
     def preset(cls, name: str, **options: Any) -> Self:
-        """`default`, `paper-decoder`, `p1` or `p2`, with any options changed."""
+        """`default`, `paper-decoder`, `authors`, `p1` or `p2`, with any options changed."""
         return cls._of(overlay(PRESETS[check_choice("preset", name, list(PRESETS))], options))
 
     def to_dict(self, *, netlists: bool = False) -> dict[str, Any]:
@@ -343,6 +351,8 @@ def _checked(field: dataclasses.Field[Any], value: object) -> object:
         return None if value is None else checked_table(name, value)
     if choices(name):
         return check_choice(name, value, choices(name))
+    if name == "protected_bits":
+        return check_integer(name, value, 0, MAX_BITS)
     if name.endswith("bits"):
         return check_integer(name, value, MIN_BITS, MAX_BITS)
     if name in ("depth", "clamp"):

@@ -5,7 +5,7 @@ from typing import Any
 from hypothesis import reject
 from hypothesis import strategies as st
 
-from hwemu.design import OPTIONS, TABLES, Design, choices, overlay
+from hwemu.design import MEMORY_RATES, OPTIONS, TABLES, Design, choices, overlay
 from hwemu.errors import InputError, check_integer, shown, suggestion
 from hwemu.injection_table import MAX_TABLE_BITS, InjectionTable
 from hwemu.words import MAX_BITS, MIN_BITS
@@ -13,7 +13,8 @@ from hwemu.words import MAX_BITS, MIN_BITS
 RATES = ("pa", "pc", "px", "pscu")
 
 _MAIN = ("format", "injection", "nesting", "vn", "cn", "zero_sign")
-_CONVENTIONS = tuple(name for name, field in OPTIONS.items() if field.metadata["convention"])
+_MEMORY = (*MEMORY_RATES, "protected_bits")
+_CONVENTIONS = tuple(name for name, field in OPTIONS.items() if field.metadata["convention"] and name not in _MEMORY)
 
 
 def rates() -> st.SearchStrategy[float]:
