@@ -18,7 +18,7 @@ from hwemu.properties.prediction import predicted
 from hwemu.properties.results import Counterexample, PropertyResult
 from hwemu.properties.shrinking import plainest
 from hwemu.properties.subject import NotApplicable, Subject
-from hwemu.units import Unit
+from hwemu.units import Unit, built_in_kind
 from hwemu.units.ports import Port
 
 _ENUMERATED, _SAMPLED, _TRIALS = 1 << 20, 1 << 17, 12  # at an effort of 1
@@ -57,7 +57,7 @@ def check(name: str, subject: Subject, budget: Budget) -> PropertyResult:
     if trial is None and not subject.is_rtl:
         bench.budget = Budget(budget.seed, budget.effort / 4)
         small = strategies.designs(max_bits=3, vn="extrinsic", cn="fold", self_correct=False)
-        drawn = strategies.units(unit.name, small, max_degree=5).flatmap(_trials)
+        drawn = strategies.units((built_in_kind(unit) or unit).name, small, max_degree=5).flatmap(_trials)
         trial = find(drawn, bench.fails, bench.budget.rounds(4 * _TRIALS), budget.seed, 0)
     tried = bench.tried
     counterexample = bench.counterexample(trial) if trial else None

@@ -13,19 +13,26 @@ from hwemu.words import FORMATS, Format
 
 _Signal = Literal["gamma", "alpha", "beta", "posterior"]
 
-_LIMITS: dict[str, dict[_Signal, str]] = {
-    "adder": {"posterior": "sum_overflow"},
-    "subtractor": {"posterior": "sum_overflow"},
-    "quantizer": {"gamma": "channel_overflow"},
-    "cn": {"beta": "beta_overflow"},
-    "vn": {"posterior": "sum_overflow", "alpha": "alpha_overflow"},
-    "layer": {"posterior": "sum_overflow", "alpha": "alpha_overflow", "beta": "beta_overflow"},
-    "minima": {"beta": "beta_overflow"},
+_OVERFLOWS: dict[_Signal, str] = {
+    "gamma": "channel_overflow",
+    "alpha": "alpha_overflow",
+    "beta": "beta_overflow",
+    "posterior": "sum_overflow",
 }
-"""The words that each unit produces, and the options that limit them."""
+_LIMITED: dict[str, tuple[_Signal, ...]] = {
+    **{signal: (signal,) for signal in _OVERFLOWS},
+    "sum": ("posterior",),
+    "difference": ("posterior",),
+    "new_posterior": ("posterior",),
+    "new_beta": ("alpha", "beta"),
+    "min1": ("beta",),
+}
+"""For each bus of outputs, the words that are limited on the way to it."""
 
-WORD_UNITS = tuple(_LIMITS)
-"""The units that take signed words."""
+
+def _limits(unit: Unit) -> dict[_Signal, str]:
+    """The words that a unit produces, and the options that limit them."""
+    return {signal: _OVERFLOWS[signal] for port in unit.outputs.values() for signal in _LIMITED.get(port.bus, ())}
 
 
 def in_range(subject: Subject) -> Claim:
@@ -40,7 +47,7 @@ def in_range(subject: Subject) -> Claim:
         twos = design.encoding(signal).format == "twos"
         return getattr(design, overflow) == "saturate" if twos else design.negative_zero == "clean"
 
-    theory = holds_if(design.zeta != "keep" and all(stays(*limit) for limit in _LIMITS[unit.name].items()))
+    theory = holds_if(design.zeta != "keep" and all(stays(*limit) for limit in _limits(unit).items()))
     return Claim(subject, cases_of(unit.inputs.values(), zeta=True), judge, "is zeta, the spare pattern", theory)
 
 
@@ -66,7 +73,7 @@ def formats_agree(subject: Subject) -> Claim:
             violations = {name: (own[name] != theirs[name]) | violations.get(name, False) for name in own}
         return violations
 
-    saturates = all(getattr(design, overflow) == "saturate" for overflow in _LIMITS[unit.name].values())
+    saturates = all(getattr(design, overflow) == "saturate" for overflow in _limits(unit).values())
     reads_signs = "decision" in unit.outputs or "erased0" in unit.outputs
     maps_sums = design.alpha_table is not None and any(port.kind == "error" for port in unit.all_inputs.values())
     signed_zeros = (reads_signs or maps_sums or "new_beta0" in unit.outputs) and design.negative_zero == "keep"

@@ -1,5 +1,7 @@
 """Density evolution's prediction for a unit, by port."""
 
+import functools
+
 import numpy as np
 
 from hwemu.channels import Floats
@@ -8,7 +10,7 @@ from hwemu.density.coverage import own_reason
 from hwemu.errors import InputError
 from hwemu.properties.measuring import Inputs, by_pattern
 from hwemu.properties.subject import NotApplicable
-from hwemu.units import Unit
+from hwemu.units import Adder, CheckNode, Comparator, Layer, Scu, Subtractor, Unit, VariableNode, Xor
 
 _MAX_BITS = 10  # a prediction's cost grows as the square of the alphabet
 
@@ -33,32 +35,54 @@ def predicted(unit: Unit, inputs: Inputs) -> dict[str, Floats]:
     return {name: by_pattern(port, output) for (name, port), output in zip(unit.outputs.items(), outputs, strict=True)}
 
 
+@functools.singledispatch
 def _outputs(unit: Unit, given: list[Floats]) -> list[Floats]:
     """Inputs and outputs are in port order."""
-    design = unit.design
-    match unit.name:
-        case "adder":
-            return [theory.predict_adder(design, given[0], given[1])]
-        case "subtractor":
-            return [theory.predict_adder(design, given[0], given[1][::-1])]
-        case "comparator":
-            comparator = theory.predict_comparator(design, *given)
-            return [_bit(comparator.less), comparator.minimum]
-        case "xor":
-            return [_bit(theory.predict_xor(design, *(bit[1] for bit in given)))]
-        case "scu":
-            return [_bit(theory.predict_scu(design, *(bit[1] for bit in given)))]
-        case "cn":
-            return list(theory.predict_check_node(design, given))
-        case "vn":
-            node = theory.predict_variable_node(design, given[0], given[1:])
-            decision = [_bit(_minus(node.posterior, design.zero_sign))] if "decision" in unit.outputs else []
-            return [*node.alphas, node.posterior, *decision]
-        case "layer":
-            degree = unit.parameters["degree"]
-            row = theory.predict_layer(design, given[:degree], given[degree:])
-            return [*row.new_posteriors, *row.new_betas]
-    raise NotApplicable("density evolution starts from the channel's distribution, after the quantizer")
+    raise NotApplicable(f"density evolution has no rule for {unit}")
+
+
+@_outputs.register
+def _adder(unit: Adder, given: list[Floats]) -> list[Floats]:
+    return [theory.predict_adder(unit.design, given[0], given[1])]
+
+
+@_outputs.register
+def _subtractor(unit: Subtractor, given: list[Floats]) -> list[Floats]:
+    return [theory.predict_adder(unit.design, given[0], given[1][::-1])]
+
+
+@_outputs.register
+def _comparator(unit: Comparator, given: list[Floats]) -> list[Floats]:
+    comparator = theory.predict_comparator(unit.design, *given)
+    return [_bit(comparator.less), comparator.minimum]
+
+
+@_outputs.register
+def _xor(unit: Xor, given: list[Floats]) -> list[Floats]:
+    return [_bit(theory.predict_xor(unit.design, *(bit[1] for bit in given)))]
+
+
+@_outputs.register
+def _scu(unit: Scu, given: list[Floats]) -> list[Floats]:
+    return [_bit(theory.predict_scu(unit.design, *(bit[1] for bit in given)))]
+
+
+@_outputs.register
+def _check_node(unit: CheckNode, given: list[Floats]) -> list[Floats]:
+    return list(theory.predict_check_node(unit.design, given))
+
+
+@_outputs.register
+def _variable_node(unit: VariableNode, given: list[Floats]) -> list[Floats]:
+    node = theory.predict_variable_node(unit.design, given[0], given[1:])
+    decision = [_bit(_minus(node.posterior, unit.design.zero_sign))] if "decision" in unit.outputs else []
+    return [*node.alphas, node.posterior, *decision]
+
+
+@_outputs.register
+def _layer(unit: Layer, given: list[Floats]) -> list[Floats]:
+    row = theory.predict_layer(unit.design, given[: unit.degree], given[unit.degree :])
+    return [*row.new_posteriors, *row.new_betas]
 
 
 def _minus(posterior: Floats, zero_sign: str) -> float:

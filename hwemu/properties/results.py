@@ -70,6 +70,14 @@ class Verification:
     properties: tuple[PropertyResult, ...]
     skipped: Mapping[str, str] = field(default_factory=dict)
     """Why a property could not be checked."""
+    simulator: str | None = None
+    """The one that ran the RTL."""
+    unchecked: tuple[str, ...] = ()
+    """Outputs that the port map leaves out."""
+    not_checked: tuple[str, ...] = ()
+    """All else of the RTL that the verdict does not cover."""
+    notes: tuple[str, ...] = ()
+    """How the RTL was read and run, such as a change of simulator."""
 
     @property
     def passed(self) -> bool:
@@ -88,4 +96,8 @@ class Verification:
             "effort": self.effort,
             "properties": [dataclasses.asdict(result) | {"ok": result.ok} for result in self.properties],
             "skipped": dict(self.skipped),
+            "simulator": self.simulator,
+            "unchecked": list(self.unchecked),
+            "not_checked": list(self.not_checked),
+            "notes": list(self.notes),
         }

@@ -15,8 +15,9 @@ from hwemu.properties.claim import EDGE, FAULTS, Cases, Claim
 from hwemu.properties.driver import find
 from hwemu.properties.results import Counterexample, PropertyResult
 from hwemu.properties.shrinking import cost, plainest, shrink
-from hwemu.properties.subject import Call
+from hwemu.properties.subject import Call, NotApplicable
 from hwemu.units.noise import Streams
+from hwemu.units.rtl.legal import with_ties
 from hwemu.units.unit import Corner
 from hwemu.units.values import Batch, take_rows
 from hwemu.vectors.stimulus import MAX_VECTORS, batch_of, batch_rows, corner_rows, exhaustive, random_batch
@@ -29,17 +30,21 @@ _FLAKY = "this vector failed once and then passed, so the outputs depend on earl
 
 
 def check(name: str, claim: Claim, budget: Budget) -> PropertyResult:
-    search, ports = _Search(claim, budget), claim.cases.inputs.values()
+    search = _Search(claim, budget)
+    ports = claim.cases.inputs.values()
     least = _TABLE_CASES if claim.theory.expected is False and not claim.theory.witnesses else _ALWAYS_EXHAUSTED
     limit = min(budget.vectors(_EXHAUSTED, least), MAX_VECTORS)
     small = math.fsum(math.log(port.size) for port in ports) <= math.log(limit)
     case = search.everything() if small else search.sample()
     if case and not small:
         case = search.shrunk(case)
+    if not search.tried:
+        raise NotApplicable("no case of it has the values that the port map ties")
     counterexample = _counterexample(claim, case) if case else None
     expected = claim.theory.expected
-    if expected is False and len(claim.subject.outputs) < len(claim.subject.unit.outputs):
-        expected = None  # the witness may show only on an output that the RTL lacks
+    subject = claim.subject
+    if expected is False and (subject.tied or len(subject.outputs) < len(subject.unit.outputs)):
+        expected = None  # the witness may need a port that the RTL lacks
     return PropertyResult(name, not case, expected, search.tried, small, counterexample)
 
 
@@ -126,7 +131,7 @@ class _Search:
     def _admit(self, batch: Batch) -> Batch:
         if EDGE in batch:
             batch = batch | {EDGE: batch[EDGE] % self._cases.inputs[EDGE].size}
-        return self._claim.admit(batch)
+        return self._claim.admit(with_ties(batch, self._claim.subject.tied))
 
     def _fails(self, batch: Batch) -> Array:
         nowhere = np.zeros(len(next(iter(batch.values()))), bool)

@@ -16,6 +16,7 @@ from hwemu.properties.results import Counterexample, Evaluation, Shown
 from hwemu.units import Unit
 from hwemu.units.ports import Port
 from hwemu.units.replay import explain_command
+from hwemu.units.rtl.legal import with_ties
 from hwemu.units.values import Batch, row_patterns, take_rows
 
 if TYPE_CHECKING:
@@ -69,6 +70,8 @@ class Subject:
     def __init__(self, unit: Unit, stored: DesignFile, device: "Device | None" = None) -> None:
         self.unit, self.stored, self._device = unit, stored, device
         self.is_rtl = device is not None
+        self.tied: Mapping[str, int] = device.tied if device else {}
+        """Inputs that the RTL lacks, each with the one pattern that it stands for."""
         self.first_difference: Call | None = None
         """Of all the vectors that the RTL is given, by any property, the first on which it is not the model."""
         self.first_unknown: Call | None = None
@@ -88,8 +91,11 @@ class Subject:
         if self._device is None:
             return self._on_model(self.unit, batch)
         absent = {name: port for name, port in self.unit.inputs.items() if name not in batch}
-        given = batch | quiet_batch(absent, len(next(iter(batch.values()))))
+        given = batch | with_ties(quiet_batch(absent, len(next(iter(batch.values())))), self.tied)
         given = {name: given[name] for name in self.unit.inputs}
+        for name, pattern in self.tied.items():
+            if (given[name] != pattern).any():
+                raise NotApplicable(f"it needs other values of {name} than the one that the port map ties it to")
         try:
             response = self._device.run(given)
         except RtlFailure as failure:
@@ -102,6 +108,13 @@ class Subject:
         self.first_unknown = self.first_unknown or call.first(call.unknown)
         self.first_difference = self.first_difference or call.first(differences(call, self.unit.evaluate(given)))
         return call
+
+    def try_hidden_unknowns(self) -> None:
+        """Give the RTL a vector on which its gates show an x or a failed check, if there is any such vector."""
+        shadow = self._device.shadow if self._device else None
+        if shadow and not self.first_unknown and (found := shadow.beyond_the_set()):
+            patterns, _ = found
+            self.call({name: _column(port, patterns[name]) for name, port in self.unit.inputs.items()})
 
     def run(self, batch: Batch) -> Batch:
         call = self.call(batch)
@@ -166,6 +179,12 @@ def quiet_batch(ports: Mapping[str, Port], count: int) -> Batch:
         else np.full(count, 0 if 0 in port.values else port.values[0], pattern_type(port.width))
         for name, port in ports.items()
     }
+
+
+def _column(port: Port, pattern: int) -> Array:
+    if port.kind == "order":
+        return np.array([port.unpack(pattern)], np.uint8)
+    return np.array([pattern], pattern_type(port.width))
 
 
 def _shown(port: Port, pattern: int, unknown: int = 0) -> Shown:

@@ -4,9 +4,9 @@ import contextlib
 import dataclasses
 import zlib
 from collections.abc import Callable, Iterable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from hwemu.cosim.device import RtlFailure, open_device
+from hwemu.cosim.device import RtlFailure, start_device
 from hwemu.design import Design
 from hwemu.errors import InputError, check_integer, check_real, shown, suggestion
 from hwemu.files import StrPath
@@ -30,7 +30,23 @@ from hwemu.properties.claim import UNKNOWN, Claim
 from hwemu.properties.driver import scratch_storage
 from hwemu.properties.results import PropertyResult, Verification, merged
 from hwemu.properties.subject import DesignFile, NotApplicable, Subject, UnknownBits
-from hwemu.units import UNITS, Unit, has_degree, make_unit
+from hwemu.units import (
+    Adder,
+    CheckNode,
+    Comparator,
+    Layer,
+    Minima,
+    Quantizer,
+    Scu,
+    Subtractor,
+    Unit,
+    VariableNode,
+    Xor,
+    built_in_kind,
+    has_degree,
+    make_unit,
+)
+from hwemu.units.rtl.bound import Bound
 
 MIN_EFFORT, MAX_EFFORT = 0.001, 1000
 _PYTHON_COST = 256  # of a vector on plain integers, against the gates'
@@ -39,13 +55,13 @@ _Check = Callable[[str, Subject, Budget], PropertyResult]
 
 
 class _Property(NamedTuple):
-    units: tuple[str, ...] | None
-    """The names of the units that have it. None stands for all, a user's own too."""
+    units: tuple[type[Unit], ...] | None
+    """The kinds of unit that have it. None stands for all, a user's own too."""
     check: _Check
     condition: Callable[[Unit], bool] = lambda unit: True
 
     def applies_to(self, unit: Unit) -> bool:
-        return (self.units is None or unit.name in self.units) and self.condition(unit)
+        return (self.units is None or built_in_kind(unit) in self.units) and self.condition(unit)
 
 
 def _searching(make_claim: Callable[[Subject], Claim], *, of_any_arithmetic: bool = False) -> _Check:
@@ -64,41 +80,42 @@ def _against_python(name: str, subject: Subject, budget: Budget) -> PropertyResu
     return search.check(name, own_nodes.matches_python(subject), dataclasses.replace(budget, vector_cost=_PYTHON_COST))
 
 
-_FLOODING = ("adder", "comparator", "xor", "scu", "quantizer", "cn", "vn")
-_NOISY = tuple(name for name in UNITS if name != "quantizer")
-_PREDICTED = tuple(name for name in _NOISY if name != "minima")
-_SIGNED_OUTPUTS = tuple(name for name in every_unit.WORD_UNITS if name != "minima")
+_FLOODING = (Adder, Comparator, Xor, Scu, Quantizer, CheckNode, VariableNode)
+_PREDICTED = (Adder, Comparator, Xor, Scu, CheckNode, VariableNode, Layer, Subtractor)
+_NOISY = (*_PREDICTED, Minima)
+_SIGNED_OUTPUTS = (Adder, Subtractor, Quantizer, CheckNode, VariableNode, Layer)
+_SIGNED_INPUTS = (*_SIGNED_OUTPUTS, Minima)
 _PROPERTIES: Mapping[str, _Property] = {
     "matches-model": _Property(None, _searching(every_unit.matches_model, of_any_arithmetic=True)),
     "outputs-known": _Property(None, _searching(every_unit.outputs_known, of_any_arithmetic=True)),
     "matches-python": _Property(None, _against_python, lambda unit: bool(unit.own_functions)),
-    "symmetric": _Property(("adder",), _searching(injection.symmetric)),
-    "same-transitions": _Property(("adder",), _searching(injection.same_transitions)),
-    "highly-symmetric": _Property(("adder",), _searching(injection.highly_symmetric)),
-    "sign-preserving": _Property(("adder",), _searching(injection.sign_preserving)),
-    "cn-sign-preserving": _Property(("cn",), _searching(check_node.sign_preserving)),
-    "vn-sign-preserving": _Property(("vn",), _searching(variable_node.sign_preserving)),
-    "vn-unanimous": _Property(("vn",), _searching(variable_node.unanimous)),
+    "symmetric": _Property((Adder,), _searching(injection.symmetric)),
+    "same-transitions": _Property((Adder,), _searching(injection.same_transitions)),
+    "highly-symmetric": _Property((Adder,), _searching(injection.highly_symmetric)),
+    "sign-preserving": _Property((Adder,), _searching(injection.sign_preserving)),
+    "cn-sign-preserving": _Property((CheckNode,), _searching(check_node.sign_preserving)),
+    "vn-sign-preserving": _Property((VariableNode,), _searching(variable_node.sign_preserving)),
+    "vn-unanimous": _Property((VariableNode,), _searching(variable_node.unanimous)),
     "in-range": _Property(_SIGNED_OUTPUTS, _searching(every_unit.in_range)),
-    "formats-agree": _Property(every_unit.WORD_UNITS, _searching(every_unit.formats_agree)),
-    "cn-sign-symmetric": _Property(("cn",), _searching(check_node.sign_symmetric)),
-    "vn-sign-symmetric": _Property(("vn",), _searching(variable_node.sign_symmetric)),
-    "cn-order-independent": _Property(("cn",), _searching(check_node.order_independent)),
-    "vn-order-independent": _Property(("vn",), _searching(variable_node.order_independent)),
+    "formats-agree": _Property(_SIGNED_INPUTS, _searching(every_unit.formats_agree)),
+    "cn-sign-symmetric": _Property((CheckNode,), _searching(check_node.sign_symmetric)),
+    "vn-sign-symmetric": _Property((VariableNode,), _searching(variable_node.sign_symmetric)),
+    "cn-order-independent": _Property((CheckNode,), _searching(check_node.order_independent)),
+    "vn-order-independent": _Property((VariableNode,), _searching(variable_node.order_independent)),
     "vn-decides-by-sign": _Property(
-        ("vn",), _searching(variable_node.decides_by_sign), lambda unit: "decision" in unit.outputs
+        (VariableNode,), _searching(variable_node.decides_by_sign), lambda unit: "decision" in unit.outputs
     ),
-    "layer-conserves": _Property(("layer",), _searching(layer.conserves)),
-    "layer-extrinsic": _Property(("layer",), _searching(layer.extrinsic)),
-    "layer-sign-symmetric": _Property(("layer",), _searching(layer.sign_symmetric)),
-    "layer-order-independent": _Property(("layer",), _searching(layer.order_independent)),
-    "minima-ordered": _Property(("minima",), _searching(minima.ordered)),
-    "minima-index-is-least": _Property(("minima",), _searching(minima.index_is_least)),
-    "minima-sign-symmetric": _Property(("minima",), _searching(minima.sign_symmetric)),
-    "minima-order-independent": _Property(("minima",), _searching(minima.order_independent)),
-    "minima-rebuild-cn": _Property(("minima",), _searching(minima.rebuild_check_node)),
-    "subtractor-adds-opposite": _Property(("subtractor",), _searching(subtractor.adds_opposite)),
-    "subtractor-antisymmetric": _Property(("subtractor",), _searching(subtractor.antisymmetric)),
+    "layer-conserves": _Property((Layer,), _searching(layer.conserves)),
+    "layer-extrinsic": _Property((Layer,), _searching(layer.extrinsic)),
+    "layer-sign-symmetric": _Property((Layer,), _searching(layer.sign_symmetric)),
+    "layer-order-independent": _Property((Layer,), _searching(layer.order_independent)),
+    "minima-ordered": _Property((Minima,), _searching(minima.ordered)),
+    "minima-index-is-least": _Property((Minima,), _searching(minima.index_is_least)),
+    "minima-sign-symmetric": _Property((Minima,), _searching(minima.sign_symmetric)),
+    "minima-order-independent": _Property((Minima,), _searching(minima.order_independent)),
+    "minima-rebuild-cn": _Property((Minima,), _searching(minima.rebuild_check_node)),
+    "subtractor-adds-opposite": _Property((Subtractor,), _searching(subtractor.adds_opposite)),
+    "subtractor-antisymmetric": _Property((Subtractor,), _searching(subtractor.antisymmetric)),
     "fair-noise": _Property(_NOISY, fair_noise.check),
     "matches-density-evolution": _Property(_PREDICTED, against_theory.check),
 }
@@ -132,31 +149,81 @@ def verify(
     target = Design() if target is None else target
     only = None if only is None else [only] if isinstance(only, str) else list(only)
     units = _units(target, rtl, degree, only or ())
-    design, names = units[0].design, _names(only, units, rtl is not None)
     budget = Budget(check_integer("seed", seed, 0, (1 << 128) - 1), _checked_effort(effort))
+    bound = None if rtl is None else Bound.open(units[0], rtl)
+    if bound:
+        units = [bound.unit]
+    design = units[0].design
+    names = _names(only, units, bound is not None)
     stored = DesignFile("design.toml", design)
     if design_file is not None and isinstance(design.injection, InjectionTable):
         stored = DesignFile(str(design_file), Design.load(design_file))
-    results: dict[str, PropertyResult] = {}
-    skipped: dict[str, str] = {}
-    with scratch_storage(), open_device(units[0], rtl, seed=seed) if rtl else contextlib.nullcontext() as device:
-        subjects = [Subject(unit, stored, device) for unit in units]
-        try:
-            for done, name in enumerate(names):
-                if progress:
-                    progress(done, len(names))
+    run = _Run(names, budget, progress)
+    about: dict[str, Any] = {}
+    if bound:
+        about = run.on_rtl(bound, rtl, stored)
+    else:
+        run.on([Subject(unit, stored) for unit in units])
+    results = tuple(run.results.values())
+    return Verification(design, tuple(map(str, units)), budget.seed, budget.effort, results, run.skipped, **about)
+
+
+@dataclasses.dataclass
+class _Run:
+    """Some properties, and their results so far."""
+
+    names: list[str]
+    budget: Budget
+    progress: Callable[[int, int], None] | None
+    results: dict[str, PropertyResult] = dataclasses.field(default_factory=dict)
+    skipped: dict[str, str] = dataclasses.field(default_factory=dict)
+
+    def on(self, subjects: list[Subject]) -> None:
+        with scratch_storage():
+            for done, name in enumerate(self.names):
+                if self.progress:
+                    self.progress(done, len(self.names))
                 try:
-                    results[name] = _check(name, subjects, budget)
+                    self.results[name] = _check(name, subjects, self.budget)
                 except NotApplicable as reason:
-                    skipped[name] = str(reason)
+                    self.skipped[name] = str(reason)
                 except UnknownBits:
-                    skipped[name] = "the RTL drives x or z"
-            if rtl:
-                results |= _later_failures(results, subjects[0], budget)
-        except RtlFailure as failure:
-            results["matches-model"] = _stopped(subjects[0], failure)
-            skipped |= {name: "the RTL stopped answering" for name in names if name not in {*results, *skipped}}
-    return Verification(design, tuple(map(str, units)), budget.seed, budget.effort, tuple(results.values()), skipped)
+                    self.skipped[name] = "the RTL drives x or z"
+
+    def on_rtl(self, bound: Bound[Unit], rtl: Rtl | None, stored: DesignFile) -> dict[str, Any]:
+        """Returns the fields of a `Verification` that say how it ran, and what it leaves out."""
+        with contextlib.ExitStack() as stack:
+            try:
+                device = stack.enter_context(start_device(bound, rtl, seed=self.budget.seed))
+            except RtlFailure as flaw:
+                self._fail(
+                    PropertyResult("matches-model", False, True, 0, False, None, (str(flaw),)), "the RTL has a flaw"
+                )
+                return {}
+            subject = Subject(bound.unit, stored, device)
+            try:
+                self.on([subject])
+                subject.try_hidden_unknowns()
+                self.results |= _later_failures(self.results, subject, self.budget)
+            except RtlFailure as failure:
+                self._fail(_stopped(subject, failure), "the RTL stopped answering")
+        if device.cause and (known := self.results.get("outputs-known")):
+            self.results[known.name] = dataclasses.replace(known, notes=(*known.notes, device.cause))
+        not_checked = list(device.not_checked)
+        if device.shadow and bound.binding.clock:
+            latches = (cause.text for cause in bound.cone.causes if cause.kind == "latch")
+            not_checked += [f"whether other vectors show that {bound.top} {text}; prove decides" for text in latches]
+        return {
+            "simulator": device.simulator,
+            "unchecked": bound.unchecked,
+            "not_checked": tuple(not_checked),
+            "notes": tuple(device.notes),
+        }
+
+    def _fail(self, result: PropertyResult, reason: str) -> None:
+        """The properties that have not run are skipped, for this reason."""
+        self.results[result.name] = result
+        self.skipped |= {name: reason for name in self.names if name not in {*self.results, *self.skipped}}
 
 
 def _units(target: Design | Unit, rtl: Rtl | None, degree: int | None, only: Iterable[str]) -> list[Unit]:
@@ -176,14 +243,14 @@ def _units(target: Design | Unit, rtl: Rtl | None, degree: int | None, only: Ite
 def _units_of(design: Design, degree: int | None, only: Iterable[str]) -> list[Unit]:
     """The units of a decoder, and any others that a property in `only` is about."""
 
-    def unit_named(name: str) -> Unit:
-        return make_unit(name, design, degree=degree if has_degree(name) else None)
+    def made(kind: type[Unit]) -> Unit:
+        return make_unit(kind.name, design, degree=degree if has_degree(kind.name) else None)
 
     layered = design.schedule == "layered" or design.is_own("layer")
-    units = [unit_named(name) for name in (*_FLOODING, *(["layer"] if layered else []))]
+    units = [made(kind) for kind in (*_FLOODING, *([Layer] if layered else []))]
     for wanted in filter(None, map(_PROPERTIES.get, only)):
         if wanted.units and not any(map(wanted.applies_to, units)):
-            unit = unit_named(wanted.units[0])
+            unit = made(wanted.units[0])
             units.append(unit.with_outputs(unit.optional_outputs))
     return units
 

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 from hwemu.files import StrPath, write_text
 from hwemu.properties.results import Verification
+from hwemu.report.mismatches import limit_lines
 from hwemu.report.verification import cases_text, detail_lines, outcome_text
 
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -35,6 +36,8 @@ def write_junit(verification: Verification, path: StrPath) -> None:
     for name, reason in skipped.items():
         case = ElementTree.SubElement(suite, "testcase", classname="hwemu.verify", name=name)
         ElementTree.SubElement(case, "skipped", message=reason)
+    if limits := limit_lines(verification.unchecked, verification.not_checked, verification.notes):
+        ElementTree.SubElement(suite, "system-out").text = "\n".join(limits)
     ElementTree.indent(root)
     # A simulator's messages may hold control characters, which XML cannot carry even escaped.
     document = _NOT_XML.sub("\ufffd", ElementTree.tostring(root, encoding="unicode"))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from hwemu.properties.results import Counterexample, Evaluation, PropertyResult, Shown, Verification
+from hwemu.report.mismatches import limit_lines
 
 _WORDS = {True: "yes", False: "no", None: "-"}
 
@@ -23,7 +24,9 @@ def verification_lines(verification: Verification) -> Iterator[str]:
             yield f"{result.name}: {outcome_text(result)}"
             yield from (f"  {line}" for line in detail_lines(result))
     yield ""
-    yield f"{_verdict(verification)} (seed {verification.seed}, effort {verification.effort:g})"
+    yield from limit_lines(verification.unchecked, verification.not_checked, verification.notes)
+    simulator = f"on {verification.simulator}, " if verification.simulator else ""
+    yield f"{_verdict(verification)} ({simulator}seed {verification.seed}, effort {verification.effort:g})"
 
 
 def cases_text(result: PropertyResult) -> str:
@@ -44,7 +47,7 @@ def outcome_text(result: PropertyResult) -> str:
 def detail_lines(result: PropertyResult) -> Iterator[str]:
     if result.counterexample:
         yield from _counterexample_lines(result.counterexample)
-    elif not result.ok:
+    elif result.holds and not result.ok:
         yield "theory gives a case that breaks this property, and that case passed"
     yield from result.notes
 

@@ -40,6 +40,11 @@ UNITS: Mapping[str, type[Unit]] = {
 }
 
 
+def built_in_kind(unit: Unit) -> type[Unit] | None:
+    """The built-in class that a unit is of, or is most nearly derived from. A user's own unit has none."""
+    return next((kind for kind in type(unit).__mro__ if kind in UNITS.values()), None)
+
+
 def has_degree(name: str) -> bool:
     """Whether the unit of this name has edges, and so takes a `degree`."""
     return any(field.name == "degree" for field in dataclasses.fields(UNITS[name]))

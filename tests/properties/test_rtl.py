@@ -4,6 +4,7 @@ from hwemu import Adder, CheckNode, Design, VariableNode
 from hwemu.hdl.port_map import PortMap
 from hwemu.hdl.sources import Rtl
 from hwemu.properties import verify
+from hwemu.report.verification import verification_lines
 
 pytestmark = pytest.mark.needs("iverilog")
 
@@ -104,7 +105,8 @@ def test_unknown_bits_fail_and_no_property_passes_on_them(run, level):
 
 
 @pytest.mark.parametrize(
-    ("action", "message", "timeout"), [("$finish;", "stops the simulation", 15), ("forever n = n + 1;", "hangs", 2)]
+    ("action", "message", "timeout"),
+    [("$finish;", "calls $finish", 15), pytest.param("forever n = n + 1;", "hangs", 2, marks=pytest.mark.slow)],
 )
 def test_rtl_that_stops_answering_fails_with_the_vector_that_it_was_given(run, action, message, timeout):
     bug = f"integer n = 0; always @(alpha1) if (alpha1 == -30) {action}\nendmodule"
@@ -118,7 +120,8 @@ def test_rtl_that_stops_answering_fails_with_the_vector_that_it_was_given(run, a
 def test_a_difference_that_another_property_meets_and_that_never_returns_still_fails(run):
     sound = run(NODE, CHECK_NODE, only=["matches-model"])
     late = sum(result.cases for result in sound.properties)
-    bug = f"""integer n = 0; always @(alpha0, alpha1, alpha2) n = n + 1;
+    # A real number leaves hwemu without gates for the module, so only the simulator can show this.
+    bug = f"""integer n = 0; real unread; always @(alpha0, alpha1, alpha2) n = n + 1 + $rtoi(unread);
         assign beta2 = (n == {late + 100}) ^ pair"""
     found = failures(run(NODE, CHECK_NODE, "assign beta2 = pair", bug, only=["in-range"]))["matches-model"]
     assert "depend on earlier vectors" in found.message
@@ -130,3 +133,36 @@ def test_outputs_that_the_module_lacks_are_left_out(run):
     assert run(NODE, text, port_map=port_map).passed
     failed = failures(run(NODE, text, "pair(alpha0, alpha1)", "pair(alpha0, alpha0)", port_map=port_map))
     assert failed["cn-order-independent"].outputs.keys() == {"beta1", "beta2"}
+
+
+def test_the_verdict_names_what_it_did_not_check(run):
+    text = CHECK_NODE.replace("module dut(", "module dut(input enable, output spare, ")
+    verification = run(NODE, text, port_map=PortMap.from_dict({"ports": {"beta0": False}, "constants": {"enable": 1}}))
+    told = "\n".join(verification_lines(verification))
+    assert verification.passed
+    assert all(words in told for words in ("port map says: beta0", "spare, beta0 of dut", "enable = 1", "on icarus"))
+    assert verification.to_dict()["not_checked"] == list(verification.not_checked) != []
+
+
+def test_two_drivers_fail_with_the_place(run):
+    verification = run(NODE, CHECK_NODE, "endmodule", "assign beta2 = 0;\nendmodule")
+    assert not verification.passed
+    assert "dut.sv:" in verification["matches-model"].notes[0]
+
+
+def test_an_unknown_that_no_case_meets_fails(run):
+    rare = "= {alpha0, alpha1, alpha2} == 18'h2a5c9 ? 6'bx : pair(alpha0, alpha1)"
+    known = run(NODE, CHECK_NODE, "= pair(alpha0, alpha1)", rare, only=["outputs-known"])["outputs-known"]
+    assert known.counterexample.inputs == {"alpha0": -22, "alpha1": 23, "alpha2": 9}
+
+
+@pytest.mark.parametrize(("decision", "passes"), [("posterior < 0", True), ("posterior < 2", False)])
+def test_a_decision_and_a_tied_input_follow_the_port_map(run, decision, passes):
+    text = f"""module dut(input signed [3:0] beta0, output signed [4:0] posterior, output bit_out);
+        assign posterior = beta0 + 2;
+        assign bit_out = {decision};
+    endmodule"""
+    port_map = PortMap.from_dict({"ports": {"gamma": 2, "alpha": False, "decision": "bit_out"}})
+    verification = run(VariableNode(Design(zero_sign="positive"), degree=1), text, port_map=port_map)
+    assert verification.passed == verification["vn-decides-by-sign"].holds == passes
+    assert "ties" in verification.skipped["vn-sign-symmetric"]
