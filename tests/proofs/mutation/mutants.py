@@ -1,0 +1,112 @@
+"""Drawing mutants, and setting `prove` against the simulation on each.
+
+`python -m tests.proofs.mutation.mutants COUNT [SEED]` prints a line for each mutant, and then the counts.
+"""
+
+import enum
+import functools
+import itertools
+import random
+import sys
+import tempfile
+from collections import Counter, defaultdict
+from pathlib import Path
+from typing import NamedTuple
+
+from hwemu import HwemuError, Rtl, prove
+from hwemu.hdl.port_map import PortMap
+from tests.proofs.mutation.edits import Edit, edits
+from tests.proofs.mutation.simulation import Simulation
+from tests.proofs.mutation.stimulus import Stimulus
+from tests.proofs.mutation.subjects import SUBJECTS
+
+
+class Outcome(enum.Enum):
+    RIGHT = "proved, and right in the simulation"
+    WRONG = "refuted, and wrong in the simulation"
+    WRONG_IN_REPLAY = "refuted, and wrong only in the replay of the counterexample"
+    HIDDEN_X = "refuted for an x, which the simulator reads as a value"
+    NO_COMPILE = "not compiled by the simulator"
+    REFUSED = "refused by prove"
+    UNDECIDED = "left undecided by prove"
+    DISAGREEMENT = "disagreement"
+
+
+class Mutant(NamedTuple):
+    subject: str
+    file: Path
+    edit: Edit
+
+    def __str__(self):
+        text = self.file.read_text(encoding="latin-1")
+        row = text.count("\n", 0, self.edit.start)
+        line = self.edit.applied(text).splitlines()[row].strip()
+        old = text[self.edit.start : self.edit.end]
+        return f"{self.subject}, {self.file.name}:{row + 1}, {old!r} to {self.edit.new!r}: {line}"
+
+
+def mutants(seed):
+    """Every mutant once. Subjects take turns, and a kind of edit with few places is drawn early."""
+    draw = random.Random(seed)
+    queues = []
+    for name, subject in SUBJECTS.items():
+        by_kind = defaultdict(list)
+        for file in subject.files:
+            for edit in edits(file):
+                by_kind[edit.kind].append(Mutant(name, file, edit))
+        keyed = [(draw.random() * len(kind) ** 0.75, mutant) for kind in by_kind.values() for mutant in kind]
+        queues.append([mutant for _, mutant in sorted(keyed)])
+    return [mutant for turn in itertools.zip_longest(*queues) for mutant in turn if mutant]
+
+
+@functools.cache
+def _stimulus(subject):
+    return Stimulus(SUBJECTS[subject])
+
+
+def judge(mutant):
+    """The outcome, and what each side said."""
+    subject = SUBJECTS[mutant.subject]
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        changed = folder / mutant.file.name
+        changed.write_text(mutant.edit.applied(mutant.file.read_text(encoding="latin-1")), encoding="latin-1")
+        files = [changed if file == mutant.file else file for file in subject.files]
+        simulation = Simulation(_stimulus(mutant.subject), files, folder)
+        if not simulation.compiles:
+            return Outcome.NO_COMPILE, ""
+        try:
+            proof = prove(subject.unit, Rtl(files, subject.top, PortMap.from_dict(subject.port_map)))
+        except HwemuError as error:
+            return Outcome.REFUSED, " ".join(str(error).split())
+        return _compare(proof, simulation, folder)
+
+
+def _compare(proof, simulation, folder):
+    reason = proof.reason or ""
+    if proof.equivalent is None:
+        # prove consults a simulator too. If that changed its verdict, its gates are wrong.
+        return Outcome.DISAGREEMENT if "differs from its gates" in reason else Outcome.UNDECIDED, reason
+    fault = simulation.exhaustive()
+    if proof:
+        return (Outcome.DISAGREEMENT, f"proved, but {fault}") if fault else (Outcome.RIGHT, "")
+    waveform, _ = proof.save_counterexample(folder / "counterexample")
+    if replayed := simulation.replay(waveform, hangs="hangs" in reason):
+        return Outcome.WRONG if fault else Outcome.WRONG_IN_REPLAY, replayed
+    if "x or z" in reason or any(difference.unknown for difference in proof.counterexample.differences):
+        return Outcome.WRONG if fault else Outcome.HIDDEN_X, reason
+    return Outcome.DISAGREEMENT, f"the counterexample does not replay ({reason}); the simulation says {fault}"
+
+
+def _main(count, seed=0):
+    counts = Counter()
+    for number, mutant in enumerate(mutants(seed)[:count]):
+        outcome, said = judge(mutant)
+        counts[outcome] += 1
+        print(number, outcome.name, mutant, said, sep="\t", flush=True)
+    for outcome in Outcome:
+        print(f"{counts[outcome]:6} {outcome.value}")
+
+
+if __name__ == "__main__":
+    _main(*map(int, sys.argv[1:]))
