@@ -52,7 +52,7 @@ class Solver:
         """
         printed = self._run(netlist, f"zero; {_UNROLL}; {_VERDICT}")
         if "Status = 0" not in printed:
-            printed = self._run(netlist, f"zero; {_INDUCT}; pdr; {_VERDICT}")
+            printed = self._run(netlist, f"zero; {_INDUCT}; scleanup; pdr; {_VERDICT}")
         if "Status = 0" in printed:
             return [_patterns(netlist, line) for line in self._witness()[1:]]
         if "Status = 1" not in printed and "network is combinational" in printed:

@@ -68,7 +68,9 @@ class Statements:
                     list(clauses(node, "else_clause")), lambda arm: self.run(arm.sequential_statement_chain)
                 )
             case "case_statement":
-                self._case(node)
+                self._case(node, self.run)
+            case "selected_waveform_assignment_statement":
+                self._case(node, partial(self._waveform, node.target))
             case "for_loop_statement":
                 self._for(node)
             case "while_loop_statement":
@@ -111,17 +113,17 @@ class Statements:
             condition = self._holds(arms[0].condition)
             self._paths.branch(condition, partial(run, arms[0]), partial(self._conditional, arms[1:], run))
 
-    def _case(self, node: Node) -> None:
-        arms = [(hit, partial(self.run, first.associated_chain)) for hit, first in self.cases(node)]
+    def _case(self, node: Node, run: Callable[[Sequence[Node]], None]) -> None:
+        arms = [(hit, partial(run, first.associated_chain)) for hit, first in self.cases(node)]
         # The choices cover every value, so the last needs no test.
         self._paths.first_of(arms[:-1], arms[-1][1])
 
     def cases(self, node: Node) -> list[tuple[Bit, Node]]:
-        """For each alternative of a `case`: whether it is chosen, and its first choice."""
+        """For each alternative of a `case` or a `select`: whether it is chosen, and its first choice."""
         value = self.expressions.value(node.expression)
         same = partial(library.matches, self.scalars) if node["matching_flag"] == "true" else self.scalars.equal
         groups: list[tuple[list[Bit], Node]] = []
-        for choice in node.case_statement_alternative_chain:
+        for choice in node.case_statement_alternative_chain or node.selected_waveform_chain:
             if choice["same_alternative_flag"] != "true":
                 groups.append(([], choice))
             if choice.kind == "choice_by_range":
