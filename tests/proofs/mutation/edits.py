@@ -94,7 +94,9 @@ def _node_edits(node, text, names):
     elif kind == "IntegerVectorExpression" and node.size.rawText:
         size = int(node.size.rawText)
         yield from _replace("width", node.size, [str(size + 1), str(max(size - 1, 1))])
-        yield from _replace("constant", node, [f"{size}'{digits}" for digits in ("b0", "b1", "sb1", "sb11", "bx", "bz")])
+        yield from _replace(
+            "constant", node, [f"{size}'{digits}" for digits in ("b0", "b1", "sb1", "sb11", "bx", "bz")]
+        )
     elif kind == "ExpressionStatement":
         yield from _replace("statement", node, ["begin end"])
     elif kind == "ContinuousAssign":

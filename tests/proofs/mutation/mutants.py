@@ -79,6 +79,8 @@ def judge(mutant):
             proof = prove(subject.unit, Rtl(files, subject.top, PortMap.from_dict(subject.port_map)))
         except HwemuError as error:
             return Outcome.REFUSED, " ".join(str(error).split())
+        except Exception as error:
+            return Outcome.DISAGREEMENT, f"prove raises {error!r}"
         return _compare(proof, simulation, folder)
 
 

@@ -28,7 +28,19 @@ class Simulation:
         if self._is_vhdl:
             command = ["ghdl", "-a", "--std=08", *files, bench]
         else:
-            command = ["iverilog", "-g2012", "-y", ROOT / "rtlmodels", "-Y.sv", "-s", "bench", "-o", "vvp", bench, *files]
+            command = [
+                "iverilog",
+                "-g2012",
+                "-y",
+                ROOT / "rtlmodels",
+                "-Y.sv",
+                "-s",
+                "bench",
+                "-o",
+                "vvp",
+                bench,
+                *files,
+            ]
         self.compiles = subprocess.run([*_LIMITED, *command], cwd=folder, capture_output=True).returncode == 0
 
     def _bench_text(self, name):

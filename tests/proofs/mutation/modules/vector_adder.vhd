@@ -12,7 +12,7 @@ entity vector_adder is
 end entity;
 
 architecture rtl of vector_adder is
-  constant most : signed(W - 1 downto 0) := (W - 1 => '0', others => '1');
+  constant most : signed(W - 1 downto 0) := to_signed(2 ** (W - 1) - 1, W);
   signal wide    : signed(W downto 0);
   signal top     : std_logic_vector(1 downto 0);
   signal clipped : signed(W - 1 downto 0);
