@@ -14,6 +14,7 @@ _TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).pa
 _LIMITED = ["sh", "-c", 'ulimit -t 5; ulimit -v 2000000; exec "$@"', "sh"]
 """A mutant may loop for ever. The limit is on processor time, so that a busy machine changes no verdict."""
 _PERIOD = 10
+_CHANGES = (reader.TokenKind.CHANGE_SCALAR, reader.TokenKind.CHANGE_VECTOR)
 
 
 class Simulation:
@@ -114,7 +115,6 @@ def _input_words(waveform, inputs):
                 pins[token.var.id_code] = inputs.get(token.var.reference)
             elif token.kind is reader.TokenKind.CHANGE_TIME:
                 words += [word] * (token.time_change // _PERIOD - len(words))
-            elif token.kind in (reader.TokenKind.CHANGE_SCALAR, reader.TokenKind.CHANGE_VECTOR):
-                if own := pins[token.data.id_code]:
-                    word = word & ~((1 << len(own)) - 1 << own.start) | int(token.data.value) << own.start
+            elif token.kind in _CHANGES and (own := pins[token.data.id_code]):
+                word = word & ~((1 << len(own)) - 1 << own.start) | int(token.data.value) << own.start
     return words

@@ -68,12 +68,12 @@ def _cnu(bits):
 
 
 def _vnu(degree, bits):
+    alphas = [{"m_data": [name]} for name in _bus("alpha", degree)]
     return Subject(
         VariableNode(Design(bits=bits, posterior_bits=bits + 1, vn="subtract"), degree=degree),
         [EXAMPLES / "own_rtl" / "vnu.vhd"],
         [{"s_data": [name]} for name in ["gamma", *_bus("beta", degree)]],
-        [*({"m_data": [name]} for name in _bus("alpha", degree - 1))]
-        + [{"m_data": [f"alpha{degree - 1}"], "m_total": ["posterior"]}],
+        [*alphas[:-1], alphas[-1] | {"m_total": ["posterior"]}],
         _example_map("vnu", DV=degree, W=bits),
     )
 

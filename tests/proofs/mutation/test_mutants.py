@@ -1,11 +1,10 @@
 """`prove` and an exhaustive four-state simulation agree on mutants of the example modules."""
 
-from collections import Counter
 
 import pytest
 
 from tests.proofs.mutation.edits import Edit
-from tests.proofs.mutation.mutants import Mutant, Outcome, judge, mutants
+from tests.proofs.mutation.mutants import Mutant, Outcome, judge
 from tests.proofs.mutation.subjects import SUBJECTS
 
 pytestmark = pytest.mark.needs("pyosys", "iverilog", "ghdl")
