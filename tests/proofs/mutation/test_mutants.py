@@ -1,6 +1,5 @@
 """`prove` and an exhaustive four-state simulation agree on mutants of the example modules."""
 
-
 import pytest
 
 from tests.proofs.mutation.edits import Edit
