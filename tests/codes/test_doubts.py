@@ -20,6 +20,7 @@ OTHER = np.array([[1, 2, 3, 4, 0, 5, 0, -1], [6, 0, 2, 7, 1, 3, 0, 0]])
 FULL = np.array([[5, 3, 8, 2, 1, 0], [4, 7, 2, 0, 6, 1], [1, 1, 4, 3, 0, 7]])
 ARRAY = np.outer([1, 2, 3], range(5)) % 5
 TWO = f"# rate 1/2\n{text(B)}\n# rate 3/4\n{text(OTHER)}"
+LISTED = [[0, 0, 1, 1, 1, 0], [1, 0, 0, 0, 1, 1], [0, 1, 0, 1, 0, 1]]
 Z = {"lift": 9}
 EDGES = [(i, j, B[i, j]) for i, j in np.argwhere(B >= 0)]
 
@@ -35,6 +36,7 @@ NOTED = {
     "padded header": (text([(8, 4, 9, *[-1] * 5), *B]), {}, lifted(B, 9), "padded"),
     "counts": (text([len(row), *row] for row in lists(H)), {}, H, "counts the others"),
     "a gap": (text(B[:2]) + "\n" + text(B[2:]), Z, lifted(B, 9), "2 parts, the second from line 4"),
+    "a last line apart": (text(B[:3]) + "\n" + text(B[3:]), Z, lifted(B, 9), "line 5 stands apart"),
     "columns first": (text((j, i, s) for i, j, s in EDGES), Z, lifted(B, 9), "a column, a row and a shift"),
     "other code": (f"z = 9;\nB = [{text(B)}];\ndisp(B)", Z, lifted(B, 9), "no code was run"),
     "other arrays": (saved(np.savez, G=H.T, H=H), {}, H, "'H' was read; --variable chooses among 'G', 'H'"),
@@ -110,6 +112,12 @@ DOUBTS = {
         Z,
         {"--code-labels left": reading({"labels": "left"}, B)},
     ),
+    "numbered lists": ("1 3 4 5\n2 1 5 6\n3 2 4 6\n", {}, {"--code-labels left": ({"labels": "left"}, LISTED)}),
+    "padded sizes in a literal": (
+        f"H = [{text([(4, 11, *[0] * 9), *H])}]",
+        {},
+        {"--code-labels top": ({"labels": "top"}, H)},
+    ),
     "a base matrix by columns": (
         text(B.T),
         Z,
@@ -159,6 +167,7 @@ def test_a_doubt_names_the_flags_and_each_gives_its_matrix(read, name):
         ("row,col\nn/a,3\n" + text(np.argwhere(H), ","), {}, "line 2: 'n/a' is not a number"),
         (text(B).replace("3", "NaN", 1), Z, "line 1: 'NaN' is not a number"),
         (text(B[:2]) + "x y z 1 2 3 x x\n" + text(B[2:]), Z, "line 3: 'x' is not a number"),
+        (f"Columns 1 through 4\n{text(B[:, :4])}Columns 5 through 8\n{text(B[:, 4:])}", Z, "a few columns at a time"),
         ("1 0 1; 0 1 1\n", {}, "no brackets"),
         (f"B = [{text(B + 1)}] - 1;", Z, "part of an expression"),
         (f"B = fliplr([{text(B)}]);", Z, "part of an expression"),
@@ -202,6 +211,15 @@ def test_a_rom_that_can_be_nothing_else_needs_no_flag(write):
     shifts = text([f"{shift % 32:X}" for shift in row] for row in B)
     assert np.array_equal(dense(load_code(write("b.mem", shifts), lift=9)), h)
     assert np.array_equal(dense(load_code(write("signed.mem", text(B)), lift=9)), h)
+
+
+def test_a_rom_does_not_settle_its_radix_or_its_rows_by_chance(write):
+    with pytest.raises(InputError, match="--code-radix hex or --code-radix decimal"):
+        load_code(write("b.mem", text(B % 256)), lift=9)
+    dump = write("dump.mem", text([f"{shift % 256:02x}" for shift in row] for row in B.reshape(2, 16)))
+    with pytest.raises(InputError, match="--length N"):
+        load_code(dump, lift=9)
+    assert np.array_equal(dense(load_code(dump, lift=9, format="qc", length=72)), lifted(B, 9))
 
 
 def test_a_dvb_table_is_read_in_groups_of_360(read):

@@ -127,6 +127,11 @@ def files_of_h(h):
     forms = {f"dense, {name}": form for name, form in tables(h).items()} | {
         "dense, bits": (text(h, ""), {}),
         "dense, bits with sizes": (f"{m} {n}\n" + text(h, ""), {}),
+        "dense, strings": (f"H = {bits}", {}),
+        "dense, hex": (
+            text([f"{int(b, 2):x}"] for b in bits),
+            {"format": "dense", "order": "written", "length": n, "radix": "hex"},
+        ),
         "dense, tall": (text(h.T), {"labels": "none"}),
         "dense, Verilog words": (
             f"logic [{n - 1}:0] H [{m}] = '{{" + ",\n".join(f"{n}'b{b}" for b in bits) + "};",
@@ -186,6 +191,10 @@ def files_of_base(base, z):
         "base, Verilog in hex": ("assign B = " + nested(cells(base, lambda s: f"8'sh{s % 256:x}"), "'{}") + ";", {}),
         "base, hex": (text(cells(base, lambda s: f"{s % 256:02X}")), {"radix": "hex", "labels": "none"}),
         "base, flat": (text([base.ravel()], ","), {"length": n * z}),
+        "base, every block listed": (
+            text([("row", "col", "shift"), *((i, j, s % 256) for (i, j), s in np.ndenumerate(base))], ","),
+            {},
+        ),
         "base, edges": (text(listed), {"format": "edges", "labels": "none"}),
         "base, named edges": (text([("shift", "col", "row"), *(entry[::-1] for entry in listed)], ","), {}),
         "base, pairs": (
@@ -197,14 +206,21 @@ def files_of_base(base, z):
     }
     if z != 27:
         forms["5g"] = (text(sets), {"format": "5g"})
+        structs = [(i, j, nested([shifts])[1:-1]) for i, j, *shifts in sets]
+        forms["5g, structs"] = (f"struct entry T[] = {nested(structs)};", {"format": "5g"})
+        forms["5g, dictionary"] = (
+            f"T = { ({(int(i), int(j)): [int(s)] * 8 for i, j, s in listed}) }",
+            {"format": "5g"},
+        )
+        forms["5g, flat"] = (text([np.ravel(sets)]), {"format": "5g"})
         forms["5g, C"] = (f"int T[{len(sets)}][10] = {nested(cells(sets, hex))};", {"format": "5g"})
     files = {name: Written(data, h, {"lift": z}, settles) for name, (data, settles) in forms.items()}
     needs = {"lift": z, "format": "qc", "length": n * z}
     packed = [int.from_bytes(bytes((row % 256).tolist())) for row in base]
     for suffix, data in memories((base.ravel() % 512).tolist(), 9).items():
-        files[f"rom, shifts, {suffix}"] = Written(data, h, needs, {}, suffix)
+        files[f"rom, shifts, {suffix}"] = Written(data, h, needs, {"radix": "hex"}, suffix)
     for suffix, data in memories(packed, 8 * n).items():
-        files[f"rom, packed, {suffix}"] = Written(data, h, needs | {"order": "written"}, {}, suffix)
+        files[f"rom, packed, {suffix}"] = Written(data, h, needs | {"order": "written"}, {"radix": "hex"}, suffix)
     return files
 
 

@@ -12,6 +12,7 @@ from hwemu.codes.matrix import check_size
 from hwemu.errors import InputError, shown
 
 BANNER = re.compile(r"(?im)^[ \t\"]*%+MatrixMarket(.*)")
+_BLANKS = str.maketrans(",;\t", "   ")
 _ENTRIES = {
     "pattern": r"\d+ +\d+",
     "coordinate": r"\d+ +\d+ +-?[\d.]+(?:[eE][-+]?\d+)?",
@@ -24,7 +25,10 @@ def read_matrix_market(text: str) -> Code:
     from scipy.io import mmread
 
     layout, kind, symmetry = _banner(text)
-    body = re.sub(r"[^\S\n]|[,;]|[.,]0*(?![\deE])", " ", re.sub(r"(?<= \d),0+\b", "", plain(text)))
+    body = plain(text)
+    if "," in body and re.search(r"\d[ \t;]+\d+,\d", body):
+        body = body.replace(",", ".")  # other marks part the numbers, so these are decimal commas
+    body = re.sub(r"\.0*(?![\deE.])", " ", body).translate(_BLANKS)
     filled = [(number, line.strip()) for number, line in enumerate(body.split("\n"), 1) if line.strip()]
     if not filled:
         raise InputError("it holds no matrix")

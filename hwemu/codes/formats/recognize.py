@@ -56,20 +56,24 @@ def _read_text(path: Path, text: str, request: Request) -> Code | Base:
     if octave.MARK.search(text[:1000]):
         return _read_stored(*octave.read_octave(text, request.variable), request)
     if memory_kind(path, text) and not _is_plain_table(text, request):
-        _check_no_variable(request)
-        return read_table(*rom.read_rom(rom.read_image(path, text, request), request))
+        return _read_image(path, text, request)
     is_printed = request.format in (None, "5g") and nr_table.is_printed_table(text, certain=request.format == "5g")
     source = Source(text)
     cells = Cells(request.radix, {request.empty_block: -1} if isinstance(request.empty_block, str) else None)
     if source.literals:
         found = source.read(request, cells)
         return read_table(*rom.read_rom(found, request)) if isinstance(found, Words) else read_table(found, request)
-    if request.order is not None:
-        raise InputError("--code-order applies only to the words of a ROM, and to a Verilog array")
+    if request.order is not None or (request.format, request.radix) == ("dense", "hex"):
+        return _read_image(path, text, request)
     if is_printed:
         _check_no_variable(request)
         return nr_table.read_nr_table(nr_table.printed_lines(text), request.lift)
     return read_sections(read_lines(text, cells), request)
+
+
+def _read_image(path: Path, text: str, request: Request) -> Code | Base:
+    _check_no_variable(request)
+    return read_table(*rom.read_rom(rom.read_image(path, text, request), request))
 
 
 def _is_plain_table(text: str, request: Request) -> bool:

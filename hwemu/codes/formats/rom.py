@@ -17,6 +17,8 @@ from hwemu.codes.sparse import Array, offsets
 from hwemu.errors import InputError
 from hwemu.tables.memory import parse_memory
 
+_DUMP_WIDTHS = (16, 32, 64)
+"""Tools write this many words on a line, whatever the length of a row."""
 _ADVICE = (
     "a ROM does not say what its words mean: give --code-format dense if their bits are the rows of H, or "
     "--code-format qc with --lift Z and --length N if they are every shift of a base matrix, row by row. "
@@ -38,6 +40,11 @@ def read_image(path: Path, text: str, request: Request) -> Words:
     except InputError as error:
         message = str(error).removeprefix(str(path)).lstrip(",: ").replace("--radix", "--code-radix")
         raise InputError(message if message.startswith("line") else f"it {message}") from None
+    is_unsure = radix is None and image.base is None and base == 16 and path.suffix.lower() not in (".hex", ".memh")
+    if is_unsure and max(values) > 9 and "".join(written).isdigit():
+        if request.format is None and request.lift is None:
+            raise InputError(_ADVICE)
+        raise InputError("no word of this ROM has a letter: give --code-radix hex or --code-radix decimal")
     notes = image.notes
     if len(values) < len(image):
         notes += (f"the last {image.padding} words only fill the memory, and were left out",)
@@ -55,8 +62,8 @@ def read_rom(words: Words, request: Request) -> tuple[Lines, Request]:
     lengths = np.unique(words.lines, return_counts=True)[1]
     if request.lift is None and words.in_binary and lengths.max() == 1 and _is_sparse(words.bits()):
         return _bit_rows(words, request), dataclasses.replace(request, format="dense")
-    if 1 < len(lengths) < lengths.min() == lengths.max():
-        lines = _by_line(words).noted("each line of words was taken as a row")
+    if 1 < len(lengths) < lengths.min() == lengths.max() not in _DUMP_WIDTHS:
+        lines = _as_told(words, request).noted("each line of words was taken as a row")
         table = lines.rectangle()
         if request.lift is None and table.min() >= 0 and table.max() == 1 and table.any(axis=0).all():
             return lines, dataclasses.replace(request, format="dense")
@@ -80,6 +87,8 @@ def _as_told(words: Words, request: Request) -> Lines:
         least = max((request.lift - 1).bit_length(), 1)
         if per_row > 1 and max(words.values).bit_length() > least * (per_row - 1):
             return _packed_rows(words, request, per_row)
+    if request.order == "reversed":
+        raise InputError("--code-order applies to the bits or fields of a word, and here each word is one number")
     lines = _by_line(words)
     if per_row is None or lines.width == per_row:
         return lines

@@ -7,6 +7,7 @@ import numpy as np
 
 from hwemu.codes.code import Code, from_edges
 from hwemu.codes.columns import select_columns
+from hwemu.codes.formats.layouts.empty_blocks import marked_shifts
 from hwemu.codes.formats.request import Request
 from hwemu.codes.formats.text.cells import plain
 from hwemu.codes.formats.text.lines import Lines, is_counting
@@ -108,10 +109,11 @@ def _circulants(lines: Lines, places: Array, shifts: Array, shape: tuple[int, in
         notes += ("each line was taken as a column, a row and a shift, since there are more of the first",)
     if request.empty_block is None and shifts.min() < -1:
         raise lines.error(shifts.argmin(), "give --empty-block -1 if a negative shift is to be taken modulo Z")
-    listed = shifts != (request.empty_block if isinstance(request.empty_block, int) else -1)
-    shifts = shifts - (request.shift_offset or 0)
-    shifts = np.where(shifts < 0, shifts % (request.lift or 1), shifts)
-    return Base(from_circulants(*shape, np.column_stack([places, shifts])[listed]), notes=notes)
+    if request.empty_block is None and len(shifts) != shape[0] * shape[1]:
+        request = dataclasses.replace(request, empty_block=-1)  # empty blocks are left out, and need no mark
+    marked, marks = marked_shifts(shifts[None], request.lift, request)
+    circulants = np.column_stack([places, marked[0]])[marked[0] >= 0]
+    return Base(from_circulants(*shape, circulants), notes=notes + marks)
 
 
 def _named_columns(lines: Lines) -> list[int] | None:

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from hwemu.codes.code import Code, from_edges
-from hwemu.codes.formats.text.lines import Lines
+from hwemu.codes.formats.text.lines import Lines, is_counting
 from hwemu.codes.sparse import offsets
 from hwemu.errors import InputError
 
@@ -62,6 +62,9 @@ def _doubt(code: Code, lines: Lines, first: int) -> str | None:
     if code.m >= code.n:
         return f"{code.m} lines have indices of only {code.n} columns: {advice}, or the checks of a column"
     falling = (np.diff(lines.values) < 0) & (np.diff(lines.rows) == 0) & (lines.values[1:] >= first)
+    after_first = np.isin(np.arange(len(falling)), lines.start[:-1])
+    if len(lines) > 2 and is_counting(lines.firsts) and falling.any() and not (falling & ~after_first).any():
+        return f"give --code-labels left if the first number of each line counts the lines, or else {advice}"
     unsorted = len(np.unique(lines.rows[1:][falling])) > code.m / 2
     density = code.edges / (code.m * code.n)
     if lines.width and code.m > 1 and (density > 2 / 3 or (unsorted and density > 1 / 3)):

@@ -14,7 +14,7 @@ _TOP = "give --code-labels top if it is not part of the matrix, or --code-labels
 
 def with_plain_sizes(lines: Lines, request: Request) -> Lines:
     """The lines, with any line of sizes in its plain form: not padded to a row's length, nor spread over two lines."""
-    if lines.text is None or request.labels is not None or len(lines) < 3:
+    if request.labels is not None or len(lines) < 3:
         return lines
     if lines.lengths[0] == lines.lengths[1] == 1 and len(lines) > 3 and lines.lengths[2:].min() > 2:
         joined = dataclasses.replace(lines, start=np.delete(lines.start, 1), numbers=np.delete(lines.numbers, 1))
@@ -27,6 +27,8 @@ def with_plain_sizes(lines: Lines, request: Request) -> Lines:
     could_be_cut = first[-1] == 0 and len(first) > count + 1 and rest.width in first[:2] and _is_table(rest, request)
     if not (_are_sizes(first[:2], rest, request) or (could_be_cut and first[:2].min() > 1)):
         return lines
+    if lines.text is None:
+        raise lines.error(0, f"this row may give the sizes: {_TOP}")
     lengths = np.concatenate([[count], rest.lengths])
     lines = dataclasses.replace(lines, values=np.concatenate([first[:count], rest.values]), start=offsets(lengths))
     return lines.noted(f"line {lines.numbers[0]} is padded to a row's length; --code-labels none makes it a row")
@@ -84,8 +86,9 @@ def _starts_with_sizes(lines: Lines, request: Request) -> bool:
     is_odd = len(first) not in rest.lengths
     if _is_table(rest, request):
         if is_odd and len(first) > 1 and not _are_sizes(first[:2], rest, request) and rest.width in first[:2]:
+            hint = "; --code-labels none makes it a row" * any("padded" in note for note in lines.notes)
             promised = first[:2].sum() - rest.width
-            raise lines.error(-1, f"the first line promises {promised} rows, but there are {len(rest)}")
+            raise lines.error(-1, f"the first line promises {promised} rows, but there are {len(rest)}{hint}")
         if len(first) == 1:
             return is_odd and first[0] in (len(rest), rest.width, request.lift)
         return (is_odd or first.max() > 1 >= rest.values.max()) and _are_sizes(first[:2], rest, request)

@@ -65,6 +65,8 @@ def is_nr_table(lines: Lines) -> bool:
 
     Raises `InputError` if they are so few that they may be a base matrix of ten columns as well.
     """
+    if len(lines) == 1 and len(lines.values) in [size * _WIDTH for _, size in _GRAPHS.values()]:
+        lines = Lines.of(lines.values.reshape(-1, _WIDTH))
     if lines.width != _WIDTH or lines.values.min() < 0 or lines.rectangle()[:, 2:].max() <= 1:
         return False
     places = from_zero(lines.rectangle()[:, :2])
@@ -80,6 +82,8 @@ def is_nr_table(lines: Lines) -> bool:
 
 def read_nr_table(lines: Lines, lift: int | None) -> Base:
     """Rows and columns may count from 0 or from 1."""
+    if len(lines) == 1 and not len(lines.values) % _WIDTH:
+        lines = Lines.of(lines.values.reshape(-1, _WIDTH), lines.places[::_WIDTH])
     table = lines.rectangle(_WIDTH)
     if (wrong := (table < 0).any(axis=1)).any():
         raise lines.error(wrong.argmax(), "a 5G table has no negative numbers")

@@ -16,14 +16,27 @@ from hwemu.errors import InputError, shown
 
 ALL = "all"
 _MOST_PARTS = 256
+_COLUMNS_PIECE = re.compile(r"Columns \d+ through \d+:?")
+_HEX_ROW = re.compile(r"[0-9a-fA-F\s,;]+")
 _OF_A_PART = re.compile(r"(?i)\b(layer|rows?|block|check|band|group|core|extension)\b")
 
 
 def read_sections(lines: Lines, request: Request) -> Code | Base:
     """The one matrix of the text, or the one that `request.variable` names. `all` makes one of all parts."""
+    for number, title in lines.titles:
+        if _COLUMNS_PIECE.fullmatch(title):
+            raise InputError(
+                f"line {number}: the matrix was printed a few columns at a time; save it to a file instead"
+            )
     parts = _parts(lines)
-    if request.variable == ALL or (len(parts) < 2 and request.variable is None):
+    if request.variable == ALL:
         return _read_whole(lines, request)
+    if len(parts) < 2 and request.variable is None:
+        whole = _read_whole(lines, request)
+        is_pattern = isinstance(whole, Base) and whole.sent is not None
+        if parts and parts[0][1] < len(lines) and not is_pattern and not states_size(lines, request):
+            return noted(whole, (f"line {lines.numbers[parts[0][1]]} stands apart, and was read as one more row",))
+        return whole
     if len(parts) < 2:
         raise InputError("--variable applies only to a file that names its matrices, or holds several")
     headings = lines.headings(first for first, _ in parts)
@@ -54,7 +67,8 @@ def _read_whole(lines: Lines, request: Request) -> Code | Base:
             is_footer = number > lines.numbers[-1] and len(re.findall(r"[^\s,;]+", title)) != lines.lengths[-1]
             if not is_footer:
                 word = re.findall(r"[^\s,;]+", title)[0]
-                raise InputError(f"line {number}: {shown(word)} is not a number; a comment starts with #")
+                advice = "for hex, give --code-radix hex" if _HEX_ROW.fullmatch(title) else "a comment starts with #"
+                raise InputError(f"line {number}: {shown(word)} is not a number; {advice}")
     return read_table(lines, request)
 
 

@@ -15,6 +15,7 @@ _COMMENT = re.compile(
     r"|(?P<based>\b(?:2|8|10|16)#[0-9a-fA-F_]+#)"
     r"|(?:#(?!N/A\b|[A-Z/0]+[!?]|\()|%|//|```|(?<![-\w])--+[ \t]*(?=[^\W\d])).*"
 )
+_MARKED_LINE = re.compile(r"(?m)^(?=.*?(?:[#%`]|//|--)).*")
 _BLOCK_COMMENT = re.compile(
     r"(?ms)//[^\n]*|^[ \t]*(?:#|%(?!\{))[^\n]*"  # no block begins within a line's comment
     r'|(?P<block>/\*.*?(?:\*/|\Z)|^[ \t]*""".*?(?:"""|\Z)|^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}|\Z))'
@@ -44,14 +45,25 @@ def uncommented(text: str) -> str:
             raise InputError(f"line {text.count(chr(10), 0, match.start()) + 1}: the comment never ends")
         return " " + "\n" * match[0].count("\n")
 
-    if re.search(r"\d[\xa0\u202f]\d.{0,9}[\t;]", text) and not re.search(r"\d[\xa0\u202f](?!\d{3}\b)", text):
-        text = re.sub(r"(?<=\d)[\xa0\u202f]", "", text)  # tabs or semicolons part the cells, and these the thousands
+    if not text.isascii():
+        text = _without_spaced_thousands(text)
     text = text.translate(_LOOKALIKES)
     if "/*" in text or '"""' in text or "%{" in text:
         text = _BLOCK_COMMENT.sub(block, text)
     if not any(mark in text for mark in ("#", "%", "//", "`", "--")):
         return text
-    return _COMMENT.sub(lambda match: DIRECTIVE if match["directive"] else match["based"] or "", text)
+    return _MARKED_LINE.sub(lambda line: _COMMENT.sub(_in_place_of_comment, line[0]), text)
+
+
+def _in_place_of_comment(match: re.Match[str]) -> str:
+    return DIRECTIVE if match["directive"] else match["based"] or ""
+
+
+def _without_spaced_thousands(text: str) -> str:
+    """Where tabs or semicolons part the cells, a no-break space before three digits parts the thousands."""
+    if re.search(r"\d[\xa0\u202f]\d.{0,9}[\t;]", text) and not re.search(r"\d[\xa0\u202f](?!\d{3}\b)", text):
+        return re.sub(r"(?<=\d)[\xa0\u202f]", "", text)
+    return text
 
 
 def unquoted(text: str) -> str:

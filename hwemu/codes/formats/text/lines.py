@@ -124,7 +124,7 @@ def read_lines(text: str, cells: Cells) -> Lines:
     lines = _only_digits(bare) if cells.base == 10 and not cells.names else None
     if lines is None:
         # MATLAB and SciPy print an entry of a sparse matrix as (row, column) value.
-        rows = list(enumerate(_PAIR.sub(r"\1 \2 ", bare).split("\n"), 1))
+        rows = list(enumerate((_PAIR.sub(r"\1 \2 ", bare) if "(" in bare else bare).split("\n"), 1))
         unnamed = _without_row_names(rows, cells)
         lines = from_rows(unnamed or rows, cells, titles=True)
         if unnamed:
@@ -238,6 +238,8 @@ def _split(line: str) -> tuple[int, list[str]]:
     if "," not in line and ";" not in line:
         return 0, line.replace("|", " ").split()
     line = line.rstrip(" \t,;")
+    if line.lstrip()[:1] not in ",;" and ";" not in line and len(line.split()) == 1:
+        return 0, line.strip().split(",")
     spaced = re.search(r"\d\s+-?\d", line)
     if spaced and ";" in line and not re.search("[A-Za-z]{2}", line):
         raise InputError("semicolons part its rows, but no brackets stand around the matrix")

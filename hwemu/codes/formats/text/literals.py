@@ -22,7 +22,6 @@ _REACH = 300
 """How far before its brackets the name of a literal is looked for."""
 
 _BRACKET = re.compile(r'"[^"\n]{0,200}"|[\[\]{}()]')
-_PROGRAM = re.compile(r"[=:]|\breturn\b")
 _NUMBER = re.compile(r"(?i)(?<![\w.'])(?:[xb]?\"|')?[\d'][\w.'#]*|\b(?:true|false|nan|none)\b")
 _LINE_OF_NUMBERS = re.compile(r"(?m)^[ \t,;\"]*-?\d[-+\d.eE \t,;\"]*$")
 _CALLED = re.compile(r"[\w>\])]$")
@@ -69,7 +68,7 @@ class Literal:
 
 def find_literals(text: str) -> list[Literal]:
     """The literals in a text without comments, or none if it is a plain table with brackets in its titles."""
-    if not re.search(r"[\[{(]", text):
+    if not any(bracket in text for bracket in "[{("):
         return []
     root = _parsed(text)
     outside = root.own_text(text)
@@ -98,8 +97,9 @@ def _parsed(text: str) -> Group:
     def close(end: int) -> None:
         group = stack.pop()
         group.end = end
-        group.is_program = any(child.is_program for child in group.children)
-        group.is_program = group.is_program or bool(_PROGRAM.search(group.own_text(text)))
+        own = group.own_text(text)
+        has_statements = any(sign in own for sign in ("=", ":", "return"))
+        group.is_program = has_statements or any(child.is_program for child in group.children)
 
     for count, match in enumerate(_BRACKET.finditer(text)):
         if match[0] in "[{(":
@@ -135,6 +135,13 @@ def _has_numbers(text: str, group: Group) -> bool:
     return len(numbers) == _LEAST_NUMBERS or len(words) > 1
 
 
+def is_5g_entry(text: str, group: Group) -> bool:
+    """Whether it is a struct of a row, a column and a list of eight shifts."""
+    if len(group.children) != 1 or group.children[0].children:
+        return False
+    return [len(_NUMBER.findall(part.own_text(text))) for part in (group, group.children[0])] == [2, 8]
+
+
 def _slices(text: str, literal: Literal) -> Iterator[Literal]:
     """The literal, or its matrices if it is a list of them."""
     group = literal.group
@@ -145,7 +152,7 @@ def _slices(text: str, literal: Literal) -> Iterator[Literal]:
     is_cell_array = is_cell_array and bool(re.search("[;\n]", innermost.own_text(text).strip()))
     count = len(_NUMBER.findall(innermost.own_text(text))) if group.levels == 3 else 0
     is_5g = count == _COLUMN_AND_SETS and len({len(child.children) for child in group.children}) > 1
-    has_entries = group.levels == 3 and (count <= _MOST_ENTRY or is_5g)
+    has_entries = group.levels == 3 and (count <= _MOST_ENTRY or is_5g or is_5g_entry(text, group.children[0]))
     if not is_cell_array and (group.levels < 3 or has_entries or group.end < 0):
         yield literal
         return

@@ -12,7 +12,7 @@ from hwemu.codes.formats.choice import choose_in_text
 from hwemu.codes.formats.request import Request
 from hwemu.codes.formats.text.cells import DIRECTIVE, Cells, parse_number, uncommented, unquoted
 from hwemu.codes.formats.text.lines import Lines, from_rows
-from hwemu.codes.formats.text.literals import CHILD, Group, Literal, find_literals
+from hwemu.codes.formats.text.literals import CHILD, Group, Literal, find_literals, is_5g_entry
 from hwemu.codes.formats.text.words import Words
 from hwemu.errors import InputError, shown
 
@@ -25,6 +25,9 @@ _TRANSPOSING = re.compile(r"[ \t)]*(?:\.?'|\.T\b|\.transpose\(\))")
 _RESHAPING = re.compile(r"[^\n;]{0,40}?\.reshape\(+\s*(-?\d{1,9})\s*,\s*(-?\d{1,9})\s*\)")
 _ARITHMETIC = re.compile(r"(?:[ \t]|,[^()\n]*\)|\))*(?:\.?[-+*/^]|[<>=!~]=|[<>\[])")
 _SEPARATORS = re.compile(rf"(?:[\s,;'&{CHILD}]|\.\.\.|vec!|\\)*")
+_KEYED_ROW = re.compile(r"\((\d+), *(\d+)\) *: *[\[(]")
+"""An entry of a dictionary from a row and a column to their shifts. It is read as one list."""
+_BIT_STRINGS = re.compile(r"""(?:[\s,;]*["'][01]{3,}["']){2,}[\s,;]*""")
 _RANGE = re.compile(r"\[\s*([^\[\]:]+):\s*([^\[\]:]+)\]")
 
 
@@ -33,7 +36,7 @@ class Source:
 
     def __init__(self, written: str) -> None:
         self.written = written
-        self.text = uncommented(written)
+        self.text = _KEYED_ROW.sub(r"[\1, \2, ", uncommented(written))
         self.literals = find_literals(self.text)
 
     @cached_property
@@ -62,10 +65,11 @@ class Source:
             raise InputError(f"line {self.line(len(self.text))}: the file is cut short, with a bracket still open")
         notes = self._surroundings(literal, asked=request.variable is not None)
         rows, depth = self._rows(group)
-        cells.names = {**self._constants, **cells.names}
+        if any(re.search("[A-Za-z_]", row) for _, row in rows):
+            cells.names = {**self._constants, **cells.names}
         sizes = self._declared_sizes(literal)
         if not group.children and (words := _words(rows, sizes)):
-            if 0 in self._descending_axes(literal, request):
+            if self._descending_axes(literal, request):
                 words = dataclasses.replace(words, values=words.values[::-1], lines=words.lines[::-1])
             return dataclasses.replace(words, notes=notes)
         lines = from_rows(rows, cells, titles=False)
@@ -102,10 +106,10 @@ class Source:
                 f"save its result, or give --variable {literal.name} for the literal as it stands"
             )
         rest = self.text[: max(whole.start, 0)].replace(literal.declaration, "", 1) + self.text[whole.end :]
-        if not re.search(r"\w", rest.replace(literal.lead, "", 1)):
+        if literal.whole is None and not re.search(r"\w", rest.replace(literal.lead, "", 1)):
             return ()
-        span = f"lines {self.line(literal.group.start)} to {self.line(literal.group.end - 1)}"
-        return (f"{name} on {span} was read; the rest of the file was skipped, and no code was run",)
+        place = f"from line {self.line(literal.group.start)}"
+        return (f"{name}, {place}, was read; the rest of the file was skipped, and no code was run",)
 
     def _rows(self, group: Group) -> tuple[list[tuple[int, str]], int]:
         """The text of each row with its line, and how many numbers each entry has."""
@@ -115,12 +119,19 @@ class Source:
             raise InputError(f"line {line}: some rows of the literal depend on #if or `ifdef")
         if re.search(r"(?m)^[ \t]*(\.\.\.|…),?[ \t]*$", own.partition("\n")[2]):
             raise InputError(f"line {line}: the matrix was printed with ... in place of some rows")
+        if not group.children and _BIT_STRINGS.fullmatch(own):
+            return [(self.line(group.start + 1 + bits.start()), bits[0]) for bits in re.finditer("[01]+", own)], 1
         if not group.children:
             return _leaf_rows(own, line), 1
         rows = []
         depths = set()
         self._check_lists(group)
         for child in group.children:
+            if is_5g_entry(self.text, child):
+                inner = child.children[0].own_text(self.text)
+                rows.append((self.line(child.start), _one_row(child.own_text(self.text).replace(CHILD, inner))))
+                depths.add(1)
+                continue
             entries = child.children or [child]
             if child.children:
                 self._check_lists(child)
@@ -183,7 +194,7 @@ class Source:
                 raise lines.error(0, f"the literal is declared as {declared}, but has {count} numbers")
             width = sizes[1] or count // known[0]
             return Lines.of(lines.values.reshape(-1, width), lines.places[::width], lines.notes)
-        if len(lines) > 1 and re.search(r",[ \t]*\n", literal.group.own_text(self.text)):
+        if len(lines) > 1 and not lines.bit_strings and re.search(r",[ \t]*\n", literal.group.own_text(self.text)):
             return lines.noted("the literal is one flat list, and each of its lines was taken as a row")
         return lines
 
@@ -209,13 +220,15 @@ class Source:
 
 
 def _one_row(text: str) -> str:
-    return unquoted(re.sub(r"(?:\.\.\.|\\)[ \t]*\n|\n", " ", text)).strip().removesuffix(",")
+    if "..." in text or "\\" in text:
+        text = re.sub(r"(?:\.\.\.|\\)[ \t]*\n", " ", text)
+    return unquoted(text.replace("\n", " ")).strip().removesuffix(",")
 
 
 def _leaf_rows(text: str, line: int) -> list[tuple[int, str]]:
     """Rows that end at a semicolon or at the end of a line, unless ... continues it."""
     rows = []
-    for row in re.finditer(r"(?:\.\.\.[ \t]*\n|[^;\n])*[;\n]?", text):
+    for row in re.finditer(r"(?:\.\.\.[ \t]*\n|[^;\n.]+|\.)*[;\n]?", text):
         if row[0].strip(" \t\n;,.\\"):
             lead = row[0][: len(row[0]) - len(row[0].lstrip(" \t\n."))]
             rows.append((line + lead.count("\n"), _one_row(row[0].removesuffix(";")).removeprefix(",")))
@@ -225,9 +238,9 @@ def _leaf_rows(text: str, line: int) -> list[tuple[int, str]]:
 
 def _words(rows: list[tuple[int, str]], sizes: list[int | None]) -> Words | None:
     """The list as words of bits, if it is one list of numbers in binary or hex, as a ROM is."""
-    cells = [(line, cell) for line, row in rows for cell in re.findall(r"[^\s,]+", row)]
-    if len(sizes) > 1 or len(rows) not in (1, len(cells)):
+    if len(sizes) > 1 or (len(rows) > 1 and any(re.search(r"[\s,]", row) for _, row in rows)):
         return None
+    cells = [(line, cell) for line, row in rows for cell in re.findall(r"[^\s,]+", row)]
     numbers = [parse_number(cell) for _, cell in cells]
     known = [number for number in numbers if number and number.base in (2, 16) and not number.minus]
     if len(known) != len(cells) or not known:
