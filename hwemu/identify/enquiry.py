@@ -12,11 +12,12 @@ from hwemu.cosim.logs.check import check_blocks
 from hwemu.cosim.logs.log import Block
 from hwemu.design import TABLES
 from hwemu.errors import InputError
-from hwemu.identify.evidence import MAGNITUDES, SIDES, Evidence, Span
+from hwemu.identify.evidence import MAGNITUDES, Evidence, Span
 from hwemu.identify.fitting import Fit, Tables, fit, fitting
 from hwemu.identify.open_choices import doubts, zeta_rows
 from hwemu.identify.pool import pool
 from hwemu.identify.result import Identification, identification
+from hwemu.identify.shapes import shape_of
 from hwemu.identify.simplest import Point, simplest, unit_at
 from hwemu.identify.survey import bus_ports, evidence_of
 from hwemu.logic.planes import Array, pattern_type
@@ -46,10 +47,11 @@ class Enquiry:
         every = {**probe.inputs, **device.outputs}
         ports = bus_ports(probe, every)
         widths = {bus: every[min(names.values())].width for bus, names in ports.items()}
-        self._widths = {bus: width for bus, width in widths.items() if bus in SIDES[probe.name]}
+        self._widths = {bus: width for bus, width in widths.items() if bus in shape_of(probe).sides}
         spans = {bus: Span(True, (), width) for bus, width in self._widths.items()}
         spans |= {bus: Span(False, (), widths[bus]) for bus in MAGNITUDES if bus in widths}
-        self._rows = evidence_of(probe, ports, {bus: np.zeros((len(ports[bus]), 0)) for bus in ports}, spans)
+        no_rows = evidence_of(probe, ports, {bus: np.zeros((len(ports[bus]), 0)) for bus in ports}, spans)
+        self._rows = replace(no_rows, tied=device.tied)
         self._found = Fit([], False)
         self._before_zeta: tuple[Evidence, Fit] | None = None
 
@@ -163,7 +165,8 @@ class Enquiry:
             for row in np.flatnonzero(unknown)[:1]:
                 ports = self._probe.inputs
                 given = " ".join(f"{n}={ports[n].encoding.binary(int(column[row]))}" for n, column in batch.items())
-                raise _Unknown(f"{self._device.top} drives x or z on {name} for {given}")
+                cause = f": {self._device.cause}" if self._device.cause else ""
+                raise _Unknown(f"{self._device.top} drives x or z on {name} for {given}{cause}")
         names = {bus: asked.ports[bus].values() for bus in self._rows.outputs}
         outputs = {bus: np.array([response.outputs[name] for name in names[bus]], float) for bus in names}
         self._rows = self._rows.joined([replace(asked, outputs=outputs)]).distinct()

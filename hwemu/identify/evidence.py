@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
 from hwemu.logic.planes import Array
+
+if TYPE_CHECKING:
+    from hwemu.identify.search import Stage
 
 
 class Side(NamedTuple):
@@ -20,18 +23,18 @@ class Side(NamedTuple):
 CHANNEL, ALPHA, BETA = (Side(f"{s}_bits", f"{s}_format", f"{s}_overflow") for s in ("channel", "alpha", "beta"))
 TOTAL = Side("posterior_bits", "format", "sum_overflow")
 
-SIDES: Mapping[str, Mapping[str, Side]] = {
-    "cn": {"alpha": ALPHA, "beta": BETA},
-    "vn": {"gamma": CHANNEL, "beta": BETA, "alpha": ALPHA, "posterior": TOTAL},
-    "adder": {"x": TOTAL, "y": TOTAL, "sum": TOTAL},
-    "subtractor": {"x": TOTAL, "y": TOTAL, "difference": TOTAL},
-    "minima": {"alpha": ALPHA},
-    "layer": {"posterior": TOTAL, "beta": BETA, "gamma": CHANNEL, "new_posterior": TOTAL, "new_beta": BETA},
-    "quantizer": {"y": Side("width", "format"), "gamma": CHANNEL},
-}
-"""Each unit's buses of signed words."""
 MAGNITUDES = ("min1", "min2")
 """The buses that carry the magnitude of a β."""
+
+
+class Shape(NamedTuple):
+    """A kind of unit."""
+
+    sides: Mapping[str, Side]
+    """Its buses of signed words."""
+    options: Sequence[str]
+    """Those that its outputs depend on."""
+    stages: Sequence["Stage"]
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ class Evidence:
     An order counts as a bus of its indices.
     """
 
-    unit: str
+    shape: Shape
     inputs: Mapping[str, Array]
     outputs: Mapping[str, Array]
     """Empty for vectors that are yet to be answered."""
@@ -72,7 +75,7 @@ class Evidence:
 
     @property
     def sides(self) -> Mapping[str, Side]:
-        return {bus: side for bus, side in SIDES[self.unit].items() if bus in self.ports}
+        return {bus: side for bus, side in self.shape.sides.items() if bus in self.ports}
 
     @property
     def words(self) -> list[str]:

@@ -10,7 +10,7 @@ from hwemu.identify.evidence import Evidence
 from hwemu.identify.measured import repeated_rows
 from hwemu.identify.search import Cube, Leaf, Trial, explore
 from hwemu.identify.simplest import by_simplicity, simplest
-from hwemu.identify.space import STAGES, attempts, measurable_table, with_measured
+from hwemu.identify.space import attempts, measurable_table, with_measured
 from hwemu.identify.stages.words import negative_zeros, top
 
 _FIRST_ROUND, _SECOND_ROUND = 24, 160
@@ -48,7 +48,7 @@ def fitting(rows: Evidence, roots: Sequence[Cube], most_distinct: int | None = N
     rounds = [(_without_zeta(rows, cubes[0]).sample(_FIRST_ROUND), False), (some, False), (some, True)]
     for sample, zeros in rounds + [(rows, True)] * (len(rows) > len(some)):
         trial = Trial(sample, rows, zeros, most_distinct=most_distinct)
-        cubes = [leaf.cube for leaf in explore(STAGES[rows.unit], trial, cubes)]
+        cubes = [leaf.cube for leaf in explore(rows.shape.stages, trial, cubes)]
     return cubes
 
 
@@ -71,7 +71,7 @@ def _nearest(rows: Evidence, roots: Sequence[Cube]) -> list[Cube]:
     cubes, leaves = roots, []
     for count, zeros in ((48, False), (400, False), (400, True), (1 << 30, True)):
         trial, found = Trial(rows.sample(count), rows, zeros, math.inf, _PATIENCE), []
-        for leaf in explore(STAGES[rows.unit], trial, cubes):
+        for leaf in explore(rows.shape.stages, trial, cubes):
             wrong = [trial.differs(bus, given, trial.rows.outputs[bus]) for bus, given in leaf.outputs.items()]
             found.append((int(np.vstack(wrong).any(axis=0).sum()) if wrong else 0, Leaf(leaf.cube, leaf.wrong, {})))
             trial.tolerance = min(trial.tolerance, 1.1 * leaf.wrong + 4)

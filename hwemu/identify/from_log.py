@@ -9,19 +9,20 @@ import numpy as np
 from hwemu.cosim.logs.check import check_blocks, check_log
 from hwemu.cosim.logs.log import Log
 from hwemu.errors import InputError
-from hwemu.identify.evidence import SIDES, Evidence, Span
+from hwemu.identify.evidence import Evidence, Shape, Span
 from hwemu.identify.fitting import fit
 from hwemu.identify.fixed import checked, design_with, parameters
 from hwemu.identify.open_choices import doubts
 from hwemu.identify.result import Identification, identification
+from hwemu.identify.shapes import SHAPES
 from hwemu.identify.simplest import simplest, unit_at
-from hwemu.identify.space import APPLY, stated_widths
+from hwemu.identify.space import stated_widths
 from hwemu.identify.stages.words import top
 from hwemu.identify.survey import find_radix, survey
 from hwemu.tables import WordColumns
 from hwemu.tables.numbers import whole_number
 from hwemu.tables.radix import BASES
-from hwemu.units import Unit, make_unit
+from hwemu.units import UNITS, Unit, make_unit
 from hwemu.words import MAX_BITS, Encoding
 
 _MOST_PASSES = 8
@@ -34,10 +35,11 @@ def identify(log: Log, **fixed: Any) -> Identification:
     """
     fixed = checked(log.unit_name, fixed)
     log = log.for_search(fixed)
-    if log.unit_name not in SIDES:
+    shape = SHAPES.get(UNITS[log.unit_name])
+    if shape is None:
         return _without_conventions(log, fixed)
     reading = find_radix(log, log.columns())
-    log = log.read_as(reading, without=_quiet_faults(log, reading))
+    log = log.read_as(reading, without=_quiet_faults(log, reading, shape))
     probe = log.unit(design_with(fixed, **_shown_by_columns(log)), **parameters(fixed))
     log.require_outputs(probe)
     lines: list[int] = []
@@ -86,7 +88,7 @@ def _without_conventions(log: Log, fixed: Mapping[str, Any]) -> Identification:
     return Identification(check_log(log, design, **given))
 
 
-def _quiet_faults(log: Log, reading: str) -> list[int]:
+def _quiet_faults(log: Log, reading: str, shape: Shape) -> list[int]:
     """The columns of faults, which must all be 0, and of the choices that matter only beside a fault."""
     faults = log.columns("error|[csx]flip")
     for rows in log.table.rows(faults) if faults else ():
@@ -94,7 +96,7 @@ def _quiet_faults(log: Log, reading: str) -> list[int]:
         rows.converted(
             lambda cell: ((n := whole_number(cell, BASES[reading])) and n.magnitude == 0) or None, bool, problem
         )
-    orders_matter = "nesting" in APPLY[log.unit_name]
+    orders_matter = "nesting" in shape.options
     return faults + log.columns("coin" if orders_matter else "coin|order")
 
 

@@ -6,13 +6,12 @@ from hwemu.design import maps_values
 from hwemu.identify.evidence import Evidence
 from hwemu.identify.search import Trial, explore
 from hwemu.identify.simplest import Point
-from hwemu.identify.space import STAGES
 from hwemu.logic.planes import Array
 
 
 def _keys(rows: Evidence, point: Point, table: str) -> Array:
     """The entry that each output looks up."""
-    (leaf,) = explore(STAGES[rows.unit], Trial(rows, rows), [point.cube])
+    (leaf,) = explore(rows.shape.stages, Trial(rows, rows), [point.cube])
     keys: Array = leaf.state[table].astype(np.int64)
     return keys if maps_values(point.values[table]) else np.abs(keys)
 

@@ -12,7 +12,7 @@ from hwemu.identify.measured import unmeasured
 from hwemu.identify.pool import pool, sweep
 from hwemu.identify.search import Cube, Leaf, Trial, explore
 from hwemu.identify.simplest import Point, by_simplicity, spread
-from hwemu.identify.space import STAGES, measurable_table
+from hwemu.identify.space import measurable_table
 from hwemu.identify.stages.words import decoded, negative_zeros, top
 from hwemu.logic.planes import Array
 
@@ -100,7 +100,7 @@ def _departures(cube: Cube, point: Point) -> dict[str, Sequence[Any]]:
 
 def doubts(rows: Evidence, cubes: Sequence[Cube], point: Point, fixed: Mapping[str, Any]) -> Doubts:
     """`cubes` hold the designs that fit, and `point` is the one chosen."""
-    stages, cubes, asked_before = STAGES[rows.unit], by_simplicity(cubes), set(rows.row_keys())
+    stages, cubes, asked_before = rows.shape.stages, by_simplicity(cubes), set(rows.row_keys())
     others: dict[str, dict[Any, None]] = {}
     untried: dict[str, list[float]] = {}
     stimulus: list[Evidence] = []

@@ -15,7 +15,7 @@ from hwemu.files import StrPath, write_text
 from hwemu.identify.evidence import Evidence
 from hwemu.identify.open_choices import Doubts
 from hwemu.identify.sentences import matters, sentence, table_warning
-from hwemu.identify.space import APPLY
+from hwemu.identify.shapes import shape_of
 from hwemu.proofs.prove import Proof
 from hwemu.units import Unit
 from hwemu.units.ports import order_port
@@ -37,6 +37,15 @@ class Identification:
     """For a table that was measured, the entries that no row shows. They are filled in from their neighbours."""
     proof: Proof | None = None
     """Of the design against the module. There is none for a log, nor where no design explains the rows."""
+    simulator: str | None = None
+    """The one that ran the module."""
+    not_checked: Sequence[str] = ()
+    """What of the module the verdict does not cover, apart from `unchecked`."""
+
+    @property
+    def unchecked(self) -> list[str]:
+        """The unit's outputs that the log or the port map leaves out."""
+        return [name for name in self.unit.outputs if name not in self.check.outputs]
 
     @property
     def unit(self) -> Unit:
@@ -66,13 +75,15 @@ class Identification:
             return f"Not proved, so it is known to hold only on those rows: {proof.reason}."
         if proof.equivalent:
             inputs = "every input but zeta" if self.design.zeta == "reject" else "every input"
-            return f"Proved: {proof.top} equals this design on {inputs}."
-        return f"A proof finds that {proof.top} differs from this design."
+            limits = ", apart from what is not checked" if self.unchecked or self.not_checked else ""
+            return f"Proved: {proof.top} equals this design on {inputs}{limits}."
+        why = f": {proof.reason}" if proof.reason else ""
+        return f"A proof finds that {proof.top} differs from this design{why}."
 
     def choices(self) -> dict[str, str]:
         """A sentence on each option that matters to the unit."""
         design, changes = self.design, self.design.changes()
-        own = [name for name in APPLY.get(self.unit.name, ()) if matters(design, name) or name in changes]
+        own = [name for name in shape_of(self.unit).options if matters(design, name) or name in changes]
         own = [name for name in own if not name.endswith("_bits") or name in changes or name == "posterior_bits"]
         return {name: f"{sentence(design, name)}." for name in dict.fromkeys(["bits", *own, *changes])}
 
@@ -97,7 +108,10 @@ class Identification:
         lines = [f"# The {'simplest' if self.fits else 'nearest'} design for {self.unit}. {fit}"]
         if check.passed:
             lines += [f"# {line}" for line in self.assurance().splitlines()]
-        if "width" in self.unit.parameters and "posterior_bits" not in APPLY.get(self.unit.name, ()):
+        unchecked = [", ".join(self.unchecked)] if self.unchecked else []
+        for text in (*unchecked, *self.not_checked):
+            lines += [f"# {line}" for line in textwrap.wrap(f"Not checked: {text}.", 118)]
+        if "width" in self.unit.parameters and "posterior_bits" not in shape_of(self.unit).options:
             flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in self.unit.parameters.items())
             lines.append(f"# A design does not hold a unit's own parameters. Give them as flags: {flags}")
         lines.append(f"format_version = {FORMAT_VERSION}")
@@ -128,6 +142,9 @@ class Identification:
             "passed": self.fits,
             "proved": self.proved,
             "proof": None if self.proof is None else self.proof.to_dict(),
+            "simulator": self.simulator,
+            "unchecked": self.unchecked,
+            "not_checked": list(self.not_checked),
             "design": self.design.to_dict(),
             "choices": self.choices(),
             "open_choices": {name: list(values) for name, values in self.open_choices.items()},
@@ -157,7 +174,9 @@ def identification(check: CheckResult, doubts: Doubts, reading: str) -> Identifi
         choices["scale"] = [gain * 2 ** unit.parameters["fraction_bits"] for gain in choices.pop("gain")]
     untried = {bus: [f"{value:.0f}" for value in values] for bus, values in doubts.untried.items()}
     stimulus = [row for rows in (*doubts.stimulus, *doubts.with_zeta) for row in _written(unit, rows, reading)]
-    tables = {name: table for name in TABLES if name in APPLY[unit.name] and (table := getattr(unit.design, name))}
+    tables = {
+        name: table for name in TABLES if name in shape_of(unit).options and (table := getattr(unit.design, name))
+    }
     warnings = filter(None, itertools.starmap(table_warning, tables.items()))
     check = replace(check, notes=[*check.notes, *warnings])
     return Identification(check, choices, untried, stimulus, doubts.unmeasured)

@@ -1,52 +1,16 @@
 """The designs to search: a cube of every option that applies to the unit, within what the user has fixed."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from hwemu.design import OPTIONS, TABLES, choices
 from hwemu.identify.evidence import MAGNITUDES, Evidence
-from hwemu.identify.search import Cube, Stage
-from hwemu.identify.stages.check_node import CHECK_NODE, MINIMA
-from hwemu.identify.stages.gains import QUANTIZER, gains
-from hwemu.identify.stages.layer import LAYER
+from hwemu.identify.search import Cube
+from hwemu.identify.stages.gains import gains
 from hwemu.identify.stages.scalings import FORMS, factors
-from hwemu.identify.stages.sums import ADDER, SUBTRACTOR, VARIABLE_NODE
 from hwemu.identify.stages.tables import TO_MEASURE
 from hwemu.identify.stages.words import top
 from hwemu.words import MAX_BITS
-
-STAGES: Mapping[str, Sequence[Stage]] = {
-    "cn": CHECK_NODE,
-    "vn": VARIABLE_NODE,
-    "adder": ADDER,
-    "subtractor": SUBTRACTOR,
-    "minima": MINIMA,
-    "layer": LAYER,
-    "quantizer": QUANTIZER,
-}
-
-_CHECK_NODE = (
-    *("alpha_bits", "beta_bits", "format", "alpha_format", "beta_format", "zeta", "most_negative", "cn"),
-    *("second_minimum", "factor", "factor_form", "factor_on", "offset", "offset_at", "clamp", "clamp_at"),
-    *("beta_table", "beta_overflow", "negative_zero", "zero_sign"),
-)
-_ADDER = ("posterior_bits", "format", "zeta", "sum_overflow", "negative_zero", "zero_sum")
-_ROW = ("posterior_bits", "channel_format", "limit_at", "sum_overflow", "negation", "alpha_table", "alpha_overflow")
-APPLY: Mapping[str, Sequence[str]] = {
-    "cn": _CHECK_NODE,
-    "vn": (
-        *("channel_bits", "beta_bits", "alpha_bits", "posterior_bits", "format", "channel_format", "beta_format"),
-        *("alpha_format", "zeta", "limit_at", "sum_overflow", "nesting", "gamma_at", "vn", "subtract_from"),
-        *("difference", "negation", "alpha_table", "alpha_overflow", "negative_zero", "zero_sum", "self_correct"),
-        "zero_sign",
-    ),
-    "adder": _ADDER,
-    "subtractor": (*_ADDER, "negation"),
-    "minima": tuple(name for name in _CHECK_NODE if name not in ("cn", "factor_on", "negative_zero")),
-    "layer": (*_CHECK_NODE, *_ROW, "zero_sum", "self_correct"),
-    "quantizer": ("channel_bits", "format", "channel_format", "zeta", "rounding", "channel_overflow"),
-}
-"""The options that a unit's outputs depend on."""
 
 _FORMULA = ("factor", "factor_form", "factor_on", "offset", "offset_at", "clamp", "clamp_at")
 
@@ -72,7 +36,7 @@ def attempts(rows: Evidence, fixed: Mapping[str, Any]) -> Iterator[Cube]:
 
 def measurable_table(rows: Evidence, fixed: Mapping[str, Any]) -> str | None:
     """The table that the rows could show, unless the user has said how those outputs are formed."""
-    if "beta_table" in APPLY[rows.unit]:
+    if "beta_table" in rows.shape.options:
         shown = {"beta", "new_beta", "new_posterior", *MAGNITUDES} & rows.outputs.keys()
         return "beta_table" if shown and not {"beta_table", *_FORMULA} & fixed.keys() else None
     return "alpha_table" if "alpha" in rows.outputs and "alpha_table" not in fixed else None
@@ -122,7 +86,7 @@ def _input_widths(rows: Evidence, fixed: Mapping[str, Any]) -> Iterator[dict[str
 
 
 def _cube(rows: Evidence, fixed: Mapping[str, Any], widths: Mapping[str, int]) -> Cube:
-    options = APPLY[rows.unit]
+    options = rows.shape.options
     cube: dict[str, tuple[Any, ...]] = {name: choices(name) for name in options if choices(name)}
     cube |= {name: (None,) for name in options if name in TABLES}
     if "factor" in options:
@@ -136,7 +100,7 @@ def _cube(rows: Evidence, fixed: Mapping[str, Any], widths: Mapping[str, int]) -
         least = max(least_width(rows, name), *(widths.values() if name == "posterior_bits" else [2]))
         every = range(least, min(max(most, least + 1, fixed.get("bits", 0) + 1), MAX_BITS) + 1)
         cube[name] = tuple(every) if name not in stated else (stated[name],) * (stated[name] >= least)
-    given = {name: (fixed[name],) for name in APPLY[rows.unit] if name in fixed and not name.endswith("bits")}
+    given = {name: (fixed[name],) for name in rows.shape.options if name in fixed and not name.endswith("bits")}
     return cube | given | {name: (width,) for name, width in widths.items()}
 
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from hwemu.cosim.logs.log import Log
 from hwemu.errors import InputError
-from hwemu.identify.evidence import MAGNITUDES, SIDES, Evidence, Span
+from hwemu.identify.evidence import MAGNITUDES, Evidence, Span
+from hwemu.identify.shapes import shape_of
 from hwemu.logic.planes import Array
 from hwemu.tables import Rows
 from hwemu.tables.numbers import Number, whole_number
@@ -139,7 +140,7 @@ def survey(log: Log, unit: Unit, reading: str, lines: Collection[int] = ()) -> E
         arrays: dict[str, Array] = {}
         for bus, members in ports.items():
             some = rows.only([names.index(name) for name in members.values()])
-            numeric = bus in (*SIDES[unit.name], *MAGNITUDES) or bus.endswith("index")
+            numeric = bus in (*shape_of(unit).sides, *MAGNITUDES) or bus.endswith("index")
             widest = MAX_BITS if numeric else 1024 if bus.startswith("order") else 1
             arrays[bus] = _numbers(some, reading, tallies[bus], widest)
             if bus.startswith("order"):
@@ -151,13 +152,13 @@ def survey(log: Log, unit: Unit, reading: str, lines: Collection[int] = ()) -> E
         head += [block.take(wanted)] * bool(wanted.any())
         last = block.take(~wanted)
         tail = [(tail[0].joined([last]) if tail else last).take(slice(-LAST_ROWS, None))]
-    spans = {bus: tally.span(reading) for bus, tally in tallies.items() if bus in SIDES[unit.name]}
+    spans = {bus: tally.span(reading) for bus, tally in tallies.items() if bus in shape_of(unit).sides}
     spans |= {bus: tallies[bus].unsigned_span() for bus in MAGNITUDES if bus in tallies}
     for bus, span in spans.items():
         if span.least > MAX_BITS:
             raise InputError(f"{log.table.file} has a value of {bus} that needs more than {MAX_BITS} bits")
     rows_kept = head[0].joined([*head[1:], *tail])
-    return Evidence(unit.name, rows_kept.inputs, rows_kept.outputs, ports, spans).distinct()
+    return Evidence(shape_of(unit), rows_kept.inputs, rows_kept.outputs, ports, spans).distinct()
 
 
 def evidence_of(
@@ -168,4 +169,4 @@ def evidence_of(
         coins = np.zeros((unit.parameters["degree"], given[bus].shape[1]))
         coins[list(ports[bus])] = given[bus]
         given[bus] = coins
-    return Evidence(unit.name, given, {bus: arrays[bus] for bus in arrays if bus not in given}, ports, spans)
+    return Evidence(shape_of(unit), given, {bus: arrays[bus] for bus in arrays if bus not in given}, ports, spans)

@@ -6,7 +6,7 @@ from pathlib import Path
 from hwemu.design import TABLES
 from hwemu.identify import Identification
 from hwemu.report.log_check import failure_lines, note_lines
-from hwemu.report.mismatches import mismatch_lines
+from hwemu.report.mismatches import limit_lines, mismatch_lines
 
 
 def identification_text(found: Identification, output: Path | None, stimulus: Path | None, label: str) -> str:
@@ -14,21 +14,28 @@ def identification_text(found: Identification, output: Path | None, stimulus: Pa
     check = found.check
     lines = note_lines(check)
     if found.fits:
-        lines.append(f"This design explains all {check.rows} rows of {found.unit}:")
+        simulator = f", on {found.simulator}" if found.simulator else ""
+        lines.append(f"This design explains all {check.rows} rows of {found.unit}{simulator}:")
     else:
         lines.append(
             f"No design explains {'the module' if check.passed else 'every row'} of {found.unit}. The nearest is:"
         )
     lines += _choice_lines(found)
+    # A log's notes have named the outputs that it lacks.
+    limits = limit_lines(found.unchecked, found.not_checked, ()) if found.simulator else []
     if not check.passed:
+        lines += limits
         lines += failure_lines(check, str(output or "design.toml"), label)
     elif found.proof is not None and found.proof.counterexample:
-        lines.append(found.assurance())
-        lines += mismatch_lines(found.proof.unit, found.proof.counterexample, "counterexample")
+        lines += [*limits, found.assurance()]
+        if found.proof.counterexample.inputs:
+            inputs, *outputs = mismatch_lines(found.proof.unit, found.proof.counterexample)
+            lines += [f"counterexample:{inputs.partition(':')[2]}", *outputs]
+        lines.append("`hwemu prove` with this design writes a waveform of it.")
     else:
         doubts = found.doubts()
         lines += ["Left open:", *(f"  {doubt}" for doubt in doubts)] if doubts else ["No choice is left open."]
-        lines.append(found.assurance())
+        lines += [*limits, found.assurance()]
     if output:
         lines.append(f"Wrote {output}.")
     if stimulus:

@@ -4,9 +4,11 @@ import pytest
 
 from hwemu import Design
 from hwemu.errors import RtlFailure
+from hwemu.hdl.port_map import PortMap
 from hwemu.hdl.sources import Rtl
 from hwemu.identify import enquiry, identify_rtl
 from hwemu.identify.pool import pool
+from hwemu.report.identification import identification_text
 
 pytestmark = pytest.mark.needs("iverilog")
 
@@ -104,3 +106,35 @@ def test_the_nearest_design_has_the_clamp_that_holds_most_outputs(tmp_path):
     )
     found = identify_rtl("cn", Rtl(tmp_path / "cn.sv", sim="icarus"))
     assert (found.fits, found.design) == (False, Design(bits=7, clamp=15))
+
+
+def test_a_row_whose_old_messages_are_tied_is_identified_and_says_so(tmp_path):
+    (tmp_path / "row.sv").write_text(
+        "module row (input first, input signed [6:0] posterior0, posterior1,\n"
+        "            output signed [6:0] new_posterior0, new_posterior1, output spare);\n"
+        "  function automatic [6:0] f(input signed [6:0] own, a);\n"
+        "    f = own + (a > 15 ? 15 : a < -15 ? -15 : a);\n  endfunction\n"
+        "  assign new_posterior0 = f(posterior0, posterior1), new_posterior1 = f(posterior1, posterior0);\n"
+        "  assign spare = first;\nendmodule\n"
+    )
+    port_map = PortMap.from_dict({"ports": {"beta": 0, "new_beta": False}, "constants": {"first": 1}})
+    found = identify_rtl("layer", Rtl(tmp_path / "row.sv", port_map=port_map, sim="icarus"))
+    assert found.proved
+    assert found.unit(posterior=[60, 20], beta=[0, 0]).new_posterior == [75 - 128, 35]
+    assert found.to_dict()["unchecked"] == ["new_beta0", "new_beta1"]
+    for told in (identification_text(found, None, None, "vector"), found.to_toml(), str(found.to_dict())):
+        assert all(words in told for words in ("spare of row", "first = 1", "beta0 = 0", "new_beta0"))
+    assert any("no port shows beta_bits" in note for note in found.check.notes)
+
+
+def test_a_clocked_module_that_goes_wrong_late_does_not_fit(tmp_path):
+    (tmp_path / "add.sv").write_text(
+        "module add (input clk, rst, input signed [2:0] x, y, output reg signed [2:0] sum);\n"
+        "  reg [23:0] seen;\n"
+        "  always @(posedge clk) seen <= rst ? 0 : {seen[17:0], x, y};\n"
+        "  always @(posedge clk) sum <= x + y + (seen == 24'o12316723);\nendmodule\n"
+    )
+    port_map = PortMap.from_dict({"timing": {"clock": "clk", "reset": "rst", "latency": 1}})
+    found = identify_rtl("adder", Rtl(tmp_path / "add.sv", port_map=port_map, sim="icarus"))
+    assert (found.check.passed, found.fits) == (True, False)
+    assert "A proof finds that add differs" in identification_text(found, None, None, "vector")

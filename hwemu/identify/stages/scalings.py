@@ -160,7 +160,8 @@ def _every_scaling(options: Mapping[str, Sequence[Any]], largest: int) -> list[S
     """Those with a small offset, unsifted. No shifts add up to a factor that is so fine."""
     every = {"offset": range(min(largest, _SMALL_OFFSETS) + 1), **options}
     scalings = map(Scaling._make, itertools.product(*(every[name] for name in Scaling._fields)))
-    return [scaling for scaling in scalings if not scaling.factor_form.endswith("shifts")]
+    possible = (scaling for scaling in scalings if not scaling.factor_form.endswith("shifts"))
+    return sorted(possible, key=lambda scaling: scaling.offset_at == "before")
 
 
 def _under_ceiling(tables: Array, ceiling: float, above: Array, level: Array, minus: Array) -> Array:
@@ -216,5 +217,7 @@ def _grid(described: _Factors, cells: Cells, options: Mapping[str, Sequence[Any]
     form, offset, before = np.broadcast_arrays(np.arange(count)[:, None, None], offsets[:, :, None], np.array(places))
     valid = (offset > 0) | ((offset == 0) & (before == places[0]))
     form, offset, before = form[valid], offset[valid], before[valid]
-    order = np.lexsort((offset, before, (offset > 0).astype(int) + (form > 0) + np.log2(form + 1).astype(int) / 6))
+    # The forms of a factor that is given are all simpler than an offset before the minimum.
+    form_cost = (form > 0) + np.log2(form + 1).astype(int) / 6 if len(options["factor"]) > 1 else 0
+    order = np.lexsort((offset, before, (offset > 0) + form_cost))
     return [form[order], offset[order], before[order]]
