@@ -84,6 +84,43 @@ begin
   end process;
 end;
 """
+STRUCT_NODE = """
+typedef struct packed { logic [3:0] value; logic spare; } message_t;
+module swap (input message_t [1:0] i, output message_t low, high);
+  assign {low, high} = i;
+endmodule
+"""
+STRUCT_BENCH = """
+module tb;
+  logic [9:0] word;
+  swap dut (.i(word), .low(), .high());
+  initial begin
+    $dumpfile("w.vcd");
+    $dumpvars;
+    for (int k = 0; k < 8; k++) #1 word = {4'(k), 1'b1, 4'(-k), 1'b0};
+    #1 $finish;
+  end
+endmodule
+"""
+RECORD_BENCH = """
+library ieee; use ieee.std_logic_1164.all; use ieee.numeric_std.all;
+entity tb is end;
+architecture a of tb is
+  type message is record value : signed(3 downto 0); spare : std_logic; end record;
+  type messages is array (0 to 1) of message;
+  signal i : messages;
+  signal low, high : message;
+begin
+  low <= i(1);
+  high <= i(0);
+  process begin
+    for k in 0 to 7 loop
+      i <= ((to_signed(-k, 4), '0'), (to_signed(k, 4), '1')); wait for 1 ns;
+    end loop;
+    wait;
+  end process;
+end;
+"""
 
 
 def run(folder, *command):
@@ -151,6 +188,30 @@ def test_a_serial_node_with_stalls_is_checked_from_ghdl(cli, examples, tmp_path)
         assert (result["passed"], result["rows"], len(result["outputs"])) == (True, 100, 4)
     assert cli(*command, "--degree", 3).status == 1
     assert "give --degree" in cli(*command).err
+
+
+def check_fields(cli, write, waveform, alpha, files=""):
+    for outputs, mismatches in (("low.value", "high.value"), 0), (("high.value", "low.value"), 7):
+        port_map = write("map.toml", f"{files}\n[ports]\nalpha = {alpha}\nbeta = {list(outputs)}\n")
+        outcome = cli("check", waveform, "--unit", "cn", "--port-map", port_map, "--json")
+        assert not outcome.err
+        assert (outcome.json["rows"], outcome.json["mismatches"]) == (8, mismatches)
+
+
+@pytest.mark.needs("iverilog")
+def test_the_source_places_the_fields_of_a_packed_struct(cli, tmp_path, write):
+    write("swap.sv", STRUCT_NODE)
+    flat = STRUCT_NODE.replace("message_t [1:0]", "logic [9:0]")  # Icarus has no ports that are arrays of structs
+    run(tmp_path, "iverilog", "-g2012", "-o", "tb", write("flat.sv", flat), write("tb.sv", STRUCT_BENCH))
+    run(tmp_path, "vvp", "tb")
+    check_fields(cli, write, tmp_path / "w.vcd", "'i.value'", "files = ['swap.sv']")
+
+
+@pytest.mark.needs("ghdl")
+@pytest.mark.parametrize("alpha", ["'i.value'", "['i[0].value', 'i[1].value']"])
+def test_an_array_of_records_is_read_by_field(cli, tmp_path, write, alpha):
+    ghdl(tmp_path, RECORD_BENCH)
+    check_fields(cli, write, tmp_path / "w.ghw", alpha)
 
 
 @pytest.mark.needs("ghdl")

@@ -93,6 +93,22 @@ PIPE = {"alpha": [*VECTORS, X], "v": bits("111110"), "beta": [X, X, *RESULTS, X]
             SERIAL,
             2,
         ),
+        (
+            {"d": [7, 7, 1, 2, 3, 4, 0], "r": bits("10"), "q": [0, 0, 0, 0, 2, 1, 4, 3]},
+            {"reset": "r", "first_beat": 1, "latency": 1},
+            SERIAL,
+            2,
+        ),
+        (
+            {"alpha": [0, 7, 0x21, 0x3F], "r": bits("10"), "beta": [X, X, 0x12, 0xF3]},
+            {"reset": "r", "first_beat": 1, "latency": 0},
+            None,
+            2,
+        ),
+        (PIPE | {"beta": [X, *RESULTS, X]}, VALID, {"beta": {"port": "beta", "early": 1}}, 5),
+        ({"i1": [1, 7], "i2": [2, 5], "beta": [0x12, 0x75]}, None, {"alpha": "{i2, i1}"}, 2),
+        ({"d": [1, 7], "beta": [0x13, 0x73]}, None, {"alpha0": "d", "alpha1": 3}, 2),
+        ({"d": [1, 7], "q": [1, 7]}, None, {"alpha0": "d", "alpha": False, "beta1": "q", "beta0": False}, 2),
     ],
 )
 def test_each_timing_finds_every_vector_and_a_wrong_result(check, signals, timing, ports, rows):
@@ -117,6 +133,23 @@ def test_a_broken_protocol_is_a_failure(check, change, timing, failure, rows):
     result = check(PIPE | change, VALID | timing)
     assert (result.passed, result.rows, result.mismatches) == (False, rows, 0)
     assert result.failure.startswith(failure)
+
+
+def test_an_output_may_not_depend_on_an_input_that_the_module_lacks(check):
+    ports = {"alpha0": "d", "alpha1": False, "beta0": "q", "beta1": False}
+    assert not check({"d": [1, 2, 3, 4], "q": [0]}, None, ports).passed
+
+
+def test_done_is_checked_beside_out_valid(check):
+    signals = {"alpha": [0x21, 0, 0, 0x3F, 0], "v": bits("10010"), "beta": [0, 0x12, 0, 0, 0xF3], "w": bits("010010")}
+    assert check(signals | {"f": bits("001001")}, VALID | {"done": "f"}).passed
+    assert "gives no f" in check(signals | {"f": bits("0")}, VALID | {"done": "f"}).failure
+
+
+def test_a_constant_may_be_the_degree(check):
+    assert check(PIPE | {"d": [2]}, VALID, constants={"d": "{degree}"}).passed
+    with pytest.raises(InputError, match="d is not the port map's constant 2"):
+        check(PIPE | {"d": [3]}, VALID, constants={"d": "{degree}"})
 
 
 def test_x_and_z_are_never_values(check):

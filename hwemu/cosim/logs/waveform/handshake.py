@@ -1,4 +1,4 @@
-"""Following a port map's timing through recorded cycles. It is the observer's side of `cosim.protocol`.
+"""Following a port map's timing through recorded cycles. It observes what `units.rtl.protocol` drives.
 
 All is by the numbers of cycles, counted from the start of one stretch without a reset.
 """
@@ -74,6 +74,9 @@ def exchanges(timing: Timing, stretch: Stretch, input_beats: int, output_beats: 
     unasked = 0 if stretch.after_reset else _from_before(sent, answered, latency)
     answered = answered[unasked:]
     count, fault = _first_fault(timing, stretch, sent, answered)
+    if "out_valid" in strobes and "done" in strobes and (unfinished := _first_without_done(timing, stretch, sent)):
+        count = min(count, unfinished[0])
+        failure = min(filter(None, (failure, unfinished[1])))
     failure = min(filter(None, (failure, fault)), default=None)
     return Exchanges(sent[:count], answered[:count], 0 if failure else len(sent) - count, unasked, failure)
 
@@ -99,19 +102,36 @@ def _vectors(timing: Timing, stretch: Stretch, beats: int, output_beats: int) ->
     elif "in_last" in strobes and beats > 1:
         cycles = np.flatnonzero(strobes["in_last"])[:, None] + np.arange(1 - beats, 1)
     elif beats > 1:
-        raise Doubt(0, "nothing shows where a vector begins; the port map needs in_valid, start, in_first or in_last")
+        cycles = _counted(timing, stretch, beats, output_beats)
     elif "out_valid" in strobes or "done" in strobes:
         return None
     elif timing.overlap and not timing.gap and output_beats == 1:
-        cycles = np.arange(len(stretch))[:, None]
+        cycles = np.arange(_first_beat(timing, stretch), len(stretch))[:, None]
     else:
         return _held(timing, stretch, output_beats)
     return np.asarray(cycles[(cycles[:, 0] >= 0) & (cycles[:, -1] < len(stretch))])
 
 
+def _first_beat(timing: Timing, stretch: Stretch) -> int:
+    return (timing.first_beat or 0) if stretch.after_reset else 0
+
+
+def _counted(timing: Timing, stretch: Stretch, beats: int, output_beats: int) -> Array:
+    """A serial module without strobes counts its beats from the end of reset."""
+    if not stretch.after_reset or (timing.latency is None and not timing.overlap):
+        needs = "in_valid, start, in_first or in_last; or a reset, which the waveform must show"
+        raise Doubt(0, f"nothing shows where a vector begins; the port map needs {needs}")
+    if timing.overlap:
+        period = max(beats + timing.gap, output_beats)
+    else:
+        period = beats + timing.gap + (timing.latency or 0) + output_beats - 1
+    return np.arange(_first_beat(timing, stretch), len(stretch), period)[:, None] + np.arange(beats)
+
+
 def _held(timing: Timing, stretch: Stretch, output_beats: int) -> Array:
     """Without a strobe, a vector is inputs that are held for as long as the module needs."""
-    starts = np.flatnonzero(stretch.new_inputs | (np.arange(len(stretch)) == 0))
+    starts = np.flatnonzero(stretch.new_inputs | (np.arange(len(stretch)) == _first_beat(timing, stretch)))
+    starts = starts[starts >= _first_beat(timing, stretch)]
     needed = max(timing.gap + 1, output_beats) if timing.overlap else (timing.latency or 0) + output_beats
     return starts[np.diff(starts, append=len(stretch)) >= needed][:, None]
 
@@ -171,6 +191,19 @@ def _first_fault(timing: Timing, stretch: Stretch, sent: Array, answered: Array)
                 f"gives no {strobe} for this vector in the {waited} cycles that follow",
             )
     return count, None
+
+
+def _first_without_done(timing: Timing, stretch: Stretch, sent: Array) -> tuple[int, tuple[int, str]] | None:
+    """The first vector that does not end with one rise of `done`, and what is wrong. The last may be under way."""
+    rises = stretch.rises("done")
+    if len(sent) and not stretch.after_reset:
+        rises = rises[rises >= sent[0, 0]]
+    for k, beats in enumerate(sent):
+        if k < len(rises) and rises[k] < beats[-1]:
+            return k, (int(rises[k]), f"raises {_name(timing, 'done')} before it has all the inputs")
+        if k + 1 < len(sent) and (k >= len(rises) or rises[k] > sent[k + 1, -1]):
+            return k, (int(beats[-1]), f"gives no {_name(timing, 'done')} for this vector")
+    return None
 
 
 def _name(timing: Timing, role: str) -> str:

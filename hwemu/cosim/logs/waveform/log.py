@@ -8,7 +8,8 @@ import numpy as np
 
 from hwemu.cosim.logs.columns import Naming
 from hwemu.cosim.logs.packed import Lanes
-from hwemu.cosim.logs.source import View, Widths
+from hwemu.cosim.logs.source import View, Widths, listed
+from hwemu.cosim.logs.waveform.lacking import lacking_inputs
 from hwemu.cosim.logs.waveform.routes import Routes, Wire
 from hwemu.cosim.logs.waveform.sampling import Samples, clocked, unclocked
 from hwemu.cosim.logs.waveform.scope import find_scope
@@ -43,7 +44,9 @@ class WaveformLog:
         self._scope = find_scope(waveform, naming, port_map, scope)
         self._routes = Routes(self._scope, port_map, lanes)
         mapped = [column_key(part) for key, route in port_map.ports.items() if route for part in key.split(",")]
-        self.keys: Collection[str] = dict.fromkeys([*mapped, *self._scope.named])
+        lacking = [column_key(part) for key, route in port_map.ports.items() if not route for part in key.split(",")]
+        inputs = [key for key in lacking if naming.bus(key) in naming.catalog.needed]
+        self.keys: Collection[str] = dict.fromkeys([*mapped, *inputs, *self._scope.named])
         self.uncut = View(SampledTable(self._file, np.zeros(0), {}), {})
         self.notes = [*self._scope_notes(lanes), *waveform.notes]
 
@@ -55,6 +58,10 @@ class WaveformLog:
             yield "the waveform numbers its edges from 1, and this report from 0"
         if not lanes.is_order_given and scope.named.keys() & self._naming.catalog.edge_buses:
             yield "edge 0 is in a bus's lowest bits or least index; if it is at the other end, give --packed high-first"
+        if scope.uses_declarations:
+            yield "the fields of packed structs are placed as the port map's files declare them"
+        if unseen := [name for name in self._map.constants if not scope.has(name)]:
+            yield f"constants that the waveform lacks, and that are not checked: {listed(unseen)}"
         clocks = [name for name in scope.signal_names if re.search("(?i)clk|clock", name)]
         if clocks and not self._map.timing.clock:
             yield f"{clocks[0]} is not used, since no port map gives a clock; outputs are read before the inputs change"
@@ -82,23 +89,33 @@ class WaveformLog:
         traces = {name: self._trace(pins) for name, pins in lanes.items()}
         samples = self._samples(strobes, [traces[name] for name in inputs], (_beats(inputs), _beats(outputs)))
         times = {name: samples.inputs[:, wire.lane.beat or 0] for name, wire in inputs.items()}
-        times |= {name: samples.outputs[:, -1 if w.lane.beat is None else w.lane.beat] for name, w in outputs.items()}
         kept = self._driven([traces[name].before(times[name]) for name in inputs])
+        notes = list(samples.notes)
+        if skipped := np.count_nonzero(~kept):
+            notes.append(f"rows skipped for inputs that are x or z: {skipped}, from time {samples.labels[~kept][0]}")
+        for name, wire in outputs.items():
+            times[name] = samples.outputs[:, -1 if wire.lane.beat is None else wire.lane.beat]
+            if wire.early:
+                cycles = np.searchsorted(samples.edges, times[name]) - wire.early
+                times[name] = samples.edges[np.maximum(cycles, 0)]
+                if skipped := np.count_nonzero(kept & (cycles < 0)):
+                    notes.append(f"rows skipped, since their {name} came before the waveform begins: {skipped}")
+                kept &= cycles >= 0
         for name, wire in inputs.items():
             if wire.lane.beat is None:
                 self._require_held(name, traces[name], samples, kept)
         for name, pins in constants.items():
-            self._require_constant(name, self._trace(pins), samples, kept)
+            self._require_constant(name, _constant(self._map, name, unit), self._trace(pins), samples, kept)
         failure = samples.failure and f"at time {samples.failure[0]}, {self._scope.name} {samples.failure[1]}"
-        notes = list(samples.notes)
-        if skipped := np.count_nonzero(~kept):
-            notes.append(f"rows skipped for inputs that are x or z: {skipped}, from time {samples.labels[~kept][0]}")
         if not kept.any() and not failure:
             raise InputError("; ".join([f"{self._file} has no vector with its result", *notes]))
         columns = {
             name: Column(traces[name], wire.lane.port.encoding, times[name][kept], wire.ignores_spare_bits)
             for name, wire in wires.items()
         }
+        lacking, assumed = lacking_inputs(unit, self._map, wires.keys(), int(kept.sum()))
+        columns |= lacking
+        notes += assumed
         table = SampledTable(self._file, samples.labels[kept], columns, notes)
         return View(table, {column_key(name): place for place, name in enumerate(columns)}, failure)
 
@@ -145,9 +162,8 @@ class WaveformLog:
             for row in np.flatnonzero((trace.before(times[:, beat]) != trace.before(times[:, 0])).any(axis=1))[:1]:
                 raise InputError(f"{self._file}, time {times[row, beat]}: {name} changes between the beats of a vector")
 
-    def _require_constant(self, name: str, trace: Trace, samples: Samples, kept: Array) -> None:
+    def _require_constant(self, name: str, value: int, trace: Trace, samples: Samples, kept: Array) -> None:
         """While a vector is in the module, an input such as an enable must be what the map says."""
-        value = self._map.constants[name]
         width = trace.values.shape[1]
         expected = np.frombuffer(f"{value % (1 << width):0{width}b}"[::-1].encode(), np.uint8)
         wrong = samples.edges[(trace.before(samples.edges) != expected).any(axis=1)]
@@ -156,6 +172,14 @@ class WaveformLog:
         for row in np.flatnonzero(hit)[:1]:
             problem = f"{name} is not the port map's constant {value} while this vector is under way"
             raise InputError(f"{self._file}, time {samples.labels[kept][row]}: {problem}; --window can leave it out")
+
+
+def _constant(port_map: PortMap, name: str, unit: Unit) -> int:
+    if isinstance(value := port_map.constants[name], int):
+        return value
+    if "degree" not in unit.parameters:
+        raise InputError(f'the port map says "{{degree}}", but {unit.name} has no degree')
+    return int(unit.parameters["degree"])
 
 
 def _beats(wires: Mapping[str, Wire]) -> int:

@@ -24,11 +24,14 @@ class Wire:
     lane: Lane
     ignores_spare_bits: bool
     """Whether the map gives it a wider lane. Otherwise the bits above the value must be its extension."""
+    early: int = 0
+    """How many cycles before its beat it is read."""
 
 
 class Routes:
     def __init__(self, scope: Scope, port_map: PortMap, packing: Lanes) -> None:
         self._scope = scope
+        self._is_clocked = port_map.timing.clock is not None
         self._mapped = {key: route for key, route in port_map.ports.items() if route}
         self._named = {key: Route((name,), packing.order, lane_bits=packing.bits) for key, name in scope.named.items()}
 
@@ -102,6 +105,8 @@ class Routes:
         for ports, route, is_mapped in self._of(unit):
             ports = [replace(p, encoding=replace(p.encoding, width=widths.get(p.name, p.width))) for p in ports]
             is_stated = is_mapped and route.lane_bits is not None
+            if route.early and (ports[0].name not in unit.outputs or not self._is_clocked):
+                raise InputError(f"{ports[0].name} has early, which is for an output of a module with a clock")
             slots = self._slots(route)
             is_count = len(slots) == len(ports) and not ports[0].encoding.signed and not is_mapped
             if route.lane_bits is None and (self._has_integers(route) or is_count):
@@ -110,5 +115,5 @@ class Routes:
                 if lane.pad is None:
                     if lane.port.name in wires:
                         raise InputError(f"the port map places {lane.port.name} twice")
-                    wires[lane.port.name] = Wire(lane, is_stated and lane.port.name in unit.outputs)
+                    wires[lane.port.name] = Wire(lane, is_stated and lane.port.name in unit.outputs, route.early)
         return wires

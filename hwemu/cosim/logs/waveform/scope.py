@@ -4,14 +4,19 @@ import contextlib
 import itertools
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from hwemu.cosim.logs.columns import Naming
 from hwemu.cosim.logs.source import listed
 from hwemu.errors import InputError, shown, suggestion
+from hwemu.hdl.module import Library
 from hwemu.hdl.pins import ModulePort, Pins
 from hwemu.hdl.port_map import PortMap
+from hwemu.hdl.reading import read_module
+from hwemu.hdl.sources import Rtl, Sources
 from hwemu.tables import column_key
 from hwemu.tables.waveform import Signal, Waveform
+from hwemu.units import rtlmodels
 
 _MOST_COMPARED = 8
 """A signal has a name in each scope that it passes through. More scopes than this are several instances."""
@@ -19,14 +24,20 @@ _WORD = re.compile(r"[^\W\d][\w$]*")
 
 
 class Scope:
-    """`named` has the signal of each port or bus that the map leaves to its own name, by the port's key."""
+    """`named` has the signal of each port or bus that the map leaves to its own name, by the port's key.
 
-    def __init__(self, waveform: Waveform, name: str, naming: Naming, port_map: PortMap) -> None:
+    `declared` are the module's ports as its source has them. They place the fields of a struct that is one signal.
+    """
+
+    def __init__(
+        self, waveform: Waveform, name: str, naming: Naming, port_map: PortMap, declared: Sequence[ModulePort] = ()
+    ) -> None:
         self.name = name
+        self.uses_declarations = bool(declared)
         self._signals: dict[str, list[Signal]] = {}
         for prefix, signal in _signals(waveform, name, port_map):
             self._signals.setdefault(prefix + signal.name, []).append(signal)
-        ports = [_module_port(own, signals) for own, signals in self._signals.items()]
+        ports = [_with_fields(_module_port(own, signals), declared) for own, signals in self._signals.items()]
         self.pins = Pins(name or waveform.file, "signal", ports)
         mapped = {column_key(part) for key in port_map.ports for part in key.split(",")}
         taken = _words(references(port_map))
@@ -53,8 +64,9 @@ class Scope:
     def signal_at(self, pin: int) -> tuple[Signal, int]:
         """The signal that a pin belongs to, and the pin's bit in it."""
         name = self.pins.name_of(pin)
-        element, bit = divmod(pin - self.pins.offset[name], self.pins.ports[name].width)
-        return _in_order(self._signals[name])[element], bit
+        elements = _in_order(self._signals[name])
+        element, bit = divmod(pin - self.pins.offset[name], elements[0].width)
+        return elements[element], bit
 
     def carriers(self, port_map: PortMap) -> dict[str, list[Signal]]:
         """The signals of each reference in the map, and of each port that goes by its name."""
@@ -78,13 +90,16 @@ def _words(texts: Iterable[str]) -> set[str]:
 def _signals(waveform: Waveform, scope: str, port_map: PortMap) -> Iterable[tuple[str, Signal]]:
     """A scope's own signals; and those of an interface or a record that the map names, after that one's name."""
     yield from (("", signal) for signal in waveform.scopes.get(scope, ()))
-    paths = {
-        path for text in (*references(port_map), *port_map.constants) for path in re.findall(r"[\w$.]+(?=\.)", text)
-    }
-    for path in paths:
+    texts = [re.sub(r"\[[^]]*]", "", text) for text in (*references(port_map), *port_map.constants)]
+    for path in sorted({path for text in texts for path in re.findall(r"[\w$.]+(?=\.)", text)}):
         inner = f"{scope}.{path}" if scope else path
         signals = waveform.scopes.get(inner) or waveform.scopes.get(inner.lower(), [])
         yield from ((f"{path}.", signal) for signal in signals)
+        element = re.compile(rf"(?i){re.escape(inner)}\.?[\[(](-?\d{{1,9}})[\])]")
+        for match in filter(None, map(element.fullmatch, waveform.scopes)):
+            for signal in (signal for signal in waveform.scopes[match[0]] if signal.index is None):
+                yield f"{path}.", replace(signal, index=int(match[1]))
+                yield f"{path}[{match[1]}].", signal
 
 
 def _in_order(signals: Sequence[Signal]) -> list[Signal]:
@@ -101,6 +116,23 @@ def _module_port(name: str, signals: Sequence[Signal]) -> ModulePort:
     return ModulePort(name, "signal", elements[0].width, indices, unusable=unusable)
 
 
+def _with_fields(port: ModulePort, declared: Sequence[ModulePort]) -> ModulePort:
+    """A packed array of structs may be one signal too. Its leftmost element is then the highest."""
+    own = next((own for own in declared if own.name.lower() == port.name.lower() and own.fields), None)
+    if own and own.width == port.width:
+        return replace(port, fields=own.fields)
+    if own and own.size == port.width and not port.indices and own.indices[0] > own.indices[-1]:
+        return replace(port, width=own.width, indices=own.indices, fields=own.fields)
+    return port
+
+
+def _declared_ports(port_map: PortMap) -> Sequence[ModulePort]:
+    """The degree is not known yet, so a parameter that takes it keeps its default."""
+    parameters = {name: value for name, value in port_map.parameters.items() if value != "{degree}"}
+    sources = Sources.gather(Rtl(), port_map)
+    return read_module(sources, port_map.top, parameters, Library(rtlmodels.model_folder())).ports
+
+
 def find_scope(waveform: Waveform, naming: Naming, port_map: PortMap, wanted: str | None) -> Scope:
     """The scope that has the unit's ports. If several have, and their values differ, `wanted` must say which."""
     names = _scope_names(waveform)
@@ -112,6 +144,9 @@ def find_scope(waveform: Waveform, naming: Naming, port_map: PortMap, wanted: st
             raise InputError(f"{waveform.file} has no scope {shown(wanted)}{suggestion(wanted, names)}")
         names = matching
     scopes = [Scope(waveform, name, naming, port_map) for name in names]
+    if port_map.files and all(s.lacks for s in scopes) and any("." in text for text in references(port_map)):
+        declared = _declared_ports(port_map)
+        scopes = [Scope(waveform, name, naming, port_map, declared) for name in names]
     complete = [scope for scope in scopes if not scope.lacks]
     if not complete:
         raise _lacking(waveform, naming, port_map, scopes)
@@ -126,7 +161,8 @@ def find_scope(waveform: Waveform, naming: Naming, port_map: PortMap, wanted: st
 def _scope_names(waveform: Waveform) -> list[str]:
     """With those that hold only other scopes, as a module whose ports are all interfaces does."""
     names = dict.fromkeys(waveform.scopes)
-    return list(names | dict.fromkeys(name.rpartition(".")[0] for name in names if "." in name))
+    parents = (name[: dot.start()] for name in names for dot in re.finditer(r"\.", name))
+    return list(names | dict.fromkeys(parents))
 
 
 def _agree(waveform: Waveform, port_map: PortMap, best: Scope, scopes: Sequence[Scope]) -> bool:
@@ -150,7 +186,8 @@ def _lacking(waveform: Waveform, naming: Naming, port_map: PortMap, scopes: Sequ
         try:
             nearest.pins.elements(missing)
         except InputError as error:
-            return InputError(f"{waveform.file}: {error}")
+            hint = "; the port map's files would show the fields" if "." in missing and not port_map.files else ""
+            return InputError(f"{waveform.file}: {error}{hint}")
     has = f"{nearest.name or 'its top'} has {listed(nearest.signal_names)}"
     remedy = f"give a --port-map, or --rename {missing}=NAME; and see that the simulator dumps arrays"
     return InputError(f"{waveform.file} has no signal for {missing} of {naming.unit} ({has}); {remedy}")
