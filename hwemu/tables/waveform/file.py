@@ -68,7 +68,8 @@ class Waveform:
     def _plain_vcd(self) -> Path:
         """The file, or a copy that the library reads rightly. It would skip the changes after a `$dumpall`."""
         source = self._source
-        if not source.is_gzip and re.match(rb"\s*\$[a-z]", source.head):
+        is_myhdl = bool(re.search(r"\$version\s+MyHDL", source.start()))
+        if not source.is_gzip and not is_myhdl and re.match(rb"\s*\$[a-z]", source.head):
             with source.path.open("rb") as file:
                 has_dumpall = False
                 last = b""
@@ -82,7 +83,9 @@ class Waveform:
         copy = Path(self._folder.name, "plain.vcd")
         with copy.open("wb") as plain:
             for _, block in source.blocks():
-                plain.write(block.replace(b"$dumpall", b"$dumpvars"))
+                text = block.replace(b"$dumpall", b"$dumpvars")
+                # MyHDL declares an enumeration as a real, and gives it strings.
+                plain.write(text.replace(b"$var real ", b"$var string ") if is_myhdl else text)
         return copy
 
     def _run(self, *numbers: int) -> None:

@@ -152,6 +152,12 @@ def test_a_constant_may_be_the_degree(check):
         check(PIPE | {"d": [3]}, VALID, constants={"d": "{degree}"})
 
 
+def test_an_enumeration_from_myhdl_is_passed_over(check):
+    header = "$version MyHDL 0.11 $end\n$scope module tb $end\n$var real 1 s state $end\n"
+    header += "$var reg 8 a alpha $end\n$var reg 8 b beta $end\n$upscope $end\n$enddefinitions $end\n"
+    assert check(header + "#0\nsidle s\nb100001 a\nb10010 b\n#5\n").passed
+
+
 def test_x_and_z_are_never_values(check):
     result = check({"alpha": [0x00, 0x21, 0x3F], "beta": ["z", "0001001x", 0xF3]})
     assert [(m.index, [d.got_bits for d in m.differences]) for m in result.first_mismatches] == [

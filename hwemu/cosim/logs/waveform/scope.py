@@ -117,13 +117,8 @@ def _module_port(name: str, signals: Sequence[Signal]) -> ModulePort:
 
 
 def _with_fields(port: ModulePort, declared: Sequence[ModulePort]) -> ModulePort:
-    """A packed array of structs may be one signal too. Its leftmost element is then the highest."""
     own = next((own for own in declared if own.name.lower() == port.name.lower() and own.fields), None)
-    if own and own.width == port.width:
-        return replace(port, fields=own.fields)
-    if own and own.size == port.width and not port.indices and own.indices[0] > own.indices[-1]:
-        return replace(port, width=own.width, indices=own.indices, fields=own.fields)
-    return port
+    return replace(port, fields=own.fields) if own and own.width == port.width else port
 
 
 def _declared_ports(port_map: PortMap) -> Sequence[ModulePort]:
