@@ -254,3 +254,61 @@ def test_an_edge_list_may_name_its_punctured_columns(read):
     code = read("nc: 11\nmc: 4\npuncture [2]: 3 4\nshorten [0]:\n" + text(np.argwhere(H)))
     assert np.array_equal(dense(code), H)
     assert code.punctured.tolist() == [3, 4]
+
+
+SHIFTS = np.array([[3, -1, 1, 0, 0, -1], [-1, 4, 2, -1, 0, 0], [2, 1, -1, 3, -1, 0]])
+
+
+def vhdl(rows, ranges="0 to 2, 0 to 5"):
+    return f"--------\ntype t is array ({ranges}) of integer; -- 3 x 6\nconstant B : t := (\n{rows});"
+
+
+def test_an_array_may_give_each_row_its_index(read):
+    expected = load_code(SHIFTS, lift=5)
+    rows = [str(tuple(row)) for row in SHIFTS.tolist()]
+    keyed = ",\n".join(f"{i} => {row}" for i, row in enumerate(rows))
+    assert read(vhdl(keyed), lift=5) == expected
+    assert read(vhdl(keyed, "2 downto 0, 0 to 5"), lift=5) == expected
+    verilog = keyed.replace(" =>", ":").replace("(", "'{").replace(")", "}")
+    assert read(f"localparam int B [2:0][6] = '{{{verilog}}};", lift=5) == expected
+    with pytest.raises(InputError):
+        read(vhdl(keyed.replace("0 =>", "3 =>")), lift=5)
+
+
+@pytest.mark.parametrize(("ranges", "axis"), [("2 downto 0, 0 to 5", 0), ("0 to 2, N - 1 downto 0", 1)])
+def test_a_descending_vhdl_range_needs_an_order(read, ranges, axis):
+    data = vhdl(",\n".join(str(tuple(row)) for row in SHIFTS.tolist()), ranges)
+    with pytest.raises(InputError, match=r"downto 0.*--code-order"):
+        read(data, lift=5)
+    assert read(data, lift=5, order="written") == load_code(SHIFTS, lift=5)
+    assert read(data, lift=5, order="reversed") == load_code(np.flip(SHIFTS, axis), lift=5)
+
+
+def test_a_table_is_found_in_a_struct_beside_its_sizes(read):
+    entries = ", ".join(
+        "{5, 3, 6, {\n" + text(table, ", ").replace("\n", ",\n") + "}}" for table in (SHIFTS[::-1], SHIFTS)
+    )
+    assert read(f"const Base all::codes[2] = {{{entries}}};", lift=5, variable="all::codes[1]") == load_code(
+        SHIFTS, lift=5
+    )
+
+
+def test_counted_lists_may_be_padded_with_zeros_and_have_the_address_zero(read):
+    groups = table("dvbs2", "16200,2/3")[0]
+    assert groups[0][0] == 0
+    assert read(text([len(g), *g] + [0] * (13 - len(g)) for g in groups)) == load_code("dvbs2:16200,2/3")
+
+
+def test_a_mat_file_gives_the_planes_of_a_stack_and_the_cells_of_an_array(read):
+    cells = np.empty(2, object)
+    cells[:] = [SHIFTS[::-1], SHIFTS]
+    data = mat(B=np.dstack(list(cells)), C=cells)
+    with pytest.raises(InputError, match=r"B\(:,:,2\).*C\{2\}"):
+        read(data, lift=5)
+    for name in ("B(:,:,2)", "C{2}"):
+        assert read(data, lift=5, variable=name) == load_code(SHIFTS, lift=5)
+
+
+def test_a_padded_list_of_shifts_is_not_read_as_a_base_matrix_in_silence(read):
+    assert "only at the ends of rows" in read("3 1 0 2 -1\n4 2 0 -1 -1\n2 1 3 0 4\n", lift=5).notes[0]
+    assert not read(text(SHIFTS), lift=5).notes

@@ -70,6 +70,14 @@ def test_ccsds_encodes_as_its_generator_matrices_do(name):
     assert hashlib.sha256(word.tobytes()).hexdigest()[:16] == CODEWORDS[name]
 
 
+def test_wimax_has_both_published_tables_for_rate_5_6():
+    """The digest is of the table in dshekhalev/FEC."""
+    code = load_code("wimax:2304,5/6-2012")
+    edges = np.column_stack([code.rows, code.columns]).astype("<i4")
+    assert hashlib.sha256(edges.tobytes()).hexdigest()[:16] == "2f2268833f9813ac"
+    assert "5/6-2012" in load_code("wimax:2304,5/6").notes[0]
+
+
 def test_c2_leaves_the_last_bit_of_each_parity_block_zero_in_the_first_row_of_each_circulant():
     code = load_code("ccsds:c2")
     messages = np.zeros((14, 7154), int)

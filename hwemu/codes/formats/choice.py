@@ -49,7 +49,8 @@ def choose_in_text(names: Sequence[str], lines: Sequence[int], variable: str | N
 
 
 def named(names: Sequence[str], variable: str) -> list[int]:
-    """Those with this name, or else those of which it is the last part."""
+    """Those with this name, or else those of which it is the last part. C++'s `::` is taken as a dot."""
+    variable = variable.replace("::", ".")
     exact = [i for i, name in enumerate(names) if name == variable]
     return exact or [i for i, name in enumerate(names) if name.endswith(f".{variable}")]
 

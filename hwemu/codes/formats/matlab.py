@@ -1,4 +1,4 @@
-"""MATLAB's `.mat`, versions 5 to 7: its numeric and sparse matrices, also within structs.
+"""MATLAB's `.mat`, versions 5 to 7: its numeric and sparse matrices, also within structs, cells and stacks.
 
 `scipy.io.loadmat` reads them. It can take the interpreter down on a damaged file, and allocates whatever a header says.
 So it runs in a process of its own, with limits on time and memory: `matlab_child.py`.

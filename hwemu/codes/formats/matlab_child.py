@@ -5,6 +5,7 @@ Its arguments are the unpacked size of the file, and the variable if one was ask
 
 import contextlib
 import io
+import re
 import sys
 from collections.abc import Iterator
 from typing import Any
@@ -20,6 +21,7 @@ from hwemu.errors import InputError
 
 _BASE_MEMORY = 1 << 29
 _COPIES = 4
+_MOST_INNER = 1 << 11
 
 
 def _limit_resources(size: int) -> None:
@@ -32,8 +34,16 @@ def _limit_resources(size: int) -> None:
 
 
 def _matrices(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    if scipy.sparse.issparse(value) or (isinstance(value, np.ndarray) and value.dtype.kind in "biufc"):
+    """Each matrix under the name that MATLAB has for it: `code.H`, `tables{2}` or `shifts(:,:,3)`."""
+    is_numeric = isinstance(value, np.ndarray) and value.dtype.kind in "biufc"
+    if is_numeric and value.ndim == 3 and value.shape[2] <= _MOST_INNER:
+        for i in range(value.shape[2]):
+            yield f"{name}(:,:,{i + 1})", value[:, :, i]
+    elif is_numeric or scipy.sparse.issparse(value):
         yield name, value
+    elif type(value) is np.ndarray and value.dtype == object and value.size <= _MOST_INNER:
+        for i, cell in enumerate(value.ravel("F")):
+            yield from _matrices(f"{name}{{{i + 1}}}", cell)
     elif type(value) is np.ndarray and value.dtype.names and value.size == 1:
         for field in value.dtype.names:
             yield from _matrices(f"{name}.{field}", value[field].item())
@@ -42,7 +52,11 @@ def _matrices(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 def _read(data: bytes, variable: str | None) -> dict[str, Any]:
     contents = scipy.io.loadmat(io.BytesIO(data))  # type: ignore[arg-type]
     found = dict(pair for name, value in contents.items() if name[:2] != "__" for pair in _matrices(name, value))
-    name, notes = choose_array({name: matrix.shape for name, matrix in found.items()}, variable)
+    shapes = {name: matrix.shape for name, matrix in found.items()}
+    outermost = {name: shape for name, shape in shapes.items() if not re.search("[({]", name)}
+    if variable is None and any(len(shape) == 2 and min(shape) > 1 for shape in outermost.values()):
+        shapes = outermost  # what lies in cells and stacks beside a plain matrix has to be asked for
+    name, notes = choose_array(shapes, variable)
     matrix = found[name]
     if matrix.dtype.kind == "c":
         raise InputError("the matrix is complex, not binary")

@@ -8,10 +8,15 @@ from hwemu.codes.sparse import Array
 from hwemu.codes.standards.tables import circulants
 
 WIMAX_LENGTHS = range(576, 2304 + 1, 96)
+WIMAX_VARIANT = "5/6-2012"
+"""Rate 5/6 with the other published value of one shift."""
 
 _WIDTH = 24
 _WIMAX_LIFT = 96
-_DISPUTED = "base row 3, column 0 has the shift 50 for Z = 96; some published copies of this table have 68 there"
+_DISPUTED = (
+    "published copies of this table differ: base row 3, column 0 has the shift 50 here, for Z = 96; "
+    f"the rate {WIMAX_VARIANT} gives the table with 68, which is attributed to IEEE 802.16-2012"
+)
 
 
 def wifi_code(length: int, rate: str) -> Code:
@@ -22,7 +27,10 @@ def wimax_code(length: int, rate: str) -> Code:
     """The shifts for Z = 96 are scaled down, but for rate 2/3A they are taken modulo Z."""
     lifting = Lifting(length // _WIDTH, shift_rule="modulo" if rate == "2/3A" else "floor")
     notes = (_DISPUTED,) if rate == "5/6" else ()
-    return lifting.expand(Base(_shifts("wimax", rate), _WIMAX_LIFT, notes=notes))
+    shifts = _shifts("wimax", "5/6" if rate == WIMAX_VARIANT else rate)
+    if rate == WIMAX_VARIANT:
+        shifts[3, 0] = 68
+    return lifting.expand(Base(shifts, _WIMAX_LIFT, notes=notes))
 
 
 def _shifts(standard: str, name: str) -> Array:

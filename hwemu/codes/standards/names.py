@@ -97,6 +97,6 @@ def _by_size_and_rate(prefix: str, values: list[str]) -> Code:
     rates = {first: family.second for family in known for first in family.first}
     label = known[0].labels[0]
     check_choice(label, size, sorted(rates, key=int))
-    if rate not in rates[size]:
+    if rate not in rates[size] and (prefix, rate) != ("wimax", ieee.WIMAX_VARIANT):
         raise InputError(f"the rates for {label} = {size} are {', '.join(rates[size])}")
     return _BUILDERS[prefix](int(size), rate)

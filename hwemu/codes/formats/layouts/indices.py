@@ -42,11 +42,25 @@ def bare_lists(lines: Lines) -> Lines:
         lines = dataclasses.replace(lines, values=lines.values[kept], start=offsets(np.bincount(lines.rows[kept])))
     if lines.values.min() < 0:
         raise InputError(f"line {lines.places[lines.values.argmin()]}: {lines.values.min()} is no index")
-    nonzero = np.bincount(lines.rows, lines.values != 0)
-    is_count = (lines.firsts == lines.lengths - 1).all() or (lines.width and (lines.firsts == nonzero - 1).all())
-    if len(lines) > 2 and lines.lengths.min() > 1 and is_count:
-        return lines.without_firsts().noted("the first number of each line counts the others, and was skipped")
+    if len(lines) > 2 and lines.lengths.min() > 1 and (counted := _counted(lines)) is not None:
+        return counted.noted("the first number of each line counts the others, and was skipped")
     return lines
+
+
+def _counted(lines: Lines) -> Lines | None:
+    """The lists alone, if each stands after its length. Zeros may pad them to one width, and 0 may be an index too."""
+    counts = lines.firsts
+    rest = lines.without_firsts()
+    if (counts == rest.lengths).all():
+        return rest
+    if rest.width is None or counts.min() < 1 or counts.max() > rest.width:
+        return None
+    table = rest.rectangle()
+    within = np.arange(rest.width) < counts[:, None]
+    zeros = (within & (table == 0)).sum(axis=1)
+    if table[~within].any() or zeros.max() > 1 or 2 * zeros.sum() > len(lines):
+        return None
+    return dataclasses.replace(rest, values=table[within], start=offsets(counts))
 
 
 def _doubt(code: Code, lines: Lines, first: int) -> str | None:

@@ -7,7 +7,13 @@ from hwemu.codes.formats.request import Request
 from hwemu.codes.formats.text.lines import Lines
 from hwemu.codes.lifting import Base
 from hwemu.codes.matrix import check_size
+from hwemu.codes.sparse import Array
 from hwemu.errors import InputError
+
+_LISTS = (
+    "its empty blocks stand only at the ends of rows; if it lists just the shifts, or just the columns, "
+    "of the other blocks, then it is no base matrix, and this is not your code"
+)
 
 
 def has_header(lines: Lines) -> bool:
@@ -63,7 +69,15 @@ def read_bare(lines: Lines, request: Request) -> Base:
             "so, or --transpose --shift-left if each line is a column of right shifts"
         )
     shifts, marks = marked_shifts(table, request.lift, request)
+    if request.format is None and lines.depth == 1 and _may_be_lists(shifts):
+        notes += (_LISTS,)
     return Base(shifts.reshape(height, width, lines.depth), sent=sent, notes=notes + marks)
+
+
+def _may_be_lists(shifts: Array) -> bool:
+    """Whether empty blocks stand only at the ends of rows, as the padding of lists does."""
+    empty = shifts < 0
+    return bool(empty.any() and (empty[:, :-1] <= empty[:, 1:]).all())
 
 
 def _ends_in_pattern(lines: Lines, request: Request) -> bool:

@@ -15,6 +15,8 @@ _COMMENT = re.compile(
     r"|(?P<based>\b(?:2|8|10|16)#[0-9a-fA-F_]+#)"
     r"|(?:#(?!N/A\b|[A-Z/0]+[!?]|\()|%|//|```|(?<![-\w])--+[ \t]*(?=[^\W\d])).*"
 )
+_VHDL = re.compile(r"(?im)^[ \t]*constant\s+\w+\s*:[^;]{1,300}?:=")
+_VHDL_COMMENT = re.compile(r'("[^"\n]*")|--.*')
 _MARKED_LINE = re.compile(r"(?m)^(?=.*?(?:[#%`]|//|--)).*")
 _BLOCK_COMMENT = re.compile(
     r"(?ms)//[^\n]*|^[ \t]*(?:#|%(?!\{))[^\n]*"  # no block begins within a line's comment
@@ -48,6 +50,8 @@ def uncommented(text: str) -> str:
     if not text.isascii():
         text = _without_spaced_thousands(text)
     text = text.translate(_LOOKALIKES)
+    if ":=" in text and _VHDL.search(text):
+        text = _VHDL_COMMENT.sub(r"\1", text)
     if "/*" in text or '"""' in text or "%{" in text:
         text = _BLOCK_COMMENT.sub(block, text)
     if not any(mark in text for mark in ("#", "%", "//", "`", "--")):

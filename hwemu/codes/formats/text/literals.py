@@ -18,12 +18,14 @@ _LEAST_NUMBERS = 4
 _MOST_ENTRY = 3
 """An innermost list of up to this many numbers, in three levels of brackets, is one entry and not a row."""
 _COLUMN_AND_SETS = 9
+_MOST_FIELDS = 6
 _REACH = 300
 """How far before its brackets the name of a literal is looked for."""
 
 _BRACKET = re.compile(r'"[^"\n]{0,200}"|[\[\]{}()]')
 _NUMBER = re.compile(r"(?i)(?<![\w.'])(?:[xb]?\"|')?[\d'][\w.'#]*|\b(?:true|false|nan|none)\b")
 _LINE_OF_NUMBERS = re.compile(r"(?m)^[ \t,;\"]*-?\d[-+\d.eE \t,;\"]*$")
+_INDEX = re.compile(r"[({,]\s*((\d{1,9})[ \t]*(=>|:))")
 _CALLED = re.compile(r"[\w>\])]$")
 _SCOPE = re.compile(r"\b(?:struct|class|namespace)\s+(\w+)[^{};]*$")
 
@@ -84,6 +86,34 @@ def find_literals(text: str) -> list[Literal]:
     return literals
 
 
+def without_indices(text: str) -> tuple[str, set[int]]:
+    """The text with blanks for the keys of `(0 => a, 1 => b)` and `'{0: a, 1: b}`, and where those groups start.
+
+    Only keys that count up through every entry are taken out, so that the entries stand in the order of their indices.
+    """
+    if not re.search(r"[({]\s*[01]\s*(?:=>|:)", text):
+        return text, set()
+    letters = list(text)
+    keyed = set()
+    groups = list(_parsed(text).children)
+    while groups:
+        group = groups.pop()
+        groups += group.children
+        if group.kind == "[" or group.end < 0:
+            continue
+        starts = [group.start + 1, *(child.end for child in group.children)]
+        ends = [*(child.start for child in group.children), group.end - 1]
+        keys = [key for start, end in zip(starts, ends) for key in _INDEX.finditer(text, start - 1, end)]
+        entries = group.own_text(text).strip().removesuffix(",").count(",") + 1
+        indices = [int(key[2]) for key in keys]
+        is_array = all(key[3] == "=>" for key in keys) or text[group.start - 1] == "'"
+        if is_array and indices in (list(range(entries)), list(range(1, entries + 1))):
+            keyed.add(group.start)
+            for key in keys:
+                letters[slice(*key.span(1))] = " " * len(key[1])
+    return "".join(letters), keyed
+
+
 def _are_bare_rows(text: str, root: Group, outside: str) -> bool:
     """Whether the text is only rows that have brackets of their own, but none around them all."""
     if len(root.children) < 2 or not re.fullmatch(rf"[\s,;{CHILD}]*", outside):
@@ -142,9 +172,21 @@ def is_5g_entry(text: str, group: Group) -> bool:
     return [len(_NUMBER.findall(part.own_text(text))) for part in (group, group.children[0])] == [2, 8]
 
 
+def _is_record(text: str, group: Group) -> bool:
+    """Whether it is a struct of a few numbers, such as sizes, and one table."""
+    if group.kind != "{" or len(group.children) != 1 or group.end < 0:
+        return False
+    table = group.children[0]
+    fields = len(_NUMBER.findall(group.own_text(text).replace(f"'{CHILD}", "")))
+    return 0 < fields <= _MOST_FIELDS and len(_NUMBER.findall(text, table.start, table.end)) > _COLUMN_AND_SETS + 1
+
+
 def _slices(text: str, literal: Literal) -> Iterator[Literal]:
     """The literal, or its matrices if it is a list of them."""
     group = literal.group
+    if _is_record(text, group):
+        group = group.children[0]
+        literal = Literal(literal.name, group, "", literal.lead, literal.whole or literal.group)
     innermost = group
     while innermost.children:
         innermost = innermost.children[0]
@@ -177,7 +219,7 @@ def _name(declaration: str) -> str:
     if key := re.search(r"""["']([^"']+)["']\s*$""", untyped):
         return key[1]
     names = re.findall(r"[A-Za-z_][\w.]*(?:\{\w+\}|\(\d+\))?", untyped)
-    return str(names[-1]) if names else ""
+    return str(names[-1]).replace("..", ".") if names else ""
 
 
 def _key(before: str) -> str:

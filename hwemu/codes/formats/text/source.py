@@ -12,7 +12,8 @@ from hwemu.codes.formats.choice import choose_in_text
 from hwemu.codes.formats.request import Request
 from hwemu.codes.formats.text.cells import DIRECTIVE, Cells, parse_number, uncommented, unquoted
 from hwemu.codes.formats.text.lines import Lines, from_rows
-from hwemu.codes.formats.text.literals import CHILD, Group, Literal, find_literals, is_5g_entry
+from hwemu.codes.formats.text.literals import CHILD, Group, Literal, find_literals, is_5g_entry, without_indices
+from hwemu.codes.formats.text.ranges import declared_ranges, is_descending
 from hwemu.codes.formats.text.words import Words
 from hwemu.errors import InputError, shown
 
@@ -28,7 +29,6 @@ _SEPARATORS = re.compile(rf"(?:[\s,;'&{CHILD}]|\.\.\.|vec!|\\)*")
 _KEYED_ROW = re.compile(r"\((\d+), *(\d+)\) *: *[\[(]")
 """An entry of a dictionary from a row and a column to their shifts. It is read as one list."""
 _BIT_STRINGS = re.compile(r"""(?:[\s,;]*["'][01]{3,}["']){2,}[\s,;]*""")
-_RANGE = re.compile(r"\[\s*([^\[\]:]+):\s*([^\[\]:]+)\]")
 
 
 class Source:
@@ -36,7 +36,7 @@ class Source:
 
     def __init__(self, written: str) -> None:
         self.written = written
-        self.text = _KEYED_ROW.sub(r"[\1, \2, ", uncommented(written))
+        self.text, self._keyed = without_indices(_KEYED_ROW.sub(r"[\1, \2, ", uncommented(written)))
         self.literals = find_literals(self.text)
 
     @cached_property
@@ -199,22 +199,16 @@ class Source:
         return lines
 
     def _descending_axes(self, literal: Literal, request: Request) -> list[int]:
-        """The axes to reverse. In a Verilog range such as [11:0], the first entry written has the highest index."""
-        name = re.search(r"\w+(?=(?:\s*\[[^\[\]]*\])*\s*$)", literal.declaration)
-        if name is None:
-            return []
-        packed = re.findall(r"\[[^\[\]]*\]", literal.declaration[: name.start()])
-        unpacked = re.findall(r"\[[^\[\]]*\]", literal.declaration[name.end() :])
-        # The last packed range is the bits of one entry, unless the brackets go that deep.
-        levels = (literal.whole or literal.group).levels
-        ranges = unpacked + (packed if 1 < levels == len(unpacked + packed) else packed[:-1])
-        ranges = ranges[levels - literal.group.levels :][:2]
-        ends = [_RANGE.fullmatch(written) for written in ranges]
-        axes = [i for i, end in enumerate(ends) if end and end[2].strip() == "0" and end[1].strip() != "0"]
+        """The axes to reverse. In [11:0] or 11 downto 0, the first entry written has the highest index."""
+        group = literal.group
+        levels = (literal.whole or group).levels
+        ranges = declared_ranges(literal.declaration, self.text, levels)[levels - group.levels :][:2]
+        has_keys = [group.start in self._keyed, any(child.start in self._keyed for child in group.children)]
+        axes = [i for i, written in enumerate(ranges) if is_descending(written) and not has_keys[i]]
         if axes and request.order is None:
             raise InputError(
-                f"line {self.line(literal.group.start)}: in {shown(ranges[axes[0]])} the last entry written has index "
-                "0: give --code-order reversed to go by the indices, or --code-order written for the table as it looks"
+                f"line {self.line(group.start)}: in {shown(ranges[axes[0]])} the last entry written comes first: "
+                "give --code-order reversed to go by the indices, or --code-order written for the table as it looks"
             )
         return axes if request.order == "reversed" else []
 
