@@ -204,6 +204,16 @@ def test_identify_takes_the_widths_from_the_signals(tmp_path):
     assert identify(Log(tmp_path / "w.vcd", "cn"), degree=2).design == Design()
 
 
+def test_a_tied_input_has_the_width_that_the_signals_show(tmp_path):
+    (tmp_path / "w.vcd").write_text(vcd(False, tb={"alpha": [0x21, 0x7F], "beta": [0xFD]}))
+    port_map = PortMap.from_dict({"ports": {"alpha0": "alpha", "alpha1": -3, "beta0": "beta", "beta1": False}})
+    found = identify(Log(tmp_path / "w.vcd", "cn", port_map=port_map))
+    assert (found.design.bits, check_log(Log(tmp_path / "w.vcd", "cn", port_map=port_map), found.design).passed) == (
+        8,
+        True,
+    )
+
+
 @pytest.mark.parametrize(
     ("signals", "options", "message"),
     [

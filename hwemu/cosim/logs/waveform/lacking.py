@@ -1,6 +1,7 @@
 """Inputs of the model that a port map says the module lacks. They get the values that `cosim` would give them."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,17 +14,20 @@ from hwemu.tables.waveform import ZERO, Trace
 from hwemu.units import Unit
 from hwemu.units.ports import Port
 from hwemu.units.rtl.binding import members
+from hwemu.words import Encoding
 
 
 def lacking_inputs(
-    unit: Unit, port_map: PortMap, wired: Collection[str], rows: int
+    unit: Unit, port_map: PortMap, wired: Mapping[str, Port], rows: int
 ) -> tuple[dict[str, Column], list[str]]:
     """A column for each, and notes that say so. One that is `false` is random, since no output may depend on it."""
     columns = {}
     notes = []
+    encodings = {port.bus: port.encoding for port in wired.values()}  # the signals may have shown other widths
     generator = np.random.PCG64(0)
     for key in (key for key, route in port_map.ports.items() if route is None):
         ports = [port for port in members(unit, key) if port.name not in wired and port.live]
+        ports = [_recoded(port, encodings.get(port.bus, port.encoding)) for port in ports]
         if (value := port_map.tied.get(key)) is not None:
             for port in ports:
                 if port.name in unit.outputs or port.kind == "order" or value not in port.values:
@@ -36,6 +40,12 @@ def lacking_inputs(
                 columns[port.name] = _column(port, port.values[0] + draws)
             notes.append(f"inputs that the module lacks, given random values: {listed([port.name for port in free])}")
     return columns, notes
+
+
+def _recoded(port: Port, encoding: Encoding) -> Port:
+    if encoding == port.encoding:
+        return port
+    return replace(port, encoding=encoding, values=range(-encoding.largest * encoding.signed, encoding.largest + 1))
 
 
 def _column(port: Port, values: Array) -> Column:

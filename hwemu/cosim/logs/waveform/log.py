@@ -113,7 +113,8 @@ class WaveformLog:
             name: Column(traces[name], wire.lane.port.encoding, times[name][kept], wire.ignores_spare_bits)
             for name, wire in wires.items()
         }
-        lacking, assumed = lacking_inputs(unit, self._map, wires.keys(), int(kept.sum()))
+        wired = {name: wire.lane.port for name, wire in wires.items()}
+        lacking, assumed = lacking_inputs(unit, self._map, wired, int(kept.sum()))
         columns |= lacking
         notes += assumed
         table = SampledTable(self._file, samples.labels[kept], columns, notes)
