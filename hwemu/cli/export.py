@@ -11,8 +11,10 @@ from hwemu.cli.options import (
     QuantizerScale,
     UnitName,
     Width,
+    WithOutputs,
     build_unit,
     with_design,
+    with_outputs,
 )
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError
@@ -32,6 +34,7 @@ def command(
     width: Width = None,
     fraction_bits: FractionBits = None,
     scale: QuantizerScale = None,
+    outputs: WithOutputs = None,
     as_json: AsJson = False,
 ) -> None:
     """Write a unit's gates as Verilog."""
@@ -40,6 +43,7 @@ def command(
     if output and output.suffix.lower() in (".vhd", ".vhdl"):
         raise InputError(f"export writes Verilog, so {output} would be misnamed: use .v or .sv")
     built = build_unit(unit, options, degree=degree, width=width, fraction_bits=fraction_bits, scale=scale)
+    built = with_outputs(built, outputs)
     result = export(built, output, top=top)
     if as_json:
         where = {"file": str(output)} if output else {"verilog": result.verilog}

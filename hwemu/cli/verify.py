@@ -16,9 +16,11 @@ from hwemu.cli.options import (
     Sim,
     Top,
     Width,
+    WithOutputs,
     build_unit,
     rtl_source,
     with_design,
+    with_outputs,
 )
 from hwemu.cli.output import print_json, progress_bar
 from hwemu.errors import InputError
@@ -36,6 +38,7 @@ def command(
     width: Width = None,
     fraction_bits: FractionBits = None,
     scale: QuantizerScale = None,
+    outputs: WithOutputs = None,
     only: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Run this property. Repeat it for more.")
     ] = None,
@@ -55,11 +58,14 @@ def command(
     parameters = {"width": width, "fraction_bits": fraction_bits, "scale": scale}
     if unit is None and (given := [name for name, value in parameters.items() if value is not None]):
         raise InputError(f"--{given[0].replace('_', '-')} describes one unit, so it needs --unit")
+    if unit is None and outputs:
+        raise InputError("--with-output describes one unit, so it needs --unit")
     if junit is not None and junit.is_dir():
         raise InputError(f"cannot write {junit}: it is a folder")
+    target = None if unit is None else with_outputs(build_unit(unit, options, degree=degree, **parameters), outputs)
     with progress_bar("verify") as progress:
         verification = verify(
-            options.build() if unit is None else build_unit(unit, options, degree=degree, **parameters),
+            target or options.build(),
             rtl=rtl_source(rtl, top, port_map, sim),
             degree=degree if unit is None else None,
             seed=seed,

@@ -160,3 +160,11 @@ def test_python_that_acts_otherwise_on_plain_integers_is_caught(tmp_path):
     node = own_node(tmp_path, "def check(alpha):\n    return [0 if isinstance(a, int) else a for a in alpha]\n")
     verification = verify(node, effort=0.01)
     assert (verification.passed, verification["matches-python"].holds) == (False, False)
+
+
+def test_an_optional_output_is_verified_and_exported_on_request(cli):
+    outcome = cli("verify", "--unit", "vn", "--with-output", "decision", "--effort", "0.001")
+    assert outcome.status == 0
+    assert "vn-decides-by-sign" in outcome.out
+    assert "decision" in cli("export", "vn", "--with-output", "decision").out
+    assert "decision" not in cli("export", "vn").out
