@@ -312,3 +312,24 @@ def test_a_mat_file_gives_the_planes_of_a_stack_and_the_cells_of_an_array(read):
 def test_a_padded_list_of_shifts_is_not_read_as_a_base_matrix_in_silence(read):
     assert "only at the ends of rows" in read("3 1 0 2 -1\n4 2 0 -1 -1\n2 1 3 0 4\n", lift=5).notes[0]
     assert not read(text(SHIFTS), lift=5).notes
+
+
+def test_columns_and_shifts_in_two_arrays_are_read_together(read):
+    data = """int COLS[3][4] = {{0, 2, 3, -1}, {1, 2, 4, -1}, {0, 1, 3, 4}};
+    int BY[3][4] = {{3, 1, 0, -1}, {4, 2, 0, -1}, {2, 1, 3, 0}};"""
+    expected = [[3, -1, 1, 0, -1], [-1, 4, 2, -1, 0], [2, 1, -1, 3, 0]]
+    assert read(data, lift=5, variable="COLS+BY").base_matrix().tolist() == expected
+    with pytest.raises(InputError, match=r"COLUMNS\+SHIFTS"):
+        read(data, lift=5, variable="BY")
+    assert read(data, lift=5, variable="BY", format="qc").n == 20
+
+
+def test_a_binary_word_in_brackets_is_a_row(read):
+    rows = ",\n".join(f"[0b{''.join(map(str, row))}]" for row in H.astype(int))
+    assert np.array_equal(dense(read(f"H = [{rows}]", format="dense")), H)
+
+
+def test_a_rom_with_a_word_of_one_bit_is_not_taken_for_checks(tmp_path):
+    (tmp_path / "prbs.mif").write_text("000000000001\n110000000110\n001110000000\n000001111000\n")
+    with pytest.raises(InputError, match="a ROM does not say"):
+        load_code(tmp_path / "prbs.mif")

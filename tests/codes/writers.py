@@ -190,6 +190,12 @@ def files_of_base(base, z):
         "base, C with a name": ("#define X -1\nint B[][] = " + nested(base).replace("-1", "X") + ";", {}),
         "base, Verilog in hex": ("assign B = " + nested(cells(base, lambda s: f"8'sh{s % 256:x}"), "'{}") + ";", {}),
         "base, hex": (text(cells(base, lambda s: f"{s % 256:02X}")), {"radix": "hex", "labels": "none"}),
+        "base, VHDL with indices": (
+            "constant B : t := ("
+            + ",\n".join(f"{i} => row_t'{tuple(row)}" for i, row in enumerate(base.tolist()))
+            + ");",
+            {},
+        ),
         "base, flat": (text([base.ravel()], ","), {"length": n * z}),
         "base, every block listed": (
             text([("row", "col", "shift"), *((i, j, s % 256) for (i, j), s in np.ndenumerate(base))], ","),
@@ -216,6 +222,9 @@ def files_of_base(base, z):
         forms["5g, C"] = (f"int T[{len(sets)}][10] = {nested(cells(sets, hex))};", {"format": "5g"})
     files = {name: Written(data, h, {"lift": z}, settles) for name, (data, settles) in forms.items()}
     needs = {"lift": z, "format": "qc", "length": n * z}
+    columns = [np.flatnonzero(row >= 0).tolist() for row in base]
+    by = [row[row >= 0].tolist() for row in base]
+    files["base, two arrays"] = Written(f"C = {columns}\nS = {by}\n", h, {"lift": z, "variable": "C+S"}, {})
     packed = [int.from_bytes(bytes((row % 256).tolist())) for row in base]
     for suffix, data in memories((base.ravel() % 512).tolist(), 9).items():
         files[f"rom, shifts, {suffix}"] = Written(data, h, needs, {"radix": "hex"}, suffix)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hwemu.codes.code import Code
-from hwemu.codes.formats import matlab, matrix_market, numpy_files, octave, pchk, rom
+from hwemu.codes.formats import matlab, matrix_market, numpy_files, octave, pairs, pchk, rom
 from hwemu.codes.formats.arrays import read_array
 from hwemu.codes.formats.layouts import nr_table
 from hwemu.codes.formats.layouts.judge import marked_layout, noted, read_table
@@ -61,7 +61,10 @@ def _read_text(path: Path, text: str, request: Request) -> Code | Base:
     source = Source(text)
     cells = Cells(request.radix, {request.empty_block: -1} if isinstance(request.empty_block, str) else None)
     if source.literals:
+        if pairs.is_pair(request.variable):
+            return pairs.read_pair(source, request, cells)
         found = source.read(request, cells)
+        pairs.check_alone(found, source, request, cells)
         return read_table(*rom.read_rom(found, request)) if isinstance(found, Words) else read_table(found, request)
     if request.order is not None or (request.format, request.radix) == ("dense", "hex"):
         return _read_image(path, text, request)

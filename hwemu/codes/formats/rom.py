@@ -73,9 +73,10 @@ def read_rom(words: Words, request: Request) -> tuple[Lines, Request]:
 
 
 def _is_sparse(bits: Array) -> bool:
-    """Whether it has more columns than rows, ones in each of both, and no more than a quarter of ones."""
+    """Whether it is wider than tall, has a one in each column and two in each row, and is at most a quarter ones."""
     height, width = bits.shape
-    return bool(1 < height < width and bits.any(axis=0).all() and bits.any(axis=1).all() and bits.mean() <= 1 / 4)
+    is_connected = bits.any(axis=0).all() and bits.sum(axis=1).min() > 1
+    return bool(1 < height < width and is_connected and bits.mean() <= 1 / 4)
 
 
 def _as_told(words: Words, request: Request) -> Lines:

@@ -25,7 +25,7 @@ _REARRANGING = re.compile(r"flip|rot90|shift|roll|kron|transpose|reshape|repmat|
 _TRANSPOSING = re.compile(r"[ \t)]*(?:\.?'|\.T\b|\.transpose\(\))")
 _RESHAPING = re.compile(r"[^\n;]{0,40}?\.reshape\(+\s*(-?\d{1,9})\s*,\s*(-?\d{1,9})\s*\)")
 _ARITHMETIC = re.compile(r"(?:[ \t]|,[^()\n]*\)|\))*(?:\.?[-+*/^]|[<>=!~]=|[<>\[])")
-_SEPARATORS = re.compile(rf"(?:[\s,;'&{CHILD}]|\.\.\.|vec!|\\)*")
+_SEPARATORS = re.compile(rf"(?:[\s,;'&{CHILD}]|\b\w+'(?={CHILD})|\.\.\.|vec!|\\)*")
 _KEYED_ROW = re.compile(r"\((\d+), *(\d+)\) *: *[\[(]")
 """An entry of a dictionary from a row and a column to their shifts. It is read as one list."""
 _BIT_STRINGS = re.compile(r"""(?:[\s,;]*["'][01]{3,}["']){2,}[\s,;]*""")
@@ -59,7 +59,9 @@ class Source:
 
     def read(self, request: Request, cells: Cells) -> Lines | Words:
         """The literal that was asked for, or the only one. Raises `InputError` if that is not settled."""
-        literal = self._chosen(request.variable)
+        return self.read_literal(self.chosen(request.variable), request, cells)
+
+    def read_literal(self, literal: Literal, request: Request, cells: Cells) -> Lines | Words:
         group = literal.group
         if group.end < 0:
             raise InputError(f"line {self.line(len(self.text))}: the file is cut short, with a bracket still open")
@@ -68,7 +70,7 @@ class Source:
         if any(re.search("[A-Za-z_]", row) for _, row in rows):
             cells.names = {**self._constants, **cells.names}
         sizes = self._declared_sizes(literal)
-        if not group.children and (words := _words(rows, sizes)):
+        if depth == 1 and (words := _words(rows, sizes)):
             if self._descending_axes(literal, request):
                 words = dataclasses.replace(words, values=words.values[::-1], lines=words.lines[::-1])
             return dataclasses.replace(words, notes=notes)
@@ -82,7 +84,7 @@ class Source:
             lines = Lines.of(table, np.full(len(table), lines.numbers[0]), lines.notes)
         return lines
 
-    def _chosen(self, variable: str | None) -> Literal:
+    def chosen(self, variable: str | None) -> Literal:
         matrices = [literal for literal in self.literals if self._has_rows(literal)]
         if not matrices or any(literal.name == variable for literal in self.literals if literal not in matrices):
             matrices = self.literals
@@ -158,7 +160,7 @@ class Source:
         if after_name is None or not re.search(r"\w[\s*\]]+\w+\s*\[", literal.declaration):
             return []
         written = re.findall(r"\[([^\[\]]*)\]", after_name[0])
-        if len(written) == 1 and ":" not in written[0]:
+        if len(written) == 1 and ":" not in written[0] and not literal.group.children:
             written = written[0].split("*")
         return [self._size(size) for size in written][-max(literal.group.levels, 2) :]
 
@@ -193,7 +195,10 @@ class Source:
                 declared = " x ".join(str(size or "?") for size in sizes)
                 raise lines.error(0, f"the literal is declared as {declared}, but has {count} numbers")
             width = sizes[1] or count // known[0]
-            return Lines.of(lines.values.reshape(-1, width), lines.places[::width], lines.notes)
+            folded = Lines.of(lines.values.reshape(-1, width), lines.places[::width], lines.notes)
+            if "*" in literal.declaration.rpartition("[")[2] and lines.width != width:
+                return folded.noted(f"the flat list was taken row by row, as {len(folded)} rows of {width}")
+            return folded
         if len(lines) > 1 and not lines.bit_strings and re.search(r",[ \t]*\n", literal.group.own_text(self.text)):
             return lines.noted("the literal is one flat list, and each of its lines was taken as a row")
         return lines
