@@ -63,6 +63,11 @@ def read_bare(lines: Lines, request: Request) -> Base:
     width = table.shape[1] // lines.depth
     if request.format is None and min(height, width) == 1:
         raise InputError(f"it is one list of {table.size} shifts: if they are the rows in turn, give --length N")
+    if request.format is None and height > width == 3 and not request.turned:
+        raise InputError(
+            "give --code-format edges if each line is a row, a column and a shift; as a base matrix of 3 columns, "
+            "give --no-transpose, or --transpose --shift-left if each line is a column of right shifts"
+        )
     if request.format is None and height > width and not request.turned:
         raise InputError(
             f"as a base matrix, it has more rows than columns, {height} x {width}: give --no-transpose if that is "

@@ -136,7 +136,7 @@ class Cells(dict[str, int]):
         else:
             raise InputError(f"{shown(cell)} is not a number{self._advice(cell)}")
         if abs(value) > LARGEST:
-            raise InputError(f"{shown(cell)} is far too large")
+            raise InputError(f"{shown(cell)} is far too large{self._advice(cell) if 'e' in cell.lower() else ''}")
         if value != int(value):
             raise InputError(f"{shown(cell)} is not a whole number")
         return int(value)

@@ -171,9 +171,9 @@ def from_rows(rows: list[tuple[int, str]], cells: Cells, *, titles: bool) -> Lin
     if skipped and (damaged := _damaged_row(skipped, numbers[0], start[1], cells)):
         raise InputError(damaged)
     if cells.nothing and (max(values) <= 1 or any(cell.startswith("-") for cell in cells)):
-        line = next(number for number, row in rows if cells.nothing in row)
+        number = next(number for number, row in rows if cells.nothing in row)
         advice = f"if it stands for a block of zeros, give --empty-block {cells.nothing}"
-        raise InputError(f"line {line}: {shown(cells.nothing)} is not a number; {advice}")
+        raise InputError(f"line {number}: {shown(cells.nothing)} is not a number; {advice}")
     if cells.nothing:
         notes.append(f"{cells.nothing} was read as a block of zeros")
     arrays = np.frombuffer(values, np.int64), np.array(start), np.array(numbers, np.int32)

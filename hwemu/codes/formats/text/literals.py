@@ -161,7 +161,7 @@ def _has_numbers(text: str, group: Group) -> bool:
     """Whether it has more than an index or a pair of sizes would."""
     found = _NUMBER.finditer(text, group.start, group.end if group.end >= 0 else len(text))
     numbers = [match[0] for _, match in zip(range(_LEAST_NUMBERS), found)]
-    words = [number for number in numbers if re.search(r"(?i)'[bh]|0[bx]|\"", number)]
+    words = [number for number in numbers if re.search(r"(?i)'[bh]|^'[01]{3}|0[bx]|\"", number)]
     return len(numbers) == _LEAST_NUMBERS or len(words) > 1
 
 
