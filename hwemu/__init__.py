@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from hwemu.identify import identify as identify
     from hwemu.identify import identify_rtl as identify_rtl
     from hwemu.injection_table import InjectionTable as InjectionTable
+    from hwemu.proofs.as_node import with_rtl as with_rtl
     from hwemu.proofs.export import export as export
     from hwemu.proofs.prove import Proof as Proof
     from hwemu.proofs.prove import prove as prove
@@ -60,6 +61,7 @@ _EXPORTS = {
     "cosim.logs.check": ("CheckResult", "check_log"),
     "cosim.result": ("CosimResult",),
     "cosim.sets": ("cosim",),
+    "proofs.as_node": ("with_rtl",),
     "proofs.export": ("export",),
     "identify": ("Identification", "identify", "identify_rtl"),
     "cosim.logs.log": ("Log",),

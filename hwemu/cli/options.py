@@ -75,7 +75,7 @@ class DesignOptions:
             print(f"warning: depth {flags['depth']} makes the injection {design.injection}", file=sys.stderr)
         if not self.modules:
             return design
-        from hwemu.units.own.rtl import with_rtl
+        from hwemu.proofs.as_node import with_rtl
 
         return with_rtl(design, **self.modules)
 

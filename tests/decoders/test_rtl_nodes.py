@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hwemu import Design, InputError
+from hwemu import CheckNode, Design, InputError, with_rtl
 from hwemu.codes import load_code
 from hwemu.decoders import Decoder
-from hwemu.units.own.rtl import with_rtl
 
 pytest.importorskip("pyslang")
 
@@ -119,3 +118,67 @@ def test_a_set_keeps_the_gates_and_a_mismatch_replays_on_them(tmp_path, cli):
     first = json.loads(result.out)["first_mismatch"]
     assert first["expected"] in json.loads(cli(*first["explain"].split()[1:], "--json").out)["outputs"].values()
     assert f"--cn-rtl {CNU}" in first["explain"]
+
+
+TIMING = '\n[timing]\nclock = "clk"\nlatency = 1\n'
+RING = """module ring #(parameter D = 3) (input clk, input [4*D-1:0] alpha, output logic [4*D-1:0] beta);
+  logic [9:0] count = 0;
+  logic was = 0;
+  wire rare = alpha == {D{4'd7}} || alpha == {D{4'd5}} + 1;
+  wire [4*D-1:0] turned = {alpha[3:0], alpha[4*D-1:4]};
+  always_ff @(posedge clk) begin
+    count <= count + 1;
+    was <= rare;
+    beta <= RESULT;
+  end
+endmodule"""
+
+
+def ring(folder, result):
+    return port_map(folder, RING.replace("RESULT", result), TIMING)
+
+
+def test_state_that_reaches_no_output_is_no_obstacle(tmp_path):
+    node = CheckNode(with_rtl(Design(), cn=ring(tmp_path, "turned")), degree=6)
+    assert node(alpha=[1, 2, 3, 4, 5, -6]).beta == [2, 3, 4, 5, -6, 1]
+
+
+@pytest.mark.parametrize(
+    ("result", "message"),
+    [
+        ("was ? 0 : turned", "depends on what came before"),
+        ("count == 40 ? 0 : turned", "depends on what came before"),
+        ("rare ? 'x : turned", r"m\.sv:9"),
+    ],
+)
+def test_state_or_an_x_that_random_vectors_miss_is_refused(tmp_path, result, message):
+    with pytest.raises(InputError, match=message):
+        CheckNode(with_rtl(Design(), cn=ring(tmp_path, result)), degree=6)
+
+
+def test_a_proof_that_is_not_reached_is_said(tmp_path, monkeypatch):
+    monkeypatch.setattr("hwemu.proofs.as_node._PROOF_SECONDS", 0.0)
+    with pytest.warns(UserWarning, match="not proved that ring .* did not finish"):
+        CheckNode(with_rtl(Design(), cn=ring(tmp_path, "was ? 0 : turned")), degree=6)
+
+
+def test_an_x_for_zeta_is_refused_only_if_another_module_sends_zeta(tmp_path):
+    folders = [tmp_path / name for name in ("cn", "clean", "wraps")]
+    for folder in folders:
+        folder.mkdir()
+    cn = ring(folders[0], "alpha[3:0] == 8 ? 'x : turned")
+    decoded(with_rtl(Design(), cn=cn, vn=port_map(folders[1], VN)))
+    wraps = port_map(folders[2], VN.replace("limit(total - $signed(beta[4*e+:4]), 7)", "total"))
+    with pytest.warns(UserWarning, match="zeta"), pytest.raises(InputError, match="zeta as alpha, and with that ring"):
+        decoded(with_rtl(Design(), cn=cn, vn=wraps))
+
+
+@pytest.mark.needs("ghdl")
+def test_a_serial_variable_node_in_vhdl(tmp_path):
+    text = (EXAMPLES / "own_rtl/vnu.toml").read_text().replace("DV = 3", 'DV = "{degree}"')
+    (tmp_path / "vnu.toml").write_text(text)
+    (tmp_path / "vnu.vhd").write_text((EXAMPLES / "own_rtl/vnu.vhd").read_text())
+    plain = Design(zero_sign="positive")
+    out = decoded(with_rtl(plain, vn=tmp_path / "vnu.toml"))
+    assert (out.posteriors == decoded(plain.replace(vn="subtract")).posteriors).all()
+    assert (out.posteriors != decoded(SAME_AS_VN).posteriors).any()
