@@ -149,8 +149,7 @@ class _Noting(ast.NodeTransformer):
         return [statement, *notes.body]
 
     def _noted(self, statement: ast.stmt, targets: Sequence[ast.expr]) -> list[ast.stmt]:
-        nodes = (node for target in targets for node in ast.walk(target))
-        names = [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
+        names = [name for target in targets for name in _assigned_names(target)]
         return self._followed(statement, [f"{_HOOK}({name!r}, {statement.lineno}, {name})" for name in names])
 
     def visit_Expr(self, node: ast.Expr) -> list[ast.stmt]:
@@ -167,6 +166,17 @@ class _Noting(ast.NodeTransformer):
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> list[ast.stmt]:
         return self._noted(node, [node.target] if node.value else [])
+
+
+def _assigned_names(target: ast.expr) -> list[str]:
+    match target:
+        case ast.Name(id=name):
+            return [name]
+        case ast.Starred(value=inner):
+            return _assigned_names(inner)
+        case ast.Tuple(elts=parts) | ast.List(elts=parts):
+            return [name for part in parts for name in _assigned_names(part)]
+    return []
 
 
 def _note_assignment(variable: str, line: int, assigned: Any, *, appended: bool = False) -> None:

@@ -14,9 +14,9 @@ import numpy as np
 
 from hwemu.design import Design
 from hwemu.errors import InputError, shown, suggestion
-from hwemu.logic.bits import Bus, scalar_bus, scalar_pattern
+from hwemu.logic.bits import Bus, Constant, scalar_bus, scalar_pattern
 from hwemu.logic.netlist import Netlist, Tracer
-from hwemu.logic.opaque import opaque_bus
+from hwemu.logic.opaque import Opaque, opaque_bus
 from hwemu.logic.planes import Array, from_planes, pattern_type, to_planes
 from hwemu.units.circuit import Circuit, Step
 from hwemu.units.noise import Streams
@@ -172,6 +172,8 @@ class Unit(ABC):
         for name, port in self.outputs.items():
             if len(buses.get(name, ())) != port.width:
                 raise InputError(f"the gates of {self.name} must give {name} as a list of {port.width} bits")
+            for bit in (bit for bit in buses[name] if not isinstance(bit, Opaque | Constant)):
+                raise InputError(f"the gates of {self.name} give {shown(bit)} in {name}; a constant bit is ZERO or ONE")
 
     def __call__(self, *, seed: int | None = _UNSAID, **ports: Any) -> Result:
         """Evaluate the unit on integers or on arrays, which broadcast.

@@ -197,3 +197,8 @@ def test_a_set_aims_at_the_functions_own_constants(nodes):
     text = "def check(alpha): return [where(a == 1234, 0, a) for a in alpha]"
     rows = CheckNode(Design(bits=16, nodes=nodes(text)), degree=2).corners()["the function's constants"]
     assert {1233, 1234, 1235, -1234} <= {row["alpha0"] for row in rows}
+
+
+def test_any_target_of_an_assignment_is_allowed(nodes):
+    text = "def check(alpha):\n    first, *rest = alpha\n    rest[sum(0 for k in rest)] = 5\n    return [*rest, first]\n"
+    assert CheckNode(Design(nodes=nodes(text)), degree=3)(alpha=[1, 2, 3]).beta == [5, 3, 1]
