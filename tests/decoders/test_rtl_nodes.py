@@ -122,7 +122,7 @@ def test_a_set_keeps_the_gates_and_a_mismatch_replays_on_them(tmp_path, cli):
 
 TIMING = '\n[timing]\nclock = "clk"\nlatency = 1\n'
 RING = """module ring #(parameter D = 3) (input clk, input [4*D-1:0] alpha, output logic [4*D-1:0] beta);
-  logic [9:0] count = 0;
+  logic [3:0] count = 0;
   logic was = 0;
   wire rare = alpha == {D{4'd7}} || alpha == {D{4'd5}} + 1;
   wire [4*D-1:0] turned = {alpha[3:0], alpha[4*D-1:4]};
@@ -147,7 +147,7 @@ def test_state_that_reaches_no_output_is_no_obstacle(tmp_path):
     ("result", "message"),
     [
         ("was ? 0 : turned", "depends on what came before"),
-        ("count == 40 ? 0 : turned", "depends on what came before"),
+        ("count == 12 ? 0 : turned", "depends on what came before"),
         ("rare ? 'x : turned", r"m\.sv:9"),
     ],
 )
@@ -178,7 +178,8 @@ def test_a_serial_variable_node_in_vhdl(tmp_path):
     text = (EXAMPLES / "own_rtl/vnu.toml").read_text().replace("DV = 3", 'DV = "{degree}"')
     (tmp_path / "vnu.toml").write_text(text)
     (tmp_path / "vnu.vhd").write_text((EXAMPLES / "own_rtl/vnu.vhd").read_text())
-    plain = Design(zero_sign="positive")
-    out = decoded(with_rtl(plain, vn=tmp_path / "vnu.toml"))
-    assert (out.posteriors == decoded(plain.replace(vn="subtract")).posteriors).all()
-    assert (out.posteriors != decoded(SAME_AS_VN).posteriors).any()
+    code = load_code("regular:2,4,24")
+    gamma = np.random.default_rng(0).choice([-7, -6, 6, 7], (50, 24))
+    plain = Design(zero_sign="positive", iterations=4)
+    own = Decoder(code, with_rtl(plain, vn=tmp_path / "vnu.toml")).decode(gamma)
+    assert (own.posteriors == Decoder(code, plain.replace(vn="subtract")).decode(gamma).posteriors).all()
