@@ -62,6 +62,11 @@ def test_a_set_from_before_gates_were_stored_opens_with_its_vectors(folder):
         stored.unit(a=0, b=0, c=0)
 
 
+def test_an_integer_is_refused_as_an_output_bit():
+    with pytest.raises(InputError, match="give 1 in vote; a constant bit is ZERO or ONE"):
+        majority(lambda a, b, c: 1)(a=0, b=0, c=0)
+
+
 def test_a_subclass_of_a_built_in_unit_does_not_open_as_that_unit(tmp_path):
     class First(Adder):
         def gates(self, circuit):

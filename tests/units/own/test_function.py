@@ -200,5 +200,5 @@ def test_a_set_aims_at_the_functions_own_constants(nodes):
 
 
 def test_any_target_of_an_assignment_is_allowed(nodes):
-    text = "def check(alpha):\n    first, *rest = alpha\n    rest[sum(0 for k in rest)] = 5\n    return [*rest, first]\n"
+    text = "def check(alpha):\n    a, *rest = alpha\n    rest[sum(k for k in [])] = 5\n    return [*rest, a]\n"
     assert CheckNode(Design(nodes=nodes(text)), degree=3)(alpha=[1, 2, 3]).beta == [5, 3, 1]
