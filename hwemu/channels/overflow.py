@@ -20,7 +20,7 @@ def limited(mass: Floats, encoding: Encoding, overflow: Overflow) -> Floats:
     assert is_symmetric(encoding, overflow), "callers refuse the designs that could get here"
     if overflow != "wrap":
         excess = reach - largest
-        result = mass[excess:-excess].copy()
+        result = mass[excess:-excess].copy(order="K")
         result[0] += mass[:excess].sum(axis=0)
         result[-1] += mass[-excess:].sum(axis=0)
         return result

@@ -46,7 +46,7 @@ def command(
     from hwemu.report.density_data import save_distributions
 
     design = options.build()
-    check_request(design.schedule, picture, csv, distributions, inputs=[input_file, options.file])
+    check_request(picture, csv, distributions, inputs=[input_file, options.file])
     given = {flag: text for flag, text in (("--bsc", bsc), ("--snr", snr), ("--ebn0", ebn0)) if text is not None}
     if len(given) + (input_file is not None) != 1:
         raise InputError("give one channel: --bsc, --snr, --ebn0 or --input")

@@ -21,7 +21,9 @@ _FLAGS = {
     "variable": ("--lambda", "D:F,...", "Variable degrees and their fractions: 2:0.4,3:0.6, or 0.4x+0.6x^2."),
     "check": ("--rho", "D:F,...", "Check degrees and their fractions, in the same way."),
     "perspective": ("--perspective", "edge|node", "What --lambda and --rho give fractions of.  [default: edge]"),
-    "code": ("--code", "CODE", "Take the degrees, the punctured bits and the rate from a code."),
+    "code": ("--code", "CODE", "Take a code's base matrix, or else its degrees; and its rate."),
+    "method": ("--method", "protograph|ensemble", "With --code.  [default: protograph, if it has a base matrix]"),
+    "count_bits": ("--count-bits", "all|message", "With --code: the bits whose errors count.  [default: all]"),
 }
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
@@ -51,8 +53,10 @@ def _build(
     check: str | None,
     perspective: str | None,
     code: str | None,
+    method: Any,
+    count_bits: Any,
 ) -> "Ensemble":
-    from hwemu.density import Ensemble
+    from hwemu.density import Ensemble, ensemble_of
 
     irregular = variable is not None or check is not None
     if (regular is not None) + irregular + (code is not None) > 1:
@@ -60,7 +64,11 @@ def _build(
     if perspective is not None and not irregular:
         raise InputError("--perspective applies to --lambda and --rho")
     if code is not None:
-        return Ensemble.from_code(code_options.load(code))
+        return ensemble_of(
+            code_options.load(code), count_bits="all" if count_bits is None else count_bits, method=method
+        )
+    if method not in (None, "ensemble") or count_bits not in (None, "all"):
+        raise InputError(f"{'--count-bits' if method in (None, 'ensemble') else '--method'} applies to --code")
     if code_options.given:
         raise InputError(f"{code_options.given[0]} applies to --code")
     if not irregular:

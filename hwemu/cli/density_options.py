@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _MAX_VALUES = 10_000
 
+RATE_NAMES = "pa|pc|px|pm|pm-channel"
 ChannelName = Annotated[str, typer.Argument(metavar="bsc|awgn", help="The channel.")]
 SCALE_DEFAULT = "[default: 6 on the BSC and 5.5 on AWGN, at 4 bits]"
 Scale = Annotated[float | None, typer.Option(metavar="MU", help=f"The channel's scale.  {SCALE_DEFAULT}")]
@@ -49,17 +50,19 @@ def channel_values(flag: str, text: str) -> list[float]:
 
 
 def fault_rate(name: str, options: DesignOptions) -> "FaultRate":
-    if check_choice("--vary", name, ("pa", "pc", "px")) in options.flags:
-        print(f"warning: --vary {name} tries every {name}, so --{name} is not used", file=sys.stderr)
+    from hwemu.density.recursion import FAULT_RATES
+
+    name = check_choice("--vary", name.replace("-", "_"), FAULT_RATES)
+    if name in options.flags:
+        flag = name.replace("_", "-")
+        print(f"warning: --vary {flag} tries every {name}, so --{flag} is not used", file=sys.stderr)
     return cast("FaultRate", name)
 
 
-def check_request(schedule: str, picture: Path | None, *tables: Path | None, inputs: list[Path | None]) -> None:
+def check_request(picture: Path | None, *tables: Path | None, inputs: list[Path | None]) -> None:
     """Refuse at once what would fail only after the work."""
-    from hwemu.density.coverage import refuse, schedule_reason
     from hwemu.report.figures import picture_format
 
-    refuse(schedule_reason(schedule))
     if picture is not None:
         picture_format(picture)
     paths = [path for path in (picture, *tables) if path is not None]

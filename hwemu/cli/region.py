@@ -7,6 +7,7 @@ import typer
 
 from hwemu.cli.density_ensemble import with_ensemble
 from hwemu.cli.density_options import (
+    RATE_NAMES,
     ChannelName,
     CsvFile,
     Picture,
@@ -18,7 +19,7 @@ from hwemu.cli.density_options import (
 )
 from hwemu.cli.options import AsJson, DesignOptions, with_design
 from hwemu.cli.output import progress_bar
-from hwemu.errors import InputError, check_integer, shown
+from hwemu.errors import InputError, shown
 
 if TYPE_CHECKING:
     from hwemu.density import Ensemble
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 def command(
     name: ChannelName,
     *,
-    vary: Annotated[str, typer.Option(metavar="pa|pc|px", help="The fault rate across the map.")],
+    vary: Annotated[str, typer.Option(metavar=RATE_NAMES, help="The fault rate across the map.")],
     rates: Annotated[
         str | None,
         typer.Option(
@@ -40,7 +41,9 @@ def command(
         str | None,
         typer.Option(metavar="A:B", help="The range of crossovers, or of SNRs in dB.  [default: to Shannon's limit]"),
     ] = None,
-    points: Annotated[int, typer.Option(metavar="N", help="Points along each axis.")] = 100,
+    points: Annotated[
+        int | None, typer.Option(metavar="N", help="Points along each axis.  [default: 100; 20 for a protograph]")
+    ] = None,
     target: Annotated[
         list[float] | None, typer.Option(metavar="ETA", help="A target. Repeat it for more.  [default: 1e-3 to 1e-6]")
     ] = None,
@@ -56,11 +59,12 @@ def command(
     import numpy as np
 
     from hwemu.density import region
-    from hwemu.density.regions import MAX_POINTS, TARGETS
+    from hwemu.density.regions import TARGETS, points_along
 
     design, channel = options.build(), channel_named(name)
-    check_request(design.schedule, picture, csv, inputs=[options.file])
-    points, across = check_integer("points", points, 2, MAX_POINTS), None
+    check_request(picture, csv, inputs=[options.file])
+    points = points_along(ensemble, points)
+    across = None
     if rates is not None:
         low, high = _ends("--rates", rates)
         across = np.geomspace(low, high, points) if low > 0 else np.linspace(low, high, points)

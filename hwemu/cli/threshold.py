@@ -7,6 +7,7 @@ import typer
 
 from hwemu.cli.density_ensemble import with_ensemble
 from hwemu.cli.density_options import (
+    RATE_NAMES,
     SCALE_DEFAULT,
     CsvFile,
     Picture,
@@ -44,16 +45,18 @@ def command(
     ] = None,
     kind: Annotated[
         str | None,
-        typer.Option(metavar="classical|functional", help="Without a target.  [default: classical without faults]"),
+        typer.Option(metavar="classical|functional", help="Without a target.  [default: functional for a floor]"),
     ] = None,
     vary: Annotated[
         str | None,
-        typer.Option(metavar="pa|pc|px", help="Find the largest such rate that meets --target, --at a channel."),
+        typer.Option(metavar=RATE_NAMES, help="Find the largest such rate that meets --target, --at a channel."),
     ] = None,
     at: Annotated[
         float | None, typer.Option(metavar="X", help="With --vary: the raw error rate, or the SNR in dB.")
     ] = None,
-    tolerance: Annotated[float | None, typer.Option(metavar="X", help="[default: 1e-5, or 0.001 dB]")] = None,
+    tolerance: Annotated[
+        float | None, typer.Option(metavar="X", help="[default: 1e-5 or 0.001 dB; ten times that for a protograph]")
+    ] = None,
     iterations: Annotated[int, typer.Option(metavar="N", help="Call a limit undecided after this many.")] = 20_000,
     picture: Picture = None,
     csv: CsvFile = None,
@@ -69,7 +72,7 @@ def command(
     design = options.build()
     if (name is None) == (input_file is None):
         raise InputError("give one channel: bsc, awgn or --input FILE")
-    check_request(design.schedule, picture, csv, inputs=[options.file, input_file])
+    check_request(picture, csv, inputs=[options.file, input_file])
     channel: AnyChannel = MeasuredChannel.read(input_file, design) if input_file else channel_named(name or "")
     if isinstance(channel, MeasuredChannel) and vary is not None and at is None:
         at = channel.error_rate

@@ -5,6 +5,8 @@ from hwemu.density.coverage import why_not_covered
 from hwemu.density.ensemble import Ensemble
 from hwemu.density.evolution import Evolution, Sweep, error_limits, evolve
 from hwemu.density.injection import injection_matrix
+from hwemu.density.methods import ensemble_of
+from hwemu.density.protograph.graph import Protograph
 from hwemu.density.regions import Region, region
 from hwemu.density.settling import Limits
 from hwemu.density.thresholds import ScaleSearch, Threshold, best_scale, threshold
@@ -22,11 +24,13 @@ __all__ = [
     "Evolution",
     "FaultBudget",
     "Limits",
+    "Protograph",
     "Region",
     "ScaleSearch",
     "Sweep",
     "Threshold",
     "best_scale",
+    "ensemble_of",
     "error_limits",
     "evolve",
     "fault_budget",

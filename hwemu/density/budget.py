@@ -10,7 +10,8 @@ from hwemu.channels import AnyChannel, Floats, check_channel, check_scale
 from hwemu.density.channel_axis import better_channels, cases_at, sign
 from hwemu.density.ensemble import Ensemble, EnsembleLike
 from hwemu.density.evolution import check_iterations
-from hwemu.density.recursion import SMALLEST_RATE, FaultRate, Recursion
+from hwemu.density.methods import recursion_of
+from hwemu.density.recursion import SMALLEST_RATE, FaultRate
 from hwemu.density.searches import Asking, Axis, Edge, Samples, first_failure, run_together
 from hwemu.density.settling import ITERATIONS, Limits, settle
 from hwemu.density.thresholds import check_target, meets
@@ -18,7 +19,8 @@ from hwemu.design import Design
 from hwemu.errors import InputError
 from hwemu.progress import Progress
 
-LARGEST_RATE = {"pa": 1.0, "pc": 1.0, "px": 0.5}  # beyond ½, flips of a sign cancel in pairs
+LARGEST_RATE = {"pa": 1.0, "pc": 1.0, "px": 0.5, "pm": 0.5, "pm_channel": 0.5}
+"""Beyond ½, flips of a sign cancel in pairs, and those of a stored word invert it."""
 
 _STEP = 1 / 8  # decades between the rates of the scan
 _TOLERANCE = math.log10(1.001)
@@ -55,7 +57,7 @@ def fault_budget(
     adder_matrix: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> FaultBudget:
-    """The largest pa, pc or px, to 0.1%, with a limit below `target` at this crossover or SNR and at every better one.
+    """The largest fault rate, to 0.1%, with a limit below `target` at this crossover or SNR and at every better one.
 
     The design's other fault rates stay as they are. Coming from small rates, it is the end of the first stretch that
     meets the target.
@@ -63,11 +65,12 @@ def fault_budget(
     >>> round(fault_budget(Design(), "bsc", 0.04, vary="pa", target=1e-5).largest, 5)
     0.0003
     """
-    recursion = Recursion(design, ensemble, adder_matrix, vary)
+    recursion = recursion_of(design, ensemble, adder_matrix, vary)
     scale, target, iterations = check_scale(design, channel, scale), check_target(target), check_iterations(iterations)
     if check_channel(channel, parameter).ndim:
         raise InputError("fault_budget takes one channel value")
-    better, watched = sign(channel) * better_channels(channel, parameter), [sign(channel) * float(parameter)]
+    better = sign(channel) * better_channels(channel, parameter, sparing=recursion.is_costly)
+    watched = [sign(channel) * float(parameter)]
     top = math.log10(LARGEST_RATE[vary])
     bottom = math.log10(max(min(1e-12, target * 1e-6), SMALLEST_RATE))
     rates = np.linspace(bottom, top, round((top - bottom) / _STEP) + 1)
@@ -118,7 +121,7 @@ def fault_budget(
 def limits_by_rate(budget: FaultBudget, rates: Floats, iterations: int = ITERATIONS) -> Limits:
     """The limit on a budget's channel at each fault rate."""
     recursion, position = (
-        Recursion(budget.design, budget.ensemble, vary=budget.vary),
+        recursion_of(budget.design, budget.ensemble, vary=budget.vary),
         sign(budget.channel) * budget.parameter,
     )
     cases = cases_at(recursion, budget.channel, [(np.array([position]), budget.scale)] * len(rates), rates)

@@ -11,6 +11,7 @@ from hwemu.errors import InputError, check_real
 
 _BSC_SCAN = np.concatenate([np.geomspace(1e-9, 1e-4, 16)[:-1], np.geomspace(1e-4, 0.499, 225)])
 _AWGN_SCAN: Floats = np.concatenate([np.arange(-400, -200, 20), np.arange(-200, -100, 5), np.arange(-100, 201)]) / 10.0
+_SPARING_STEP = 5
 
 
 def sign(channel: AnyChannel) -> int:
@@ -18,7 +19,15 @@ def sign(channel: AnyChannel) -> int:
     return -1 if channel == "awgn" else 1
 
 
-def channel_axis(channel: AnyChannel, tolerance: float | None = None) -> Axis:
+def channel_axis(channel: AnyChannel, tolerance: float | None = None, *, sparing: bool = False) -> Axis:
+    """A `sparing` axis asks for few positions, for a recursion in which each takes long.
+
+    Its default tolerance is wider too, since the nearer a position is to a threshold, the more iterations it takes.
+    """
+    if sparing:
+        fine = channel_axis(channel, tolerance)
+        wider = 10 if tolerance is None else 1
+        return Axis(fine.scan[::_SPARING_STEP], lambda at: wider * fine.tolerance(at), fine.noise, chunk=4, parts=4)
     if tolerance is not None and not (tolerance := check_real("tolerance", tolerance)) >= 1e-9:
         raise InputError(f"tolerance must be at least 1e-09, not {tolerance:g}")
     if channel != "awgn":
@@ -26,9 +35,9 @@ def channel_axis(channel: AnyChannel, tolerance: float | None = None) -> Axis:
     return Axis(_AWGN_SCAN, lambda _: tolerance or 1e-3, noise=lambda position: 10 ** (position / 10))
 
 
-def better_channels(channel: AnyChannel, parameter: float) -> Floats:
+def better_channels(channel: AnyChannel, parameter: float, *, sparing: bool = False) -> Floats:
     """The scan's crossovers or SNRs that are better than this one."""
-    scan = channel_axis(channel).scan
+    scan = channel_axis(channel, sparing=sparing).scan
     return sign(channel) * scan[scan < sign(channel) * parameter]
 
 

@@ -23,7 +23,7 @@ class CheckNodes:
     def __init__(
         self, design: Design, inputs: int, outputs: Sequence[tuple[Sequence[int], float]], *, noisy_minimum: bool
     ) -> None:
-        self._entry, self._exit = _entry_matrix(design), _exit_matrix(design)
+        self._entry, self._exit = entry_matrix(design), exit_matrix(design)
         self._folds = Folds(inputs)
         # Without faults the order cannot matter, and a tree has the fewest different steps.
         nesting = design.nesting if noisy_minimum else "tree"
@@ -32,20 +32,22 @@ class CheckNodes:
         self._lone = sum(weight for operands, weight in outputs if not operands)
 
     def __call__(self, alphas: Sequence[Floats], pc: Floats | None, px: Floats | None) -> Floats:
-        def combine(x: Floats, y: Floats, _: int) -> Floats:
-            # One operand gives the magnitude; the other lets it through, and brings its sign.
-            joint = _with_sign(x, lets_through(y, pc))
-            joint += joint if x is y else _with_sign(y, lets_through(x, pc))
-            return joint if px is None else (1 - px) * joint + px * joint[::-1]
-
         cases = alphas[0].shape[1]
-        results = self._folds.run([product(self._entry, a).reshape(2, -1, cases) for a in alphas], combine, self._last)
+        inputs = [product(self._entry, alpha).reshape(2, -1, cases) for alpha in alphas]
+        results = self._folds.run(inputs, lambda x, y, _: combined(x, y, pc, px), self._last)
         parts = [(results[step], weight) for step, weight in self._outputs]
         if self._lone:  # at degree 1 there is nothing to fold, and the minimum is the largest magnitude
             largest = np.zeros_like(results[0])
             largest[0, -1] = 1
             parts.append((largest, self._lone))
         return product(self._exit, mixture(parts).reshape(-1, cases))
+
+
+def combined(x: Floats, y: Floats, pc: Floats | None, px: Floats | None) -> Floats:
+    """One comparator and one xor. One operand gives the magnitude; the other lets it through, and brings its sign."""
+    joint = _with_sign(x, lets_through(y, pc))
+    joint += joint if x is y else _with_sign(y, lets_through(x, pc))
+    return joint if px is None else (1 - px) * joint + px * joint[::-1]
 
 
 def lets_through(y: Floats, pc: Floats | None) -> Floats:
@@ -100,7 +102,8 @@ def _scaled(design: Design, value: int) -> int:
             return value - shifts(1 - factor)
 
 
-def _entry_matrix(design: Design) -> Floats:
+def entry_matrix(design: Design) -> Floats:
+    """From α's value to its sign and magnitude."""
     largest = design.encoding("alpha").largest
     matrix = np.zeros((2, largest + 1, 2 * largest + 1))
     for value in range(-largest, largest + 1):
@@ -115,7 +118,8 @@ def _corrected_minima(design: Design) -> list[int]:
     return [corrected(design, sign, magnitude) for sign in (1, -1) for magnitude in magnitudes]
 
 
-def _exit_matrix(design: Design) -> Floats:
+def exit_matrix(design: Design) -> Floats:
+    """From the sign and the magnitude of a minimum to β."""
     beta = design.encoding("beta")
     return padded(transition_matrix(_corrected_minima(design), beta, design.beta_overflow), beta.largest)
 

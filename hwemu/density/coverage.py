@@ -3,11 +3,12 @@
 from hwemu.channels.overflow import is_symmetric
 from hwemu.channels.quantized import quantizer_asymmetry
 from hwemu.density.check_node import corrected, largest_minimum
-from hwemu.density.ensemble import MAX_DEGREE, EnsembleLike, as_ensemble
+from hwemu.density.ensemble import MAX_DEGREE, Ensemble, EnsembleLike, as_ensemble
 from hwemu.density.injection import MAX_NOISY_BITS, asymmetry, fault_matrix
+from hwemu.density.memory import RATE_OF, Stored, can_flip
 from hwemu.density.tables import looked_up, uneven_magnitude
 from hwemu.density.variable_node import adder_width, largest_sum
-from hwemu.design import MEMORY_RATES, Design, Table
+from hwemu.design import Design, Table
 from hwemu.errors import InputError
 
 MAX_MESSAGE_BITS = 8
@@ -25,8 +26,9 @@ def why_not_covered(design: Design, ensemble: EnsembleLike | None = None) -> str
     >>> why_not_covered(Design(zero_sign="positive"))
     'zero_sign = positive is not symmetric'
     """
-    degree = None if ensemble is None else as_ensemble(ensemble).largest_variable_degree
-    return decoder_reason(design, degree, design.pa > 0) or injection_reason(design, degree)
+    known = None if ensemble is None else as_ensemble(ensemble)
+    degree = None if known is None else known.largest_variable_degree
+    return decoder_reason(design, known, design.pa > 0) or injection_reason(design, degree)
 
 
 def why_not_symmetric(design: Design) -> str | None:
@@ -49,6 +51,7 @@ def why_not_symmetric(design: Design) -> str | None:
         or _sum_asymmetry(independent, None, design.pa > 0)
         or _minimum_asymmetry(independent)
         or _input_asymmetry(design)
+        or _memory_asymmetry(design)
         or _injection_asymmetry(independent, adder_width(independent, 1))
     )
 
@@ -58,18 +61,68 @@ def refuse(reason: str | None) -> None:
         raise InputError(f"density evolution does not cover this design: {reason}")
 
 
-def decoder_reason(design: Design, degree: int | None, noisy_adder: bool) -> str | None:
+def decoder_reason(design: Design, ensemble: Ensemble | None, noisy_adder: bool) -> str | None:
     """Any reason but the injection's."""
-    if reason := schedule_reason(design.schedule) or own_reason(design, "load", "check", "variable", "decide"):
+    degree = None if ensemble is None else ensemble.largest_variable_degree
+    if design.schedule == "layered":
+        reason = (ensemble or Ensemble.regular(3, 6)).layering_reason or _layered_reason(design, degree, noisy_adder)
+    elif design.pm_posterior:
+        reason = "pm_posterior flips the totals of the layered schedule, and flooding stores none"
+    else:
+        reason = own_reason(design, "load", "check", "variable", "decide")
+        reason = reason or variable_node_reason(design, degree, noisy_adder)
+    return reason or check_node_reason(design) or _input_asymmetry(design) or _memory_asymmetry(design)
+
+
+def _layered_reason(design: Design, degree: int | None, noisy_adder: bool) -> str | None:
+    """A layer takes its old β out of a total. What is left is independent of that β only if nothing else got in."""
+    if reason := own_reason(design, "load", "layer", "check", "decide"):
         return reason
-    if any(getattr(design, name) for name in MEMORY_RATES):
-        return "it does not model memory faults"
-    return variable_node_reason(design, degree, noisy_adder) or check_node_reason(design) or _input_asymmetry(design)
+    lasting = {"pa": noisy_adder, "pm": can_flip(design, "beta"), "pm_posterior": can_flip(design, "posterior")}
+    for name in filter(lasting.get, lasting):
+        return (
+            f"in the layered schedule a fault of {name} stays in its total for all later iterations, "
+            "so the messages are not independent; measure it with ber"
+        )
+    if design.sum_overflow == "wrap" and _total_bits(design, degree or MAX_DEGREE) > design.posterior_bits:
+        return "in the layered schedule a total that wraps makes an alpha depend on its own beta"
+    # The layered schedule has no variable node, but its α is what an extrinsic one with exact sums gives.
+    wide = design.replace(vn="extrinsic", limit_at="end", sum_overflow="saturate")
+    if reason := variable_node_reason(wide, degree, noisy_adder=False):
+        return reason
+    overflows = _total_bits(design, degree or MAX_DEGREE) > design.posterior_bits
+    if overflows and not is_symmetric(design.encoding("posterior"), design.sum_overflow):
+        return f"sum_overflow = {design.sum_overflow} is not symmetric in twos"
+    return None
 
 
-def schedule_reason(schedule: str) -> str | None:
-    if schedule == "layered":
-        return "in the layered schedule a message depends on others of the same iteration"
+def _total_bits(design: Design, degree: int) -> int:
+    """The width in which no total of the layered schedule overflows."""
+    beta = design.encoding("beta").largest
+    if design.alpha_bits <= MAX_MESSAGE_BITS:
+        beta = min(beta, largest_minimum(design))
+    return (design.encoding("gamma").largest + degree * beta).bit_length() + 1
+
+
+def overflow_caveat(design: Design, ensemble: Ensemble) -> str | None:
+    """The one respect in which density evolution of a design that it covers may not be exact."""
+    if design.schedule != "layered":
+        return None
+    needed = _total_bits(design, ensemble.largest_variable_degree)
+    if needed <= design.posterior_bits:
+        return None
+    return (
+        f"density evolution takes the layered totals as exact, which needs posterior_bits = {needed}; "
+        f"with {design.posterior_bits} they can saturate and the decoder can be much worse, so check it with ber"
+    )
+
+
+def _memory_asymmetry(design: Design) -> str | None:
+    layered = design.schedule == "layered"
+    stored: tuple[Stored, ...] = ("gamma", "beta", "posterior" if layered else "alpha")
+    for signal in stored:
+        if can_flip(design, signal) and not design.encoding(signal).has_negative_zero:
+            return f"the flips of {RATE_OF[signal]} are not symmetric in twos; use format = sign-magnitude or ones"
     return None
 
 

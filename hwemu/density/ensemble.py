@@ -3,8 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, Self
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, Self, get_args
+
+import numpy as np
 
 from hwemu.errors import InputError, check_choice, check_integer, check_probability, check_real, shown
 
@@ -13,8 +15,19 @@ if TYPE_CHECKING:
 
 MAX_DEGREE = 1000
 _SLACK = 1.000001e-4  # published fractions are rounded to five digits or so
+_FEW = 0.01  # of the bits: so many do not change a threshold much
 
 Fractions = tuple[tuple[int, float], ...]
+Method = Literal["protograph", "ensemble"]
+CountBits = Literal["all", "message"]
+
+
+class Kind(NamedTuple):
+    """A kind of variable node, and its share of a whole."""
+
+    degree: int
+    punctured: bool
+    share: float
 
 
 @dataclass(frozen=True, init=False)
@@ -29,6 +42,8 @@ class Ensemble:
     ((2, 0.25), (6, 0.75))
     """
 
+    method: ClassVar[Method] = "ensemble"
+
     variable_edges: Fractions
     """λ: each degree, ascending, with the fraction of edges that end at a variable node of that degree."""
     check_edges: Fractions
@@ -37,6 +52,13 @@ class Ensemble:
     """For some variable degrees, the fraction of the nodes of that degree that are not sent, so that their γ is 0."""
     rate: float
     """Message bits for each bit sent. Unless it is given, the design rate, which takes the checks as independent."""
+    counted: tuple[Kind, ...]
+    """The variable nodes whose errors are counted."""
+    count_bits: CountBits = "all"
+    code_name: str | None = field(default=None, compare=False)
+    """Of the code that it stands for, if there is one."""
+    caveat: str | None = field(default=None, compare=False)
+    """Why its figures may be far from that code's."""
 
     def __init__(
         self,
@@ -56,28 +78,56 @@ class Ensemble:
         object.__setattr__(self, "rate", self._design_rate() if rate is None else check_real("rate", rate))
         if not 0 < self.rate < 1:
             raise InputError(f"the ensemble's rate must be above 0 and below 1, not {self.rate:.4g}")
+        object.__setattr__(self, "counted", self.kinds(self.variable_nodes))
 
     @classmethod
     def regular(cls, variable: int, check: int) -> Self:
         return cls({variable: 1}, {check: 1}, perspective="edge")
 
     @classmethod
-    def from_code(cls, code: "Code") -> Self:
+    def from_code(cls, code: "Code", *, count_bits: CountBits = "all") -> "Ensemble":
         """The ensemble with a code's degrees, punctured bits and rate. Any other structure of the code is lost."""
         if len(code.shortened):
-            raise InputError("density evolution does not cover shortened bits")
-        columns, rows = Counter(code.column_degrees.tolist()), Counter(code.row_degrees.tolist())
+            raise InputError("density evolution does not cover shortened bits without a base matrix")
+        ensemble = cls.__new__(cls)
+        ensemble._take_degrees(code, count_bits)
+        object.__setattr__(ensemble, "caveat", degrees_caveat(ensemble, structured=_is_structured(code)))
+        return ensemble
+
+    def _take_degrees(self, code: "Code", count_bits: CountBits) -> None:
+        columns = Counter(code.column_degrees.tolist())
         if columns[0]:
             raise InputError(f"density evolution needs every bit in a check, but the code has {columns[0]} in none")
+        rows = Counter(code.row_degrees.tolist())
         del rows[0]  # an empty row checks nothing
         unsent = Counter(code.column_degrees[code.punctured].tolist())
-        return cls(
+        Ensemble.__init__(
+            self,
             {degree: count / columns.total() for degree, count in columns.items()},
             {degree: count / rows.total() for degree, count in rows.items()},
             perspective="node",
             punctured={degree: count / columns[degree] for degree, count in unsent.items()},
             rate=code.rate,
         )
+        counted = counted_columns(code, count_bits)
+        if len(counted) < code.n:
+            kinds = Counter(zip(code.column_degrees[counted].tolist(), np.isin(counted, code.punctured).tolist()))
+            shares = tuple(Kind(*kind, count / len(counted)) for kind, count in sorted(kinds.items()))
+            object.__setattr__(self, "counted", shares)
+        object.__setattr__(self, "count_bits", count_bits)
+        object.__setattr__(self, "code_name", code.name)
+
+    def kinds(self, fractions: Fractions) -> tuple[Kind, ...]:
+        """Fractions by variable degree, each split between the nodes that are sent and those that are punctured."""
+        punctured = dict(self.punctured)
+        kinds = [Kind(d, False, fraction * (1 - punctured.get(d, 0))) for d, fraction in fractions]
+        kinds += [Kind(d, True, fraction * punctured.get(d, 0)) for d, fraction in fractions]
+        return tuple(kind for kind in kinds if kind.share)
+
+    @property
+    def layering_reason(self) -> str | None:
+        """Why its layered schedule cannot be followed."""
+        return "the layered schedule needs a code with a base matrix, whose rows give the order of the layers"
 
     @property
     def variable_nodes(self) -> Fractions:
@@ -125,6 +175,39 @@ def as_ensemble(ensemble: EnsembleLike) -> Ensemble:
     if not isinstance(ensemble, tuple | list) or len(ensemble) != 2:
         raise InputError(f"ensemble must be an Ensemble or two degrees, such as (3, 6), not {shown(ensemble)}")
     return Ensemble.regular(*ensemble)
+
+
+def counted_columns(code: "Code", count_bits: CountBits) -> np.ndarray:
+    if check_choice("count_bits", count_bits, get_args(CountBits)) == "message":
+        return code.encoder.message_columns
+    return np.delete(np.arange(code.n), code.shortened)
+
+
+def degrees_caveat(ensemble: Ensemble, *, structured: bool = False) -> str | None:
+    """Why a code may be far from the random codes with its degrees."""
+    nodes = dict(ensemble.variable_nodes)
+    if sum(nodes[degree] * fraction for degree, fraction in ensemble.punctured) > _FEW:
+        cause = "punctured bits, so its threshold can be several dB from theirs"
+    elif nodes.get(1, 0) > _FEW:
+        cause = "many bits of degree 1, so its threshold can be several dB from theirs"
+    elif structured:
+        cause = "a structure that they lack, so its threshold and its floor can differ from theirs"
+    else:
+        return None
+    return f"degrees alone mislead: they stand for random codes, and this code has {cause}"
+
+
+def _is_structured(code: "Code") -> bool:
+    """Whether the bits of some degree are spread over the checks much more evenly, or less, than by chance."""
+    edge_degrees = code.column_degrees[code.columns]
+    for degree in np.unique(edge_degrees):
+        share = np.mean(edge_degrees == degree)
+        if 0.05 < share < 0.95:
+            counts = np.bincount(code.rows[edge_degrees == degree], minlength=code.m)
+            spread = ((counts - share * code.row_degrees) ** 2).sum() / (code.edges * share * (1 - share))
+            if not 0.5 < spread < 2:
+                return True
+    return False
 
 
 def _pairs(side: str, fractions: Mapping[int, float]) -> Fractions:

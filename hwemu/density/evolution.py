@@ -18,6 +18,7 @@ from hwemu.channels import (
 )
 from hwemu.density.ensemble import Ensemble, EnsembleLike
 from hwemu.density.folds import padded
+from hwemu.density.methods import recursion_of
 from hwemu.density.recursion import Cases, Messages, Recursion
 from hwemu.density.settling import ITERATIONS, Behaviour, Flags, Limits, settle
 from hwemu.design import Design
@@ -32,7 +33,8 @@ _MAX_STORED = 45_000_000  # probabilities
 class Evolution:
     """Row ℓ of each array is iteration ℓ. In row 0, α and the posterior are the channel's γ, and β is 0.
 
-    A distribution is centred: entry i of n is the probability of the value i − n // 2.
+    A distribution is centred: entry i of n is the probability of the value i − n // 2. On a protograph, α and β
+    are means over the edges.
     """
 
     design: Design
@@ -108,7 +110,7 @@ def evolve(
     >>> round(evolve(Design(), bsc=0.06, scale=1).limit, 4)
     0.3234
     """
-    recursion = Recursion(design, ensemble, adder_matrix)
+    recursion = recursion_of(design, ensemble, adder_matrix)
     if [bsc is None, snr is None, distribution is None].count(False) != 1:
         raise InputError("give one channel: bsc, snr or an input distribution")
     channel: Channel | None = None
@@ -128,7 +130,7 @@ def evolve(
     history = _History(recursion, cases, iterations, progress)
     limits = settle(recursion, cases, history.most, record=history.record)
     while iterations is not None and history.done < iterations:
-        history.record(recursion(cases, history.alpha[history.done, :, None], posterior=True))
+        history.record(recursion(cases, history.state, posterior=True))
     alpha, beta, posterior = (rows[: history.done + 1] for rows in (history.alpha, history.beta, history.posterior))
     low, high = float(limits.low[0]), float(limits.high[0])
     return Evolution(
@@ -164,7 +166,7 @@ def error_limits(
     >>> error_limits(Design(), "bsc", [0.03, 0.06], scale=1).limit.round(4).tolist()
     [0.0, 0.3234]
     """
-    recursion = Recursion(design, ensemble, adder_matrix)
+    recursion = recursion_of(design, ensemble, adder_matrix)
     values, scale = check_channel(channel, parameters), check_scale(design, channel, scale)
     gamma = input_distribution(design, channel, values, scale)
     cases = Cases(gamma.reshape(-1, gamma.shape[-1]).T)
@@ -181,19 +183,21 @@ class _History:
     """Every iteration's distributions, for one case."""
 
     def __init__(self, recursion: Recursion, cases: Cases, iterations: int | None, progress: Progress | None) -> None:
-        start = recursion.start(cases)
-        beta, alpha, posterior = recursion(cases, start, posterior=True)
+        self.state = recursion.start(cases)
+        beta, alpha, posterior, _ = recursion(cases, self.state, posterior=True)
         assert posterior is not None
         room = min(_MAX_STORED // (len(alpha) + len(beta) + len(posterior)), MAX_ITERATIONS)
         self.most = min(ITERATIONS, room) if iterations is None else check_integer("iterations", iterations, 0, room)
         self.alpha, self.beta, self.posterior = (np.zeros((self.most + 1, len(m))) for m in (alpha, beta, posterior))
-        self.alpha[0], self.posterior[0] = start[:, 0], padded(cases.gamma, len(posterior) // 2)[:, 0]
+        self.alpha[0] = recursion.first_alpha(cases)[:, 0]
+        self.posterior[0] = padded(cases.gamma, len(posterior) // 2)[:, 0]
         self.beta[0, len(beta) // 2] = 1
         self.done, self._progress = 0, progress
 
     def record(self, messages: Messages) -> None:
         assert messages.posterior is not None
         self.done += 1
+        self.state = messages.state
         self.alpha[self.done], self.beta[self.done] = messages.alpha[:, 0], messages.beta[:, 0]
         self.posterior[self.done] = messages.posterior[:, 0]
         if self._progress and self.done % 64 == 0:

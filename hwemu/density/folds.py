@@ -20,7 +20,7 @@ _MAX_SUBSETS = 1 << 13
 _ONE_THREAD = 1 << 18  # multiplications
 
 
-class _Operation(NamedTuple):
+class Operation(NamedTuple):
     x: int
     y: int
     width: int
@@ -34,10 +34,15 @@ class Folds:
 
     def __init__(self, inputs: int) -> None:
         self._inputs = inputs
-        self._steps: dict[_Operation | _Mixture, int] = {}
+        self._steps: dict[Operation | _Mixture, int] = {}
+
+    @property
+    def steps(self) -> list[Operation | _Mixture]:
+        """In the order of their numbers, which follow those of the inputs."""
+        return list(self._steps)
 
     def operation(self, x: int, y: int, width: int = 0) -> int:
-        return self._step(_Operation(min(x, y), max(x, y), width))
+        return self._step(Operation(min(x, y), max(x, y), width))
 
     def fold(self, nesting: Nesting, operands: Sequence[int], width: int = 0) -> int:
         """The fold of independent operands. A number that is repeated stands for independent draws."""
@@ -59,13 +64,13 @@ class Folds:
         """The result of each step up to `last`."""
         results = list(inputs)
         for step in itertools.islice(self._steps, max(last + 1 - self._inputs, 0)):
-            if isinstance(step, _Operation):
+            if isinstance(step, Operation):
                 results.append(operator(results[step.x], results[step.y], step.width))
             else:
                 results.append(mixture([(results[number], weight) for number, weight in step]))
         return results
 
-    def _step(self, step: _Operation | _Mixture) -> int:
+    def _step(self, step: Operation | _Mixture) -> int:
         return self._steps.setdefault(step, self._inputs + len(self._steps))
 
     def _random(self, counts: Counter[int], width: int) -> int:

@@ -13,7 +13,8 @@ from hwemu.channels.distributions import real_array
 from hwemu.density.channel_axis import cases_at, channel_axis, sign
 from hwemu.density.ensemble import Ensemble, EnsembleLike
 from hwemu.density.evolution import check_iterations, improves
-from hwemu.density.recursion import SMALLEST_RATE, Cases, FaultRate, Recursion
+from hwemu.density.methods import recursion_of
+from hwemu.density.recursion import SMALLEST_RATE, Cases, FaultRate
 from hwemu.density.searches import Samples, Transition, first_transition, run_together, up_to_first
 from hwemu.density.settling import Flags, Limits, settle
 from hwemu.density.thresholds import check_target, located, meets
@@ -23,7 +24,7 @@ from hwemu.progress import Progress
 
 TARGETS = (1e-3, 1e-4, 1e-5, 1e-6)
 REGION_ITERATIONS = 8192
-DEFAULT_RATES = {"pa": (1e-6, 1.0), "pc": (1e-4, 1.0), "px": (1e-6, 0.1)}
+DEFAULT_RATES = {"pa": (1e-6, 1.0), "pc": (1e-4, 1.0), "px": (1e-6, 0.1), "pm": (1e-6, 0.1), "pm_channel": (1e-5, 0.5)}
 MAX_POINTS = 1000
 
 _MAX_ENTRIES = 1 << 21  # of γ, in the columns that are evolved together
@@ -67,7 +68,7 @@ def region(
     vary: FaultRate,
     rates: ArrayLike | None = None,
     parameters: ArrayLike | None = None,
-    points: int = 100,
+    points: int | None = None,
     targets: Sequence[float] = TARGETS,
     scale: float | None = None,
     ensemble: EnsembleLike = (3, 6),
@@ -75,13 +76,13 @@ def region(
     adder_matrix: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> Region:
-    """The useful, non-convergence, target and functional regions, over values of pa, pc or px and of the channel.
+    """The useful, non-convergence, target and functional regions, over values of a fault rate and of the channel.
 
     An axis that is not given has `points` values: rates by equal ratios, and channels up to Shannon's limit.
     """
-    recursion = Recursion(design, ensemble, adder_matrix, vary)
+    recursion = recursion_of(design, ensemble, adder_matrix, vary)
     scale, iterations = check_scale(design, channel, scale), check_iterations(iterations)
-    points = check_integer("points", points, 2, MAX_POINTS)
+    points = points_along(recursion.ensemble, points)
     goals = sorted({check_target(target) for target in targets}, reverse=True)
     columns = _axis(vary, np.geomspace(*DEFAULT_RATES[vary], points) if rates is None else rates)
     for rate in columns[(columns < 0) | (columns > 1) | ((columns > 0) & (columns < SMALLEST_RATE))]:
@@ -91,7 +92,7 @@ def region(
     shown = _axis("the channel", sign(channel) * check_channel(channel, parameters))
 
     # The map's own channels stand in for the scan where they are fine enough, and the scan fills in around them.
-    axis, cell = channel_axis(channel), float(np.diff(shown).min())
+    axis, cell = channel_axis(channel, sparing=recursion.is_costly), float(np.diff(shown).min())
     nearest = np.abs(axis.scan[:, None] - shown).min(axis=1)
     on_map = (axis.scan > shown[0]) & (axis.scan < shown[-1])
     covered = nearest < np.gradient(axis.scan) * np.where(on_map, 1, 0.25)
@@ -140,6 +141,13 @@ def region(
         functional=improves(mapped.limit, input_error) & (shown <= known[:, None]),
         lower_bound=min(recursion.lower_bound(end if vary == "pa" else None) for end in columns[[0, -1]].tolist()),
     )
+
+
+def points_along(ensemble: Ensemble, points: int | None) -> int:
+    """By default 100, or 20 for a protograph, where each takes far longer."""
+    if points is None:
+        return 20 if ensemble.method == "protograph" else 100
+    return check_integer("points", points, 2, MAX_POINTS)
 
 
 def default_parameters(channel: Channel, ensemble: Ensemble, points: int) -> Floats:

@@ -19,8 +19,7 @@ from hwemu.progress import Progress
 
 Transition = Literal["target", "jump", "oscillation", "steepest", "undecided"]
 
-_CHUNK = 48  # positions of a scan that are evolved together
-_PARTS = 16  # into which an interval is cut at most
+_PARTS = 16  # into which the surroundings of the steepest point are cut
 _SMALLEST_JUMP = 1e-3  # as a fraction of the error probability
 _ROUNDING = 1e-7  # a smaller relative difference between two limits may not be real
 
@@ -35,6 +34,10 @@ class Axis:
     """How narrow an interval that ends at this position has to become."""
     noise: Callable[[Floats], Floats] = np.asarray
     """The quantity against which slopes are taken."""
+    chunk: int = 48
+    """How many positions of the scan are evolved together."""
+    parts: int = 16
+    """Into how many an interval is cut at most."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +110,7 @@ def first_failure(axis: Axis, passes: Callable[[Limits], Flags], samples: Sample
     def failures() -> Flags:
         return ~passes(samples.limits) & ~samples.limits.undecided
 
-    for chunk in _chunks(axis.scan):
+    for chunk in _chunks(axis):
         if failures().any():
             break
         yield from samples.ask(chunk)
@@ -134,7 +137,7 @@ def first_transition(axis: Axis, samples: Samples | None = None) -> Asking[Edge]
     """The first jump or loss of convergence; with neither, the steepest point. `samples` may stand in for the scan."""
     samples = samples or Samples()
     start = -math.inf
-    for chunk in [*_chunks(axis.scan), None]:
+    for chunk in [*_chunks(axis), None]:
         if chunk is not None:
             yield from samples.ask(chunk)
         if not samples.limits.converges[0]:
@@ -232,9 +235,9 @@ def _stuck(samples: Samples, good: int, bad: int) -> bool:
 def _between(axis: Axis, good: float, bad: float) -> Floats:
     """No more positions than the tolerance calls for: the nearer to a threshold, the more iterations one takes."""
     ratio = max(1.01 * (bad - good) / axis.tolerance(good), 4)
-    parts = math.ceil(ratio ** (1 / math.ceil(math.log(ratio, _PARTS))))
+    parts = math.ceil(ratio ** (1 / math.ceil(math.log(ratio, axis.parts))))
     return np.linspace(good, bad, parts + 1)[1:-1]
 
 
-def _chunks(scan: Floats) -> Iterator[Floats]:
-    return (scan[first : first + _CHUNK] for first in range(0, len(scan), _CHUNK))
+def _chunks(axis: Axis) -> Iterator[Floats]:
+    return (axis.scan[first : first + axis.chunk] for first in range(0, len(axis.scan), axis.chunk))

@@ -1,7 +1,7 @@
 """Iterating until each case converges, oscillates in a steady range, or runs out of iterations.
 
-Everything is judged on α, entry by entry and in relative terms: on a plateau the error probability stands still while
-an entry of 1e-30 grows.
+Everything is judged on the messages, entry by entry and in relative terms: on a plateau the error probability stands
+still while an entry of 1e-30 grows.
 """
 
 from collections.abc import Callable, Sequence
@@ -27,7 +27,6 @@ _FIRST_WINDOW = 256
 _STEADY = 1e-3  # the relative change of a range from one window to the next, which is twice as long
 _NEARLY_STEADY = 1e-2  # enough in the last window, since whole iterations miss an oscillation's extremes by this much
 _TURNS = 6  # changes of direction that a window must hold to count as an oscillation
-_ENTRIES = 1 << 15  # of α, in one batch
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +78,7 @@ def settle(
 ) -> Limits:
     """Iterate each case until it is decided, or no longer `needed`. `record` is given every iteration's messages."""
     limits = Limits(np.full(len(cases), np.nan), np.full(len(cases), np.nan))
-    size = max(_ENTRIES >> recursion.design.bits, 1)
+    size = recursion.batch
     # The few slow cases of each batch go on together, since a small batch costs nearly as much as a large one.
     runs = [
         _Run(recursion, cases[first : first + size], np.arange(first, min(first + size, len(cases))))
@@ -107,11 +106,11 @@ class _Run:
 
     def __init__(self, recursion: Recursion, cases: Cases, places: NDArray[np.intp]) -> None:
         self.recursion, self.cases, self.places = recursion, cases, places
-        self.alpha = recursion.start(cases)
+        self.state = recursion.start(cases)
         self.turning = np.zeros(len(cases), dtype=bool)
         """Whether α's error probability went up and down in the last window. Only then is the posterior watched."""
-        self.window = np.full((len(self.alpha) + 2, len(cases)), np.nan)
-        """From the last window: the least error probability, the greatest, and the greatest of each entry of α."""
+        self.window = np.full((len(self.state) + 2, len(cases)), np.nan)
+        """From the last window: the least error probability, the greatest, and the greatest of each entry."""
 
     def advance(
         self, done: int, until: int, limits: Limits, record: Callable[[Messages], None] | None, *, last: bool
@@ -119,21 +118,21 @@ class _Run:
         """Iterate through one window, and write what is decided to `limits`."""
         watching = bool(self.turning.any())
         errors = np.empty((until - done, len(self.cases)))
-        wrong = error_probability(np.eye(len(self.alpha)))
-        peaks, columns = np.zeros_like(self.alpha), np.arange(len(self.cases))
+        wrong = error_probability(np.eye(2 * self.recursion.design.encoding("alpha").largest + 1))
+        peaks, columns = np.zeros_like(self.state), np.arange(len(self.cases))
         for first in range(done, until, _STRIDE):
-            earlier = self.alpha
+            earlier = self.state
             for iteration in range(first, min(first + _STRIDE, until)):
-                previous = self.alpha
+                previous = self.state
                 messages = self.recursion(self.cases, previous, posterior=watching or record is not None)
-                self.alpha = messages.alpha
+                self.state = messages.state
                 if record:
                     record(messages)
                 if watching:
                     errors[iteration - done, columns] = _error(messages)
-                    np.maximum(peaks, self.alpha, out=peaks)
+                    np.maximum(peaks, self.state, out=peaks)
                 else:
-                    errors[iteration - done, columns] = wrong @ self.alpha
+                    errors[iteration - done, columns] = wrong @ messages.alpha
             limit = self._limits(earlier, previous)
             if not (going := np.isnan(limit)).all():
                 limits.low[self.places] = limits.high[self.places] = limit
@@ -156,14 +155,14 @@ class _Run:
         Entries that are tiny and all shrinking follow a linear map with no negative terms, so they go on shrinking.
         If nothing feeds them, their limit is 0, and there is no need to follow them down to 1e-300.
         """
-        settled = _settled(self.alpha, previous)
-        vanishing = ~settled & (self.alpha < _LINEAR) & (self.alpha <= earlier)
+        settled = _settled(self.state, previous)
+        vanishing = ~settled & (self.state < _LINEAR) & (self.state <= earlier)
         near = np.asarray((settled | vanishing).all(axis=0))
         limit = np.full(len(near), np.nan)
         if near.any():
-            candidate = np.where(vanishing, 0, self.alpha)[:, near]
+            candidate = np.where(vanishing, 0, self.state)[:, near]
             messages = self.recursion(self.cases[near], candidate, posterior=True)
-            limit[near] = np.where(_settled(messages.alpha, candidate).all(axis=0), _error(messages), np.nan)
+            limit[near] = np.where(_settled(messages.state, candidate).all(axis=0), _error(messages), np.nan)
         return limit
 
     def _steady(self, errors: Floats, peaks: Floats, tolerance: float) -> Flags:
@@ -177,14 +176,14 @@ class _Run:
 
     def keep(self, which: Flags) -> None:
         self.cases, self.places, self.turning = self.cases[which], self.places[which], self.turning[which]
-        self.alpha, self.window = np.ascontiguousarray(self.alpha[:, which]), self.window[:, which]
+        self.state, self.window = np.ascontiguousarray(self.state[:, which]), self.window[:, which]
 
     def absorb(self, other: "_Run") -> None:
         mine, theirs = self.cases, other.cases
         varied = None if mine.varied is None or theirs.varied is None else np.hstack([mine.varied, theirs.varied])
         self.cases = Cases(np.hstack([mine.gamma, theirs.gamma]), varied)
         self.places, self.turning = np.hstack([self.places, other.places]), np.hstack([self.turning, other.turning])
-        self.alpha, self.window = np.hstack([self.alpha, other.alpha]), np.hstack([self.window, other.window])
+        self.state, self.window = np.hstack([self.state, other.state]), np.hstack([self.window, other.window])
 
 
 def _regrouped(runs: list[_Run], size: int) -> list[_Run]:

@@ -12,6 +12,7 @@ from hwemu.channels import AnyChannel, Floats, MeasuredChannel, channel_name, ch
 from hwemu.density.channel_axis import cases_at, channel_axis, described, scan_step, sign
 from hwemu.density.ensemble import Ensemble, EnsembleLike
 from hwemu.density.evolution import check_iterations
+from hwemu.density.methods import recursion_of
 from hwemu.density.recursion import SMALLEST_RATE, Recursion
 from hwemu.density.searches import Axis, Edge, Transition, first_failure, first_transition, run_together, up_to_first
 from hwemu.density.settling import ITERATIONS, Flags, Limits, settle
@@ -89,7 +90,8 @@ def threshold(
     """The worst channel up to which, from the best one on, a condition holds.
 
     With a `target` η, the limit is below η. Otherwise, for noiseless hardware, it is 0 (`classical`); for noisy
-    hardware it exists and has not jumped (`functional`). `tolerance` is by default 1e-5, or 0.001 dB.
+    hardware, and for a protograph with bits of degree 1 or 2, it exists and has not jumped (`functional`).
+    `tolerance` is by default 1e-5, or 0.001 dB.
     A `MeasuredChannel` is made better and worse as its method `at` says, and its threshold is a raw error rate.
 
     >>> round(threshold(Design(), "bsc", scale=1).threshold, 3)
@@ -164,6 +166,13 @@ def located(channel: AnyChannel, edge: Edge, allowed: float = 0) -> float | None
     return edge.good if edge.bad - edge.good <= max(scan_step(channel, edge.bad), allowed) else None
 
 
+def _usual_kind(recursion: Recursion) -> Kind:
+    """Bits of degree 1 or 2 leave a floor, and nearly every standard's protograph has them."""
+    ensemble = recursion.ensemble
+    has_floor = ensemble.method == "protograph" and ensemble.variable_edges[0][0] <= 2
+    return "classical" if recursion.noiseless and not has_floor else "functional"
+
+
 @dataclass(frozen=True)
 class _Problem:
     recursion: Recursion
@@ -185,12 +194,12 @@ class _Problem:
         adder_matrix: ArrayLike | None,
     ) -> "_Problem":
         channel_name(channel)  # refuses what is no channel
-        recursion = Recursion(design, ensemble, adder_matrix)
-        kind = kind or ("target" if target is not None else "classical" if recursion.noiseless else "functional")
+        recursion = recursion_of(design, ensemble, adder_matrix)
+        kind = kind or ("target" if target is not None else _usual_kind(recursion))
         if (check_choice("kind", kind, get_args(Kind)) == "target") != (target is not None):
             raise InputError(f"a {kind} threshold {'needs a' if target is None else 'takes no'} target")
         target = None if target is None else check_target(target)
-        axis = channel_axis(channel, tolerance)
+        axis = channel_axis(channel, tolerance, sparing=recursion.is_costly)
         return _Problem(recursion, channel, axis, kind, target, check_iterations(iterations))
 
     def solve(self, scales: Sequence[float], progress: Progress | None) -> list[Threshold]:

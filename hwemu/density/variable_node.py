@@ -1,6 +1,6 @@
 """The variable node on distributions, with axes (value, case) and 0 in the middle of the first."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from hwemu.channels import Floats
 from hwemu.density.adder import Limiter, convolve
@@ -55,13 +55,12 @@ class VariableNodes:
     def __init__(
         self, design: Design, inputs: int, alphas: Sums, posteriors: Sums, faults: Mapping[int, Floats], pa: float
     ) -> None:
-        self._design, self._folds = design, Folds(inputs)
-        self._alphas = [(self._sum(gamma, betas, len(betas) + 1), weight) for gamma, betas, weight in alphas]
-        self._posteriors = [(self._sum(gamma, betas, len(betas)), weight) for gamma, betas, weight in posteriors]
-        overflow = design.sum_overflow if design.limit_at == "each" else "saturate"
-        widths = {adder_width(design, len(betas)) for _, betas, _ in posteriors}
-        self._adders = {w: Limiter(Encoding(w, design.format), overflow, faults.get(w), pa) for w in widths}
-        self.to_alpha = AlphaExit(design)
+        self._folds = folds = Folds(inputs)
+        self._alphas = [(sum_step(folds, design, g, betas, len(betas) + 1), weight) for g, betas, weight in alphas]
+        self._posteriors = [(sum_step(folds, design, g, betas, len(betas)), weight) for g, betas, weight in posteriors]
+        degrees = [len(betas) + 1 for _, betas, _ in alphas] + [len(betas) for _, betas, _ in posteriors]
+        self._adders = adders(design, degrees, faults, pa)
+        self._to_alpha = AlphaExit(design)
         self._to_posterior = Limiter(design.encoding("posterior"), design.sum_overflow)
 
     def __call__(
@@ -70,14 +69,23 @@ class VariableNodes:
         """α, and the posterior if it is asked for, over the values that it can take. `varied` is each case's pa."""
         last, _ = max(self._alphas + self._posteriors if posterior else self._alphas)
         results = self._folds.run(inputs, lambda x, y, width: self._adders[width](convolve(x, y), varied), last)
-        alpha = self.to_alpha(mixture([(results[step], weight) for step, weight in self._alphas]))
+        alpha = self._to_alpha(mixture([(results[step], weight) for step, weight in self._alphas]))
         if not posterior:
             return alpha, None
         return alpha, self._to_posterior(mixture([(results[step], weight) for step, weight in self._posteriors]))
 
-    def _sum(self, gamma: int, betas: Sequence[int], degree: int) -> int:
-        design, width = self._design, adder_width(self._design, degree)
-        if design.gamma_at == "after" and betas:
-            return self._folds.operation(self._folds.fold(design.nesting, betas, width), gamma, width)
-        operands = [*betas, gamma] if design.gamma_at == "last" else [gamma, *betas]
-        return self._folds.fold(design.nesting, operands, width)
+
+def adders(design: Design, degrees: Iterable[int], faults: Mapping[int, Floats], pa: float) -> dict[int, Limiter]:
+    """By width, what follows the exact sum in the adders of nodes of these degrees."""
+    overflow = design.sum_overflow if design.limit_at == "each" else "saturate"
+    widths = {adder_width(design, degree) for degree in degrees}
+    return {width: Limiter(Encoding(width, design.format), overflow, faults.get(width), pa) for width in widths}
+
+
+def sum_step(folds: Folds, design: Design, gamma: int, betas: Sequence[int], degree: int) -> int:
+    """The step that gives the sum of γ and these β, in a node of this degree."""
+    width = adder_width(design, degree)
+    if design.gamma_at == "after" and betas:
+        return folds.operation(folds.fold(design.nesting, betas, width), gamma, width)
+    operands = [*betas, gamma] if design.gamma_at == "last" else [gamma, *betas]
+    return folds.fold(design.nesting, operands, width)

@@ -8,6 +8,7 @@ import numpy as np
 
 from hwemu.channels import MeasuredChannel, ebn0_offset
 from hwemu.density import Evolution, FaultBudget, Limits, Region, ScaleSearch, Sweep, Threshold
+from hwemu.density.methods import caveats
 from hwemu.files import StrPath
 from hwemu.report.csv_file import write_csv
 
@@ -19,8 +20,9 @@ def summary(result: Result) -> Record:
     """What `--json` prints. Whatever does not exist is None."""
     if isinstance(result, ScaleSearch):
         return _scale_search(result)
-    setting = {"design": result.design.to_dict(), "ensemble": result.ensemble.to_dict()}
-    return setting | _channel(result) | _findings(result)
+    setting: Record = {"design": result.design.to_dict(), "ensemble": result.ensemble.to_dict()}
+    setting |= {"method": result.ensemble.method, "count_bits": result.ensemble.count_bits}
+    return setting | _channel(result) | _findings(result) | {"warnings": caveats(result.design, result.ensemble)}
 
 
 def _channel(result: Evolution | Sweep | Threshold | FaultBudget | Region) -> Record:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hwemu.channels import AnyChannel, MeasuredChannel, channel_name, ebn0_offset
-from hwemu.density import Evolution, FaultBudget, Limits, Region, ScaleSearch, Sweep, Threshold
+from hwemu.density import Ensemble, Evolution, FaultBudget, Limits, Region, ScaleSearch, Sweep, Threshold
 from hwemu.density.settling import Flags
 from hwemu.design import Design
 from hwemu.injection_table import InjectionTable
@@ -67,9 +67,19 @@ def _setting(result: Result) -> _Rows:
     first = result.thresholds[0] if isinstance(result, ScaleSearch) else result
     return [
         ("design", ", ".join(hardware(first.design, getattr(first, "vary", None)))),
-        ("ensemble", f"{first.ensemble}, rate {first.ensemble.rate:.4g}"),
+        (first.ensemble.method, f"{first.ensemble}, rate {first.ensemble.rate:.4g}"),
+        *_method(first.ensemble),
         ("channel", _channel(first, with_scale=first is result)),
     ]
+
+
+def _method(ensemble: Ensemble) -> _Rows:
+    if ensemble.code_name is None:
+        return []
+    taken = {"protograph": "a distribution for each edge of the base matrix", "ensemble": "only the degrees"}
+    counted = {"all": "all bits", "message": "the message bits"}
+    source = f"{ensemble.method}: {taken[ensemble.method]} of {ensemble.code_name}"
+    return [("method", source), ("counted", counted[ensemble.count_bits])]
 
 
 def _channel(result: Evolution | Sweep | Threshold | FaultBudget | Region, *, with_scale: bool) -> str:

@@ -1,0 +1,1 @@
+"""Density evolution with one distribution for each edge of a base matrix."""
