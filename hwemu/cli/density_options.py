@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
+from hwemu.cli.destinations import check_apart
 from hwemu.cli.options import DesignOptions
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError, check_choice, shown
@@ -66,11 +67,9 @@ def check_request(picture: Path | None, *tables: Path | None, inputs: list[Path 
     if picture is not None:
         picture_format(picture)
     paths = [path for path in (picture, *tables) if path is not None]
-    for index, path in enumerate(paths):
-        if path.is_dir():
-            raise InputError(f"cannot write {path}: it is a folder")
-        if any(other and path.resolve() == other.resolve() for other in (*inputs, *paths[:index])):
-            raise InputError(f"cannot write {path}: the command already uses that file")
+    for path in filter(Path.is_dir, paths):
+        raise InputError(f"cannot write {path}: it is a folder")
+    check_apart(paths, inputs)
 
 
 def deliver(result: "Result", as_json: bool, csv: Path | None, picture: Path | None) -> None:

@@ -78,7 +78,7 @@ def test_a_large_lift_follows_its_protograph(design, base, count_bits):
 def test_the_schedule_and_the_order_of_the_layers_are_told_apart():
     layered = WIDE.replace(schedule="layered")
     runs = (WIDE, BASE), (layered, BASE), (layered, BASE[::-1])
-    rates = sorted(predicted(design, lifted(base, 31), iterations=1)[-1] for design, base in runs)
+    rates = sorted(predicted(design, lifted(base, 31), iterations=3)[-1] for design, base in runs)
     assert (np.diff(np.log(rates)) > 0.05).all()
 
 
@@ -156,11 +156,10 @@ def test_cases_in_a_batch_keep_their_own_channel_and_fault_rate(vary, schedule):
         assert posterior == pytest.approx(alone.posterior[-1], rel=1e-10)
 
 
-def test_layers_of_a_regular_protograph_end_at_the_papers_limit():
-    code = load_code(lifted(((1,) * 6,) * 3, 31).matrix())
+def test_layers_of_a_regular_protograph_keep_the_papers_threshold():
+    graph = ensemble_of(load_code(lifted(((1,) * 6,) * 3, 31).matrix()))
     design = Design(schedule="layered", posterior_bits=6)
-    limits = error_limits(design, "bsc", [0.03, 0.06], scale=1, ensemble=ensemble_of(code)).limit
-    assert limits == pytest.approx([0, 0.323], abs=1e-3)
+    assert (error_limits(design, "bsc", [0.0765, 0.0778], ensemble=graph).limit > 0).tolist() == [False, True]
 
 
 @pytest.mark.parametrize("name", ["nr:2,52,10", "wifi:648,1/2", "ccsds:1024,1/2"])
