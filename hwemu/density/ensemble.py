@@ -54,10 +54,10 @@ class Ensemble:
     """Message bits for each bit sent. Unless it is given, the design rate, which takes the checks as independent."""
     counted: tuple[Kind, ...]
     """The variable nodes whose errors are counted."""
-    count_bits: CountBits = "all"
-    code_name: str | None = field(default=None, compare=False)
+    count_bits: CountBits
+    code_name: str | None = field(compare=False)
     """Of the code that it stands for, if there is one."""
-    caveat: str | None = field(default=None, compare=False)
+    caveat: str | None = field(compare=False)
     """Why its figures may be far from that code's."""
 
     def __init__(
@@ -79,6 +79,9 @@ class Ensemble:
         if not 0 < self.rate < 1:
             raise InputError(f"the ensemble's rate must be above 0 and below 1, not {self.rate:.4g}")
         object.__setattr__(self, "counted", self.kinds(self.variable_nodes))
+        object.__setattr__(self, "count_bits", "all")
+        object.__setattr__(self, "code_name", None)
+        object.__setattr__(self, "caveat", None)
 
     @classmethod
     def regular(cls, variable: int, check: int) -> Self:

@@ -23,7 +23,7 @@ from hwemu.density.variable_node import AlphaExit, VariableNodes, adder_width
 from hwemu.design import Design
 from hwemu.errors import InputError, check_choice
 
-FaultRate = Literal["pa", "pc", "px", "pm", "pm_channel"]
+FaultRate = Literal["pm", "pm_channel", "pa", "pc", "px"]
 FAULT_RATES: tuple[FaultRate, ...] = get_args(FaultRate)
 
 NEGLIGIBLE = 1e-300

@@ -64,7 +64,8 @@ class ProtographRecursion(Recursion):
         sent[:] = cases.gamma
         punctured[len(punctured) // 2] = 1
         shortened[-1] = 1
-        return np.array(columns) @ on_members(partial(self._read, "gamma", cases), kinds)
+        gammas: Floats = np.array(columns) @ on_members(partial(self._read, "gamma", cases), kinds)
+        return gammas
 
     def _stack(self, state: Floats) -> Floats:
         return state.reshape(-1, len(self.ensemble.edge_columns), state.shape[-1])
