@@ -36,10 +36,17 @@ Scale = Annotated[
 Nets = Annotated[str | None, _option(_GATES, "stuck-at|flip", "Try each net in turn, and rank them.")]
 Harm = Annotated[str, _option(_GATES, "error|sign|magnitude", "What to rank nets by, and to protect against.")]
 GateRate = Annotated[float, _option(_GATES, "P", "Flip every gate independently with this probability.")]
+UpsetRate = Annotated[
+    float | None, _option(_GATES, "P", "Flip every flip-flop with this probability a cycle.  [default: the gate rate]")
+]
 Faults = Annotated[list[str] | None, _option(_GATES, "NET=0|1|flip", "A fault that is always there.", "--fault")]
 Harden = Annotated[
     list[str] | None,
-    _option(_GATES, "WHAT", "Make gates fail-proof: a net, a step, a pattern with *, an output or its bit, or sign."),
+    _option(
+        _GATES,
+        "WHAT",
+        "Make fail-proof a net, a step, a pattern with *, an output or its bit, sign, flip-flops.",
+    ),
 ]
 Triplicate = Annotated[list[str] | None, _option(_GATES, "WHAT", "Triplicate gates, with voters that can fail too.")]
 HardeningCost = Annotated[float, _option(_GATES, "X", "The extra gates that hardening one gate costs.")]
@@ -67,7 +74,9 @@ CsvFile = Annotated[Path | None, _option(_REPORTS, "FILE", "Write a table as CSV
 Table = Annotated[
     str | None,
     _option(
-        _REPORTS, "outputs|errors|shares|nets|curve|matrix", "Which table.  [default: the one asked for, or outputs]"
+        _REPORTS,
+        "outputs|errors|shares|nets|lines|curve|matrix",
+        "Which table.  [default: the one asked for, or outputs]",
     ),
 ]
 HtmlFile = Annotated[Path | None, _option(_REPORTS, "FILE", "Write one self-contained page with plots.", "--html")]

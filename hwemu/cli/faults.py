@@ -16,9 +16,11 @@ from hwemu.cli.options import (
     Top,
     UnitName,
     Width,
+    WithOutputs,
     build_unit,
     rtl_source,
     with_design,
+    with_outputs,
 )
 from hwemu.cli.output import print_json, progress_bar
 from hwemu.errors import InputError, check_choice, check_integer
@@ -38,6 +40,7 @@ def command(
     degree: Degree = None,
     width: Width = None,
     fraction_bits: FractionBits = None,
+    outputs: WithOutputs = None,
     rtl: RtlFiles = None,
     top: Top = None,
     port_map: PortMapFile = None,
@@ -55,6 +58,7 @@ def command(
     nets: flags.Nets = None,
     harm: flags.Harm = "error",
     gate_rate: flags.GateRate = 0.0,
+    upset_rate: flags.UpsetRate = None,
     faults: flags.Faults = None,
     harden: flags.Harden = None,
     triplicate: flags.Triplicate = None,
@@ -76,6 +80,7 @@ def command(
     """Study a noisy unit: what comes out, which gates matter, and what is worth protecting."""
     from hwemu.density import Ensemble
     from hwemu.faults import Inputs, density_inputs, logged_inputs, study_faults
+    from hwemu.faults.adder_matrix import check_adder
     from hwemu.faults.harm import HARMS
     from hwemu.faults.ranking import NET_FAULTS
     from hwemu.faults.sweep import sweep_points
@@ -104,6 +109,7 @@ def command(
         ("--harm", harm != "error" or None, nets or curve or html or table == "curve", "--nets, --curve or --html"),
         ("--table", table, csv, "--csv"),
         ("--table nets", table == "nets" or None, nets, "--nets"),
+        ("--table lines", table == "lines" or None, nets and (rtl or port_map), "--nets, and a module of your own"),
     )
     check_choice("--nets", nets or "flip", NET_FAULTS)
     named = [
@@ -120,9 +126,9 @@ def command(
         given = {"degree": degree, "width": width, "fraction_bits": fraction_bits}
         parameters = {key: point.get(key, value) for key, value in given.items()}
         parameters["scale"] = scale if name == "quantizer" else None
-        changes = {key: value for key, value in point.items() if key not in (*given, "gate_rate")}
+        changes = {key: value for key, value in point.items() if key not in (*given, "gate_rate", "upset_rate")}
         unit = build_unit(name, DesignOptions(options.file, options.preset, options.flags | changes), **parameters)
-        return log.unit(unit.design, **parameters) if log else unit
+        return with_outputs(log.unit(unit.design, **parameters) if log else unit, outputs)
 
     def inputs_of(unit: "Unit") -> "Inputs":
         if evolved:
@@ -131,13 +137,14 @@ def command(
             return flags.distribution_inputs(unit, distributions)
         return logged_inputs(unit, log) if log else Inputs()
 
-    def study_of(unit: "Unit", rate: float, progress: Any) -> "FaultStudy":
-        if (matrix or threshold or target is not None) and name != "adder":
-            raise InputError(f"a transition matrix is for the adder, not for {name}")
+    def study_of(unit: "Unit", point: dict[str, Any], progress: Any) -> "FaultStudy":
+        if matrix or threshold or target is not None:
+            check_adder(unit)
         study = study_faults(
             unit,
             inputs_of(unit),
-            gate_rate=rate,
+            gate_rate=point.get("gate_rate", gate_rate),
+            upset_rate=point.get("upset_rate", upset_rate),
             faults=faults or (),
             harden=harden or (),
             triplicate=triplicate or (),
@@ -157,7 +164,7 @@ def command(
 
     units = [(point, unit_at(point)) for point in sweep_points(sweeps or ())]
     with progress_bar("faults") as progress:
-        points = [(point, study_of(unit, point.get("gate_rate", gate_rate), progress)) for point, unit in units]
+        points = [(point, study_of(unit, point, progress)) for point, unit in units]
         if html:
             from hwemu.report.fault_page import save_page
 

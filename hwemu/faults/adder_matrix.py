@@ -13,15 +13,15 @@ from hwemu.density.injection import asymmetry
 from hwemu.design import Design
 from hwemu.errors import InputError
 from hwemu.faults.diagram import Budget, Diagram, TooLarge
+from hwemu.faults.effort import Effort, method_dict
 from hwemu.faults.inputs import Inputs
 from hwemu.faults.joint import Sample
-from hwemu.faults.rates import Effort, method_dict
-from hwemu.faults.sampling import Sampler
+from hwemu.faults.rates import fault_free, sampler_of
 from hwemu.faults.sources import Source, combinations, draw
 from hwemu.faults.subject import Noise, Subject
 from hwemu.faults.twin import Twin, twin
-from hwemu.logic.fault_simulation import patterns_on
 from hwemu.logic.planes import Array
+from hwemu.units import Adder, Unit
 from hwemu.units.values import take_rows, to_patterns, to_values
 from hwemu.words import Encoding
 
@@ -67,13 +67,17 @@ class AdderMatrix:
         return {**method_dict(self.sample), **fields, "values": values, "matrix": self.matrix.tolist()}
 
 
+def check_adder(unit: Unit) -> None:
+    if not isinstance(unit, Adder):
+        raise InputError(f"a transition matrix is for the adder, not for {unit.name}")
+
+
 class MatrixMaker:
     """Gives an adder's matrix from one diagram: at the noise's gate rate, or with `any_rate` at others too."""
 
     def __init__(self, subject: Subject, noise: Noise, inputs: Inputs, effort: Effort, *, any_rate: bool) -> None:
         unit = subject.unit
-        if unit.name != "adder":
-            raise InputError(f"a transition matrix is for the adder, not for {unit.name}")
+        check_adder(unit)
         self._encoding = encoding = unit.outputs["sum"].encoding
         if encoding.width > MAX_BITS:
             raise InputError(f"a transition matrix is for an adder of at most {MAX_BITS} bits, not {encoding.width}")
@@ -85,12 +89,12 @@ class MatrixMaker:
         self._weights = np.zeros(size * size)
         for batch, weights in combinations([s for s in sources if s.ports[0].kind == "data"], 1 << 16):
             np.add.at(self._weights, _places(encoding, batch["x"]) * size + _places(encoding, batch["y"]), weights)
-        values = subject.simulator.values(unit.planes(self._pairs), len(x))
-        self._sums = _places(encoding, patterns_on(subject.netlist.outputs["sum"], values, len(x)))
+        self._sources = sources
+        self._sums = _places(encoding, fault_free(subject, self._pairs)["sum"])
 
     @cached_property
     def _exact(self) -> tuple[Twin, Diagram] | None:
-        if self._effort.samples:
+        if self._effort.samples or self._subject.stream:
             return None
         ports = self._subject.unit.inputs
         pairs = Source((ports["x"], ports["y"]), (self._pairs, self._weights))
@@ -113,15 +117,16 @@ class MatrixMaker:
                 is_gate = source.ports[0].name not in self._subject.unit.inputs
                 chances = diagram.back(i, np.array([1 - gate_rate, gate_rate]) if is_gate else source.table[1], chances)
             return chances, diagram.layers[0][:, 0], None
-        sampler = Sampler(self._subject, dataclasses.replace(self._noise, gate_rate=gate_rate), self._effort.seed)
+        noise = dataclasses.replace(self._noise, gate_rate=gate_rate)
+        sampler = sampler_of(self._subject, noise, self._sources, self._effort.seed)
         coins = [source for source in self._others if source.ports[0].kind == "coin"]
         rounds = -(-(self._effort.samples or _SAMPLES) // count)
-        chances, at_once = np.zeros((count, len(patterns))), max(self._subject.simulator.batch_rows // count, 1)
+        chances, at_once = np.zeros((count, len(patterns))), max(sampler.rows // count, 1)
         for start in range(0, rounds, at_once):
             rows = np.tile(np.arange(count), min(at_once, rounds - start))
             batch = take_rows(self._pairs, rows)
             clean, faulty, _ = sampler.run(batch | draw(coins, sampler.streams, len(rows)))
-            np.add.at(chances, (rows, faulty["sum"]), sampler.scale / rounds)
+            np.add.at(chances, (rows, faulty["sum"] & len(patterns) - 1), sampler.scale / rounds)
             np.add.at(chances, (rows, clean["sum"]), sampler.spared / rounds)
         return chances, np.arange(count), Sample(rounds * count, sampler.scale)
 

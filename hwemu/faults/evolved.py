@@ -12,8 +12,8 @@ from hwemu.channels import Channel, Floats, check_channel, error_probability
 from hwemu.density.ensemble import EnsembleLike
 from hwemu.density.folds import padded
 from hwemu.errors import InputError, check_integer
-from hwemu.faults.inputs import Inputs, independent_inputs
-from hwemu.units import Quantizer, Unit
+from hwemu.faults.inputs import Inputs, data_ports, independent_inputs
+from hwemu.units import Adder, Comparator, Quantizer, Scu, Unit, Xor
 
 # These change the hardware that is studied, but little of what flows into it.
 _COVERED = {"vn": "extrinsic", "cn": "fold", "self_correct": False, "zero_sign": "coin"}
@@ -49,8 +49,12 @@ def density_inputs(
     place, iteration = channel_text(channel, parameter), check_integer("iteration", iteration, 1)
     if isinstance(unit, Quantizer):
         return Inputs(f"samples of {place}", independent_inputs(unit, {"y": _samples(unit, channel, parameter)}).given)
-    if unit.name == "scu":
+    if isinstance(unit, Scu):
         raise InputError("density evolution does not cover self-correction, so it has no inputs for scu; give a log")
+    if not isinstance(unit, Adder | Comparator | Xor) and _buses(unit) not in ({"alpha"}, {"gamma", "beta"}):
+        raise InputError(
+            f"density evolution gives independent messages, which the inputs of {unit} are not; give a log"
+        )
     changes = {name: value for name, value in _COVERED.items() if getattr(unit.design, name) != value}
     design = unit.design.replace(**changes) if density.why_not_covered(unit.design, ensemble) else unit.design
     run = density.evolve(design, bsc=bsc, snr=snr, scale=scale, ensemble=ensemble, iterations=iteration)
@@ -60,6 +64,11 @@ def density_inputs(
         notes = (f"density evolution does not cover this design, so the inputs are those of one with {options}",)
     text = f"density evolution's in iteration {iteration}, on {place} with scale {run.scale:g}"
     return Inputs(text, independent_inputs(unit, _operands(unit, run)).given, notes)
+
+
+def _buses(unit: Unit) -> set[str]:
+    """Those of its words. What self-correction stores is not among them."""
+    return {port.bus for port in data_ports(unit).values() if port.width > 1}
 
 
 def _operands(unit: Unit, run: density.Evolution) -> Mapping[str, Any]:
@@ -73,16 +82,16 @@ def _operands(unit: Unit, run: density.Evolution) -> Mapping[str, Any]:
     def chain(first: Any, y: Any, steps: int, operator: Callable[[Any, Any], Any]) -> dict[str, Any]:
         return {"x": np.mean(list(itertools.accumulate([y] * (steps - 1), operator, initial=first)), axis=0), "y": y}
 
-    match unit.name:
-        case "cn":
-            return {"alpha": on("alpha", alpha)}
-        case "vn":
-            return {"gamma": on("gamma", run.posterior[0]), "beta": on("beta", beta)}
-        case "adder":
+    if _buses(unit) == {"alpha"}:
+        return {"alpha": on("alpha", alpha)}
+    if _buses(unit) == {"gamma", "beta"}:
+        return {"gamma": on("gamma", run.posterior[0]), "beta": on("beta", beta)}
+    match unit:
+        case Adder():
             operands = on("posterior", run.posterior[0]), on("posterior", beta)
             degree = run.ensemble.largest_variable_degree
             return chain(*operands, degree, lambda x, y: density.predict_adder(design, x, y))
-        case "comparator":
+        case Comparator():
             sizes = np.bincount(np.abs(np.arange(len(alpha)) - len(alpha) // 2), alpha)
             pair = chain(sizes, sizes, check_steps, lambda x, y: density.predict_comparator(design, x, y).minimum)
             return {name: {size: p for size, p in enumerate(mass) if p} for name, mass in pair.items()}

@@ -13,6 +13,7 @@ from hwemu.faults.sources import Source
 from hwemu.faults.subject import Noise, Subject, strikes
 from hwemu.faults.twin import Twin, site, twin
 from hwemu.logic.fault_simulation import fan_in
+from hwemu.units import CheckNode, VariableNode
 
 _MAX_TRACED = 1_000_000  # gates, over all outputs and orders
 
@@ -51,7 +52,9 @@ class Solver:
         orders = [port for port in ports if port.kind == "order"]
         source = {port.name: source for source in self._sources for port in source.ports}
         operands = [port for port in ports if port.bus in ("alpha", "beta")]
-        if unit.name == "vn" and unit.design.gamma_at != "after":
+        if not isinstance(unit, CheckNode | VariableNode) or unit.own_functions:
+            return [(1.0, {})]  # nothing is known of how such a unit treats its operands
+        if "gamma" in unit.inputs and unit.design.gamma_at != "after":
             operands.insert(0 if unit.design.gamma_at == "first" else len(operands), unit.inputs["gamma"])
         # Faults on nets tell the crossbar's inputs apart, and the ports of a log are not independent.
         plain = self._noise == Noise() and not subject.module and all(len(source[p.name].ports) == 1 for p in ports)
@@ -60,7 +63,7 @@ class Solver:
         if any(source[port.name].size > 1 << 16 for port in operands):
             raise TooLarge
         special = {"gamma", reference}
-        if unit.name == "vn" and unit.design.vn == "subtract":
+        if "gamma" in unit.inputs and unit.design.vn == "subtract":
             special.add("beta" + "".join(filter(str.isdigit, output)))
         groups = collections.defaultdict(list)
         for index, port in enumerate(operands):

@@ -3,14 +3,14 @@
 import functools
 import math
 import operator
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hwemu.errors import InputError
+from hwemu.faults.effort import Effort
 from hwemu.faults.joint import Sample
-from hwemu.faults.rates import Effort
 from hwemu.faults.sampling import default_samples
 from hwemu.faults.sources import Source, combinations, draw
 from hwemu.faults.subject import Subject
@@ -20,6 +20,7 @@ from hwemu.logic.fault_simulation import FaultSimulator, fan_in, first_vector, t
 from hwemu.logic.netlist import Gate, Netlist
 from hwemu.logic.planes import Array, from_planes
 from hwemu.units.noise import Streams
+from hwemu.units.ports import Port
 from hwemu.units.signals import Signal, is_zero, magnitude, reformat, widen
 from hwemu.units.values import Batch, row_patterns
 from hwemu.vectors.coverage import MAX_NETS
@@ -30,6 +31,30 @@ HARMS = ("error", "sign", "magnitude")
 
 _EXACT_WORK = 1_500_000_000  # vectors × nets
 _MAX_ENUMERATED = 1 << 22
+
+
+@dataclass(frozen=True)
+class Example:
+    """An input that shows a fault. Values are text, as `hwemu explain` takes them, and quiet noise is left out."""
+
+    inputs: Mapping[str, str]
+    expected: Mapping[str, str]
+    """The outputs that change, without the fault."""
+    faulty: Mapping[str, str]
+    stream: Sequence[Mapping[str, str]] | None = None
+    """With a clock, all the vectors that were sent."""
+    vector: int | None = None
+    """Which of those `inputs` is."""
+    cycle: int | None = None
+    """When a flip hit, counted from 0 at the start of reset."""
+
+
+def shown_inputs(ports: Mapping[str, Port], patterns: Mapping[str, int]) -> dict[str, str]:
+    return {
+        name: port.text(patterns[name])
+        for name, port in ports.items()
+        if port.kind == "data" or patterns[name] != port.quiet
+    }
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +138,7 @@ class _Part:
                     continue
                 right = [to_array(good[net], count) for net in nets]
                 wrong = [to_array(good[net] ^ changes.get(net, 0), count) for net in nets]
-                planes = _harm_planes(self._unit.outputs[name].encoding, right, wrong, to_array(differs, count))
+                planes = harm_planes(self._unit.outputs[name].encoding, right, wrong, to_array(differs, count))
                 measure = (_counter if even else _weigher)(planes, weights)
                 for net, through in members:
                     ones = (seen := through & differs) & good[net]
@@ -122,7 +147,7 @@ class _Part:
                             yield (self.nets[net], stuck_at), plane, measure(to_array(plane, count))
 
 
-def _harm_planes(encoding: Encoding, right: Bus, wrong: Bus, differs: Array) -> Array:
+def harm_planes(encoding: Encoding, right: Bus, wrong: Bus, differs: Array) -> Array:
     """Where the output differs, where its sign is the opposite, and then the bits of the error's size."""
     x, y = (
         reformat(Signal(bus, encoding.format), "twos") if encoding.signed else Signal([*bus, ZERO], "twos")

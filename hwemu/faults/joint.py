@@ -24,6 +24,10 @@ class Joint(NamedTuple):
     faulty: Array
     probability: Array
 
+    def within(self, width: int) -> "Joint":
+        """Without the bit above the output's own, which marks a wrong strobe."""
+        return self._replace(faulty=self.faulty & ((1 << width) - 1))
+
 
 def mixture(parts: Sequence[tuple[float, Joint]]) -> Joint:
     columns = [np.concatenate([joint[k] for _, joint in parts]) for k in (0, 1)]
@@ -58,7 +62,7 @@ class OutputErrors:
 
     encoding: Encoding
     error_probability: float
-    """That some bit differs."""
+    """That some bit differs, or a strobe does."""
     sign_error_probability: float
     """That one is above zero and the other below."""
     mean_absolute_error: float
@@ -71,6 +75,8 @@ class OutputErrors:
     joint: Joint = field(repr=False)
     sample: Sample | None = None
     """None if the figures are exact."""
+    handshake_error_probability: float | None = None
+    """That a strobe differs, in a module that has some."""
 
     @property
     def binned(self) -> bool:
@@ -90,6 +96,8 @@ class OutputErrors:
             "bit_error_rates": list(self.bit_error_rates),
             "shares": dict(self.shares),
         }
+        if self.handshake_error_probability is not None:
+            result["handshake_error_probability"] = self.handshake_error_probability
         if self.sample:
             errors = {str(error): p for error, p in self.error_distribution.items() if error}
             result["intervals"] = {
@@ -101,9 +109,14 @@ class OutputErrors:
         return result
 
 
-def output_errors(encoding: Encoding, joint: Joint, alone: Mapping[str, float], sample: Sample | None) -> OutputErrors:
-    reference, faulty, probability = (column[joint.probability > 0] for column in joint)
-    exact, noisy, changed = to_values(encoding, reference), to_values(encoding, faulty), reference ^ faulty
+def output_errors(
+    encoding: Encoding, joint: Joint, alone: Mapping[str, float], sample: Sample | None, has_strobes: bool = False
+) -> OutputErrors:
+    possible = Joint(*(column[joint.probability > 0] for column in joint))
+    changed = possible.reference ^ possible.faulty
+    reference, faulty, probability = possible.within(encoding.width)
+    exact = to_values(encoding, reference)
+    noisy = to_values(encoding, faulty)
     errors = noisy - exact
     size = float(np.abs(errors) @ probability)
     if encoding.width > MAX_UNBINNED_BITS:
@@ -124,4 +137,5 @@ def output_errors(encoding: Encoding, joint: Joint, alone: Mapping[str, float], 
         shares={name: part / total for name, part in alone.items() if part},
         joint=Joint(reference, faulty, probability),
         sample=sample,
+        handshake_error_probability=chance(changed >> encoding.width != 0) if has_strobes else None,
     )

@@ -10,13 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hwemu.errors import InputError, shown
+from hwemu.faults.clocked.harm import clocked_harm
+from hwemu.faults.clocked.stream import STUDIED
+from hwemu.faults.effort import Effort, method_dict
 from hwemu.faults.harm import HARMS, measure_harm
 from hwemu.faults.inputs import Inputs
 from hwemu.faults.joint import Sample
-from hwemu.faults.rates import Effort, method_dict
-from hwemu.faults.subject import Subject
+from hwemu.faults.subject import NetFault, Subject, is_cell
 from hwemu.logic.fault_simulation import fan_in
-from hwemu.logic.netlist import Gate, Netlist, Operation
+from hwemu.logic.netlist import FlipFlop, Gate, Netlist, Operation
 from hwemu.vectors.coverage import MAX_NETS
 
 _COPIES = ("@1", "@2")
@@ -32,6 +34,8 @@ def _select(subject: Subject, names: Iterable[str]) -> tuple[set[int], set[int]]
         some_nets, some_bits = [], []
         if name == "all":
             some_nets = list(range(len(netlist.gates)))
+        elif name == "flip-flops":
+            some_nets = [flip_flop.net for flip_flop in netlist.flip_flops]
         elif name == "sign":
             some_bits = [netlist.outputs[n][-1] for n, port in subject.outputs.items() if port.encoding.signed]
         else:
@@ -47,7 +51,7 @@ def _select(subject: Subject, names: Iterable[str]) -> tuple[set[int], set[int]]
                 if pattern.fullmatch(known) or name in (known.rpartition(".")[0], known.rpartition("[")[0] or known)
             ]
             some_nets = [] if some_bits else some_nets or [subject.net(name)]
-        if not any(netlist.gates[net].operands for net in some_nets + some_bits):
+        if not any(is_cell(netlist.gates[net]) for net in some_nets + some_bits):
             raise InputError(f"{shown(name)} names no gate, so there is nothing to protect")
         nets.update(some_nets)
         bits.update(some_bits)
@@ -55,7 +59,7 @@ def _select(subject: Subject, names: Iterable[str]) -> tuple[set[int], set[int]]
 
 
 def _gates(netlist: Netlist, nets: Iterable[int]) -> set[int]:
-    return {net for net in nets if netlist.gates[net].operands}
+    return {net for net in nets if is_cell(netlist.gates[net])}
 
 
 def _triplicated(subject: Subject, nets: Collection[int], bits: Collection[int]) -> tuple[Subject, int]:
@@ -66,15 +70,18 @@ def _triplicated(subject: Subject, nets: Collection[int], bits: Collection[int])
     old = subject.netlist
     copied = {*nets, *_gates(old, fan_in(old, bits))}
     voted = {n for n in nets if n in subject.simulator.ends or not copied.issuperset(subject.simulator.readers[n])}
+    voted.update(ff.next for ff in old.flip_flops if ff.next in nets and ff.net not in copied)
     voted.update(bits)
     gates: list[Gate] = []
     names: list[str] = []
+    origins: list[int] = []
     copies: dict[int, list[int]] = {}
     result: dict[int, int] = {}
 
     def add(name: str, operation: Operation, *operands: int) -> int:
         gates.append(Gate(operation, operands))
         names.append(name)
+        origins.append(net)
         return len(gates) - 1
 
     for net, ((operation, operands), name) in enumerate(zip(old.gates, old.names)):
@@ -92,7 +99,19 @@ def _triplicated(subject: Subject, nets: Collection[int], bits: Collection[int])
     inputs, outputs = (
         {name: tuple(result[net] for net in bus) for name, bus in ports.items()} for ports in (old.inputs, old.outputs)
     )
-    return dataclasses.replace(subject, netlist=Netlist(tuple(gates), tuple(names), inputs, outputs)), len(voted)
+    flip_flops = tuple(
+        FlipFlop(copy, copies[ff.next][k] if ff.net in copied and ff.next in copied else result[ff.next], ff.initial)
+        for ff in old.flip_flops
+        for k, copy in enumerate(copies.get(ff.net, [result[ff.net]]))
+    )
+    places = tuple(old.places[net] for net in origins) if old.places else ()
+    netlist = Netlist(tuple(gates), tuple(names), inputs, outputs, flip_flops, places)
+    return dataclasses.replace(subject, netlist=netlist), len(voted)
+
+
+def _cells(netlist: Netlist) -> int:
+    """A flip-flop counts as one gate."""
+    return netlist.gate_count + len(netlist.flip_flops)
 
 
 @dataclass(frozen=True)
@@ -110,8 +129,8 @@ def protect(subject: Subject, harden: Sequence[str], triplicate: Sequence[str], 
     protected, voters = _triplicated(subject, *_select(subject, triplicate))
     nets, bits = _select(protected, harden)
     hardened = frozenset(nets | _gates(protected.netlist, fan_in(protected.netlist, bits)))
-    before = subject.netlist.gate_count
-    added = protected.netlist.gate_count - before
+    before = _cells(subject.netlist)
+    added = _cells(protected.netlist) - before
     cost = Cost(before, len(hardened), (added - _VOTER_GATES * voters) // 2, voters, added + price * len(hardened))
     return dataclasses.replace(protected, hardened=hardened), cost
 
@@ -142,13 +161,19 @@ class ProtectionCurve:
 def protection_curve(subject: Subject, by: str, inputs: Inputs, effort: Effort, price: float) -> ProtectionCurve:
     """Harden gates from the most harmful down, or triplicate the outputs' bits from the most significant down."""
     sources = inputs.sources(subject.unit)
-    if effort.samples is None and math.prod(source.size for source in sources) > _CURVE_ENUMERATED:
+    enumerable = math.prod(source.size for source in sources) <= _CURVE_ENUMERATED
+    if effort.samples is None and not enumerable and not subject.stream:
         effort = dataclasses.replace(effort, samples=_CURVE_SAMPLES)
     samples = []
 
     def harms(circuit: Subject) -> dict[str, float]:
         # Only voters read the second and third copies, so one flip there does no harm.
         gates = [net for net in circuit.gates if not circuit.netlist.names[net].endswith(_COPIES)]
+        if circuit.stream:
+            flips = clocked_harm(circuit, sources, effort, [NetFault(net, None) for net in gates], examples=False)
+            samples.append(flips.sample)
+            amounts = flips.amounts[:, HARMS.index(by)] * len(circuit.stream.window) / len(STUDIED)
+            return {circuit.netlist.names[net]: amount for net, amount in zip(gates, amounts.tolist())}
         harm = measure_harm(circuit, sources, effort, gates)
         samples.append(harm.sample)
         return {circuit.netlist.names[net]: float(harm.table[net, :, HARMS.index(by)].sum()) for net in gates}
@@ -164,7 +189,7 @@ def protection_curve(subject: Subject, by: str, inputs: Inputs, effort: Effort, 
         circuit, voters = _triplicated(subject, (), bits)
         if len(circuit.netlist.gates) > MAX_NETS:
             break
-        left, added = harms(circuit), circuit.netlist.gate_count - subject.netlist.gate_count
+        left, added = harms(circuit), _cells(circuit.netlist) - _cells(subject.netlist)
         outside_voters = sum(harm for name, harm in left.items() if not name.startswith("vote."))
         label = "the top bit" if top == 1 else f"the top {top} bits"
         voting.append(CurvePoint(added, (total - sum(left.values())) / (total or 1), label))

@@ -1,46 +1,55 @@
 """The error rates of a circuit's outputs: exact where that can be afforded, otherwise sampled."""
 
 import contextlib
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
 
+from hwemu.faults.clocked.sampling import ClockedSampler
 from hwemu.faults.diagram import TooLarge
+from hwemu.faults.effort import Effort
 from hwemu.faults.exact import Solver
 from hwemu.faults.inputs import Inputs
-from hwemu.faults.joint import CONFIDENCE, Joint, OutputErrors, Sample, output_errors
+from hwemu.faults.joint import Joint, OutputErrors, output_errors
 from hwemu.faults.sampling import Sampler, default_samples
+from hwemu.faults.sources import Source
 from hwemu.faults.subject import Noise, Subject
-from hwemu.progress import Progress
+from hwemu.logic.bits import ZERO
+from hwemu.logic.fault_simulation import patterns_on
+from hwemu.logic.planes import from_planes
+from hwemu.units.values import Batch
 
 
-@dataclass(frozen=True)
-class Effort:
-    samples: int | None = None
-    """Sample this many vectors, even where the result could be exact."""
-    seed: int = 0
-    progress: Progress | None = None
+def sampler_of(subject: Subject, noise: Noise, sources: Sequence[Source], seed: int) -> Sampler:
+    if subject.stream:
+        return ClockedSampler(subject, subject.stream, noise, seed, sources)
+    return Sampler(subject, noise, seed)
 
 
-def method_dict(sample: Sample | None) -> dict[str, Any]:
-    if sample is None:
-        return {"method": "exact", "exact": True}
-    return {"method": "sampled", "exact": False, "samples": sample.count, "confidence": CONFIDENCE}
+def fault_free(subject: Subject, batch: Batch) -> Batch:
+    """The circuit's outputs. Noise ports that the batch lacks are 0."""
+    count = len(next(iter(batch.values())))
+    planes = subject.unit.planes(batch)
+    if stream := subject.stream:
+        vector = {name: [ZERO] * port.width for name, port in subject.unit.inputs.items()} | planes
+        history = stream.run(subject.netlist, [vector] * stream.vectors, subject.netlist.initial_state)
+        return {name: from_planes(bus, count) for name, bus in stream.result(history, 0).items()}
+    values = subject.simulator.values(planes, count)
+    return {name: patterns_on(nets, values, count) for name, nets in subject.netlist.outputs.items()}
 
 
 def error_rates(subject: Subject, noise: Noise, inputs: Inputs, effort: Effort) -> Mapping[str, OutputErrors]:
     sources, names = inputs.sources(subject.unit), list(subject.outputs)
     solved, sample = None, None
-    if effort.samples is None:
+    if effort.samples is None and not subject.stream:
         with contextlib.suppress(TooLarge):
             solver = Solver(subject, noise, sources)
             solved = [solver.solve(name, name) for name in names]
     if solved is None:
-        sampler, samples = Sampler(subject, noise, effort.seed), effort.samples or default_samples(subject)
+        sampler = sampler_of(subject, noise, sources, effort.seed)
+        samples = effort.samples or default_samples(subject)
         joints, sample = sampler.joints(sources, [(name, name) for name in names], samples, effort.progress)
         solved = list(zip(joints, sampler.alone(sources, 0 if noise.faults else samples).values()))
     return {
-        name: output_errors(port.encoding, joint, {} if noise.faults else alone, sample)
+        name: output_errors(port.encoding, joint, {} if noise.faults else alone, sample, subject.has_strobes)
         for (name, port), (joint, alone) in zip(subject.outputs.items(), solved)
     }
 
@@ -48,8 +57,9 @@ def error_rates(subject: Subject, noise: Noise, inputs: Inputs, effort: Effort) 
 def transfer(subject: Subject, noise: Noise, inputs: Inputs, effort: Effort, given: str, output: str) -> Joint:
     """The joint distribution of an input and a noisy output."""
     sources = inputs.sources(subject.unit)
-    if effort.samples is None:
+    if effort.samples is None and not subject.stream:
         with contextlib.suppress(TooLarge):
             return Solver(subject, noise, sources).solve(output, given)[0]
     samples = effort.samples or default_samples(subject)
-    return Sampler(subject, noise, effort.seed).joints(sources, [(output, given)], samples, None)[0][0]
+    (joint,), _ = sampler_of(subject, noise, sources, effort.seed).joints(sources, [(output, given)], samples, None)
+    return joint.within(subject.outputs[output].width)

@@ -2,7 +2,7 @@
 
 import collections
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -24,26 +24,33 @@ def default_samples(subject: Subject) -> int:
 
 
 class Sampler:
-    def __init__(self, subject: Subject, noise: Noise, seed: int) -> None:
-        self._subject, self._noise, self.streams = subject, noise, Streams(seed)
+    """A site is a noise port, or a gate in one of the `cycles` in which it can flip."""
+
+    def __init__(self, subject: Subject, noise: Noise, seed: int, cycles: int = 1) -> None:
+        self._subject = subject
+        self._noise = noise
+        self.streams = Streams(seed)
         self._ports = [port for port in subject.unit.inputs.values() if strikes(port)]
-        self._gates = noise.flipping(subject)
-        self._rates = np.array([port.rate for port in self._ports] + [noise.gate_rate] * len(self._gates))
+        flipping = noise.flipping(subject)
+        self._gates = list(flipping)
+        self._rates = np.array([port.rate for port in self._ports] + [*flipping.values()] * cycles)
         # The last site stands for no fault at all. With a permanent fault, a trial may draw it.
         spared = np.cumprod([1.0, *(1 - self._rates)])
         self._first = spared * [*self._rates, bool(noise.faults) or not len(self._rates)]
         self.scale = min(float(self._first.sum()), 1.0)
         self.spared = 0.0 if self._first[-1] else float(spared[-1])
 
+    @property
+    def rows(self) -> int:
+        """The trials of one batch."""
+        return self._subject.simulator.batch_rows
+
     def run(self, batch: Batch, *, single: bool = False) -> tuple[Batch, Batch, Array]:
         """The noiseless outputs, the noisy ones, and the first site struck in each trial. `single` strikes no other."""
         subject, count = self._subject, len(next(iter(batch.values())))
         first = choose(self._rates if single else self._first, self.streams.raw("first", count))
         struck = self._strikes(first, single)
-        errors = {
-            port.name: self.streams.draw(dataclasses.replace(port, rate=1.0), count) * hit
-            for port, hit in zip(self._ports, struck)
-        }
+        errors = self._errors(struck, count)
         flips = {
             net: int.from_bytes(np.packbits(hit, bitorder="little").tobytes(), "little")
             for net, hit in zip(self._gates, struck)
@@ -63,6 +70,13 @@ class Sampler:
             outputs(subject.simulator.values(planes | subject.unit.planes(errors), count, flips, stuck)),
             first,
         )
+
+    def _errors(self, struck: Iterable[Array], count: int) -> Batch:
+        """The noise ports' patterns, from the trials in which each is struck."""
+        return {
+            port.name: self.streams.draw(dataclasses.replace(port, rate=1.0), count) * hit
+            for port, hit in zip(self._ports, struck)
+        }
 
     def _strikes(self, first: Array, single: bool) -> Iterator[Array]:
         """For each site in turn, the trials in which it fails. Sites after a trial's first fail at their own rates."""
@@ -95,14 +109,17 @@ class Sampler:
             clean, faulty, first = self.run(batch, single=True)
             for name, tally in counts.items():
                 tally += np.bincount(first[clean[name] != faulty[name]], minlength=len(tally))
-        nets = [subject.netlist.inputs[port.name][0] for port in self._ports] + self._gates
+        of_ports = [subject.port_operator(port.name) for port in self._ports]
+        of_gates = [subject.operator(net) for net in self._gates]
         result: dict[str, dict[str, float]] = {name: collections.defaultdict(float) for name in counts}
         for name, tally in counts.items():
             for site in np.flatnonzero(tally):
-                result[name][subject.operator(nets[site])] += float(tally[site])
+                gate = site - len(of_ports)
+                result[name][of_ports[site] if gate < 0 else of_gates[gate % len(of_gates)]] += float(tally[site])
         return result
 
     def _batches(self, sources: Sequence[Source], samples: int) -> Iterator[tuple[int, Batch]]:
-        rows, harmless = self._subject.simulator.batch_rows, [s for s in sources if not strikes(s.ports[0])]
+        rows = self.rows
+        harmless = [source for source in sources if not strikes(source.ports[0])]
         for start in range(0, samples, rows):
             yield min(start + rows, samples), draw(harmless, self.streams, min(rows, samples - start))

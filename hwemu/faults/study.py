@@ -12,20 +12,21 @@ from hwemu.density.ensemble import EnsembleLike
 from hwemu.errors import InputError, check_choice, check_integer, check_probability, check_real
 from hwemu.faults.adder_matrix import AdderMatrix, MatrixMaker
 from hwemu.faults.decoding import GateBudget, GateThreshold, gate_budget, gate_threshold
+from hwemu.faults.effort import Effort, method_dict
 from hwemu.faults.evolved import one_channel
 from hwemu.faults.harm import HARMS
 from hwemu.faults.inputs import Inputs
 from hwemu.faults.joint import OutputErrors, Sample
 from hwemu.faults.protection import Cost, ProtectionCurve, protect, protection_curve
 from hwemu.faults.ranking import NET_FAULTS, Ranking, rank_nets
-from hwemu.faults.rates import Effort, error_rates, method_dict
+from hwemu.faults.rates import error_rates, fault_free
 from hwemu.faults.sampling import MAX_SAMPLES
 from hwemu.faults.subject import Noise, Subject, strikes
 from hwemu.faults.synthesis import subject_of
 from hwemu.hdl.sources import Rtl
-from hwemu.logic.fault_simulation import patterns_on
 from hwemu.progress import Progress
 from hwemu.units.noise import Streams
+from hwemu.units.rtl.legal import with_ties
 from hwemu.units.unit import Unit
 from hwemu.vectors.stimulus import random_batch
 
@@ -72,7 +73,8 @@ class FaultStudy:
 
     @property
     def noisy(self) -> bool:
-        return self.noise != Noise() or any(map(strikes, self.unit.inputs.values()))
+        on_nets = self.noise.gate_rate or self.noise.upset_rate or self.noise.faults
+        return bool(on_nets) or any(map(strikes, self.unit.inputs.values()))
 
     def with_nets(self, kind: str = "stuck-at", harm: str = "error") -> Self:
         """Try a `stuck-at` or a `flip` on each net alone. `harm` is `error`, `sign` or `magnitude`."""
@@ -134,7 +136,9 @@ class FaultStudy:
             "design": self.unit.design.to_dict(),
             "module": self.subject.module,
             "gates": self.subject.netlist.gate_count,
+            "flip_flops": len(self.subject.netlist.flip_flops),
             "gate_rate": self.noise.gate_rate,
+            **self._clock_dict(),
             "faults": [self.subject.spell(fault) for fault in self.noise.faults],
             "inputs": self.inputs.description,
             "seed": self.effort.seed,
@@ -142,7 +146,14 @@ class FaultStudy:
             "outputs": {name: errors.to_dict() for name, errors in self.outputs.items()},
             **{name: part.to_dict() for name, part in parts.items() if part},
             "notes": list(self.notes),
+            "not_checked": list(self.subject.not_checked),
         }
+
+    def _clock_dict(self) -> dict[str, Any]:
+        stream = self.subject.stream
+        if stream is None:
+            return {}
+        return {"upset_rate": self.noise.flip_flop_rate, "stream": {"vectors": stream.vectors, "cycles": stream.cycles}}
 
 
 def study_faults(
@@ -150,6 +161,7 @@ def study_faults(
     inputs: Inputs | None = None,
     *,
     gate_rate: float = 0.0,
+    upset_rate: float | None = None,
     faults: str | Sequence[str] = (),
     harden: str | Sequence[str] = (),
     triplicate: str | Sequence[str] = (),
@@ -163,6 +175,7 @@ def study_faults(
     and `faults` (NET=0, NET=1 or NET=flip) are always there.
 
     The result is exact unless that is too much work, or `samples` is given. With `rtl` the circuit is that module's.
+    If it has a clock, gates flip in each cycle, and flip-flops do at `upset_rate`, which by default is `gate_rate`.
 
     >>> from hwemu import CheckNode, Design
     >>> study = study_faults(CheckNode(Design(px=1e-15)))
@@ -170,20 +183,27 @@ def study_faults(
     2.832982e-15 None
     """
     gate_rate, price = check_probability("gate_rate", gate_rate), _price(hardening_cost)
+    upset_rate = None if upset_rate is None else check_probability("upset_rate", upset_rate)
     Streams(seed)
     effort = Effort(None if samples is None else check_integer("samples", samples, 1, MAX_SAMPLES), seed, progress)
     harden, triplicate = ([names] if isinstance(names, str) else names for names in (harden, triplicate))
-    if (harden or triplicate) and not gate_rate:
+    if (harden or triplicate) and not (gate_rate or upset_rate):
         raise InputError("protection is against flips of gates, so it needs a gate rate: give --gate-rate")
     _check_size(unit)
     inputs, plain = inputs or Inputs(), subject_of(unit, rtl)
+    if upset_rate is not None and not plain.netlist.flip_flops:
+        raise InputError(f"an upset rate is for flip-flops, and {plain.module or unit} has none")
     subject, protection = plain, None
     if harden or triplicate:
         subject, cost = protect(plain, harden, triplicate, price)
-        protection = Protection(cost, error_rates(plain, Noise(gate_rate, plain.faults(faults)), inputs, effort))
-    noise = Noise(gate_rate, subject.faults(faults))
+        before = error_rates(plain, Noise(gate_rate, plain.faults(faults), upset_rate), inputs, effort)
+        protection = Protection(cost, before)
+    noise = Noise(gate_rate, subject.faults(faults), upset_rate)
     outputs = error_rates(subject, noise, inputs, effort)
-    return FaultStudy(outputs, inputs, (*inputs.notes, *_departure(plain)), subject, plain, noise, effort, protection)
+    notes = (*inputs.notes, *_departure(plain))
+    if subject.stream and any(fault.stuck_at is None for fault in noise.faults):
+        notes += ("a net that is given the fault `flip` is inverted in every cycle",)
+    return FaultStudy(outputs, inputs, notes, subject, plain, noise, effort, protection)
 
 
 def _price(hardening_cost: float) -> float:
@@ -194,10 +214,10 @@ def _price(hardening_cost: float) -> float:
 
 def _check_size(unit: Unit) -> None:
     unit.check_ports()
-    operators = sum(map(strikes, unit.all_inputs.values()))
+    gates_a_bit = sum(15 if port.kind == "error" else 4 for port in unit.all_inputs.values() if strikes(port))
     width = max(port.width for port in unit.outputs.values())
     crossbars = sum(len(port.values) ** 2 for port in unit.inputs.values() if port.kind == "order")
-    if (size := width * (operators * (4 if unit.name == "cn" else 15) + 3 * crossbars)) > _MAX_NODE_SIZE:
+    if (size := width * (gates_a_bit + 3 * crossbars)) > _MAX_NODE_SIZE:
         raise InputError(f"{unit} has about {size} gates, and a study takes at most {_MAX_NODE_SIZE}")
 
 
@@ -206,9 +226,9 @@ def _departure(subject: Subject) -> list[str]:
     if not subject.module:
         return []
     unit, count = subject.unit, min(_CHECKED_VECTORS, subject.simulator.batch_rows)
-    batch = random_batch(unit, Streams(0), count)
-    values, model = subject.simulator.values(unit.planes(batch), count), unit.evaluate(batch)
-    differs = [patterns_on(nets, values, count) != model[name] for name, nets in subject.netlist.outputs.items()]
+    batch = with_ties(random_batch(unit, Streams(0), count), subject.tied)
+    model = unit.evaluate(batch)
+    differs = [patterns != model[name] for name, patterns in fault_free(subject, batch).items()]
     if rows := int(np.any(differs, axis=0).sum()):
         return [
             f"without faults, {subject.module} differs from this design on {rows} of {count} random vectors; "

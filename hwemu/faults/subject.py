@@ -2,13 +2,14 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from hwemu.errors import InputError, shown
-from hwemu.logic.fault_simulation import FaultSimulator
-from hwemu.logic.netlist import Netlist
+from hwemu.faults.clocked.stream import Stream
+from hwemu.logic.fault_simulation import FaultSimulator, fan_in
+from hwemu.logic.netlist import Gate, Netlist
 from hwemu.logic.verilog import wire_name
 from hwemu.units.ports import Port
 from hwemu.units.unit import Unit
@@ -32,6 +33,15 @@ class Subject:
     """The user's module, if the netlist was synthesized from one."""
     hardened: frozenset[int] = frozenset()
     """Gates that never fail."""
+    stream: Stream | None = None
+    """How vectors go through a module that has a clock. Its netlist then has the module's pins as inputs."""
+    tied: Mapping[str, int] = field(default_factory=dict)
+    """The unit's inputs that the module lacks, each with the pattern that it behaves as if they had."""
+    not_checked: tuple[str, ...] = ()
+
+    @property
+    def has_strobes(self) -> bool:
+        return bool(self.stream and self.stream.strobes)
 
     @cached_property
     def simulator(self) -> FaultSimulator:
@@ -39,12 +49,28 @@ class Subject:
 
     @cached_property
     def outputs(self) -> Mapping[str, Port]:
-        return {name: self.unit.outputs[name] for name in self.netlist.outputs}
+        return {name: self.unit.outputs[name] for name in self.netlist.outputs if name in self.unit.outputs}
 
     @cached_property
     def gates(self) -> list[int]:
-        """Those that can fail."""
-        return [net for net, gate in enumerate(self.netlist.gates) if gate.operands and net not in self.hardened]
+        """Those that can fail, flip-flops among them."""
+        return [net for net, gate in enumerate(self.netlist.gates) if is_cell(gate) and net not in self.hardened]
+
+    @cached_property
+    def sites(self) -> list[int]:
+        """The nets that a ranking tries: those gates, and the inputs."""
+        inputs = {net for nets in self.netlist.inputs.values() for net in nets}
+        if self.stream:
+            inputs.intersection_update(fan_in(self.netlist, self.simulator.ends))
+        return sorted(inputs.union(self.gates))
+
+    def kind(self, net: int) -> str:
+        operation = self.netlist.gates[net].operation
+        return "flip-flop" if operation == "register" else operation
+
+    def place(self, net: int) -> str | None:
+        """The `file:line` of a net of a user's module."""
+        return (self.netlist.places[net] or None) if self.netlist.places else None
 
     @cached_property
     def output_bits(self) -> Mapping[str, int]:
@@ -92,6 +118,14 @@ class Subject:
             net = self.simulator.readers[net][0]
         return self.netlist.names[net].rpartition(".")[0] or self.netlist.names[net].partition("[")[0]
 
+    def port_operator(self, name: str) -> str:
+        return name if self.stream else self.operator(self.netlist.inputs[name][0])
+
+
+def is_cell(gate: Gate) -> bool:
+    """Whether this is a gate or a flip-flop, and not an input or a constant."""
+    return bool(gate.operands) or gate.operation == "register"
+
 
 @dataclass(frozen=True)
 class Noise:
@@ -101,9 +135,18 @@ class Noise:
     """The probability that a gate's output is inverted, for each gate independently."""
     faults: tuple[NetFault, ...] = ()
     """These are always present."""
+    upset_rate: float | None = None
+    """The same for each flip-flop, in each cycle. None is the gates' rate."""
 
-    def flipping(self, subject: Subject) -> list[int]:
-        return subject.gates if self.gate_rate else []
+    @property
+    def flip_flop_rate(self) -> float:
+        return self.gate_rate if self.upset_rate is None else self.upset_rate
+
+    def flipping(self, subject: Subject) -> dict[int, float]:
+        """The nets that flip, each with its rate."""
+        gates = subject.netlist.gates
+        rates = ((net, self.gate_rate if gates[net].operands else self.flip_flop_rate) for net in subject.gates)
+        return {net: rate for net, rate in rates if rate}
 
 
 def strikes(port: Port) -> bool:

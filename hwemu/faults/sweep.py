@@ -12,7 +12,7 @@ from hwemu.errors import InputError, check_choice, check_integer, shown, suggest
 
 MAX_POINTS = 200
 
-_BESIDES_DESIGN: dict[str, type] = {"gate_rate": float, "width": int, "degree": int}
+_BESIDES_DESIGN: dict[str, type] = {"gate_rate": float, "upset_rate": float, "width": int, "degree": int}
 
 
 def sweep_points(sweeps: Sequence[str]) -> list[dict[str, Any]]:

@@ -1,8 +1,9 @@
 """A user's module as the subject of a study."""
 
 import dataclasses
+from collections.abc import Iterator
 
-from hwemu.errors import InputError
+from hwemu.faults.clocked.stream import Stream
 from hwemu.faults.subject import Subject
 from hwemu.hdl.sources import Rtl
 from hwemu.logic.netlist import Gate, Netlist
@@ -17,10 +18,33 @@ def subject_of(unit: Unit, rtl: Rtl | None) -> Subject:
         return Subject(unit, unit.netlist())
     bound = Bound.open(unit, rtl)
     bound.check_usable()
-    if bound.binding.clock:
-        raise InputError(f"the port map gives {bound.top} a clock, but a fault study needs a combinational module")
     check_function(bound)
-    return Subject(bound.unit, _with_unit_ports(bound, physical_netlist(bound)), bound.top)
+    physical = physical_netlist(bound)
+    stream = Stream.through(bound) if bound.binding.clock else None
+    netlist = _with_named_outputs(bound, physical, stream) if stream else _with_unit_ports(bound, physical)
+    not_checked = tuple(_not_checked(bound, stream))
+    return Subject(bound.unit, netlist, bound.top, stream=stream, tied=bound.binding.tied, not_checked=not_checked)
+
+
+def _not_checked(bound: Bound[Unit], stream: Stream | None) -> Iterator[str]:
+    if bound.unchecked:
+        yield f"{', '.join(bound.unchecked)}, which the port map leaves out"
+    yield from (text for text in bound.not_checked() if not text.startswith("stalls"))
+    yield from bound.not_in_gates()
+    yield "the gates that synthesis would make, which differ from those of the source as it is written"
+    if stream:
+        yield "faults on the clock, and glitches within a cycle"
+        yield f"what shows only in a stream of more than {stream.vectors} vectors"
+        if {"in_valid", "out_ready"} & bound.binding.strobes.keys():
+            yield "what shows only in a stall"
+
+
+def _with_named_outputs(bound: Bound[Unit], physical: Netlist, stream: Stream) -> Netlist:
+    binding = bound.binding
+    pins = {name: [pin for _, pin in binding.sensed(name)] for name in binding.response.ports}
+    pins |= {role: [binding.strobes[role][0]] for role in stream.strobes}
+    outputs = {name: tuple(physical.outputs["outputs"][pin] for pin in some) for name, some in pins.items()}
+    return dataclasses.replace(physical, outputs=outputs)
 
 
 def _with_unit_ports(bound: Bound[Unit], physical: Netlist) -> Netlist:

@@ -74,7 +74,9 @@ class _Cancelling:
         if operation != "xor":
             return apply(operation, bits)
         x, y = bits
-        result = self._rest.get((x, y)) or self._rest.get((y, x)) or x ^ y
+        result = self._rest.get((x, y), self._rest.get((y, x)))
+        if result is None:
+            result = x ^ y
         self._rest |= {(result, x): y, (result, y): x}
         return result
 

@@ -158,11 +158,13 @@ def patterns_on(nets: Sequence[int], values: Sequence[int], count: int) -> Array
 
 
 def fan_in(netlist: Netlist, nets: Iterable[int]) -> list[int]:
-    """These nets and all that they depend on, in the order of evaluation."""
+    """These nets and all that they depend on, now or in an earlier cycle, in the order of evaluation."""
+    stored = {flip_flop.net: (flip_flop.next,) for flip_flop in netlist.flip_flops}
     found = set(nets)
     waiting = list(found)
     while waiting:
-        for operand in netlist.gates[waiting.pop()].operands:
+        net = waiting.pop()
+        for operand in stored.get(net) or netlist.gates[net].operands:
             if operand not in found:
                 found.add(operand)
                 waiting.append(operand)

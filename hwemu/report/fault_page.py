@@ -95,7 +95,7 @@ def _of_output(study: FaultStudy, name: str) -> Iterator[_Picture]:
     labels = f"noiseless {name}", f"noisy {name}"
     yield _picture(f"heat map of {name}", plots.joint_map, errors.joint, (errors.encoding,) * 2, labels)
     cone = set(fan_in(netlist, netlist.outputs[name]))
-    for given in [port for port in ports if not cone.isdisjoint(netlist.inputs[port])][:1]:
+    for given in [port for port in ports if port in netlist.inputs and not cone.isdisjoint(netlist.inputs[port])][:1]:
         joint = transfer(study.subject, study.noise, study.inputs, study.effort, given, name)
         encodings = ports[given].encoding, errors.encoding
         yield _picture(f"heat map of {given} against {name}", plots.joint_map, joint, encodings, (given, labels[1]))

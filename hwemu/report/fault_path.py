@@ -13,7 +13,7 @@ def path_text(path: FaultPath) -> str:
 def _gate(gate: PathGate, width: int) -> str:
     change = f"{gate.fault_free} -> {gate.value}" if gate.value != gate.fault_free else f"stays {gate.value}"
     operands = ", ".join(f"{name}={value}" for name, value in gate.operands.items())
-    cause = "the fault" if gate.faulty else f"{gate.gate}({operands})"
+    cause = "the fault" if gate.faulty else f"{gate.gate}({operands})" if operands else gate.gate
     return f"  {gate.net:<{width}}  {change:<7}  {cause}"
 
 
@@ -22,7 +22,7 @@ def _lines(path: FaultPath) -> Iterator[str]:
     columns = Columns([path.explanation.inputs, path.outputs])
     yield from opening(path.explanation, columns)
     yield f"\npath of {', '.join(path.faults)}"
-    width = max(len(gate.net) for gate in path.gates)
+    width = max((len(gate.net) for gate in path.gates), default=0)
     yield from (_gate(gate, width) for gate in path.gates)
     yield "\noutputs"
     changed = [name for name, reading in path.outputs.items() if reading != path.fault_free[name]]

@@ -1,5 +1,6 @@
 """What is said of a fault study, as sections of sentences and tables. The terminal and the page both show these."""
 
+import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -8,9 +9,10 @@ from hwemu.faults.adder_matrix import AdderMatrix
 from hwemu.faults.evolved import channel_text
 from hwemu.faults.joint import OutputErrors, Sample
 from hwemu.faults.protection import ProtectionCurve
-from hwemu.faults.ranking import Ranking
+from hwemu.faults.ranking import RankedFault, Ranking
 from hwemu.report.density_text import TRANSITIONS
 from hwemu.report.fault_tables import Point, assignments
+from hwemu.units import Unit
 
 HARM_NAMES = {"error": "P(error)", "sign": "P(sign error)", "magnitude": "mean |error|"}
 
@@ -36,6 +38,8 @@ def _probability(errors: OutputErrors, value: float) -> str:
 def _method(study: FaultStudy, sample: Sample | None) -> str:
     if sample is None:
         return "exact"
+    if stream := study.subject.stream:
+        return f"sampled on {sample.count} streams of {stream.vectors} vectors with seed {study.effort.seed}"
     why = "" if study.effort.samples else ", since it is too large to enumerate"
     return f"sampled on {sample.count} vectors with seed {study.effort.seed}{why}"
 
@@ -44,20 +48,38 @@ def _some(names: Sequence[str], most: int | None) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if most and len(names) > most else "")
 
 
+def _acting_rates(unit: Unit) -> list[str]:
+    """The design's fault rates that strike something in this unit."""
+    of_bus = {"error": "pa", "cflip": "pc", "xflip": "px", "sflip": "pscu"}
+    buses = [port.bus for port in unit.inputs.values()]
+    rates = [of_bus[bus] for bus in buses if bus in of_bus]
+    if "flip" in buses:
+        without = {
+            rate: dataclasses.replace(unit, design=unit.design.replace(**{rate: 0.0})) for rate in of_bus.values()
+        }
+        rates += [rate for rate, quieter in without.items() if len(quieter.inputs) < len(unit.inputs)]
+    return list(dict.fromkeys(rates))
+
+
 def conditions(study: FaultStudy) -> list[str]:
-    subject, noise, design = study.subject, study.noise, study.unit.design
-    rates = {"error": f"pa = {design.pa:g}", "cflip": f"pc = {design.pc:g}", "xflip": f"px = {design.px:g}"}
-    rates["sflip"] = f"pscu = {design.pscu:g}"
-    rates["flip"] = rates[{"comparator": "cflip", "xor": "xflip"}.get(study.unit.name, "sflip")]
-    causes = list(dict.fromkeys(rates[port.bus] for port in study.unit.inputs.values() if port.bus in rates))
-    causes += [f"each gate flips with probability {noise.gate_rate:g}"] * bool(noise.gate_rate)
+    subject = study.subject
+    noise = study.noise
+    flip_flops = len(subject.netlist.flip_flops)
+    each_cycle = " in each cycle" if subject.stream else ""
+    causes = [f"{rate} = {getattr(study.unit.design, rate):g}" for rate in _acting_rates(study.unit)]
+    if noise.gate_rate:
+        causes.append(f"each gate flips with probability {noise.gate_rate:g}{each_cycle}")
+    if flip_flops and noise.flip_flop_rate:
+        causes.append(f"each flip-flop is upset with probability {noise.flip_flop_rate:g}{each_cycle}")
     causes += map(subject.spell, noise.faults)
     circuit = f"{subject.module}, synthesized to " if subject.module else ""
+    stored = f" and {flip_flops} flip-flops" if flip_flops else ""
     return [
-        f"Circuit: {circuit}{subject.netlist.gate_count} gates.",
+        f"Circuit: {circuit}{subject.netlist.gate_count} gates{stored}.",
         f"Inputs: {study.inputs.description}.",
         *([f"Faults: {'; '.join(causes)}."] if causes else []),
         *(f"Note: {note}." for note in study.notes),
+        *(f"Not checked: {text}." for text in subject.not_checked),
     ]
 
 
@@ -69,6 +91,7 @@ def sections(study: FaultStudy, most: int | None) -> Iterator[Section]:
         yield _protection(study)
     if study.nets:
         yield _nets(study, study.nets, most)
+        yield from _by_source(study, study.nets, most)
     if study.curve:
         yield _curve(study, study.curve)
     if study.matrix:
@@ -88,6 +111,9 @@ def _rates(name: str, errors: OutputErrors) -> list[str]:
 def _outputs(study: FaultStudy, most: int | None) -> Iterator[Section]:
     outputs, method = study.outputs, _method(study, study.sample)
     said = ["Brackets are 95% confidence intervals."] if study.sample else []
+    if study.noisy and (mistimed := next(iter(outputs.values()))).handshake_error_probability is not None:
+        chance = _probability(mistimed, mistimed.handshake_error_probability)
+        said.append(f"A strobe is wrong with probability {chance}. That counts as an error in every output.")
     if not study.noisy:
         idle = " or ".join(rate for rate in ("pa", "pc", "px", "pscu") if getattr(study.unit.design, rate))
         advice = f"It has no operator that {idle} strikes. Give another rate" if idle else "Give a rate"
@@ -148,24 +174,48 @@ def _protection(study: FaultStudy) -> Section:
     return Section("protection", "Protection", [said], ("output", "", *_RATES_HEADER[1:]), rows)
 
 
-def _nets(study: FaultStudy, nets: Ranking, most: int | None) -> Section:
+def _fault_table(study: FaultStudy, faults: Sequence[RankedFault]) -> tuple[list[str], list[list[str]]]:
+    has_places = bool(study.subject.netlist.places)
+    has_strobes = study.subject.has_strobes
     rows = []
-    for fault in nets.faults[:most]:
+    for fault in faults:
         figures = [number(fault.harm(kind)) for kind in HARM_NAMES]
         for k, (low, high) in enumerate((fault.intervals or {}).values()):
             figures[k] += f" [{number(low)}, {number(high)}]"
+        figures += [number(fault.handshake_error_probability or 0)] * has_strobes
         example = fault.example
         changes = [f"{name} {example.expected[name]} -> {value}" for name, value in example.faulty.items()]
-        rows.append([fault.fault, fault.gate, *figures, f"{assignments(example.inputs)}: {_some(changes, 2)}"])
+        shown_by = f"{assignments(example.inputs)}: {_some(changes, 2)}"
+        rows.append([fault.fault, fault.gate, *figures, *[fault.place or ""] * has_places, shown_by])
+    figure_names = [*HARM_NAMES.values(), *["P(wrong strobe)"] * has_strobes]
+    return ["fault", "gate", *figure_names, *["line"] * has_places, "shown by"], rows
+
+
+def _by_source(study: FaultStudy, nets: Ranking, most: int | None) -> Iterator[Section]:
+    if stored := [fault for fault in nets.faults if fault.gate == "flip-flop"]:
+        header, rows = _fault_table(study, stored[:most])
+        title = "Stuck flip-flops" if nets.kind == "stuck-at" else "Upsets in flip-flops"
+        after = [f"These are the worst {len(rows)} of {len(stored)}."] * (len(rows) < len(stored))
+        yield Section("flip-flops", title, (), header, rows, after)
+    if lines := nets.lines:
+        rows = [[line.place, str(line.faults), f"{line.share:.1%}", line.worst] for line in lines[:most]]
+        header = ["line", "faults", f"share of {HARM_NAMES[nets.harm]}", "worst fault"]
+        yield Section("lines", "By source line", (), header, rows)
+
+
+def _nets(study: FaultStudy, nets: Ranking, most: int | None) -> Section:
+    header, rows = _fault_table(study, nets.faults[:most])
     said = f"{len(nets.faults)} faults that some input exposes, by {HARM_NAMES[nets.harm]}"
     said += ", averaged over the outputs." if len(study.outputs) > 1 else "."
+    if study.subject.stream:
+        said += " A net is stuck in every cycle." if nets.kind == "stuck-at" else " A flip hits one cycle, at random."
     after = [f"These are the worst {len(rows)}; --show 0 lists all."] * (len(rows) < len(nets.faults))
     if nets.undetectable:
         after.append(f"No input exposes {len(nets.undetectable)} (proved): {_some(nets.undetectable, most)}.")
     if nets.undecided:
         after.append(f"No input found, and no proof, for {len(nets.undecided)}: {_some(nets.undecided, most)}.")
     title = f"{'Stuck-at faults' if nets.kind == 'stuck-at' else 'Flips'} on nets ({_method(study, nets.sample)})"
-    return Section("nets", title, [said], ("fault", "gate", *HARM_NAMES.values(), "shown by"), rows, after)
+    return Section("nets", title, [said], header, rows, after)
 
 
 def _curve(study: FaultStudy, curve: ProtectionCurve) -> Section:
@@ -195,6 +245,8 @@ def _matrix(study: FaultStudy, matrix: AdderMatrix) -> Section:
         ["symmetric", "yes" if matrix.symmetric else f"no, by a distance of {number(matrix.asymmetry)}"],
     ]
     after = ["A distance is a total variation over P(error): 0 is the same errors, and 1 has none in common."]
+    if study.subject.has_strobes:
+        after.append("The matrix has what the pins carry when a sum is due, and leaves out wrong strobes.")
     if matrix.sample:
         after.append("Sampling adds to every distance.")
     if matrix.unseen_sums:

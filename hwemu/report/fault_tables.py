@@ -28,6 +28,8 @@ def _outputs(study: FaultStudy) -> _Rows:
             low, high = errors.interval(getattr(errors, key))
             row |= {key: getattr(errors, key), f"{key}_low": low, f"{key}_high": high}
         row["mean_absolute_error"] = errors.mean_absolute_error
+        if errors.handshake_error_probability is not None:
+            row["handshake_error_probability"] = errors.handshake_error_probability
         if study.protection:
             row["extra_gates"] = study.protection.cost.extra_gates
         if study.threshold:
@@ -52,13 +54,18 @@ def _shares(study: FaultStudy) -> _Rows:
 def _nets(study: FaultStudy) -> _Rows:
     if nets := study.nets:
         for fault in nets.faults:
-            row = {key: value for key, value in vars(fault).items() if key not in ("example", "intervals")}
+            row = {key: value for key, value in fault.to_dict().items() if key not in ("example", "intervals")}
             for key, (low, high) in (fault.intervals or {}).items():
                 row |= {f"{key}_low": low, f"{key}_high": high}
-            example = {key: assignments(values) for key, values in vars(fault.example).items()}
+            example = {key: assignments(getattr(fault.example, key)) for key in ("inputs", "expected", "faulty")}
             yield {**row, "method": _method(nets.sample), "status": "exposed", **example}
         for status, names in (("undetectable", nets.undetectable), ("undecided", nets.undecided)):
             yield from ({"fault": name, "net": name.rpartition("=")[0], "status": status} for name in names)
+
+
+def _lines(study: FaultStudy) -> _Rows:
+    if nets := study.nets:
+        yield from (line._asdict() for line in nets.lines)
 
 
 def _curve(study: FaultStudy) -> _Rows:
@@ -80,6 +87,7 @@ TABLES: Mapping[str, Callable[[FaultStudy], _Rows]] = {
     "errors": _errors,
     "shares": _shares,
     "nets": _nets,
+    "lines": _lines,
     "curve": _curve,
     "matrix": _matrix,
 }

@@ -4,8 +4,6 @@ from hwemu import Adder, Comparator, Design, InputError, Xor
 from hwemu.faults import study_faults
 from hwemu.hdl.sources import Rtl
 
-pytestmark = pytest.mark.needs("yosys", "iverilog")
-
 
 @pytest.fixture
 def parity(tmp_path):
