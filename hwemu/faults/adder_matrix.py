@@ -68,7 +68,7 @@ class AdderMatrix:
 
 
 def check_adder(unit: Unit) -> None:
-    if not isinstance(unit, Adder):
+    if not isinstance(unit, Adder) or "sum" not in unit.outputs:
         raise InputError(f"a transition matrix is for the adder, not for {unit.name}")
 
 

@@ -51,7 +51,8 @@ def density_inputs(
         return Inputs(f"samples of {place}", independent_inputs(unit, {"y": _samples(unit, channel, parameter)}).given)
     if isinstance(unit, Scu):
         raise InputError("density evolution does not cover self-correction, so it has no inputs for scu; give a log")
-    if not isinstance(unit, Adder | Comparator | Xor) and _buses(unit) not in ({"alpha"}, {"gamma", "beta"}):
+    is_step = isinstance(unit, Adder | Comparator | Xor) and "difference" not in unit.outputs
+    if not is_step and _buses(unit) not in ({"alpha"}, {"gamma", "beta"}):
         raise InputError(
             f"density evolution gives independent messages, which the inputs of {unit} are not; give a log"
         )

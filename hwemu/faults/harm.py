@@ -47,6 +47,8 @@ class Example:
     """Which of those `inputs` is."""
     cycle: int | None = None
     """When a flip hit, counted from 0 at the start of reset."""
+    start: str | None = None
+    """Each flip-flop's level at power-up."""
 
 
 def shown_inputs(ports: Mapping[str, Port], patterns: Mapping[str, int]) -> dict[str, str]:

@@ -164,7 +164,7 @@ def protection_curve(subject: Subject, by: str, inputs: Inputs, effort: Effort, 
     enumerable = math.prod(source.size for source in sources) <= _CURVE_ENUMERATED
     if effort.samples is None and not enumerable and not subject.stream:
         effort = dataclasses.replace(effort, samples=_CURVE_SAMPLES)
-    samples = []
+    samples: list[Sample | None] = []
 
     def harms(circuit: Subject) -> dict[str, float]:
         # Only voters read the second and third copies, so one flip there does no harm.

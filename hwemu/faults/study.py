@@ -153,7 +153,12 @@ class FaultStudy:
         stream = self.subject.stream
         if stream is None:
             return {}
-        return {"upset_rate": self.noise.flip_flop_rate, "stream": {"vectors": stream.vectors, "cycles": stream.cycles}}
+        netlist = self.subject.netlist
+        names = [netlist.names[flip_flop.net] for flip_flop in netlist.flip_flops]
+        return {
+            "upset_rate": self.noise.flip_flop_rate,
+            "stream": {"vectors": stream.vectors, "cycles": stream.cycles, "flip_flops": names},
+        }
 
 
 def study_faults(

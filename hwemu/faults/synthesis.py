@@ -49,7 +49,7 @@ def _with_named_outputs(bound: Bound[Unit], physical: Netlist, stream: Stream) -
 
 def _with_unit_ports(bound: Bound[Unit], physical: Netlist) -> Netlist:
     binding = bound.binding
-    names = []
+    names: list[str] = []
     inputs = {}
     for name, port in bound.unit.inputs.items():
         inputs[name] = tuple(range(len(names), len(names) + port.width))

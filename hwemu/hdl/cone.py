@@ -100,7 +100,7 @@ class _Cycle:
     def register(self, old: Register, copier: "_Copier") -> Bit:
         before = self.late.copy(old.clock)
         after = self.early.copy(old.clock)
-        self.graph.move_to(old.origin.scope, old.origin.place)
+        self.graph.move_like(old.origin)
         if not (isinstance(before, Constant) and isinstance(after, Constant)) or not self._clocked:
             clock = "a clock that is not the port map's" if self._clocked else "no clock in the port map"
             return self.graph.unknown(f"has a register, {old.name}, with {clock}", "unread")
@@ -163,7 +163,7 @@ class _Copier:
         around = list(self._open)[list(self._open).index(wire) :]
         name = next((each.name for each in around if each.operation == "alias" and each.name), "a net")
         origin = next((each for each in around if each.operation != "alias"), wire).origin
-        self._cycle.graph.move_to(origin.scope, origin.place)
+        self._cycle.graph.move_like(origin)
         return self._cycle.graph.unknown(f"has a combinational loop through {name}", "flaw")
 
     def _steps(self, wire: Wire) -> _Steps:
@@ -180,5 +180,5 @@ class _Copier:
                 return (yield wire.operands[1 if first else 2])
         for operand in wire.operands[1:]:
             operands.append((yield operand))
-        graph.move_to(wire.origin.scope, wire.origin.place)
+        graph.move_like(wire.origin)
         return graph.apply(wire.operation, operands)

@@ -19,7 +19,7 @@ def hardware(cone: Cone, pin_names: list[str]) -> Netlist:
     pins = [Wire(graph, "input") for _ in cone.inputs]
     copies: dict[Bit, Bit] = {ZERO: ZERO, ONE: ONE, **dict(zip(cone.inputs, pins))}
     for wire in cone.order:
-        graph.move_to(wire.origin.scope, wire.origin.place)
+        graph.move_like(wire.origin)
         if isinstance(wire, Register):
             copies[wire] = Register(graph, ZERO, wire.rising)
             copies[wire].initial = wire.initial

@@ -31,6 +31,14 @@ def test_redundancy_is_not_optimised_away(parity):
     )
 
 
+def test_a_named_inverter_feeds_all_its_readers(parity):
+    rtl = parity("wire n = ~x; assign parity = n ? y : ~y;")
+    harms = {
+        fault.fault: fault.error_probability for fault in study_faults(Xor(), rtl=rtl).with_nets("flip").nets.faults
+    }
+    assert harms["mine.n=flip"] == 1
+
+
 def test_a_module_that_is_not_the_design_is_noted(parity):
     study = study_faults(Xor(), rtl=parity("assign parity = x | y;"), gate_rate=0.1)
     assert "differs from this design" in study.notes[0]
@@ -48,11 +56,11 @@ def test_operator_faults_give_the_same_errors_in_rtlmodels_as_in_the_gates(unit)
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
-        ("reg r; always @(posedge x) r <= y; assign parity = r;", "flip-flop"),
+        ("reg r; always @(posedge x) r <= y; assign parity = r;", "register, r, with no clock"),
         ("reg r; always @* if (x) r = y; assign parity = r;", "latch"),
         ("wire w = x ^ parity; assign parity = w & y;", "loop"),
         ("wire w; assign parity = w ^ y;", "nothing drives"),
-        ("assign parity = x ^ y; assign parity = x & y;", "two gates drive"),
+        ("assign parity = x ^ y; assign parity = x & y;", "more than one place"),
     ],
 )
 def test_a_module_that_is_not_combinational_logic_is_refused(parity, body, cause):

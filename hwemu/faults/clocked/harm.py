@@ -85,6 +85,7 @@ class _Trials:
         self._good = stream.run(subject.netlist, self._vectors, self._state)
         window = stream.window
         self._hit = window.start + (streams.raw("cycle", count) % np.uint64(len(window))).astype(np.int64)
+        self._starts: dict[int, str] = {}
         self._shown: dict[int, list[dict[str, str]]] = {}
 
     def run(self, faults: Sequence[NetFault]) -> History:
@@ -160,6 +161,7 @@ class _Trials:
                 stream=sent,
                 vector=vector,
                 cycle=int(self._hit[trial]) if fault.stuck_at is None else None,
+                start=self._start(trial),
             )
             yield fault, example
 
@@ -168,6 +170,11 @@ class _Trials:
             ports = self._subject.unit.inputs
             self._shown[trial] = [shown_inputs(ports, row_patterns(ports, batch, trial)) for batch in self._batches]
         return self._shown[trial]
+
+    def _start(self, trial: int) -> str:
+        if trial not in self._starts:
+            self._starts[trial] = "".join(str(_level(bit, 0, trial)) for bit in self._state)
+        return self._starts[trial]
 
     def _texts(self, result: dict[str, list[Bit]], row: int, trial: int) -> dict[str, str]:
         return {

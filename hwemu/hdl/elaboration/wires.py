@@ -39,7 +39,7 @@ class Cause(NamedTuple):
 
 @dataclass(eq=False)
 class Origin:
-    """One line of one instance. Equal gates are shared only within it, so redundant copies of a circuit stay apart."""
+    """One run of one statement. Equal gates are shared only within it, so redundant copies of a circuit stay apart."""
 
     scope: str
     place: str
@@ -75,7 +75,10 @@ class Wire:
         return self.graph.symmetric("xor", self, other)
 
     def __invert__(self) -> Bit:
-        return self.operands[0] if self.operation == "not" else self.graph.gate("not", self)
+        # Another statement's NOT is a net that can fail, so its readers must read it.
+        if self.operation == "not" and self.origin is self.graph.origin:
+            return self.operands[0]
+        return self.graph.gate("not", self)
 
 
 class Unknown(Wire):
@@ -105,13 +108,17 @@ class Graph:
         self.most_gates = most_gates
         self.size = 0
         self.origin = Origin("", "")
-        self._origins: dict[tuple[str, str], Origin] = {}
+        self._copies: dict[Origin, Origin] = {}
 
     def move_to(self, scope: str, place: str) -> None:
         """The gates that follow belong to this instance and line."""
-        if (scope, place) not in self._origins:
-            self._origins[scope, place] = Origin(scope, place)
-        self.origin = self._origins[scope, place]
+        self.origin = Origin(scope, place)
+
+    def move_like(self, origin: Origin) -> None:
+        """The gates that follow are copies of some of another graph's."""
+        if origin not in self._copies:
+            self._copies[origin] = Origin(origin.scope, origin.place)
+        self.origin = self._copies[origin]
 
     def gate(self, operation: Operation, *operands: Bit) -> Wire:
         key = (operation, *operands)

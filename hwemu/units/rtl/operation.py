@@ -149,6 +149,7 @@ def check_function(bound: Bound[Unit]) -> None:
     unknown = [patterns("unknown", vector) for vector in range(3)]
     for name, once in patterns("levels", 0).items():
         if any(masks[name].any() for masks in unknown):
-            raise InputError(f"{bound.top} can give an x on {name}; `hwemu prove` shows when")
+            suspect = "".join(f", and it {cause.text}" for cause in bound.cone.causes[:1])
+            raise InputError(f"{bound.top} can give an x on {name}{suspect}; `hwemu prove` shows when")
         if (once != again[name]).any():
             raise InputError(f"{name} of {bound.top} depends on the vector before; `hwemu prove` shows how")
