@@ -59,7 +59,7 @@ def test_operator_faults_give_the_same_errors_in_rtlmodels_as_in_the_gates(unit)
         ("reg r; always @(posedge x) r <= y; assign parity = r;", "register, r, with no clock"),
         ("reg r; always @* if (x) r = y; assign parity = r;", "latch"),
         ("wire w = x ^ parity; assign parity = w & y;", "loop"),
-        ("wire w; assign parity = w ^ y;", "nothing drives"),
+        ("wire w; assign parity = w ^ y;", "never drives|undriven"),
         ("assign parity = x ^ y; assign parity = x & y;", "more than one place"),
     ],
 )
