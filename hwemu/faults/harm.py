@@ -30,6 +30,7 @@ from hwemu.words import Encoding
 HARMS = ("error", "sign", "magnitude")
 
 _EXACT_WORK = 1_500_000_000  # vectors × nets
+_RTL_WORK = 200_000_000_000  # vectors × nets²
 _MAX_ENUMERATED = 1 << 22
 
 
@@ -84,11 +85,17 @@ def measure_harm(subject: Subject, sources: Sequence[Source], effort: Effort, wa
         if max(p.size for p in parts) <= _MAX_ENUMERATED and sum(p.size * len(p.nets) for p in parts) <= _EXACT_WORK:
             work = ((p, *weighted) for p in parts for weighted in combinations(p.sources, p.simulator.batch_rows))
             return _total(subject, work, sum(part.size for part in parts), None, effort)
-    whole, samples = _Part(subject, names, sources, wanted), effort.samples or default_samples(subject)
+    whole, samples = _Part(subject, names, sources, wanted), effort.samples or _default_samples(subject)
     streams, rows = Streams(effort.seed), whole.simulator.batch_rows
     counts = (min(rows, samples - start) for start in range(0, samples, rows))
     work = ((whole, draw(whole.sources, streams, count), np.full(count, 1 / samples)) for count in counts)
     return _total(subject, work, samples, Sample(samples), effort)
+
+
+def _default_samples(subject: Subject) -> int:
+    """In RTL, a fault often reaches most of the module, so the work grows as the square of its size."""
+    affordable = max(_RTL_WORK // len(subject.netlist.gates) ** 2 // 1000, 2) * 1000
+    return min(default_samples(subject), affordable) if subject.module else default_samples(subject)
 
 
 def _total(

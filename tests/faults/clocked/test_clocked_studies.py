@@ -122,7 +122,19 @@ def test_a_vhdl_module_with_handshakes_says_what_was_not_checked():
 
 
 def test_the_command_gives_every_report_of_a_clocked_adder(tmp_path, capsys):
-    flags = "--gate-rate 1e-4 --nets flip --matrix --samples 1000 --json --table lines --csv".split()
+    flags = [
+        "--gate-rate",
+        "1e-4",
+        "--nets",
+        "flip",
+        "--matrix",
+        "--samples",
+        "1000",
+        "--json",
+        "--table",
+        "lines",
+        "--csv",
+    ]
     assert run(["faults", "adder", "--port-map", str(SERIAL.port_map), *flags, str(tmp_path / "lines.csv")]) == 0
     result = json.loads(capsys.readouterr().out)
     assert (result["flip_flops"], result["upset_rate"]) == (12, 1e-4)
