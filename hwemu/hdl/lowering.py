@@ -67,7 +67,8 @@ def _names(wires: list[Wire]) -> list[str]:
     names = {}
     taken: Counter[str] = Counter()
     unnamed: Counter[str] = Counter()
-    for wire in sorted(wires[::-1], key=lambda wire: (wire.name is None, not isinstance(wire, Register))):
+    last_first = wires[::-1]
+    for wire in sorted(last_first, key=lambda wire: (wire.name is None, not isinstance(wire, Register))):
         scope = wire.origin.scope
         while (name := f"{scope}.{wire.name or f'g{unnamed[scope]}'}") in taken and wire.name is None:
             unnamed[scope] += 1
