@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 from hwemu.cli import fault_options as flags
 from hwemu.cli.density_ensemble import with_ensemble
 from hwemu.cli.density_options import channel_named, check_request
-from hwemu.cli.log_options import Columns, Ignore, Radix, Rename, open_log
+from hwemu.cli.log_options import LogOptions, with_log_options
 from hwemu.cli.options import (
     AsJson,
     Degree,
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
 
 @with_design
+@with_log_options
 @with_ensemble
 def command(
     name: UnitName,
@@ -45,10 +46,7 @@ def command(
     top: Top = None,
     port_map: PortMapFile = None,
     inputs: flags.InputsName = None,
-    radix: Radix = None,
-    rename: Rename = None,
-    columns: Columns = None,
-    ignore: Ignore = None,
+    log_options: LogOptions,
     distributions: flags.Distributions = None,
     bsc: flags.Bsc = None,
     snr: flags.Snr = None,
@@ -90,11 +88,11 @@ def command(
     has_channel, log = bsc is not None or snr is not None, None
     evolved = has_channel and inputs is None and not distributions
     if inputs not in (None, "uniform"):
-        log = open_log(Path(inputs or ""), name, radix, rename, columns, ignore)
+        log = log_options.open(Path(inputs or ""), name, port_map)
     check_choice("--harm", harm, HARMS)
     _refuse_idle(
         ("--inputs", inputs, not distributions, "no --distribution"),
-        ("--radix, --rename, --columns or --ignore", radix or rename or columns or ignore, log, "a log"),
+        ("a log option", log_options.arguments or None, log, "a log"),
         ("--iteration", iteration, evolved, "inputs from density evolution: give --bsc or --snr"),
         ("a channel", has_channel or None, evolved or target, "--target, when the inputs are given"),
         ("--scale", scale, has_channel or threshold or name == "quantizer", "a channel: give --bsc or --snr"),
@@ -119,7 +117,8 @@ def command(
     asked = "nets" if nets else "curve" if curve else "matrix" if matrix else "outputs"
     table, most = check_choice("--table", table or asked, list(TABLES)), check_integer("--show", show, 0) or None
     channel = None if threshold is None else channel_named(threshold)
-    module = rtl_source(rtl, top, port_map)
+    describes_waveform = log and log.is_waveform and not (rtl or top)
+    module = None if describes_waveform else rtl_source(rtl, top, port_map)
     decoder: dict[str, Any] = {"scale": scale, "ensemble": ensemble}
 
     def unit_at(point: dict[str, Any]) -> "Unit":

@@ -16,25 +16,6 @@ if TYPE_CHECKING:
 LOG_HELP = "The unit's inputs and outputs: CSV, a simulator's output, or a VCD or FST waveform."
 LoggedUnit = Annotated[str, typer.Option("--unit", metavar="UNIT", help=UNIT_HELP)]
 LoggedDegree = Annotated[int | None, typer.Option(metavar="N", help="A node's degree.  [default: from the columns]")]
-Radix = Annotated[
-    str | None,
-    typer.Option(
-        metavar="decimal|signed|unsigned|hex|binary", help="How to read numbers without a prefix, where it is in doubt."
-    ),
-]
-Rename = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="OURS=THEIRS", help="The log's name for a port or a bus, as in alpha=v2c. Repeat it for more."
-    ),
-]
-Columns = Annotated[
-    str | None,
-    typer.Option(metavar="NAMES", help="The columns of a log without a header, as in time,alpha0..5,beta0..5."),
-]
-Ignore = Annotated[str | None, typer.Option(metavar="REGEX", help="Skip the lines in which this is found.")]
-
-
 _FLAGS = {
     "radix": Flag(
         str, "decimal|signed|unsigned|hex|binary", "How to read numbers without a prefix, where it is in doubt."
@@ -71,13 +52,6 @@ class LogOptions(FlagValues):
 
 with_log_options = flag_group("log_options", LogOptions, "Log options", _FLAGS)
 """Replaces a command's `log_options: LogOptions` parameter by the flags that say how to read a log."""
-
-
-def open_log(
-    path: Path, unit: str, radix: str | None, rename: list[str] | None, columns: str | None, ignore: str | None
-) -> "Log":
-    given = {"radix": radix, "rename": rename, "columns": columns, "ignore": ignore}
-    return LogOptions({name: value for name, value in given.items() if value is not None}).open(path, unit)
 
 
 def _window(text: str) -> tuple[int | None, int | None]:
