@@ -183,3 +183,14 @@ def test_a_serial_variable_node_in_vhdl(tmp_path):
     plain = Design(zero_sign="positive", iterations=4)
     own = Decoder(code, with_rtl(plain, vn=tmp_path / "vnu.toml")).decode(gamma)
     assert (own.posteriors == Decoder(code, plain.replace(vn="subtract")).decode(gamma).posteriors).all()
+
+
+def test_ber_on_workers_counts_as_the_design_of_the_same_arithmetic(cli):
+    command = "ber regular:3,6,96 --bits 5 --ebn0 2 --iterations 5 --frames 1024 --frame-errors 0 --codewords random"
+
+    def errors(*flags):
+        (point,) = cli(*command.split(), *flags, "--json").json["points"]
+        return point["bit_errors"]
+
+    same = errors("--factor", 0.75, "--factor-form", "subtract-shifts", "--workers", 1)
+    assert errors("--cn-rtl", CNU, "--workers", 2) == same != errors("--workers", 1)

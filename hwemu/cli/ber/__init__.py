@@ -8,9 +8,10 @@ from typing import Annotated, Any
 import typer
 
 from hwemu.cli.code_options import CodeOptions, with_code
+from hwemu.cli.decoder_options import with_decoder_design
 from hwemu.cli.density_options import channel_values
 from hwemu.cli.destinations import PICTURES, diverted
-from hwemu.cli.options import AsJson, DesignOptions, Seed, with_design
+from hwemu.cli.options import AsJson, DesignOptions, Seed
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError, check_choice, shown
 from hwemu.files import is_stream
@@ -36,7 +37,7 @@ def _count(text: str) -> int:
     raise typer.BadParameter(f"{shown(text)} is not a whole number")
 
 
-@with_design
+@with_decoder_design
 @with_code
 def command(
     source: Annotated[
@@ -154,7 +155,7 @@ def command(
     measured = [MeasuredChannel.read(path, design) for path in inputs] if inputs else None
     axis = next(iter(channels), "input")
     on_one_channel = len(set(measured or channels[axis])) == 1
-    sources = [Path(source), options.file, checkpoint, *(inputs or [])]
+    sources = [Path(source), options.file, checkpoint, *(inputs or []), *options.modules.values()]
     if design.nodes and design.nodes.file:
         sources.append(design.nodes.file.path)
     others = files.prepare(vary[0] if vary and on_one_channel else axis, sources)
