@@ -1,5 +1,6 @@
 """The results of density evolution as plots. `draw` takes any axes, so several can share a figure."""
 
+import textwrap
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,27 +9,27 @@ from hwemu.channels import Floats, MeasuredChannel, channel_name
 from hwemu.channels.capacity import shannon_limit
 from hwemu.density import Evolution, FaultBudget, Limits, Region, ScaleSearch, Sweep, Threshold, error_limits
 from hwemu.density.budget import LARGEST_RATE, limits_by_rate
+from hwemu.density.methods import caveats
 from hwemu.files import StrPath
 from hwemu.report.density_data import Result
-from hwemu.report.density_region_plot import CHANNEL_LABELS, RATE_LABELS, draw_region, power_of_ten
+from hwemu.report.density_region_plot import CHANNEL_LABELS, RATE_LABELS, RATE_SYMBOLS, draw_region, power_of_ten
 from hwemu.report.density_text import channel_value, hardware
-from hwemu.report.figures import COLORS, line_style, paper_figure, picture_format, save_figure
+from hwemu.report.figures import COLORS, legend_below, line_style, literal, paper_figure, picture_format, save_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _LIMIT = r"$P_e^{(\infty)}$"
-_CURVE_POINTS = 240
 _CURVE_ITERATIONS = 2048
 _DECADES = 12  # shown of a sequence that falls to 0
 
-_SYMBOLS = {"bits": "$q$", "posterior_bits": r"$\tilde{q}$", "pa": "$p_a$", "pc": "$p_c$", "px": "$p_x$"}
+_SYMBOLS = {"bits": "$q$", "posterior_bits": r"$\tilde{q}$"} | RATE_SYMBOLS
 
 
 def save_plot(result: Result, path: StrPath) -> None:
     """Write a result's plot, with its setting as the title, to a PNG, SVG or PDF file."""
     picture_format(path)
-    with paper_figure(6.2, 4.9 if isinstance(result, Region) else 4.2) as figure:
+    with paper_figure(6.2, 4.9 if isinstance(result, Region) else 4.7) as figure:
         axes = figure.subplots()
         draw(axes, result)
         axes.set_title(_title(result))
@@ -51,7 +52,7 @@ def draw(axes: "Axes", result: Result) -> None:
         case Region():
             return draw_region(axes, result)
     if axes.get_legend_handles_labels()[0]:
-        axes.legend()
+        legend_below(axes, columns=2)
     return None
 
 
@@ -60,6 +61,9 @@ def _title(result: Result) -> str:
     ensemble = first.ensemble
     regular = len(ensemble.variable_edges) == len(ensemble.check_edges) == 1 and not ensemble.punctured
     parts = [f"{ensemble} ensemble" if regular else f"irregular ensemble of rate {ensemble.rate:.3g}"]
+    if ensemble.code_name is not None:
+        parts = [f"{'protograph' if ensemble.method == 'protograph' else 'degrees'} of {literal(ensemble.code_name)}"]
+        parts += ["message bits"] * (ensemble.count_bits == "message")
     is_measured = isinstance(first.channel, MeasuredChannel)
     parts.append("BSC" if first.channel == "bsc" else "AWGN" if first.channel == "awgn" else "given input")
     if isinstance(first, Evolution | FaultBudget) and first.parameter is not None:
@@ -74,7 +78,8 @@ def _title(result: Result) -> str:
     lines = [parts, *(options[start : start + 4] for start in range(0, len(options), 4))]
     if len(options) <= 5:
         lines = [parts + options] if len(parts + options) <= 6 else [parts, options]
-    return "\n".join(", ".join(line) for line in lines)
+    warned = [line for caveat in caveats(first.design, ensemble) for line in textwrap.wrap(f"Warning: {caveat}.", 90)]
+    return "\n".join([*(", ".join(line) for line in lines), *warned])
 
 
 def _evolution(axes: "Axes", result: Evolution) -> None:
@@ -137,12 +142,13 @@ def _limits(axes: "Axes", x: Floats, limits: Limits, jump: float | None, *, loga
 def _threshold(axes: "Axes", result: Threshold) -> None:
     capacity = shannon_limit("awgn" if result.channel == "awgn" else "bsc", result.ensemble.rate)
     at = result.threshold
+    points = _curve_points(result)
     measured = result.channel.error_rate if isinstance(result.channel, MeasuredChannel) else 0.0
     if result.channel != "awgn":
         end = min(max(capacity, 1.3 * (at or 0), 1.1 * measured), 0.5)
-        x = np.linspace(end / _CURVE_POINTS, end, _CURVE_POINTS)
+        x = np.linspace(end / points, end, points)
     else:
-        x = np.linspace(min(capacity, (at or capacity) - 1), max(capacity + 8, (at or capacity) + 3), _CURVE_POINTS)
+        x = np.linspace(min(capacity, (at or capacity) - 1), max(capacity + 8, (at or capacity) + 3), points)
     curve = error_limits(
         result.design, result.channel, x, scale=result.scale, ensemble=result.ensemble, iterations=_CURVE_ITERATIONS
     )
@@ -171,7 +177,9 @@ def _scales(axes: "Axes", search: ScaleSearch) -> None:
 
 def _budget(axes: "Axes", result: FaultBudget) -> None:
     top = LARGEST_RATE[result.vary]
-    rates = np.geomspace(min(result.smallest or result.largest or result.target, 1e-1) / 1000, top, _CURVE_POINTS)
+    rates = np.geomspace(
+        min(result.smallest or result.largest or result.target, 1e-1) / 1000, top, _curve_points(result)
+    )
     limits = limits_by_rate(result, rates, _CURVE_ITERATIONS)
     axes.set(xscale="log", xlabel=RATE_LABELS[result.vary], xlim=(rates[0], top))
     _limits(axes, rates, limits, None, logarithmic=True)
@@ -180,6 +188,11 @@ def _budget(axes: "Axes", result: FaultBudget) -> None:
     if result.largest is not None:
         label = f"largest {_SYMBOLS[result.vary]} = ${power_of_ten(result.largest)}$"
         axes.axvline(result.largest, color=COLORS[1], linestyle="--", label=label)
+
+
+def _curve_points(result: Threshold | FaultBudget) -> int:
+    """Each point of a protograph takes far longer."""
+    return 48 if result.ensemble.method == "protograph" else 240
 
 
 def _kind(result: Threshold) -> str:

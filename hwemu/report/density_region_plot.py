@@ -8,6 +8,7 @@ from hwemu.channels import Floats
 from hwemu.density import Limits, Region
 from hwemu.density.channel_axis import sign
 from hwemu.density.settling import Flags
+from hwemu.report.figures import legend_below
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -22,7 +23,10 @@ RATE_LABELS = {
     "pa": "adder error probability $p_a$",
     "pc": "comparator error probability $p_c$",
     "px": "XOR error probability $p_x$",
+    "pm": "flip probability of a stored message bit $p_m$",
+    "pm_channel": r"flip probability of a stored channel bit $p_{m,\gamma}$",
 }
+RATE_SYMBOLS = {name: label.rpartition(" ")[-1] for name, label in RATE_LABELS.items()}
 
 _RED, _BROWN, _GREY = "#c1121f", "#d9a066", "#e4e4e4"
 _LINES: dict[str, tuple[str, Any]] = {
@@ -88,8 +92,7 @@ def draw_region(axes: "Axes", region: Region) -> None:
     axes.grid(False)
     axes.set_axisbelow(False)
     if keys:
-        place: dict[str, Any] = {"bbox_to_anchor": (0.5, -0.14), "columnspacing": 1.2, "handlelength": 1.8}
-        axes.legend(handles=keys, loc="upper center", ncols=3, frameon=False, **place)
+        legend_below(axes, keys)
 
 
 def _oscillation(limits: Limits) -> tuple[Flags, Floats]:

@@ -8,7 +8,7 @@ save_figure(figure, "plot.pdf")
 
 import contextlib
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,8 @@ from hwemu.errors import InputError
 from hwemu.files import StrPath, is_stream, replacing
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay apart for readers with a colour deficiency.
@@ -76,6 +78,15 @@ def line_style(index: int, *, markers: bool = True) -> dict[str, Any]:
         return {"color": COLORS[place], "linestyle": _DASHES[index % len(_DASHES)]}
     dash = _DASHES[turn % len(_DASHES)]
     return {"color": COLORS[place], "linestyle": dash, "marker": _MARKERS[place], "markerfacecolor": "white"}
+
+
+def legend_below(axes: "Axes", handles: "Sequence[Artist] | None" = None, columns: int = 3) -> None:
+    """A legend under the label of the x axis, where it covers nothing."""
+    from matplotlib.transforms import offset_copy
+
+    under_label = offset_copy(axes.transAxes, axes.get_figure(), y=-32, units="points")  # type: ignore[arg-type]
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under_label}
+    axes.legend(handles=handles, ncols=columns, frameon=False, columnspacing=1.2, handlelength=1.8, **place)
 
 
 def literal(text: str) -> str:

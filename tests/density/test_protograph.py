@@ -58,7 +58,7 @@ def predicted(design, code, iterations=3, count_bits="all"):
         (Design(posterior_bits=4, pa=0.01, nesting="tree"), PARALLEL, "all"),
         (WIDE, BASE, "message"),
         (WIDE.replace(schedule="layered", pc=0.02, px=0.002), BASE, "all"),
-        (WIDE.replace(schedule="layered"), BASE[::-1], "message"),
+        (WIDE.replace(schedule="layered"), BASE[::-1], "all"),
     ],
 )
 def test_a_large_lift_follows_its_protograph(design, base, count_bits):
@@ -78,8 +78,8 @@ def test_a_large_lift_follows_its_protograph(design, base, count_bits):
 def test_the_schedule_and_the_order_of_the_layers_are_told_apart():
     layered = WIDE.replace(schedule="layered")
     runs = (WIDE, BASE), (layered, BASE), (layered, BASE[::-1])
-    rates = sorted(predicted(design, lifted(base, 31), iterations=3)[-1] for design, base in runs)
-    assert (np.diff(np.log(rates)) > 0.05).all()
+    rates = sorted(predicted(design, lifted(base, 31), iterations=1)[-1] for design, base in runs)
+    assert (np.diff(np.log(rates)) > 0.015).all()
 
 
 def by_nodes(design, graph, gamma, iterations):

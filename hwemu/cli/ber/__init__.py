@@ -200,7 +200,7 @@ def command(
         files.save_counts(rates)
         if not interrupted:
             files.save_failed(rates)
-            files.save_plot([rates.to_dict(), *others])
+            files.save_plot([rates.to_dict(), *others], rates.points[0].experiment.code)
     if interrupted:
         advice = "the same command resumes" if checkpoint else "with --checkpoint FILE, a run can be resumed"
         print(f"interrupted: {advice}", file=sys.stderr)

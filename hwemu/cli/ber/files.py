@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hwemu.cli.destinations import check_apart
+from hwemu.codes import Code
 from hwemu.errors import InputError, check_integer
 from hwemu.files import replacing, write_text
 from hwemu.report.error_rates import table
@@ -57,9 +58,10 @@ class Files:
         if self.csv:
             table.save_csv(result, self.csv)
 
-    def save_plot(self, results: list[Result]) -> None:
+    def save_plot(self, results: list[Result], *codes: Code) -> None:
         if self.plot:
-            save_figure(error_rate_figure(results, self.labels, theory=self.theory, note=note), self.plot)
+            figure = error_rate_figure(results, self.labels, theory=self.theory, note=note, codes=codes)
+            save_figure(figure, self.plot)
 
     def save_failed(self, rates: ErrorRates) -> None:
         """A file holds one design, so each fault rate of a sweep has its own."""

@@ -6,10 +6,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from hwemu.channels import Modulation
 from hwemu.channels.distributions import Floats
-from hwemu.channels.parameters import Channel, ebn0_offset
-from hwemu.density import Ensemble, error_limits, threshold
 from hwemu.design import PRESETS, Design
 from hwemu.errors import InputError, check_choice, check_probability, check_real
 from hwemu.files import StrPath
@@ -36,8 +33,6 @@ _USUAL = {
     "early_stop": True,
     "count_bits": "all",
 }
-_TOLERANCE = {"bsc": 1e-4, "awgn": 0.005}
-_THEORY_ITERATIONS = 1000
 _TABLE_ENTRIES = 16
 
 
@@ -169,67 +164,3 @@ def words(traits: Mapping[str, Any]) -> str:
         return f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}"
 
     return ", ".join(word(name, value) for name, value in traits.items())
-
-
-@dataclass(frozen=True)
-class Theory:
-    """Density evolution for a curve's design, on infinitely long codes with its code's degrees."""
-
-    threshold: float | None
-    x: Floats
-    floor: Floats
-    """The limit of the error probability, on the good side of the threshold. NaN where it is 0 or there is none."""
-
-
-def theory_of(curve: Curve) -> Theory:
-    """Raises InputError, with the reason, where density evolution does not apply."""
-    result = curve.result
-    x = curve.column(curve.axis)
-    if result["decoder"] != "fixed" or result["schedule"] != "flooding":
-        raise InputError("density evolution covers only the fixed-point decoder with the flooding schedule")
-    if "nodes" in result["design"]:
-        raise InputError("density evolution does not cover a user's own nodes")
-    if result["axis"] == "input":
-        raise InputError("each measured channel has a threshold of its own, which `hwemu threshold --input` finds")
-    code = result["code"]
-    repeats = result.get("sent_bits", 0) * len(result.get("rv", ())) > code["n"] - code["punctured"] - code["shortened"]
-    if repeats or Modulation(result.get("modulation", "bpsk")).dimension_bits > 1:
-        raise InputError("density evolution does not cover QAM or repeated bits")
-    channel: Channel = "bsc" if result["axis"] == "bsc" else "awgn"
-    ensemble = _ensemble(result)
-    given: dict[str, Any] = {"scale": result["scale"], "ensemble": ensemble, "iterations": _THEORY_ITERATIONS}
-    edge = None
-    if curve.is_over_faults:
-        at = "bsc" if channel == "bsc" else "snr"
-        floor = np.array([error_limits(curve.design(p), channel, p[at], **given).limit for p in curve.points])
-    else:
-        design = curve.design(curve.points[0])
-        offset = ebn0_offset(ensemble.rate) * (curve.axis == "ebn0")
-        edge = threshold(design, channel, tolerance=_TOLERANCE[channel], **given).threshold
-        x = np.linspace(x[0], x[-1], 25)
-        if edge is not None:
-            edge += offset
-            x = x[x < edge] if channel == "bsc" else x[x > edge]
-        floor = error_limits(design, channel, x - offset, **given).limit if len(x) and design.pa else np.zeros(len(x))
-    return Theory(edge, x, np.where(floor > 0, floor, np.nan))
-
-
-def _ensemble(result: Result) -> Ensemble:
-    try:
-        code = result["code"]
-        variable, check, unsent = (
-            {int(degree): count for degree, count in code[f"{side}_degrees"].items()}
-            for side in ("variable", "check", "punctured")
-        )
-        if code["shortened"]:
-            raise InputError("density evolution does not cover shortened bits")
-        if variable.get(1, 0) > 0.01 * code["n"]:
-            raise InputError("a code with many bits of degree 1 is far better than random codes with its degrees")
-        check.pop(0, None)
-        shares = [{degree: count / sum(side.values()) for degree, count in side.items()} for side in (variable, check)]
-        punctured = {degree: count / variable[degree] for degree, count in unsent.items()}
-        return Ensemble(*shares, perspective="node", punctured=punctured, rate=code["rate"])
-    except InputError:
-        raise
-    except (KeyError, TypeError, ValueError, AttributeError, ZeroDivisionError):
-        raise InputError("the result does not hold its code's degrees") from None

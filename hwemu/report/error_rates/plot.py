@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from hwemu.codes import Code
 from hwemu.errors import InputError
-from hwemu.report.error_rates.curves import Curve, Result, Theory, curves_of, labels_of, theory_of
+from hwemu.report.error_rates.curves import Curve, Result, curves_of, labels_of
+from hwemu.report.error_rates.theory import Theory, theory_of
 from hwemu.report.figures import line_style, literal, paper_figure
 
 if TYPE_CHECKING:
@@ -21,7 +23,9 @@ _AXES = {
     "input": "raw error rate of the measured input",
 }
 _RAW: dict[str, Any] = {"linestyle": "-.", "linewidth": 0.8}
-_BOUND: dict[str, Any] = {"linestyle": "none", "marker": "$\\downarrow$", "markersize": 8}
+# A bar at the point, and an arrow down from it.
+_ARROW = [(-0.4, 0), (0.4, 0), (0, 0), (0, -1), (-0.25, -0.6), (0, -1), (0.25, -0.6), (0, -1), (0, 0)]
+_BOUND: dict[str, Any] = {"linestyle": "none", "marker": _ARROW, "markersize": 18, "markerfacecolor": "none"}
 _THRESHOLD: dict[str, Any] = {"linestyle": "--", "linewidth": 1}
 _FLOOR: dict[str, Any] = {"linestyle": ":", "linewidth": 1.4}
 _DEEPEST_FLOOR = 1e-8  # of the lowest point: a floor below that is not drawn
@@ -33,10 +37,12 @@ def error_rate_figure(
     *,
     theory: bool = True,
     note: Callable[[str], None] = lambda text: None,
+    codes: Sequence[Code] = (),
 ) -> "Figure":
     """Plot what `ErrorRates.to_dict()` or `read_result` gives. `names` label the runs, by default by how they differ.
 
-    `note` is told why density evolution is left out for a curve.
+    The plot says why density evolution is left out for a curve, and `note` is told too. A result does not hold its
+    code's base matrix, so give the `codes` that have no standard's name.
     """
     from matplotlib.lines import Line2D
 
@@ -46,9 +52,13 @@ def error_rate_figure(
         own = [i for i, curve in enumerate(curves) if curve.result is result]
         for i, rest in zip(own, labels_of([curves[i] for i in own])[1]):
             labels[i] = f"{name}, {rest}" if rest else name
-    theories = _theories(curves, note) if theory else {}
+    labels = [label or ("simulated" if len(curves) == 1 else f"run {i + 1}") for i, label in enumerate(labels)]
+    theories, remarks = _theories(curves, labels, codes) if theory else ({}, [])
+    for remark in remarks:
+        note(remark)
+    footnote = [line for remark in remarks for line in textwrap.wrap(f"Note: {remark}.", 150)]
 
-    with paper_figure(9.0, 4.3 + 0.2 * (len(curves) // 2)) as figure:
+    with paper_figure(9.0, 4.3 + 0.2 * (len(curves) // 2 + len(footnote))) as figure:
         panels = dict(zip(("ber", "fer"), figure.subplots(1, 2, sharex=True)))
         handles = []
         floors = []
@@ -57,19 +67,17 @@ def error_rate_figure(
             style = line_style(i)
             for name, axes in panels.items():
                 _draw(axes, curve, name, style)
-            label = textwrap.fill(
-                label or ("simulated" if len(curves) == 1 else f"run {i + 1}"), 60, break_on_hyphens=False
-            )
+            label = textwrap.fill(label, 60, break_on_hyphens=False)
             handles.append(Line2D([], [], label="\n".join(map(literal, label.split("\n"))), **style))
             if _draw_raw(panels["ber"], curve, style["color"]):
                 keys["the channel, before decoding"] = _RAW
             if not curve.column("fer").all():
-                keys["no errors: 95% upper bound"] = _BOUND
+                keys["no errors seen: 95% sure to be below the arrow's bar"] = _BOUND
             if (found := theories.get(i)) and found.threshold is not None:
                 keys["density evolution's threshold"] = _THRESHOLD
                 for axes in panels.values():
                     axes.axvline(found.threshold, color=style["color"], **_THRESHOLD)
-            if found and (found.floor > _DEEPEST_FLOOR * curve.column("ber_high").min()).any():
+            if found and _floor_shows(found, curve):
                 floors.append(np.nanmax(found.floor))
                 keys["density evolution's floor"] = _FLOOR
                 panels["ber"].plot(
@@ -78,22 +86,38 @@ def error_rate_figure(
         for name, axes in panels.items():
             _label_axes(axes, curves, name, min(floors) if floors and name == "ber" else 1)
         handles += [Line2D([], [], color="black", label=label, **style) for label, style in keys.items()]
-        figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False)
+        legend = figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False)
+        if footnote:
+            legend.set_title("\n".join(map(literal, footnote)), prop={"size": 9, "style": "italic"})
         figure.suptitle("\n".join(map(literal, textwrap.wrap(title, 120))), fontsize=10.5)
     return figure
 
 
-def _theories(curves: Sequence[Curve], note: Callable[[str], None]) -> dict[int, Theory]:
+def _theories(
+    curves: Sequence[Curve], labels: Sequence[str], codes: Sequence[Code]
+) -> tuple[dict[int, Theory], list[str]]:
+    """The theory of each curve that has one, and remarks on what is left out or may mislead."""
     found = {}
-    reasons = dict[str, None]()
-    for i, curve in enumerate(curves):
+    concerned: dict[str, list[str]] = {}
+    for i, (curve, label) in enumerate(zip(curves, labels)):
         try:
-            found[i] = theory_of(curve)
+            found[i] = theory_of(curve, codes)
         except InputError as error:
-            reasons[str(error)] = None
-    for reason in reasons:
-        note(f"a curve has no threshold or floor: {reason}")
-    return found
+            remarks = [f"no theory is drawn, because {error}"]
+        else:
+            remarks = list(found[i].notes)
+            if curve.is_over_faults and not _floor_shows(found[i], curve):
+                remarks.append("no theory is drawn, because density evolution has no floor within sight")
+        for remark in remarks:
+            concerned.setdefault(remark, []).append(label)
+    return found, [
+        remark if len(names) == len(curves) else f"for {'; '.join(names)}: {remark}"
+        for remark, names in concerned.items()
+    ]
+
+
+def _floor_shows(theory: Theory, curve: Curve) -> bool:
+    return bool((theory.floor > _DEEPEST_FLOOR * curve.column("ber_high").min()).any())
 
 
 def _draw(axes: "Axes", curve: Curve, name: str, style: dict[str, Any]) -> None:
