@@ -113,7 +113,7 @@ def command(
     named = [
         Path(name) for given in (inputs or "", *(distributions or ())) for name in (given, given.partition("=")[2])
     ]
-    check_request("flooding", None, csv, html, inputs=[*named, options.file, port_map, *(rtl or ())])
+    check_request(None, csv, html, inputs=[*named, options.file, port_map, *(rtl or ())])
     asked = "nets" if nets else "curve" if curve else "matrix" if matrix else "outputs"
     table, most = check_choice("--table", table or asked, list(TABLES)), check_integer("--show", show, 0) or None
     channel = None if threshold is None else channel_named(threshold)
