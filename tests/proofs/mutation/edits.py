@@ -21,7 +21,7 @@ def edits(path):
     """Offsets count bytes, so the text is read as Latin-1."""
     text = path.read_text(encoding="latin-1")
     found = _vhdl_edits(text) if path.suffix == ".vhd" else _verilog_edits(text)
-    return [edit for edit in dict.fromkeys(found) if edit.new != text[edit.start : edit.end]]
+    return [edit for edit in dict.fromkeys(found) if edit.new.strip() != text[edit.start : edit.end]]
 
 
 def _alternatives(word, families):

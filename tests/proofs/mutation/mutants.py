@@ -3,10 +3,12 @@
 `python -m tests.proofs.mutation.mutants COUNT [SEED]` prints a line for each mutant, and then the counts.
 """
 
+import contextlib
 import enum
 import functools
 import itertools
 import random
+import signal
 import sys
 import tempfile
 from collections import Counter, defaultdict
@@ -19,6 +21,8 @@ from tests.proofs.mutation.edits import Edit, edits
 from tests.proofs.mutation.simulation import Simulation
 from tests.proofs.mutation.stimulus import Stimulus
 from tests.proofs.mutation.subjects import SUBJECTS
+
+_MOST_SECONDS = 4
 
 
 class Outcome(enum.Enum):
@@ -46,7 +50,10 @@ class Mutant(NamedTuple):
 
 
 def mutants(seed):
-    """Every mutant once. Subjects take turns, and a kind of edit with few places is drawn early."""
+    """Every mutant once. A kind of edit with few places is drawn early.
+
+    Subjects take turns. Those in VHDL, which is slow to read, take every other one.
+    """
     draw = random.Random(seed)
     queues = []
     for name, subject in SUBJECTS.items():
@@ -55,13 +62,34 @@ def mutants(seed):
             for edit in edits(file):
                 by_kind[edit.kind].append(Mutant(name, file, edit))
         keyed = [(draw.random() * len(kind) ** 0.75, mutant) for kind in by_kind.values() for mutant in kind]
-        queues.append([mutant for _, mutant in sorted(keyed)])
+        pause = [None] if subject.files[0].suffix == ".vhd" else []
+        queues.append([turn for _, mutant in sorted(keyed) for turn in (mutant, *pause)])
     return [mutant for turn in itertools.zip_longest(*queues) for mutant in turn if mutant]
 
 
 @functools.cache
 def _stimulus(subject):
     return Stimulus(SUBJECTS[subject])
+
+
+class _OutOfTime(BaseException):
+    """Nothing in hwemu catches it."""
+
+
+@contextlib.contextmanager
+def _processor_limit():
+    """A mutant may have a loop without an end, which takes minutes to give up."""
+
+    def interrupt(*_):
+        raise _OutOfTime
+
+    handler = signal.signal(signal.SIGPROF, interrupt)
+    signal.setitimer(signal.ITIMER_PROF, _MOST_SECONDS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, handler)
 
 
 def judge(mutant):
@@ -76,7 +104,10 @@ def judge(mutant):
         if not simulation.compiles:
             return Outcome.NO_COMPILE, ""
         try:
-            proof = prove(subject.unit, Rtl(files, subject.top, PortMap.from_dict(subject.port_map)))
+            with _processor_limit():
+                proof = prove(subject.unit, Rtl(files, subject.top, PortMap.from_dict(subject.port_map)))
+        except _OutOfTime:
+            return Outcome.UNDECIDED, f"no verdict in {_MOST_SECONDS} s"
         except HwemuError as error:
             return Outcome.REFUSED, " ".join(str(error).split())
         except Exception as error:

@@ -11,7 +11,7 @@ from tests.proofs.mutation.monitor import PATIENCE, Monitor, Wrong
 from tests.proofs.mutation.subjects import ROOT
 
 _TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), trim_blocks=True)
-_LIMITED = ["sh", "-c", 'ulimit -t 5; ulimit -v 2000000; exec "$@"', "sh"]
+_LIMITED = ["sh", "-c", 'ulimit -t 3; ulimit -v 2000000; exec "$@"', "sh"]
 """A mutant may loop for ever. The limit is on processor time, so that a busy machine changes no verdict."""
 _PERIOD = 10
 _CHANGES = (reader.TokenKind.CHANGE_SCALAR, reader.TokenKind.CHANGE_VECTOR)
