@@ -5,6 +5,10 @@ from hwemu.units import Unit
 from hwemu.units.packing import Layout
 from hwemu.units.rtlmodels import has_model, model_connections, model_name, model_parameters
 
+_DETOURS = 61
+"""How many vectors, spread over the set, come in turn before those of a bench's second pass. A prime, so that the turns
+do not keep step with a counting port."""
+
 
 def benches(unit: Unit, count: int, top: str | None) -> dict[str, str]:
     """The text of each bench, by file name. `top` is the user's module, with a port for each of the set's."""
@@ -13,6 +17,7 @@ def benches(unit: Unit, count: int, top: str | None) -> dict[str, str]:
     context = {
         "unit": unit,
         "count": count,
+        "detours": min(count, _DETOURS),
         "inputs": inputs,
         "outputs": outputs,
         "top": top or f"my_{unit.name}",
