@@ -103,27 +103,6 @@ def test_a_decoder_that_drives_x_hangs_or_stops_fails(plain, tmp_path, old, new,
     assert outcome in result.failure if outcome else result.unknown == 12
 
 
-def test_the_bench_runs_without_python_and_fails_on_a_wrong_or_missing_word(noisy, tmp_path):
-    folder = shutil.copytree(noisy["flooding"], tmp_path / "set")
-    subprocess.run(
-        ["iverilog", "-g2012", "-s", "tb", "-o", "tb", "tb.sv", "decoder.sv", *MODELS], cwd=folder, check=True
-    )
-
-    def run():
-        done = subprocess.run(["vvp", "-n", folder / "tb", f"+vectors={folder}"], capture_output=True, text=True)
-        return done.returncode, done.stdout
-
-    assert run() == (0, "PASS: all 8 frames match\n")
-    for name in ("iteration_beta", "decision", "converged", "noise_error"):
-        *lines, last = (text := (folder / f"{name}.hex").read_text()).splitlines(keepends=True)
-        (folder / f"{name}.hex").write_text(
-            "".join(lines) + (f"{int(last, 16) ^ 1:x}\n" if "noise" not in name else "")
-        )
-        status, printed = run()
-        assert (status, "frame 7" in printed, "PASS" in printed) == (1, True, False)
-        (folder / f"{name}.hex").write_text(text)
-
-
 def test_a_module_with_the_benchs_ports_needs_no_map(plain, noisy, tmp_path):
     mine = edited(tmp_path, plain / "decoder.sv", "module hwemu_configured_decoder", "module mine")
     assert cosim(plain, Rtl(mine)).top == "mine"

@@ -57,7 +57,9 @@ def _verilog_edits(text):
     parts = []
     tree.root.visit(parts.append)
     nodes = [part for part in parts if isinstance(part, syntax.SyntaxNode)]
-    names = sorted({node.name.rawText for node in nodes if isinstance(node, syntax.DeclaratorSyntax)})
+    declared = [node for node in nodes if isinstance(node, syntax.DeclaratorSyntax)]
+    # Tools differ on the number that an empty string is.
+    names = sorted({node.name.rawText for node in declared if '""' not in str(node)})
     for part in parts:
         if not isinstance(part, syntax.SyntaxNode):
             for kind, families in _VERILOG_WORDS.items():

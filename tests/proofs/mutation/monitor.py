@@ -52,6 +52,12 @@ class Monitor:
         if self._still > PATIENCE:
             raise Wrong("it hangs")
 
+    def complete(self, beats):
+        """A counterexample may end as a result leaves early. These are the beats of the vector that was under way."""
+        if self._sending and not self._waiting and list(beats[: len(self._sending)]) == self._sending:
+            self._waiting.append((self.cycle, self._stimulus.results[beats]))
+            self._compare()
+
     def _input(self, role):
         return role not in self._stimulus.strobes or self._inputs >> self._stimulus.strobes[role] & 1
 

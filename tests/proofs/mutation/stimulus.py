@@ -33,6 +33,10 @@ class Stimulus:
         lows = itertools.accumulate(widths.values(), initial=0)
         return {name: range(low, low + width) for (name, width), low in zip(widths.items(), lows)}
 
+    def beats(self, vector):
+        """The input word of each beat, from the value of each port."""
+        return tuple(_packed(beat, self.inputs, self.subject.unit.inputs, vector)[1] for beat in self.subject.sends)
+
     @functools.cached_property
     def results(self):
         """From the words of every legal vector's beats, to a mask and a word for each beat of its result."""
@@ -42,9 +46,10 @@ class Stimulus:
         found = {}
         for values in itertools.product(*(unit.inputs[name].values for name in names)):
             given = dict(zip(names, values))
-            sent = (_packed(beat, self.inputs, unit.inputs, given)[1] for beat in self.subject.sends)
             right = reference.expected(unit, given)
-            found[tuple(sent)] = [_packed(beat, self.outputs, unit.outputs, right) for beat in self.subject.receives]
+            found[self.beats(given)] = [
+                _packed(beat, self.outputs, unit.outputs, right) for beat in self.subject.receives
+            ]
         return found
 
     @functools.cached_property
