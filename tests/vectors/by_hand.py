@@ -10,8 +10,8 @@ _QUICK_BUILD = "-MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0"
 
 
 def documented(folder, tool):
-    text = (folder / ("tb.vhd" if tool == "ghdl" else "tb.sv")).read_text().replace("&&\n//     ", "&& ")
-    return next(line for line in re.findall(r"(?m)^(?://|--)   (.*)", text) if tool in line)
+    text = (folder / ("tb.vhd" if tool == "ghdl" else "tb.sv")).read_text().replace("&&\n//   ", "&& ")
+    return next(line for line in re.findall(r"(?m)^(?://|--) \$ (.*)", text) if tool in line)
 
 
 def shell(folder, command):

@@ -70,7 +70,7 @@ FAULTS = [
         (".converged(converged)", ".converged()", "converged[0] expected 1 got z"),
         (".done(done)", ".done()", "frame 0"),
         ("output wire done", "output wire [1:0] done", "FAIL: done has 2 bits, but the set needs 1"),
-        ("[12*1-1:0] decision", "[12:0] decision", "FAIL: decision has 13 bits, but the set needs 12"),
+        ("[12*1-1:0] decision,", "[12:0] decision,", "FAIL: decision has 13 bits, but the set needs 12"),
     ],
 )
 def test_on_icarus_a_wrong_decoder_fails(folder, old, new, words):
