@@ -79,26 +79,21 @@ def test_verilator_loads_lines_over_64_bits_without_a_warning_and_fails_without_
     assert_verdict(shell(tmp_path, "obj_dir/Vtb"), "expected.hex lacks vector 100")
 
 
-VERILOG_FAULTS = [
-    ("sum = 15", "sum = 14", "FAIL: 120 of 961 vectors differ"),
-    ("sum = 15", "sum = 5'bx1111", "FAIL: 120 of 961 vectors differ"),
-    ("sum = 15", "", "in another order"),
-    ("// more", "initial $finish;", "FAIL: the simulation stopped after 0 of"),
-    ("// more", "always @* if (x == 3 && y == 4) $finish;", "FAIL: the simulation stopped"),
-    ("// more", "always @* if (x == 3 && y == 4) $stop;", "stop"),
-    ("// more", 'always @* if (x == 3 && y == 4) $error("mine is hurt");', "mine is hurt"),
-    ("// more", 'always @* assert (x != 3) else $error("mine is hurt");', "mine is hurt"),
-    ("// more", 'always @* if (x == 3) $fatal(1, "mine is hurt");', "mine is hurt"),
-]
-
-
 @pytest.mark.needs("iverilog")
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
         ("", "", PASS),
         ("// more", 'always @* assert (!$isunknown(x)); initial $warning("harmless");', PASS),
-        *VERILOG_FAULTS,
+        ("sum = 15", "sum = 14", "FAIL: 120 of 961 vectors differ"),
+        ("sum = 15", "sum = 5'bx1111", "FAIL: 120 of 961 vectors differ"),
+        ("sum = 15", "", "in another order"),
+        ("// more", "initial $finish;", "FAIL: the simulation stopped after 0 of"),
+        ("// more", "always @* if (x == 3 && y == 4) $finish;", "FAIL: the simulation stopped"),
+        ("// more", "always @* if (x == 3 && y == 4) $stop;", "stop"),
+        ("// more", 'always @* if (x == 3 && y == 4) $error("mine is hurt");', "mine is hurt"),
+        ("// more", 'always @* assert (x != 3) else $error("mine is hurt");', "mine is hurt"),
+        ("// more", 'always @* if (x == 3) $fatal(1, "mine is hurt");', "mine is hurt"),
         ("sum = 15", "sum = 'z", "got zzzzz"),
         ("// more", "always @* assert (x != 3);", "FAIL: the module has reported an error"),
         ("[4:0] sum", "[5:0] sum", "FAIL: sum has 6 bits, but the set needs 5"),
@@ -109,15 +104,44 @@ def test_on_icarus_only_a_right_module_passes(adder, old, new, words):
     assert_verdict(adder("iverilog", old, new), words)
 
 
+SWITCHED = """
+module mine(input logic signed [4:0] x, input logic signed [4:0] y, output logic [4:0] sum);
+  wire signed [5:0] wide = 6'(x) + 6'(y);
+  wire strikes = x == 3 && y == 4;
+  wire [4:0] right = wide > 15 ? 15 : wide < -15 ? -5'sd15 : wide[4:0];
+  always @* begin
+    sum = right;
+    if ($test$plusargs("wrong") && wide > 15) sum = 14;
+    if ($test$plusargs("high_x") && wide > 15) sum = 5'bx1111;
+    if ($test$plusargs("low_x") && wide > 15) sum = 5'b0111x;
+  end
+  initial if ($test$plusargs("at_once")) $finish;
+  always @(posedge strikes) begin
+    if ($test$plusargs("finish")) $finish;
+    if ($test$plusargs("twice")) repeat (2) $finish;
+    if ($test$plusargs("stop")) $stop;
+    if ($test$plusargs("error")) $error("hurt");
+    assert (!$test$plusargs("assert"));
+  end
+endmodule
+"""
+
+
 @pytest.mark.slow
 @pytest.mark.needs("verilator")
-@pytest.mark.parametrize(
-    ("old", "new", "words"), [*VERILOG_FAULTS, ("output logic [4:0] sum", "output logic [5:0] sum", "sum")]
-)
-def test_on_verilator_a_wrong_module_fails(adder, old, new, words):
-    status, printed = adder("verilator", old, f"/* verilator lint_off LATCH */ {new}")
-    assert status != 0
-    assert words in printed
+def test_on_verilator_only_a_right_module_passes(tmp_path):
+    """One build takes long, so each fault is switched on when the bench runs."""
+    write_vectors(Adder(), tmp_path, exhaustive=True, top="mine")
+    (tmp_path / "mine.sv").write_text(SWITCHED)
+    assert_verdict(run_bench(tmp_path, "verilator", "mine.sv"), PASS)
+    runs = documented(tmp_path, "verilator").partition("&&")[2]
+    for fault, words in {
+        **dict.fromkeys(("wrong", "high_x", "low_x"), "FAIL: 120 of 961 vectors differ"),
+        **dict.fromkeys(("at_once", "finish", "twice"), "FAIL: the simulation stopped"),
+        **dict.fromkeys(("stop", "error", "assert"), "%Error: mine.sv"),
+    }.items():
+        status, printed = shell(tmp_path, runs.replace("Vtb", f"Vtb +{fault}"))
+        assert (status != 0, words in printed) == (True, True), fault
 
 
 @pytest.mark.needs("ghdl")

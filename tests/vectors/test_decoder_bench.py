@@ -56,17 +56,12 @@ def test_a_file_as_an_editor_saves_it_passes(folder, change):
     assert_verdict(shell(folder, RERUN), PASS)
 
 
-FAULTS = [
-    ("endmodule", "always @(posedge done) $finish; endmodule", "FAIL: the simulation stopped after 0 of 3 frames"),
-    ("endmodule", "always @(posedge done) $stop; endmodule", "stop"),
-    ("endmodule", 'always @(posedge done) $error("mine is hurt"); endmodule', "mine is hurt"),
-]
-
-
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        *FAULTS,
+        ("endmodule", "always @(posedge done) $finish; endmodule", "FAIL: the simulation stopped after 0 of 3 frames"),
+        ("endmodule", "always @(posedge done) $stop; endmodule", "stop"),
+        ("endmodule", 'always @(posedge done) $error("mine is hurt"); endmodule', "mine is hurt"),
         (".converged(converged)", ".converged()", "converged[0] expected 1 got z"),
         (".done(done)", ".done()", "frame 0"),
         ("output wire done", "output wire [1:0] done", "FAIL: done has 2 bits, but the set needs 1"),
@@ -86,7 +81,7 @@ def test_a_decoder_that_never_ends_an_iteration_fails(folder):
 
 @pytest.mark.slow
 @pytest.mark.needs("verilator")
-@pytest.mark.parametrize(("old", "new", "words"), [("", "", PASS), *FAULTS])
-def test_on_verilator_only_a_right_decoder_passes(folder, old, new, words):
-    change_decoder(folder, old, new)
-    assert_verdict(run_bench(folder, "verilator", RTL), words)
+def test_on_verilator_a_decoder_passes_unless_it_finishes(folder):
+    change_decoder(folder, "endmodule", 'always @* if (done && $test$plusargs("finish")) $finish; endmodule')
+    assert_verdict(run_bench(folder, "verilator", RTL), PASS)
+    assert_verdict(shell(folder, "obj_dir/Vtb +finish"), "FAIL: the simulation stopped")

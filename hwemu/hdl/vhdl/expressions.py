@@ -6,12 +6,12 @@ from typing import Any
 from hwemu.hdl.elaboration.paths import Variable
 from hwemu.hdl.vhdl import types, values
 from hwemu.hdl.vhdl.objects import Alias, Design, Fixed, Local, Object, Scope, Stored
-from hwemu.hdl.vhdl.scalars import Scalars, affine
+from hwemu.hdl.vhdl.scalars import WEAK_LEVELS, Scalars, affine
 from hwemu.hdl.vhdl.tree import Node
 from hwemu.hdl.vhdl.values import Array, ArrayType, Discrete, Logic, RecordType, Type, Value
 from hwemu.logic.bits import ONE, ZERO, Bit, Bus
 
-_LEVELS = {"'0'": ZERO, "'L'": ZERO, "false": ZERO, "'1'": ONE, "'H'": ONE, "true": ONE}
+_LEVELS = {"'0'": ZERO, "false": ZERO, "'1'": ONE, "true": ONE}
 _ENDS: dict[str, Callable[[range], Any]] = {
     "left": lambda indices: indices.start,
     "right": lambda indices: indices.stop - indices.step,
@@ -219,7 +219,10 @@ class Expressions:
             return int(literal["enum_pos"])
         if name in _LEVELS:
             return _LEVELS[name]
-        unknown = self.scalars.graph.unknown(f"assigns {name}")
+        if name in WEAK_LEVELS:
+            unknown = self.scalars.graph.unknown(f"has the weak level {name}, which hwemu's gates lack", "unread")
+        else:
+            unknown = self.scalars.graph.unknown(f"assigns {name}")
         unknown.name = name
         return unknown
 

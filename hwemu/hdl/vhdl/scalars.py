@@ -14,6 +14,8 @@ from hwemu.hdl.vhdl.values import Array, ArrayType, Discrete, Number, RecordType
 from hwemu.logic.bits import ONE, ZERO, Bit, Constant, all_of, any_of
 
 INTEGER = Discrete(range(-(1 << 31), 1 << 31))
+WEAK_LEVELS = ("'L'", "'H'")
+"""Logic takes them as 0 and 1, but `=` does not."""
 
 
 def _quotient(x: Any, y: Any) -> Any:
@@ -83,6 +85,8 @@ class Scalars:
         if isinstance(x, int | Number) or isinstance(y, int | Number):
             return words.same_value(as_number(x).bits, as_number(y).bits)
         for literal, other in ((x, y), (y, x)):
+            if getattr(literal, "name", None) in WEAK_LEVELS:
+                return self.graph.any_x([other])
             if self.graph.is_unknown(literal) is ONE:
                 return self.graph.is_unknown(other)
         return ~(x ^ y)

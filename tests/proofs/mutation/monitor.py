@@ -52,12 +52,6 @@ class Monitor:
         if self._still > PATIENCE:
             raise Wrong("it hangs")
 
-    def complete(self, beats):
-        """A counterexample may end as a result leaves early. These are the beats of the vector that was under way."""
-        if self._sending and not self._waiting and list(beats[: len(self._sending)]) == self._sending:
-            self._waiting.append((self.cycle, self._stimulus.results[beats]))
-            self._compare()
-
     def _input(self, role):
         return role not in self._stimulus.strobes or self._inputs >> self._stimulus.strobes[role] & 1
 
@@ -85,10 +79,10 @@ class Monitor:
     def _take(self):
         self._still = 0
         beats = len(self._stimulus.subject.receives)
-        if len(self._leaving) == beats or not (self._waiting or self._sending):
+        if not self._waiting:
             raise Wrong("a result comes when none is due")
         latency = self._timing.get("latency")
-        if latency is not None and not self._leaving and not (self._waiting and self._age() == latency):
+        if latency is not None and not self._leaving and self._age() != latency:
             raise Wrong("a result is early")
         if "out_last" in self._timing and self._output("out_last") != (len(self._leaving) == beats - 1):
             raise Wrong("out_last is wrong")

@@ -124,8 +124,7 @@ def _compare(proof, simulation, folder):
     if proof:
         return (Outcome.DISAGREEMENT, f"proved, but {fault}") if fault else (Outcome.RIGHT, "")
     waveform, _ = proof.save_counterexample(folder / "counterexample")
-    vector = proof.to_dict()["counterexample"]["inputs"]
-    if replayed := simulation.replay(waveform, vector, hangs="hangs" in reason):
+    if replayed := simulation.replay(waveform, hangs="hangs" in reason):
         return Outcome.WRONG if fault else Outcome.WRONG_IN_REPLAY, replayed
     if "x or z" in reason or any(difference.unknown for difference in proof.counterexample.differences):
         return Outcome.WRONG if fault else Outcome.HIDDEN_X, reason

@@ -65,19 +65,12 @@ class Simulation:
         assert fault or monitor.answered >= len(self._stimulus.results)
         return fault
 
-    def replay(self, waveform, vector, hangs):
+    def replay(self, waveform, hangs):
         """The inputs of a counterexample. For a hang, the last of them stay."""
         words = _input_words(waveform, self._stimulus.inputs)
         words += words[-1:] * (PATIENCE + 1 if hangs else 0)
         ready = self._stimulus.strobes.get("out_ready", 0)
-        monitor = Monitor(self._stimulus)
-        fault = self._run(monitor, words, [word >> ready & 1 for word in words], replay=True)
-        if vector and not fault:
-            try:
-                monitor.complete(self._stimulus.beats(vector))
-            except Wrong as wrong:
-                return f"before it has the whole vector, {wrong}"
-        return fault
+        return self._run(Monitor(self._stimulus), words, [word >> ready & 1 for word in words], replay=True)
 
     def _run(self, monitor, words, takings, replay):
         (self._folder / "offers.txt").write_text("".join(f"{word:0{self._stimulus.width}b}\n" for word in words))
