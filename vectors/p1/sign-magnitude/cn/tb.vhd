@@ -1,8 +1,13 @@
 -- A self-checking VHDL-2008 bench for 600 vectors of cn (degree 6). It ends with PASS, or with a failure.
--- Run it in this folder, or set the generic `vectors`. Ports are associated bit by bit, so each may be a
--- std_logic_vector, a signed or an unsigned (N - 1 downto 0). A port of one bit is a std_logic.
+-- A port is a std_logic_vector, a signed or an unsigned (N - 1 downto 0). A port of one bit is a std_logic.
+-- Run it in this folder, or set the generic `vectors`.
+-- With your files for RTL, this command exits with 0 only after PASS:
+-- $ timeout 600 ghdl -c --std=08 RTL tb.vhd -r tb --assert-level=error
+-- Without --assert-level, GHDL only prints the module's errors. Only `timeout` ends a loop that takes no time.
+-- Only `hwemu cosim` looks inside the module, for latches, second drivers and open inputs.
 library ieee;
 use ieee.std_logic_1164.all;
+use ieee.numeric_std.all;
 use std.textio.all;
 
 entity tb is
@@ -12,8 +17,27 @@ end entity;
 architecture bench of tb is
   constant count : natural := 600;
   constant shown : natural := 20;
+  constant detours : natural := 61;
   signal s : std_logic_vector(167 downto 0) := (others => '0');
   signal r : std_logic_vector(23 downto 0);
+  signal unused : std_logic_vector(1 to 6);
+  signal finished : boolean := false;
+
+  function has_4_bits(word : std_logic_vector) return std_logic is
+  begin
+    assert word'left = 3 and word'right = 0
+      report "FAIL: an output has the bits " & to_string(word'left) & " to " & to_string(word'right)
+             & ", but the set needs 3 downto 0" severity failure;
+    return '1';
+  end function;
+  function has_4_bits(word : signed) return std_logic is
+  begin
+    return has_4_bits(std_logic_vector(word));
+  end function;
+  function has_4_bits(word : unsigned) return std_logic is
+  begin
+    return has_4_bits(std_logic_vector(word));
+  end function;
 begin
   dut : entity work.my_cn
     port map (
@@ -91,51 +115,187 @@ beta4(3) => r(7), beta4(2) => r(6), beta4(1) => r(5), beta4(0) => r(4),
 beta5(3) => r(3), beta5(2) => r(2), beta5(1) => r(1), beta5(0) => r(0)
     );
 
+  -- GHDL lets a port that is associated bit by bit be too wide, if its width comes from a generic.
+  -- This idle copy has whole ports. A bound check that fails here is an input of the wrong width.
+  widths : entity work.my_cn
+    port map (
+      alpha0 => "0000",
+      alpha1 => "0000",
+      alpha2 => "0000",
+      alpha3 => "0000",
+      alpha4 => "0000",
+      alpha5 => "0000",
+      cflip_0_0 => '0',
+      cflip_0_1 => '0',
+      cflip_0_2 => '0',
+      cflip_0_3 => '0',
+      cflip_1_0 => '0',
+      cflip_1_1 => '0',
+      cflip_1_2 => '0',
+      cflip_1_3 => '0',
+      cflip_2_0 => '0',
+      cflip_2_1 => '0',
+      cflip_2_2 => '0',
+      cflip_2_3 => '0',
+      cflip_3_0 => '0',
+      cflip_3_1 => '0',
+      cflip_3_2 => '0',
+      cflip_3_3 => '0',
+      cflip_4_0 => '0',
+      cflip_4_1 => '0',
+      cflip_4_2 => '0',
+      cflip_4_3 => '0',
+      cflip_5_0 => '0',
+      cflip_5_1 => '0',
+      cflip_5_2 => '0',
+      cflip_5_3 => '0',
+      xflip_0_0 => '0',
+      xflip_0_1 => '0',
+      xflip_0_2 => '0',
+      xflip_0_3 => '0',
+      xflip_1_0 => '0',
+      xflip_1_1 => '0',
+      xflip_1_2 => '0',
+      xflip_1_3 => '0',
+      xflip_2_0 => '0',
+      xflip_2_1 => '0',
+      xflip_2_2 => '0',
+      xflip_2_3 => '0',
+      xflip_3_0 => '0',
+      xflip_3_1 => '0',
+      xflip_3_2 => '0',
+      xflip_3_3 => '0',
+      xflip_4_0 => '0',
+      xflip_4_1 => '0',
+      xflip_4_2 => '0',
+      xflip_4_3 => '0',
+      xflip_5_0 => '0',
+      xflip_5_1 => '0',
+      xflip_5_2 => '0',
+      xflip_5_3 => '0',
+      zero_coin_0 => '0',
+      zero_coin_1 => '0',
+      zero_coin_2 => '0',
+      zero_coin_3 => '0',
+      zero_coin_4 => '0',
+      zero_coin_5 => '0',
+      order_0 => "000000000000000",
+      order_1 => "000000000000000",
+      order_2 => "000000000000000",
+      order_3 => "000000000000000",
+      order_4 => "000000000000000",
+      order_5 => "000000000000000",
+      has_4_bits(beta0) => unused(1),
+      has_4_bits(beta1) => unused(2),
+      has_4_bits(beta2) => unused(3),
+      has_4_bits(beta3) => unused(4),
+      has_4_bits(beta4) => unused(5),
+      has_4_bits(beta5) => unused(6)
+    );
+
+  -- Only PSL is checked once the module has called finish or stop. For a simulator without PSL, delete these two lines.
+  default clock is finished;
+  assert eventually! finished report "FAIL: the simulation stopped before the last vector" severity failure;
+
   process
-    file stimuli : text open read_mode is vectors & "/stimulus.hex";
-    file expectations : text open read_mode is vectors & "/expected.hex";
+    type words is array (0 to detours - 1) of std_logic_vector(s'range);
+    file stimuli, expectations : text;
     variable row : line;
     variable stimulus : std_logic_vector(s'range);
     variable expected : std_logic_vector(23 downto 0);
+    variable distant : words;
     variable wrong : natural := 0;
 
-    procedure next_word(file source : text; word : out std_logic_vector) is
+    procedure conclude is
+    begin
+      finished <= true;
+      wait for 1 ns;
+    end procedure;
+
+    procedure fail(cause : string) is
+    begin
+      conclude;
+      report "FAIL: " & cause severity failure;
+      wait;
+    end procedure;
+
+    procedure open_file(file source : text; name : string) is
+      variable status : file_open_status;
+    begin
+      file_open(status, source, vectors & "/" & name, read_mode);
+      if status /= open_ok then
+        fail("cannot open " & vectors & "/" & name);
+      end if;
+    end procedure;
+
+    procedure next_word(file source : text; name : string; word : out std_logic_vector) is
       variable good : boolean := not endfile(source);
     begin
       if good then
         readline(source, row);
         hread(row, word, good);
       end if;
-      assert good report "FAIL: stimulus.hex or expected.hex is short or damaged" severity failure;
+      if not good or is_x(word) or (row'length > 0 and row(row'left) > ' ') then
+        fail(name & " is short or damaged");
+      end if;
+      deallocate(row);
+    end procedure;
+
+    procedure close_file(file source : text; name : string) is
+    begin
+      while not endfile(source) loop
+        readline(source, row);
+        if row'length > 0 and row(row'left) > ' ' then
+          fail(name & " has more than " & to_string(count) & " vectors");
+        end if;
+        deallocate(row);
+      end loop;
+      file_close(source);
     end procedure;
 
     procedure show(vector : natural; name : string; high, low : natural) is
     begin
-      if r(high downto low) /= expected(high downto low) and wrong < shown then
+      if to_x01(r(high downto low)) /= expected(high downto low) and wrong < shown then
         write(row, "vector " & to_string(vector) & ": " & name & " expected " & to_string(expected(high downto low))
                    & " got " & to_string(r(high downto low)));
         writeline(output, row);
       end if;
     end procedure;
   begin
-    for i in 0 to count - 1 loop
-      next_word(stimuli, stimulus);
-      next_word(expectations, expected);
-      deallocate(row);
-      s <= stimulus;
-      wait for 100 ns;
-      if r /= expected(r'range) then
-        show(i, "beta0", 23, 20);
-        show(i, "beta1", 19, 16);
-        show(i, "beta2", 15, 12);
-        show(i, "beta3", 11, 8);
-        show(i, "beta4", 7, 4);
-        show(i, "beta5", 3, 0);
-        wrong := wrong + 1;
+    -- The order of the file may hide a latch, so each vector is tried again after a distant one.
+    for again in boolean loop
+      open_file(stimuli, "stimulus.hex");
+      open_file(expectations, "expected.hex");
+      for i in 0 to count - 1 loop
+        next_word(stimuli, "stimulus.hex", stimulus);
+        next_word(expectations, "expected.hex", expected);
+        if again then
+          s <= distant((i + detours / 2) mod detours);
+          wait for 100 ns;
+        elsif i mod (count / detours) = 0 and i / (count / detours) < detours then
+          distant(i / (count / detours)) := stimulus;
+        end if;
+        s <= stimulus;
+        wait for 100 ns;
+        if to_x01(r) /= expected(r'range) then
+          show(i, "beta0", 23, 20);
+          show(i, "beta1", 19, 16);
+          show(i, "beta2", 15, 12);
+          show(i, "beta3", 11, 8);
+          show(i, "beta4", 7, 4);
+          show(i, "beta5", 3, 0);
+          wrong := wrong + 1;
+        end if;
+      end loop;
+      close_file(stimuli, "stimulus.hex");
+      close_file(expectations, "expected.hex");
+      if wrong > 0 and again then
+        fail(to_string(wrong) & " of " & to_string(count) & " vectors differ in another order");
+      elsif wrong > 0 then
+        fail(to_string(wrong) & " of " & to_string(count) & " vectors differ");
       end if;
     end loop;
-    assert wrong = 0
-      report "FAIL: " & to_string(wrong) & " of " & to_string(count) & " vectors differ" severity failure;
+    conclude;
     write(row, "PASS: all " & to_string(count) & " vectors match");
     writeline(output, row);
     std.env.finish;

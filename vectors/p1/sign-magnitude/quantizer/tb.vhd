@@ -1,8 +1,13 @@
 -- A self-checking VHDL-2008 bench for 255 vectors of quantizer (width 8, fraction bits 5, scale 5.5). It ends with PASS, or with a failure.
--- Run it in this folder, or set the generic `vectors`. Ports are associated bit by bit, so each may be a
--- std_logic_vector, a signed or an unsigned (N - 1 downto 0). A port of one bit is a std_logic.
+-- A port is a std_logic_vector, a signed or an unsigned (N - 1 downto 0). A port of one bit is a std_logic.
+-- Run it in this folder, or set the generic `vectors`.
+-- With your files for RTL, this command exits with 0 only after PASS:
+-- $ timeout 600 ghdl -c --std=08 RTL tb.vhd -r tb --assert-level=error
+-- Without --assert-level, GHDL only prints the module's errors. Only `timeout` ends a loop that takes no time.
+-- Only `hwemu cosim` looks inside the module, for latches, second drivers and open inputs.
 library ieee;
 use ieee.std_logic_1164.all;
+use ieee.numeric_std.all;
 use std.textio.all;
 
 entity tb is
@@ -12,8 +17,27 @@ end entity;
 architecture bench of tb is
   constant count : natural := 255;
   constant shown : natural := 20;
+  constant detours : natural := 61;
   signal s : std_logic_vector(7 downto 0) := (others => '0');
   signal r : std_logic_vector(3 downto 0);
+  signal unused : std_logic_vector(1 to 1);
+  signal finished : boolean := false;
+
+  function has_4_bits(word : std_logic_vector) return std_logic is
+  begin
+    assert word'left = 3 and word'right = 0
+      report "FAIL: an output has the bits " & to_string(word'left) & " to " & to_string(word'right)
+             & ", but the set needs 3 downto 0" severity failure;
+    return '1';
+  end function;
+  function has_4_bits(word : signed) return std_logic is
+  begin
+    return has_4_bits(std_logic_vector(word));
+  end function;
+  function has_4_bits(word : unsigned) return std_logic is
+  begin
+    return has_4_bits(std_logic_vector(word));
+  end function;
 begin
   dut : entity work.my_quantizer
     port map (
@@ -21,46 +45,112 @@ y(7) => s(7), y(6) => s(6), y(5) => s(5), y(4) => s(4), y(3) => s(3), y(2) => s(
 gamma(3) => r(3), gamma(2) => r(2), gamma(1) => r(1), gamma(0) => r(0)
     );
 
+  -- GHDL lets a port that is associated bit by bit be too wide, if its width comes from a generic.
+  -- This idle copy has whole ports. A bound check that fails here is an input of the wrong width.
+  widths : entity work.my_quantizer
+    port map (
+      y => "00000000",
+      has_4_bits(gamma) => unused(1)
+    );
+
+  -- Only PSL is checked once the module has called finish or stop. For a simulator without PSL, delete these two lines.
+  default clock is finished;
+  assert eventually! finished report "FAIL: the simulation stopped before the last vector" severity failure;
+
   process
-    file stimuli : text open read_mode is vectors & "/stimulus.hex";
-    file expectations : text open read_mode is vectors & "/expected.hex";
+    type words is array (0 to detours - 1) of std_logic_vector(s'range);
+    file stimuli, expectations : text;
     variable row : line;
     variable stimulus : std_logic_vector(s'range);
     variable expected : std_logic_vector(3 downto 0);
+    variable distant : words;
     variable wrong : natural := 0;
 
-    procedure next_word(file source : text; word : out std_logic_vector) is
+    procedure conclude is
+    begin
+      finished <= true;
+      wait for 1 ns;
+    end procedure;
+
+    procedure fail(cause : string) is
+    begin
+      conclude;
+      report "FAIL: " & cause severity failure;
+      wait;
+    end procedure;
+
+    procedure open_file(file source : text; name : string) is
+      variable status : file_open_status;
+    begin
+      file_open(status, source, vectors & "/" & name, read_mode);
+      if status /= open_ok then
+        fail("cannot open " & vectors & "/" & name);
+      end if;
+    end procedure;
+
+    procedure next_word(file source : text; name : string; word : out std_logic_vector) is
       variable good : boolean := not endfile(source);
     begin
       if good then
         readline(source, row);
         hread(row, word, good);
       end if;
-      assert good report "FAIL: stimulus.hex or expected.hex is short or damaged" severity failure;
+      if not good or is_x(word) or (row'length > 0 and row(row'left) > ' ') then
+        fail(name & " is short or damaged");
+      end if;
+      deallocate(row);
+    end procedure;
+
+    procedure close_file(file source : text; name : string) is
+    begin
+      while not endfile(source) loop
+        readline(source, row);
+        if row'length > 0 and row(row'left) > ' ' then
+          fail(name & " has more than " & to_string(count) & " vectors");
+        end if;
+        deallocate(row);
+      end loop;
+      file_close(source);
     end procedure;
 
     procedure show(vector : natural; name : string; high, low : natural) is
     begin
-      if r(high downto low) /= expected(high downto low) and wrong < shown then
+      if to_x01(r(high downto low)) /= expected(high downto low) and wrong < shown then
         write(row, "vector " & to_string(vector) & ": " & name & " expected " & to_string(expected(high downto low))
                    & " got " & to_string(r(high downto low)));
         writeline(output, row);
       end if;
     end procedure;
   begin
-    for i in 0 to count - 1 loop
-      next_word(stimuli, stimulus);
-      next_word(expectations, expected);
-      deallocate(row);
-      s <= stimulus;
-      wait for 100 ns;
-      if r /= expected(r'range) then
-        show(i, "gamma", 3, 0);
-        wrong := wrong + 1;
+    -- The order of the file may hide a latch, so each vector is tried again after a distant one.
+    for again in boolean loop
+      open_file(stimuli, "stimulus.hex");
+      open_file(expectations, "expected.hex");
+      for i in 0 to count - 1 loop
+        next_word(stimuli, "stimulus.hex", stimulus);
+        next_word(expectations, "expected.hex", expected);
+        if again then
+          s <= distant((i + detours / 2) mod detours);
+          wait for 100 ns;
+        elsif i mod (count / detours) = 0 and i / (count / detours) < detours then
+          distant(i / (count / detours)) := stimulus;
+        end if;
+        s <= stimulus;
+        wait for 100 ns;
+        if to_x01(r) /= expected(r'range) then
+          show(i, "gamma", 3, 0);
+          wrong := wrong + 1;
+        end if;
+      end loop;
+      close_file(stimuli, "stimulus.hex");
+      close_file(expectations, "expected.hex");
+      if wrong > 0 and again then
+        fail(to_string(wrong) & " of " & to_string(count) & " vectors differ in another order");
+      elsif wrong > 0 then
+        fail(to_string(wrong) & " of " & to_string(count) & " vectors differ");
       end if;
     end loop;
-    assert wrong = 0
-      report "FAIL: " & to_string(wrong) & " of " & to_string(count) & " vectors differ" severity failure;
+    conclude;
     write(row, "PASS: all " & to_string(count) & " vectors match");
     writeline(output, row);
     std.env.finish;
