@@ -36,5 +36,10 @@ if __name__ == "__main__":
             build_dir=build,
         )
         quick = {"COCOTB_REWRITE_ASSERTION_FILES": Path(__file__).name}  # not every module that is imported
-        tests, failures = get_results(runner.test(Path(__file__).stem, "cnu", test_dir=build, extra_env=quick))
+        log = Path(build, "icarus.log")
+        results = runner.test(Path(__file__).stem, "cnu", test_dir=build, test_args=["-l", str(log)], extra_env=quick)
+        tests, failures = get_results(results)
+        # Icarus only prints an $error or a failed assertion, and cocotb does not see it.
+        if b"ERROR:" in log.read_bytes():
+            sys.exit("FAIL: cnu has reported an error")
     sys.exit(not tests or failures > 0)
