@@ -36,6 +36,10 @@ class _Unknown(RtlFailure):
     """An output was x or z."""
 
 
+class StopsOnZeta(RtlFailure):
+    """The module failed, as by an assertion, once it was given ζ. It answers no more."""
+
+
 class Enquiry:
     """The rows that a module has answered, and the designs that explain them. `probe` has the module's ports."""
 
@@ -122,6 +126,10 @@ class Enquiry:
         except _Unknown:
             if insists:
                 raise
+        except RtlFailure as failure:
+            if insists:
+                raise
+            raise StopsOnZeta(str(failure)) from None
         assert self._before_zeta is not None
         self._rows, plain = self._before_zeta
         self._found = Fit([{**cube, "zeta": ("reject",)} for cube in plain.cubes if "reject" in cube["zeta"]], True)

@@ -1,25 +1,22 @@
 """Finds the design of a module by driving it until no choice is left open, and then proves that design."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from hwemu.cosim.device import open_device, port_widths
-from hwemu.design import Design
+from hwemu.cosim.device import open_device
 from hwemu.errors import InputError, ToolError, check_choice, check_real
 from hwemu.hdl.sources import Rtl
-from hwemu.identify.enquiry import Enquiry
-from hwemu.identify.evidence import MAGNITUDES
-from hwemu.identify.fixed import checked, design_with, parameters
+from hwemu.identify.enquiry import Enquiry, StopsOnZeta
+from hwemu.identify.fixed import checked
+from hwemu.identify.probe import NO_FAULTS, probe_for
 from hwemu.identify.result import Identification
 from hwemu.identify.shapes import SHAPES
 from hwemu.proofs.prove import Proof, prove
-from hwemu.units import UNITS, Unit, has_degree, make_unit
+from hwemu.units import Unit
 
 _MOST_PROOFS = 12
-_MESSAGE_WIDTHS = ("channel_bits", "alpha_bits", "beta_bits")
-_NO_FAULTS = {"pa": 0, "pc": 0, "px": 0, "pscu": 0}
 
 
 def identify_rtl(unit: str, rtl: Rtl, *, timeout: float = 60.0, **fixed: Any) -> Identification:
@@ -32,14 +29,26 @@ def identify_rtl(unit: str, rtl: Rtl, *, timeout: float = 60.0, **fixed: Any) ->
     if check_real("timeout", timeout) < 0:
         raise InputError(f"timeout must be 0 or more, not {timeout:g}")
     fixed = checked(check_choice("the unit of a module to identify", unit, [kind.name for kind in SHAPES]), fixed)
-    ports = port_widths(rtl, unit, fixed.get("degree"))
-    probe = _probe(unit, ports, fixed)
+    probe, notes = probe_for(unit, rtl, fixed)
+    try:
+        return _identify(probe, rtl, fixed, timeout, notes)
+    except StopsOnZeta as failure:
+        notes.append(f"zeta is taken not to come, since with it {failure}")
+    return _identify(probe, rtl, fixed | {"zeta": "reject"}, timeout, notes)
+
+
+def _identify(probe: Unit, rtl: Rtl, fixed: Mapping[str, Any], timeout: float, notes: Sequence[str]) -> Identification:
     with open_device(probe, rtl) as device:
-        found = _confirmed(Enquiry(probe, device, fixed), rtl, device.top, timeout)
+        enquiry = Enquiry(probe, device, fixed)
+        found = enquiry.start()
+        if found.fits and device.shadow and (hidden := device.shadow.beyond_the_set()):
+            inputs, _ = hidden
+            found = enquiry.heed(inputs) or found
+        found = _confirmed(found, enquiry, rtl, device.top, timeout)
     # A proof that is decided has read more of the module than the simulator has.
     proof = found.proof
     decided = proof is not None and proof.equivalent is not None
-    notes = [*device.notes, *(proof.notes if proof is not None else ()), *_assumed(probe, ports, fixed)]
+    notes = [*device.notes, *(proof.notes if proof is not None else ()), *notes]
     return replace(
         found,
         check=replace(found.check, notes=list(dict.fromkeys([*notes, *found.check.notes]))),
@@ -48,8 +57,7 @@ def identify_rtl(unit: str, rtl: Rtl, *, timeout: float = 60.0, **fixed: Any) ->
     )
 
 
-def _confirmed(enquiry: Enquiry, rtl: Rtl, top: str, timeout: float) -> Identification:
-    found = enquiry.start()
+def _confirmed(found: Identification, enquiry: Enquiry, rtl: Rtl, top: str, timeout: float) -> Identification:
     seconds_left = timeout
     for attempt in range(1, _MOST_PROOFS + 1):
         if not found.fits:
@@ -65,59 +73,14 @@ def _confirmed(enquiry: Enquiry, rtl: Rtl, top: str, timeout: float) -> Identifi
     return found
 
 
-def _unseen_widths(unit: str, ports: Mapping[str, int], fixed: Mapping[str, Any]) -> list[str]:
-    """The widths of inputs that neither a port nor the user gives. A port map ties those inputs."""
-    sides = SHAPES[UNITS[unit]].sides
-    seen = {sides[bus].bits for bus in (name.rstrip("0123456789") for name in ports) if bus in sides}
-    buses = dict.fromkeys(port.bus for port in make_unit(unit).inputs.values())
-    unseen = [sides[bus].bits for bus in buses if bus in sides and sides[bus].bits not in {*seen, *fixed}]
-    return [] if "bits" in fixed else [name for name in unseen if name in _MESSAGE_WIDTHS]
-
-
-def _assumed(probe: Unit, ports: Mapping[str, int], fixed: Mapping[str, Any]) -> list[str]:
-    return [
-        f"no port shows {name}, so it is taken as {getattr(probe.design, name)}; --{name.replace('_', '-')} sets it"
-        for name in _unseen_widths(probe.name, ports, fixed)
-    ]
-
-
 def _proof(unit: Unit, rtl: Rtl, top: str, seconds: float, timeout: float) -> Proof:
     """Whatever keeps a proof from being tried is the reason that it is not decided."""
     if seconds <= 0:
         return Proof(
             unit, top, None, reason=f"the {timeout:g} s for proofs ran out" if timeout else "none was asked for"
         )
-    faultless = replace(unit, design=unit.design.replace(**_NO_FAULTS))
+    faultless = replace(unit, design=unit.design.replace(**NO_FAULTS))
     try:
         return prove(faultless, rtl, timeout=seconds)
     except (InputError, ToolError) as error:
         return Proof(unit, top, None, reason=str(error))
-
-
-def _probe(unit: str, ports: Mapping[str, int], fixed: Mapping[str, Any]) -> Unit:
-    """A unit with the module's widths and outputs, and no noise."""
-    widths: dict[str, int] = {}
-    edges = []
-    for name, width in ports.items():
-        bus = name.rstrip("0123456789")
-        if side := SHAPES[UNITS[unit]].sides.get(bus):
-            if widths.setdefault(side.bits, fixed.get(side.bits, width)) != width:
-                raise InputError(f"the module's {name} has {width} bits, but {side.bits} is {widths[side.bits]}")
-            edges += [int(name.removeprefix(bus))] if name != bus else []
-    own = parameters(fixed)
-    if edges and has_degree(unit):
-        own.setdefault("degree", max(edges) + 1)
-    if "width" in widths:
-        own["width"] = widths.pop("width")
-    # An input that is tied may share its width with a message inside the module, which must have room.
-    widths |= dict.fromkeys(_unseen_widths(unit, ports, fixed), max(widths.values(), default=Design.bits))
-    messages = [width for name, width in widths.items() if name != "posterior_bits"]
-    usual = {"bits": min(widths.values())} if messages else {}
-    options = {name: value for name, value in fixed.items() if (name, value) != ("nesting", "random")}
-    options |= widths | _NO_FAULTS
-    if options.get("zero_sign") != "channel":
-        options["zero_sign"] = "positive"
-    if magnitudes := [ports[name] for name in MAGNITUDES if name in ports]:
-        options |= {"beta_bits": magnitudes[0] + 1, "beta_overflow": "saturate"}
-        options.pop("posterior_bits", None)
-    return make_unit(unit, design_with(options, **usual), **own).with_outputs(ports)

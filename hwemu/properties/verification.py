@@ -80,7 +80,7 @@ def _against_python(name: str, subject: Subject, budget: Budget) -> PropertyResu
     return search.check(name, own_nodes.matches_python(subject), dataclasses.replace(budget, vector_cost=_PYTHON_COST))
 
 
-_FLOODING = (Adder, Comparator, Xor, Scu, Quantizer, CheckNode, VariableNode)
+_FLOODING: tuple[type[Unit], ...] = (Adder, Comparator, Xor, Scu, Quantizer, CheckNode, VariableNode)
 _PREDICTED = (Adder, Comparator, Xor, Scu, CheckNode, VariableNode, Layer, Subtractor)
 _NOISY = (*_PREDICTED, Minima)
 _SIGNED_OUTPUTS = (Adder, Subtractor, Quantizer, CheckNode, VariableNode, Layer)
@@ -247,7 +247,9 @@ def _units_of(design: Design, degree: int | None, only: Iterable[str]) -> list[U
         return make_unit(kind.name, design, degree=degree if has_degree(kind.name) else None)
 
     layered = design.schedule == "layered" or design.is_own("layer")
-    units = [made(kind) for kind in (*_FLOODING, *([Layer] if layered else []))]
+    units = [made(kind) for kind in _FLOODING]
+    if layered:
+        units.append(made(Layer))
     for wanted in filter(None, map(_PROPERTIES.get, only)):
         if wanted.units and not any(map(wanted.applies_to, units)):
             unit = made(wanted.units[0])

@@ -46,6 +46,34 @@ def test_a_bug_on_one_input_leaves_only_the_nearest_design(adder):
     assert (found.fits, found.check.mismatches, found.design) == (False, 1, Design())
 
 
+def test_a_module_whose_own_check_refuses_zeta_rejects_it(adder):
+    found = adder('held;\n  always @* if (x == -16) $error("no zeta")')
+    assert (found.proved, found.design) == (True, Design())
+    assert "no zeta" in found.check.notes[0]
+    with pytest.raises(RtlFailure, match="no five"):
+        adder('held;\n  always @* if (x == 5) $error("no five")')
+
+
+def test_a_latch_that_no_row_meets_is_a_failure_even_without_a_proof(tmp_path):
+    (tmp_path / "add.sv").write_text(
+        "module add (input [15:0] x, y, output reg [15:0] sum);\n"
+        "  always @* if (x != 12345 || y != 4321) sum = x + y;\nendmodule\n"
+    )
+    with pytest.raises(RtlFailure, match="latch"):
+        identify_rtl("adder", Rtl(tmp_path / "add.sv", sim="icarus"), timeout=0)
+
+
+def test_values_in_wider_lanes_have_the_width_that_is_given(tmp_path):
+    (tmp_path / "add.sv").write_text(
+        "module add (input signed [7:0] x, y, output signed [7:0] sum);\n"
+        "  assign sum = x + y > 15 ? 15 : x + y < -15 ? -15 : x + y;\nendmodule\n"
+    )
+    port_map = PortMap.from_dict({"ports": {name: {"port": name, "lane_bits": 8} for name in ("x", "y", "sum")}})
+    found = identify_rtl("adder", Rtl(tmp_path / "add.sv", port_map=port_map, sim="icarus"), width=5, zeta="reject")
+    assert (found.proved, found.design) == (True, Design())
+    assert "sum[7:5]" in found.not_checked[0]
+
+
 def test_an_unknown_output_is_a_failure(adder):
     with pytest.raises(RtlFailure, match="drives x or z on sum for x=00101"):
         adder("x == 5 ? 5'bx : held")
