@@ -114,17 +114,21 @@ class Node(Unit):
         }
 
     def _warn_of_unused_options(self) -> None:
-        nodes = self.design.nodes
-        if self.own_function is None or nodes is None or nodes.file is None:
-            return
-        buses = {port.bus for port in self.own_function.noise_ports()}
-        for option in (name for name in self.design.changes() if name in self.options):
-            if option not in _OPERATORS:
-                message = f"{option} has no effect on {self.function}, which comes from {nodes}"
-            elif _OPERATORS[option][0] not in buses and self.degree > 2:
-                message = (
-                    f"{option} has no effect on {self.function} of {nodes}, which has no {_OPERATORS[option][1]}()"
-                )
-            else:
-                continue
+        for message in self._unused_options():
             warnings.warn(message, UserWarning, stacklevel=1)
+
+    def _unused_options(self) -> Iterator[str]:
+        """Nothing is said of stored netlists, since it was said when they were made."""
+        nodes = self.design.nodes
+        assert nodes is not None
+        function = self.own_function if nodes.file else None
+        module = self.own_module if nodes.modules else None
+        # The design's own arithmetic gives the outputs that a module lacks.
+        is_whole = module is not None and module.is_whole
+        for option in (name for name in self.design.changes() if name in self.options):
+            if option not in _OPERATORS and (function or is_whole):
+                yield f"{option} has no effect on {self.function}, which comes from {nodes}"
+            elif function and self.degree > 2:
+                bus, operator = _OPERATORS[option]
+                if all(port.bus != bus for port in function.noise_ports()):
+                    yield f"{option} has no effect on {self.function} of {nodes}, which has no {operator}()"

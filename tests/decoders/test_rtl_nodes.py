@@ -194,3 +194,8 @@ def test_ber_on_workers_counts_as_the_design_of_the_same_arithmetic(cli):
 
     same = errors("--factor", 0.75, "--factor-form", "subtract-shifts", "--workers", 1)
     assert errors("--cn-rtl", CNU, "--workers", 2) == same != errors("--workers", 1)
+
+
+def test_an_option_that_the_module_makes_idle_is_named(tmp_path):
+    with pytest.warns(UserWarning, match="offset has no effect on check, which comes from m"):
+        CheckNode(with_rtl(Design(offset=1), cn=ring(tmp_path, "turned")), degree=2)

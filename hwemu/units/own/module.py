@@ -28,6 +28,7 @@ class OwnModule:
         else:
             raise not_stored(unit.design, str(built_in))
         self.netlist = _netlist(self.traced)
+        self.is_whole = self.netlist.outputs.keys() >= built_in.outputs.keys()
 
     def gates(self, circuit: Circuit) -> dict[str, Bus]:
         """The outputs that the module has. Its inputs reach it as they are, ζ included."""
