@@ -11,8 +11,11 @@ from hwemu.codes.lifting import Base, from_circulants
 from hwemu.codes.standards.nr import lifting_set
 from hwemu.errors import InputError
 
-# By the first row's degree and last column: the graph's number, and its entries.
-_GRAPHS = {(19, 23): (1, 316), (8, 11): (2, 197)}
+# By the columns of the first row: the graph's number, and its entries.
+_GRAPHS: dict[tuple[int, ...], tuple[int, int]] = {
+    (0, 1, 2, 3, 5, 6, 9, 10, 11, 12, 13, 15, 16, 18, 19, 20, 21, 22, 23): (1, 316),
+    (0, 1, 2, 3, 6, 9, 10, 11): (2, 197),
+}
 _WIDTH = 10
 
 
@@ -95,7 +98,7 @@ def read_nr_table(lines: Lines, lift: int | None) -> Base:
     if len(firsts) < len(places):
         again = np.setdiff1d(np.arange(len(places)), firsts)[0]
         raise lines.error(again, f"row {table[again, 0]}, column {table[again, 1]} is given twice")
-    graph, size = _GRAPHS.get((len(top), top.max()), (None, len(table)))
+    graph, size = _GRAPHS.get(tuple(sorted(top.tolist())), (None, len(table)))
     if len(table) != size:
         cause = "is cut short" if len(table) < size else "goes on too long"
         raise lines.error(-1, f"the table {cause}: base graph {graph} has {size} entries, not {len(table)}")

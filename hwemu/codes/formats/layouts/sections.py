@@ -67,7 +67,8 @@ def _read_whole(lines: Lines, request: Request) -> Code | Base:
             is_footer = number > lines.numbers[-1] and len(re.findall(r"[^\s,;]+", title)) != lines.lengths[-1]
             if not is_footer:
                 word = re.findall(r"[^\s,;]+", title)[0]
-                advice = "for hex, give --code-radix hex" if _HEX_ROW.fullmatch(title) else "a comment starts with #"
+                is_hex = any(_HEX_ROW.fullmatch(other) for _, other in lines.titles)
+                advice = "for hex, give --code-radix hex" if is_hex else "a comment starts with #"
                 raise InputError(f"line {number}: {shown(word)} is not a number; {advice}")
     return read_table(lines, request)
 

@@ -16,6 +16,7 @@ from hwemu.errors import InputError, shown
 _MOST_TITLES_TOLD = 3
 _BIT_STRING = re.compile(r"\s*[01]{3,}[\s,;]*")
 _ROW_NAME = re.compile(r"[ \t]*(?:[A-Za-z_ ]{0,12}(\d{1,7})[ \t]*:|[A-Za-z_]{1,12}(\d{1,7})(?=[ \t,;]))[ \t]*[,;]?")
+_HEX_ROW = re.compile(r"(?=.*\d)[0-9a-fA-F\s,;]+")
 _PAIR = re.compile(r"(?m)^[ \t]*\((\d+), *(\d+)\)")
 _KEYED_LIST = re.compile(r"\s*[A-Za-z_]{2,}\s*(\[\d+\])\s*:")
 
@@ -164,7 +165,8 @@ def from_rows(rows: list[tuple[int, str]], cells: Cells, *, titles: bool) -> Lin
         start.append(len(values))
         numbers.append(number)
     if not numbers:
-        raise InputError("it holds no matrix")
+        is_hex = cells.base == 10 and any(_HEX_ROW.fullmatch(line) for _, line in skipped)
+        raise InputError("it holds no matrix" + "; if it is in hex, give --code-radix hex" * is_hex)
     notes = _title_notes(skipped)
     if margin:
         notes.append("the empty cells at the start of every line were skipped")
