@@ -12,13 +12,13 @@ from tests.logs import noiseless_unit
 
 
 @settings(max_examples=2 * settings().max_examples)
-@given(st.integers(0, 2**32))
-def test_the_arithmetic_of_the_search_is_that_of_the_gates(seed):
+@given(st.integers(0, 2**32), st.booleans())
+def test_the_arithmetic_of_the_search_is_that_of_the_gates(seed, hides_new_betas):
     unit = noiseless_unit(seed, names=tuple(kind.name for kind in SHAPES), widest=14, tables=True)
     unit = unit.with_outputs(unit.optional_outputs)
     columns = dense_batch(unit, 300)
     columns |= unit.evaluate(columns)
-    ports = bus_ports(unit, columns)
+    ports = bus_ports(unit, [name for name in columns if not (hides_new_betas and name.startswith("new_beta"))])
     arrays = {
         bus: np.vstack([columns[name].T for name in names.values()]).astype(float) for bus, names in ports.items()
     }

@@ -75,6 +75,9 @@ class _Row(MinimumSearch):
             totals = face_values(trial, rows, "new_posterior")
             gains = totals - state["differences"][edges]
             plain = (np.abs(totals) < top(trial(TOTAL.bits))) & (np.abs(gains) <= top(trial(BETA.bits)))
+            as_wide = trial(BETA.bits) == trial(TOTAL.bits)
+            if as_wide and trial.has("format", "sign-magnitude") and trial.has("sum_overflow", "wrap"):
+                plain &= gains * totals > 0  # a magnitude that wraps looks like a loss
             betas[edges] = np.where(plain, gains + 0.0, np.nan)
         if self.bus in rows.ports:
             betas[list(rows.ports[self.bus])] = face_values(trial, rows, self.bus)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hwemu.identify.evidence import BETA
-from hwemu.identify.search import Stage, State, Trial
+from hwemu.identify.search import DROP, Stage, State, Trial
 from hwemu.identify.stages import rules, tables
 from hwemu.identify.stages.scalings import UNSCALED, Cells, Scaling, scaled, sift
 from hwemu.identify.stages.words import face_values, top
@@ -228,8 +228,16 @@ class MinimumSearch(ABC):
         if table is tables.TO_MEASURE:
             table = tables.measure(trial, "beta_table", keys, self.observed(trial, state))
         given = self.leaving(trial, tables.applied(table, signed))
+        if cases.logged is None and trial.rows.outputs and not trial.tolerance:
+            self._strike_clamps(trial, given[:, cases.places], self.observed(trial, state))
         minima = trial.sift("clamp", self.bus, given, cases.logged, cases.counts)[cases.places]
         return {"minima": minima, "beta_table": keys}
+
+    def _strike_clamps(self, trial: Trial, given: Array, observed: Array) -> None:
+        """Minima that are not logged may still show in other outputs. That spares trying each clamp on those."""
+        plain = np.abs(observed) < top(trial(BETA.bits))
+        wrong = ((given != observed) & plain).any(axis=(1, 2))
+        trial.agreed("clamp", [DROP if struck else True for struck in wrong.tolist()])
 
 
 def two_least(sizes: Array, distinct: bool) -> tuple[Array, Array]:
