@@ -113,7 +113,7 @@ def overflow_caveat(design: Design, ensemble: Ensemble) -> str | None:
         return None
     return (
         f"density evolution takes the layered totals as exact, which needs posterior_bits = {needed}; "
-        f"with {design.posterior_bits} they can saturate and the decoder can be much worse, so check it with ber"
+        f"with {design.posterior_bits} they can saturate and the decoder can be several dB worse"
     )
 
 

@@ -149,6 +149,8 @@ def _threshold(axes: "Axes", result: Threshold) -> None:
         x = np.linspace(end / points, end, points)
     else:
         x = np.linspace(min(capacity, (at or capacity) - 1), max(capacity + 8, (at or capacity) + 3), points)
+    if at is not None:  # so that both branches reach the jump
+        x = np.union1d(x, np.clip(at + (x[1] - x[0]) * np.array([-0.25, 0.25]), x[0], x[-1]))
     curve = error_limits(
         result.design, result.channel, x, scale=result.scale, ensemble=result.ensemble, iterations=_CURVE_ITERATIONS
     )

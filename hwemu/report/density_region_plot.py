@@ -34,6 +34,7 @@ _LINES: dict[str, tuple[str, Any]] = {
     "oscillation": ("functional threshold: convergence lost", "-"),
     "steepest": ("functional threshold: steepest rise", ":"),
 }
+_REFINEMENT = 4  # points of a picture for each point of the map, along the channel
 _FAR = 3.0  # decades: a limit further than this from a border tells nothing of where the border is
 
 
@@ -55,14 +56,16 @@ def draw_region(axes: "Axes", region: Region) -> None:
     axes.set_xscale("log" if rates[0] > 0 and not even and rates[-1] > 10 * rates[0] else "linear")
     keys: list[Artist] = []
 
-    def area(inside: Flags, depth: Floats, label: str, fill: Any, edge: str, width: float, order: float) -> None:
-        if inside.any():
-            _shade(axes, region, inside, depth, fill, edge, width, order)
+    def area(field: Floats, label: str, fill: Any, edge: str, width: float, order: float) -> None:
+        if (field > 0).any():
+            _shade(axes, region, field, fill, edge, width, order)
             keys.append(Patch(facecolor=fill, edgecolor=edge, linewidth=width, label=label))
 
     with np.errstate(divide="ignore", invalid="ignore"):
         logs = np.log10(limits.limit)
-        area(region.useful, np.log10(region.input_error) - logs, "useful", _GREY, "black", 1.1, 1)
+        useful = _field(region.useful, np.log10(region.input_error) - logs)
+    # Points without a limit get their own marks on top, so they need no border here.
+    area(np.where(limits.converges, useful, np.nan), "useful", _GREY, "black", 1.1, 1)
     worst = np.fmax.accumulate(logs, axis=1)
     for index, (target, met) in enumerate(region.targets.items()):
         smaller = list(region.targets.values())[index + 1 :]
@@ -70,11 +73,12 @@ def draw_region(axes: "Axes", region: Region) -> None:
             fill = colormaps["Blues"](0.18 + 0.5 * index / max(len(region.targets) - 1, 1))
             relation = f"< {power_of_ten(target)}" if limits.limit[met].any() else "= 0"
             label = rf"$P_e^{{(\infty)}} {relation}$"
-            area(met, np.log10(target) - worst, label, fill, "#08306b", 0.5, 1.1)
-    area(*_oscillation(limits), "no convergence", _BROWN, "#7f4f24", 0.5, 1.2)
+            area(_field(met, np.log10(target) - worst), label, fill, "#08306b", 0.5, 1.1)
+    area(_field(*_oscillation(limits)), "no convergence", _BROWN, "#7f4f24", 0.5, 2.1)
     if limits.undecided.any():
         rows, columns = np.nonzero(limits.undecided)
-        keys += axes.plot(rates[rows], region.parameters[columns], ".", color="0.3", markersize=2, label="undecided")
+        dots: dict[str, Any] = {"color": "0.3", "markersize": 2, "zorder": 2.2, "label": "undecided"}
+        keys += axes.plot(rates[rows], region.parameters[columns], ".", **dots)
     # Where only the kind of transition is undecided, the line goes on as it was.
     kinds = list(region.transitions)
     for index in range(1, len(kinds)):
@@ -82,8 +86,9 @@ def draw_region(axes: "Axes", region: Region) -> None:
     for transition, (label, dash) in _LINES.items():
         if (own := np.array([kind == transition for kind in kinds])).any():
             own[1:] |= own[:-1]  # each stretch reaches the start of the next
-            if transition == "steepest":  # where no channel is useful it marks nothing
-                own &= region.useful.any(axis=1)
+            if transition == "steepest":  # outside the useful region it marks nothing
+                nearest = np.abs(region.parameters - np.nan_to_num(region.thresholds)[:, None]).argmin(axis=1)
+                own &= region.useful[np.arange(len(rates)), nearest]
             heights = np.where(own, region.thresholds, np.nan)
             if _on_map(region, heights):
                 keys += axes.plot(rates, heights, color=_RED, linestyle=dash, linewidth=1.6, zorder=2.5, label=label)
@@ -103,6 +108,7 @@ def _oscillation(limits: Limits) -> tuple[Flags, Floats]:
         if len(places) > 1 and places[-1] - places[-2] == 1:
             fall, beyond = squares[places[-2]] - squares[places[-1]], squares[places[-1] + 1 :]
             beyond[:] = np.minimum(squares[places[-1]] - fall * np.arange(1, len(beyond) + 1), 0)
+    depth[~inside.any(axis=1)] = np.nanmax(depth, initial=0)  # so that the band ends before such a fault rate
     inside[:, 1:-1] |= limits.undecided[:, 1:-1] & inside[:, :-2] & inside[:, 2:]  # a dot marks it; it needs no hole
     return inside, depth
 
@@ -111,33 +117,55 @@ def _on_map(region: Region, heights: Floats) -> bool:
     return bool(((heights >= region.parameters.min()) & (heights <= region.parameters.max())).any())
 
 
-def _shade(
-    axes: "Axes", region: Region, inside: Flags, depth: Floats, fill: Any, edge: str, width: float, order: float
-) -> None:
-    """Fill where `inside` holds. `depth`, in decades, places the border between a point inside and one outside.
+def _shade(axes: "Axes", region: Region, field: Floats, fill: Any, edge: str, width: float, order: float) -> None:
+    """Fill where `field` is above 0.
 
-    No interpolation holds across a jump. So each side of the functional threshold is continued over it, drawn by
-    itself, and cut off at the threshold, which is known more finely than the map.
+    No interpolation holds across a jump, and narrow bands run along it. So each side of the functional threshold is
+    drawn by itself, on a grid that bends with the threshold.
     """
-    from matplotlib.path import Path
-
-    size = np.clip(np.abs(np.nan_to_num(depth, nan=0.3, posinf=_FAR, neginf=_FAR)), 1e-9, _FAR)
-    field = np.where(inside, size, -size)
-    direction, rates = sign(region.channel), region.rates
-    positions, known = direction * region.parameters, ~np.isnan(region.thresholds)
-    cut = np.full(len(rates), positions[-1])
-    if known.any():
-        cut = np.interp(np.arange(len(rates)), np.flatnonzero(known), direction * region.thresholds[known])
-    last, columns = np.searchsorted(positions, cut, side="right")[:, None] - 1, np.arange(len(positions))
-    sharp = np.array([each not in (None, "steepest") for each in region.transitions])[:, None]
-    for taken, end in ((np.minimum(columns, last), positions[0]), (np.maximum(columns, last + 1), positions[-1])):
-        side = np.take_along_axis(field, np.where(sharp, taken.clip(0, columns[-1]), columns), axis=1).T
+    direction = sign(region.channel)
+    positions = direction * region.parameters
+    cuts, sharp = _cuts(region)
+    steps = np.linspace(0, 1, _REFINEMENT * len(positions))
+    for end, is_better in ((positions[0], True), (positions[-1], False)):
+        heights = cuts[:, None] + (end - cuts[:, None]) * steps
+        known = ~np.isnan(field) & (((positions <= cuts[:, None]) == is_better) | ~sharp[:, None])
+        side = np.array([_resampled(positions[k], row[k], at) for k, row, at in zip(known, field, heights)])
         if not (side > 0).any():
             continue
-        heights = direction * np.clip([*cut, end, end], positions[0], positions[-1])
-        outline = Path(np.column_stack([[*rates, rates[-1], rates[0]], heights]))
-        drawn = [axes.contourf(rates, region.parameters, side, [0, 2 * _FAR], colors=[fill], zorder=order)]
+        grid = np.broadcast_to(region.rates[:, None], heights.shape), direction * heights
+        axes.contourf(*grid, side, [0, 2 * _FAR], colors=[fill], zorder=order)
         if (side < 0).any():
-            drawn.append(axes.contour(rates, region.parameters, side, [0], colors=edge, linewidths=width, zorder=2))
-        for artist in drawn:
-            artist.set_clip_path(outline, axes.transData)
+            axes.contour(*grid, side, [0], colors=edge, linewidths=width, zorder=max(order, 2))
+
+
+def _field(inside: Flags, depth: Floats) -> Floats:
+    """Above 0 inside. `depth`, in decades, places the border between a point inside and one outside."""
+    size = np.clip(np.abs(np.nan_to_num(depth, nan=0.3, posinf=_FAR, neginf=_FAR)), 1e-9, _FAR)
+    return np.where(inside, size, -size)
+
+
+def _cuts(region: Region) -> tuple[Floats, Flags]:
+    """At each fault rate, the position that parts the two sides, and whether the limit breaks there."""
+    positions = sign(region.channel) * region.parameters
+    cuts = sign(region.channel) * region.thresholds
+    cuts[np.isnan(cuts) & region.limits.periodic[:, 0]] = positions[0] - 1  # the threshold is off the map
+    known = ~np.isnan(cuts)
+    sharp = np.array([each not in (None, "steepest") for each in region.transitions]) & known
+    if not sharp.any():
+        return np.full(len(cuts), positions[-1]), sharp
+    if "oscillation" in region.transitions:  # a line of steepest points continues only that of a jump
+        known = sharp
+    cuts = np.interp(np.arange(len(cuts)), np.flatnonzero(known), cuts[known])
+    return cuts.clip(np.nextafter(positions[0], -np.inf), positions[-1]), sharp
+
+
+def _resampled(positions: Floats, values: Floats, heights: Floats) -> Floats:
+    """One fault rate's field at other positions. Before its first point it goes on in a line, for one step."""
+    if not len(positions):
+        return np.full(len(heights), -_FAR)
+    if len(positions) > 1 and values[1] < values[0] < 0:
+        positions = np.insert(positions, 0, 2 * positions[0] - positions[1])
+        values = np.insert(values, 0, 2 * values[0] - values[1])
+    resampled: Floats = np.interp(heights, positions, values)
+    return resampled

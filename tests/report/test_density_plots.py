@@ -45,7 +45,7 @@ def test_a_map_shades_the_points_that_lie_in_each_region():
     shaded = {1: np.zeros(len(pixels), bool), 1.1: np.zeros(len(pixels), bool)}
     for area in (each for each in axes.collections if each.filled):
         inside = area.get_paths()[0].transformed(axes.transData).contains_points(pixels)
-        shaded[area.zorder] |= inside & area.get_clip_path().get_fully_transformed_path().contains_points(pixels)
+        shaded[area.zorder] |= inside
     for found, expected in zip(shaded.values(), (result.useful, result.targets[1e-3])):
         assert 0 < found.sum() < len(found)
         assert found.tolist() == expected[1:-1, 1:-1].ravel().tolist()

@@ -56,7 +56,7 @@ def error_rate_figure(
     theories, remarks = _theories(curves, labels, codes) if theory else ({}, [])
     for remark in remarks:
         note(remark)
-    footnote = [line for remark in remarks for line in textwrap.wrap(f"Note: {remark}.", 150)]
+    footnote = [line for remark in remarks for line in textwrap.wrap(f"{remark[0].upper()}{remark[1:]}.", 150)]
 
     with paper_figure(9.0, 4.3 + 0.2 * (len(curves) // 2 + len(footnote))) as figure:
         panels = dict(zip(("ber", "fer"), figure.subplots(1, 2, sharex=True)))
@@ -72,7 +72,7 @@ def error_rate_figure(
             if _draw_raw(panels["ber"], curve, style["color"]):
                 keys["the channel, before decoding"] = _RAW
             if not curve.column("fer").all():
-                keys["no errors seen: 95% sure to be below the arrow's bar"] = _BOUND
+                keys["no errors seen: the bar is the 95% upper bound"] = _BOUND
             if (found := theories.get(i)) and found.threshold is not None:
                 keys["density evolution's threshold"] = _THRESHOLD
                 for axes in panels.values():
