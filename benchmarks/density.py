@@ -1,7 +1,11 @@
-"""Density evolution against its targets: whole commands, start-up included, and the growth of an iteration's cost."""
+"""Density evolution against its targets: whole commands, start-up included, and the growth of an iteration's cost.
+
+With the argument `protographs` it runs only their thresholds.
+"""
 
 import functools
 import math
+import sys
 import tempfile
 
 import numpy as np
@@ -12,6 +16,13 @@ from hwemu.density import error_limits, evolve
 
 WIDE = "--bits 8 --ensemble 4,32"
 NOISY = "--pa 1e-4 --pc 1e-4 --px 1e-5"
+NR = "--bits 6 --posterior-bits 8 --offset 2 --scale 10.33 --target 1e-4 --count-bits message"
+AR4JA = "--bits 5 --posterior-bits 7 --offset 1 --scale 5 --target 1e-4"
+PROTOGRAPHS = {
+    f"threshold awgn --code nr:1,384,24 {NR}": 60,
+    f"threshold awgn --code nr:1,384,24 {NR} --schedule layered": 60,
+    f"threshold awgn --code ccsds:4096,1/2 {AR4JA}": 60,
+}
 COMMANDS = {
     "threshold bsc": 2,
     "threshold bsc --pa 1e-4": 2,
@@ -26,9 +37,9 @@ COMMANDS = {
 }
 
 
-def commands() -> None:
+def commands(goals: dict[str, int]) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        for line, goal in COMMANDS.items():
+        for line, goal in goals.items():
             picture = ["-o", f"{folder}/map.png"] if line.startswith("region") else []
             seconds, megabytes = command(*line.split(), *picture)
             report(line, seconds, at_most=goal)
@@ -52,6 +63,8 @@ def batching() -> None:
 
 
 if __name__ == "__main__":
-    commands()
-    growth()
-    batching()
+    commands(PROTOGRAPHS)
+    if sys.argv[1:] != ["protographs"]:
+        commands(COMMANDS)
+        growth()
+        batching()

@@ -36,7 +36,7 @@ class Run:
             yield figure.subplots(rows, columns, squeeze=False).ravel()
         save_figure(figure, self.folder / f"{name}.{self.format}", dpi=130 if self.quick else None)
 
-    def panels(self, name: str, results: dict[str, Any], columns: int = 0, height: float = 3.7) -> None:
+    def panels(self, name: str, results: dict[str, Any], columns: int = 0, height: float = 4.3) -> None:
         """A panel and a CSV file for each result, by its title."""
         columns = columns or len(results)
         with self.figure(name, columns, len(results) // columns, height) as panels:

@@ -3,7 +3,7 @@
 from hwemu.channels.overflow import is_symmetric
 from hwemu.channels.quantized import quantizer_asymmetry
 from hwemu.density.check_node import corrected, largest_minimum
-from hwemu.density.ensemble import MAX_DEGREE, Ensemble, EnsembleLike, as_ensemble
+from hwemu.density.ensemble import MAX_DEGREE, NO_LAYERS, Ensemble, EnsembleLike, as_ensemble
 from hwemu.density.injection import MAX_NOISY_BITS, asymmetry, fault_matrix
 from hwemu.density.memory import RATE_OF, Stored, can_flip
 from hwemu.density.tables import looked_up, uneven_magnitude
@@ -65,7 +65,8 @@ def decoder_reason(design: Design, ensemble: Ensemble | None, noisy_adder: bool)
     """Any reason but the injection's."""
     degree = None if ensemble is None else ensemble.largest_variable_degree
     if design.schedule == "layered":
-        reason = (ensemble or Ensemble.regular(3, 6)).layering_reason or _layered_reason(design, degree, noisy_adder)
+        reason = NO_LAYERS if ensemble is None else ensemble.layering_reason
+        reason = reason or _layered_reason(design, degree, noisy_adder)
     elif design.pm_posterior:
         reason = "pm_posterior flips the totals of the layered schedule, and flooding stores none"
     else:
@@ -84,16 +85,14 @@ def _layered_reason(design: Design, degree: int | None, noisy_adder: bool) -> st
             f"in the layered schedule a fault of {name} stays in its total for all later iterations, "
             "so the messages are not independent; measure it with ber"
         )
-    if design.sum_overflow == "wrap" and _total_bits(design, degree or MAX_DEGREE) > design.posterior_bits:
-        return "in the layered schedule a total that wraps makes an alpha depend on its own beta"
+    if _total_bits(design, degree or MAX_DEGREE) > design.posterior_bits:
+        if design.sum_overflow == "wrap":
+            return "in the layered schedule a total that wraps makes an alpha depend on its own beta"
+        if not is_symmetric(design.encoding("posterior"), design.sum_overflow):
+            return f"sum_overflow = {design.sum_overflow} is not symmetric in twos"
     # The layered schedule has no variable node, but its α is what an extrinsic one with exact sums gives.
-    wide = design.replace(vn="extrinsic", limit_at="end", sum_overflow="saturate")
-    if reason := variable_node_reason(wide, degree, noisy_adder=False):
-        return reason
-    overflows = _total_bits(design, degree or MAX_DEGREE) > design.posterior_bits
-    if overflows and not is_symmetric(design.encoding("posterior"), design.sum_overflow):
-        return f"sum_overflow = {design.sum_overflow} is not symmetric in twos"
-    return None
+    exact = design.replace(vn="extrinsic", limit_at="end", sum_overflow="saturate")
+    return variable_node_reason(exact, degree, noisy_adder=False)
 
 
 def _total_bits(design: Design, degree: int) -> int:

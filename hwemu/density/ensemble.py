@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from hwemu.codes import Code
 
 MAX_DEGREE = 1000
+NO_LAYERS = "the layered schedule needs a code with a base matrix, whose rows give the order of the layers"
+
 _SLACK = 1.000001e-4  # published fractions are rounded to five digits or so
 _FEW = 0.01  # of the bits: so many do not change a threshold much
 
@@ -130,7 +132,7 @@ class Ensemble:
     @property
     def layering_reason(self) -> str | None:
         """Why its layered schedule cannot be followed."""
-        return "the layered schedule needs a code with a base matrix, whose rows give the order of the layers"
+        return NO_LAYERS
 
     @property
     def variable_nodes(self) -> Fractions:

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from hwemu.density.coverage import overflow_caveat
 from hwemu.density.ensemble import CountBits, Ensemble, EnsembleLike, Method, as_ensemble
 from hwemu.density.protograph.flooding import FloodingRecursion
-from hwemu.density.protograph.graph import Protograph, lift_of
+from hwemu.density.protograph.graph import MAX_EDGES, Protograph, lift_of
 from hwemu.density.protograph.layered import LayeredRecursion
 from hwemu.density.recursion import EnsembleRecursion, FaultRate, Recursion
 from hwemu.design import Design
-from hwemu.errors import check_choice
+from hwemu.errors import InputError, check_choice
 
 if TYPE_CHECKING:
     from hwemu.codes import Code
@@ -29,6 +29,8 @@ def ensemble_of(code: "Code", *, count_bits: CountBits = "all", method: Method |
     """
     if method is None or check_choice("method", method, get_args(Method)) == "protograph":
         lift = lift_of(code)
+        if lift is None and method is not None and code.lift is None and code.edges > MAX_EDGES:
+            raise InputError(f"no base matrix was found in {code.name}, so the method must be ensemble")
         if lift is not None or method is not None:
             return Protograph(code, count_bits=count_bits, lift=lift or code.lift or 1)
     return Ensemble.from_code(code, count_bits=count_bits)

@@ -79,6 +79,20 @@ def test_the_plot_has_the_papers_floor_and_threshold(cli):
     assert lines[":"].get_ydata() == pytest.approx(3.33e-6, rel=0.01)
 
 
+def test_a_plot_says_why_it_has_no_theory_and_what_an_arrow_is(cli):
+    result = cli("ber", NAME, "--bsc", 0, "--preset", "paper-decoder", *QUICK, "--json").json
+    (legend,) = error_rate_figure([result]).legends
+    assert "vn = subtract makes an alpha depend" in " ".join(legend.get_title().get_text().split())
+    assert any("no errors seen" in text.get_text() for text in legend.get_texts())
+
+
+def test_a_saved_run_of_a_standard_code_gets_the_threshold_of_its_protograph(cli):
+    design = ("--bits", 5, "--posterior-bits", 7, "--offset", 1, "--scale", 5)
+    result = cli("ber", "ccsds:1024,1/2", "--ebn0", 0, *design, *QUICK, "--frames", 8, "--json").json
+    lines = {line.get_linestyle(): line for line in error_rate_figure([result]).axes[0].lines}
+    assert lines["--"].get_xdata()[0] == pytest.approx(0.92, abs=0.05)
+
+
 def test_saved_runs_are_plotted_together_without_a_code(cli, saved, tmp_path):
     other, picture = tmp_path / "float.json", tmp_path / "both.svg"
     cli("ber", NAME, "--bsc", 0.05, "--decoder", "float-bp", *QUICK, "-o", other)

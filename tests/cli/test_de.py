@@ -85,3 +85,38 @@ def test_bad_input_gets_one_line_and_no_result(cli, arguments, message):
     outcome = cli("de", *arguments.split())
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
     assert message in outcome.err
+
+
+def test_the_method_is_stated_and_degrees_that_mislead_bring_a_warning(cli):
+    request = ("de", "--code", "ccsds:1024,1/2", "--ebn0", 3, "--iterations", 30)
+    whole = cli(*request, "--json")
+    assert (whole.json["method"], whole.json["warnings"], whole.err) == ("protograph", [], "")
+    degrees = cli(*request, "--method", "ensemble", "--json")
+    assert degrees.json["method"] == "ensemble"
+    assert "degrees alone mislead" in degrees.json["warnings"][0] and "warning: degrees alone mislead" in degrees.err
+    assert whole.json["error_probability"][-1] < 1e-3 < degrees.json["error_probability"][-1]
+    assert "a distribution for each edge of the base matrix of ccsds:1024,1/2" in cli(*request).out
+
+
+@pytest.mark.parametrize("method", ["protograph", "ensemble"])
+def test_the_message_bits_of_wifi_err_less_than_its_parity_bits(cli, method):
+    request = ("de", "--code", "wifi:648,1/2", "--method", method, "--ebn0", 2, "--iterations", 5, "--json")
+    message, every = (cli(*request, "--count-bits", bits).json["error_probability"][-1] for bits in ("message", "all"))
+    assert message < 0.9 * every
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--count-bits message", "--count-bits applies to --code"),
+        ("--method protograph", "--method applies to --code"),
+        ("--code wifi:648,1/2 --count-bits parity", "all or message"),
+        ("--code regular:3,6,1008 --method protograph", "no base matrix was found"),
+        ("--code regular:3,6,96 --schedule layered", "needs a code with a base matrix"),
+        ("--code nr:1,384 --nesting random", "too much to sum exactly"),
+        ("--pm 1e-3", "not symmetric in twos"),
+    ],
+)
+def test_what_a_method_cannot_do_is_refused(cli, flags, cause):
+    outcome = cli("de", "--snr", 2, *flags.split())
+    assert outcome.status == 2 and cause in outcome.err

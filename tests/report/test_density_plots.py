@@ -49,3 +49,17 @@ def test_a_map_shades_the_points_that_lie_in_each_region():
     for found, expected in zip(shaded.values(), (result.useful, result.targets[1e-3])):
         assert 0 < found.sum() < len(found)
         assert found.tolist() == expected[1:-1, 1:-1].ravel().tolist()
+
+
+def test_the_legend_lies_below_the_axes_and_their_label():
+    axes = drawn(error_limits(Design(), "bsc", [0.02, 0.1]))
+    axes.figure.draw_without_rendering()
+    box = axes.get_legend().get_window_extent()
+    assert 0 <= box.y0 < box.y1 < axes.xaxis.label.get_window_extent().y0
+
+
+def test_a_narrow_band_along_a_falling_threshold_is_one_polygon():
+    rates = np.linspace(0.004, 0.016, 7)
+    result = region(Design(), "bsc", vary="pa", rates=rates, points=28, targets=[], scale=1, iterations=1024)
+    useful = [each.get_paths()[0] for each in drawn(result).collections if each.filled and each.zorder == 1]
+    assert [len(side.to_polygons()) for side in useful] == [1, 1]

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from hwemu.codes import Code
 
 MAX_EDGES = 2048
+MAX_DEGREE = 128
 
 _SMALLEST_FOUND_LIFT = 4  # smaller blocks can be regular by chance
 
@@ -34,7 +35,7 @@ class Protograph(Ensemble):
 
     >>> from hwemu.codes import load_code
     >>> print(Protograph(load_code("nr:1,384,24")))
-    24 rows, 46 columns and 205 edges, 4.35% of the bits punctured
+    24 rows, 46 columns and 210 edges, 4.35% of the bits punctured
     """
 
     method: ClassVar[Method] = "protograph"
@@ -48,9 +49,11 @@ class Protograph(Ensemble):
     def __init__(self, code: "Code", *, count_bits: CountBits = "all", lift: int | None = None) -> None:
         lift = lift_of(code) if lift is None else check_integer("lift", lift, 1)
         if lift is None:
-            raise InputError(f"{code.name} has no base matrix of up to {MAX_EDGES} edges")
+            raise InputError(f"{code.name} has no base matrix of up to {MAX_EDGES} edges and degree {MAX_DEGREE}")
         if code.edges > MAX_EDGES * lift:
             raise InputError(f"the base matrix has {code.edges // lift} edges, and the most is {MAX_EDGES}")
+        if _largest_degree(code) > MAX_DEGREE:
+            raise InputError(f"a node has degree {_largest_degree(code)}, and in a protograph the most is {MAX_DEGREE}")
         if not _is_lift(code, lift):
             raise InputError(f"{code.name} is no lift of a base matrix by {lift}")
         self._take_degrees(code, count_bits)
@@ -90,7 +93,9 @@ class Protograph(Ensemble):
     def layering_reason(self) -> str | None:
         for number, row in enumerate(self.rows):
             if len(set(row)) < len(row):
-                return f"the checks of base row {number} share bits, so in the layered schedule they are no one layer"
+                return (
+                    f"the checks of base row {number} share bits, so in the layered schedule they depend on one another"
+                )
         return None
 
     def to_dict(self) -> dict[str, object]:
@@ -106,10 +111,12 @@ class Protograph(Ensemble):
 
 
 def lift_of(code: "Code") -> int | None:
-    """The code's lifting size, or for a plain matrix the size of its blocks, if the base matrix is within the limit.
+    """The code's lifting size, or for a plain matrix the size of its blocks, if the base matrix is within the limits.
 
     Blocks that are permutations go before larger ones that are sums, since only those make layers.
     """
+    if _largest_degree(code) > MAX_DEGREE:
+        return None
     if code.lift is not None and code.edges <= MAX_EDGES * code.lift and _is_lift(code, code.lift):
         return code.lift
     common = math.gcd(code.n, code.m, code.edges)
@@ -120,6 +127,10 @@ def lift_of(code: "Code") -> int | None:
             return size
     is_regular = np.ptp(code.column_degrees) == np.ptp(code.row_degrees) == 0
     return sizes[0] if sizes and not is_regular else None
+
+
+def _largest_degree(code: "Code") -> int:
+    return int(max(code.row_degrees.max(), code.column_degrees.max()))
 
 
 def _is_lift(code: "Code", size: int) -> bool:
