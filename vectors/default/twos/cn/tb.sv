@@ -6,7 +6,8 @@
 // $ verilator --binary --assert --x-assign unique --x-initial unique --top tb tb.sv RTL &&
 //   timeout 600 obj_dir/Vtb +verilator+rand+reset+0 && timeout 600 obj_dir/Vtb +verilator+rand+reset+1
 // Icarus only prints an $error or a failed assertion, so the bench looks for them in the log.
-// There is no x or z in Verilator, so it runs with each x as 0, then as 1. Only `timeout` ends a loop that takes no time.
+// There is no x or z in Verilator. It runs twice, with other values for each x, and may still miss one.
+// Only `timeout` ends a loop that takes no time.
 // Only `hwemu cosim` looks inside the module, for latches, second drivers and open inputs.
 `timescale 1ns / 1ps
 
