@@ -145,6 +145,7 @@ def _minima(dice: _Dice, tops: Array) -> Array:
     sizes = np.minimum(least + np.choose(np.where(swept, 3, dice.below(4)), gaps), largest)
     sizes[np.where(swept, n - 1, dice.below(n)[0]), steps] = least
     if every is None:  # among so many magnitudes, a zero would hardly ever be drawn
-        sizes[:, 256:-32:8] *= dice.below(n, n)[:, 256:-32:8] > 0
+        some = steps[256:-32:8]
+        sizes[np.arange(len(some)) % n, some] = 0
     minus = np.where(swept, (np.arange(n)[:, None] == n - 1) & (steps % 2 == 1), dice.below(2, n))
     return np.asarray(np.where(minus, -sizes, sizes))
