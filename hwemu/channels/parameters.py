@@ -41,12 +41,15 @@ def ebn0_offset(rate: float) -> float:
 
 
 def default_scale(design: Design, channel: Channel) -> float:
-    """The paper's scale at 4 bits, 6 on the BSC and 5.5 on AWGN, in proportion to Q at other widths.
+    """The design's `channel_scale`; or else the paper's at 4 bits, 6 on the BSC and 5.5 on AWGN, in proportion to Q.
 
-    It is rounded to what a quantizer takes: a whole number on the BSC, a multiple of 1/16 on AWGN.
+    That is rounded to what a quantizer takes: a whole number on the BSC, a multiple of 1/16 on AWGN.
     """
+    check_choice("channel", channel, CHANNELS)
+    if design.channel_scale is not None:
+        return design.channel_scale
     largest = design.encoding("gamma").largest
-    if check_choice("channel", channel, CHANNELS) == "bsc":
+    if channel == "bsc":
         return float(round(6 * largest / 7))
     return round(16 * 5.5 * largest / 7) / 16
 
@@ -59,9 +62,7 @@ def check_scale(design: Design, channel: AnyChannel, scale: float | None) -> flo
             raise InputError("scale does not apply to an input distribution, which is quantised already")
         return 1.0
     default = default_scale(design, channel)
-    if scale is None:
-        return default
-    scale = check_real("scale", scale)
+    scale = default if scale is None else check_real("scale", scale)
     largest = design.encoding("gamma").largest
     if not 0 < scale <= largest:
         raise InputError(

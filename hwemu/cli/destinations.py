@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hwemu.errors import InputError
+from hwemu.files import replacing
 from hwemu.files.streams import is_standard_output, is_stream, reserve
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -34,3 +35,17 @@ def check_apart(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -
             if path.resolve() in taken:
                 raise InputError(f"cannot write {path}: the command already uses that file")
             taken.add(path.resolve())
+
+
+class _DryRunError(Exception):
+    pass
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, and not after the work, if the file cannot be written. It is left as it is."""
+    try:
+        with replacing(path) as scratch:
+            scratch.touch()
+            raise _DryRunError
+    except _DryRunError:
+        pass

@@ -169,7 +169,7 @@ def _design_parameters() -> list[inspect.Parameter]:
     ]
     for name, option in OPTIONS.items():
         kind = str if choices(name) or name in TABLES else option.type if option.type in (bool, float) else int
-        kind = Path if name == "nodes" else kind
+        kind = {"nodes": Path, "channel_scale": float}.get(name, kind)
         metavar = "|".join(choices(name)) or {int: "N", float: "X", str: "N,N,...", Path: "FILE"}.get(kind)
         default = option.metadata["derived"] or option.default
         help = option.metadata["help"] + ("" if default is None or kind is bool else f"  [default: {default}]")

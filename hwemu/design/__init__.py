@@ -12,6 +12,7 @@ from hwemu.design.design import (
     Injection,
     Nesting,
     Overflow,
+    check_option,
     choices,
     overlay,
 )
@@ -33,6 +34,7 @@ __all__ = [
     "Nodes",
     "Overflow",
     "Table",
+    "check_option",
     "choices",
     "maps_values",
     "overlay",

@@ -89,6 +89,7 @@ class Design:
     edge_order: Literal["ascending", "file"] = _decoder_option(
         "ascending", "The order of a node's edges: by row and column, or as the alist lists them."
     )
+    channel_scale: float | None = _decoder_option(None, "The quantizer's scale, wherever --scale is not given.")
     pm: float = _decoder_option(0.0, "Probability that a bit of a stored alpha or beta flips.")
     pm_channel: float = _decoder_option(0.0, "Probability that a bit of a stored gamma flips, once a frame.")
     pm_posterior: float = _decoder_option(0.0, "Probability that a bit of a stored layered total flips.")
@@ -144,8 +145,7 @@ class Design:
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
-            if getattr(self, field.name) is not None or not field.metadata["derived"]:
-                self._set(field.name, _checked(field, getattr(self, field.name)))
+            self._set(field.name, check_option(field.name, getattr(self, field.name)))
         for name in _DERIVATION_ORDER:
             if getattr(self, name) is None:
                 self._set(name, self._default(name))
@@ -201,8 +201,6 @@ class Design:
             self._set("depth", None if full else self.depth)
 
     def _check_factor(self) -> None:
-        if not 0 < self.factor <= 1:
-            raise InputError(f"factor must be above 0 and at most 1, not {self.factor:g}")
         if self.factor_form.endswith("shifts") and (1 << 16) % self.exact_factor.denominator:
             raise InputError(f"{self.factor_form} needs a factor that is a multiple of 1/65536, not {self.factor:g}")
 
@@ -337,8 +335,11 @@ def _checked_nodes(value: object) -> Nodes | None:
     raise InputError(f"nodes must name a Python file, not {shown(value)}")
 
 
-def _checked(field: dataclasses.Field[Any], value: object) -> object:
-    name = field.name
+def check_option(name: str, value: object) -> object:
+    """The value as a design holds it. Raises `InputError` if no design takes it, whatever its other options."""
+    field = OPTIONS[name]
+    if value is None and field.metadata["derived"]:
+        return None
     if name == "injection" and isinstance(value, Mapping | InjectionTable):
         return value if isinstance(value, InjectionTable) else InjectionTable.from_dict(value)
     if name == "injection" and callable(value):
@@ -360,7 +361,13 @@ def _checked(field: dataclasses.Field[Any], value: object) -> object:
     if name == "offset":
         return check_integer(name, value, 0, 1 << 31)
     if name == "factor":
-        return check_real(name, value)
+        if not 0 < (factor := check_real(name, value)) <= 1:
+            raise InputError(f"factor must be above 0 and at most 1, not {factor:g}")
+        return factor
+    if name == "channel_scale":
+        if value is not None and check_real(name, value) <= 0:
+            raise InputError(f"channel_scale must be above 0, not {shown(value)}")
+        return None if value is None else check_real(name, value)
     if field.type is bool:
         if not isinstance(value, bool):
             raise InputError(f"{name} must be true or false, not {shown(value)}")

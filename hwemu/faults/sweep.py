@@ -41,7 +41,7 @@ def _values(name: str, text: str) -> Sequence[Any]:
     if words:
         chosen = words if text in ("", "all") else [check_choice(name, word.strip(), words) for word in text.split(",")]
         return [word == "true" for word in chosen] if kind is bool else chosen
-    number = float if kind is float else int
+    number = float if kind in (float, float | None) else int
     try:
         if ":" not in text:
             return [number(item) for item in text.split(",")]

@@ -13,8 +13,8 @@ from hwemu.words import MAX_BITS, MIN_BITS
 RATES = ("pa", "pc", "px", "pscu")
 
 _MAIN = ("format", "injection", "nesting", "vn", "cn", "zero_sign")
-_MEMORY = (*MEMORY_RATES, "protected_bits")
-_CONVENTIONS = tuple(name for name, field in OPTIONS.items() if field.metadata["convention"] and name not in _MEMORY)
+_UNDRAWN = (*MEMORY_RATES, "protected_bits", "channel_scale")
+_CONVENTIONS = tuple(name for name, field in OPTIONS.items() if field.metadata["convention"] and name not in _UNDRAWN)
 
 
 def rates() -> st.SearchStrategy[float]:

@@ -116,7 +116,7 @@ class Experiment:
     def _default_scale(self) -> float:
         """Soft values grow with the bits that share a dimension, and with the copies that are added."""
         scale = check_scale(self.design, self.channel, None)
-        if self.has_simple_channel or isinstance(self.channel, MeasuredChannel):
+        if self.design.channel_scale or self.has_simple_channel or isinstance(self.channel, MeasuredChannel):
             return scale
         growth = self.modulation.dimension_bits * self.sent_bits / self.code.sent
         step = 1 if self.channel == "bsc" else 1 / 16

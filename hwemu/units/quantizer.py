@@ -39,7 +39,7 @@ class Quantizer(Unit):
         self._set("width", check_integer("width", self.width, MIN_BITS, MAX_BITS))
         self._set("fraction_bits", check_integer("fraction_bits", self.fraction_bits, 0, MAX_BITS))
         paper = round(88 * self.design.encoding("gamma").largest / 7) / 16
-        scale = paper if self.scale is None else check_real("scale", self.scale)
+        scale = (self.design.channel_scale or paper) if self.scale is None else check_real("scale", self.scale)
         if not 0 < scale <= _MAX_SCALE or not (scale * 16).is_integer():
             raise InputError(f"the quantizer's scale must be a multiple of 1/16 from 1/16 to 2^32, not {scale}")
         self._set("scale", scale)

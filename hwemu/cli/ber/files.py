@@ -6,10 +6,10 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from hwemu.cli.destinations import check_apart
+from hwemu.cli.destinations import check_apart, check_writable
 from hwemu.codes import Code
 from hwemu.errors import InputError, check_integer
-from hwemu.files import replacing, write_text
+from hwemu.files import write_text
 from hwemu.report.error_rates import table
 from hwemu.report.error_rates.curves import Result, check_axes, plot_axis, read_result
 from hwemu.report.error_rates.plot import error_rate_figure
@@ -48,7 +48,7 @@ class Files:
         outputs = (self.output, self.csv, self.plot, self.failed)
         check_apart(outputs, (*others, *self.compare))
         for path in filter(None, outputs):
-            _try_writing(path)
+            check_writable(path)
         return results
 
     def save_counts(self, rates: ErrorRates) -> None:
@@ -80,16 +80,3 @@ class Files:
             frames.save(path)
             name = shlex.quote(str(path))
             note(f"saved {len(frames)} of {wrong} failed frames; `hwemu decode {name} --trace trace.csv` replays them")
-
-
-class _DryRunError(Exception):
-    pass
-
-
-def _try_writing(path: Path) -> None:
-    try:
-        with replacing(path) as scratch:
-            scratch.touch()
-            raise _DryRunError
-    except _DryRunError:
-        pass
