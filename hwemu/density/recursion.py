@@ -67,6 +67,8 @@ class Recursion(ABC):
     """How many cases are best iterated together."""
     is_costly = False
     """Whether each further case adds much to an iteration's time, so that searches should try few."""
+    settled_change = 1e-11
+    """An entry's relative change in one iteration, up to which it counts as having reached its limit."""
 
     def __init__(
         self, design: Design, ensemble: Ensemble, adder_matrix: ArrayLike | None, vary: FaultRate | None

@@ -21,7 +21,6 @@ Flags = NDArray[np.bool_]
 ITERATIONS = 20_000
 
 _STRIDE = 8  # iterations between tests of convergence
-_SETTLED = 1e-11  # an entry's relative change in one iteration
 _LINEAR = 1e-12  # entries below this no longer act on one another
 _FIRST_WINDOW = 256
 _STEADY = 1e-3  # the relative change of a range from one window to the next, which is twice as long
@@ -155,15 +154,18 @@ class _Run:
         Entries that are tiny and all shrinking follow a linear map with no negative terms, so they go on shrinking.
         If nothing feeds them, their limit is 0, and there is no need to follow them down to 1e-300.
         """
-        settled = _settled(self.state, previous)
+        settled = self._settled(self.state, previous)
         vanishing = ~settled & (self.state < _LINEAR) & (self.state <= earlier)
         near = np.asarray((settled | vanishing).all(axis=0))
         limit = np.full(len(near), np.nan)
         if near.any():
             candidate = np.where(vanishing, 0, self.state)[:, near]
             messages = self.recursion(self.cases[near], candidate, posterior=True)
-            limit[near] = np.where(_settled(messages.state, candidate).all(axis=0), _error(messages), np.nan)
+            limit[near] = np.where(self._settled(messages.state, candidate).all(axis=0), _error(messages), np.nan)
         return limit
+
+    def _settled(self, now: Floats, before: Floats) -> Flags:
+        return np.abs(now - before) <= self.recursion.settled_change * now
 
     def _steady(self, errors: Floats, peaks: Floats, tolerance: float) -> Flags:
         low, high, last = errors.min(axis=0), errors.max(axis=0), self.window
@@ -201,10 +203,6 @@ def _turns(errors: Floats) -> Flags:
     change = np.diff(errors, axis=0)
     rising, real = change > 0, np.abs(change) > 1e-10 * errors[1:]
     return np.asarray(((rising[1:] != rising[:-1]) & real[1:]).sum(axis=0) >= _TURNS)
-
-
-def _settled(now: Floats, before: Floats) -> Flags:
-    return np.abs(now - before) <= _SETTLED * now
 
 
 def _error(messages: Messages) -> Floats:

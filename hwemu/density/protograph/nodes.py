@@ -49,6 +49,7 @@ class ProtographRecursion(Recursion):
 
     ensemble: Protograph
     is_costly = True
+    settled_change = 1e-8
 
     def first_alpha(self, cases: Cases) -> Floats:
         return mean(self._first_alphas(cases))
