@@ -16,9 +16,11 @@ from hwemu.cli.options import (
     Top,
     UnitName,
     Width,
+    WithOutputs,
     build_unit,
     rtl_source,
     with_design,
+    with_outputs,
 )
 from hwemu.cli.output import print_json
 
@@ -39,6 +41,7 @@ def command(
     width: Width = None,
     fraction_bits: FractionBits = None,
     scale: QuantizerScale = None,
+    outputs: WithOutputs = None,
     timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Give up, with nothing proved, after this.")] = 300,
     output: Annotated[Path | None, typer.Option("-o", "--output", metavar="DIR", help=_OUTPUT)] = None,
     as_json: AsJson = False,
@@ -47,7 +50,7 @@ def command(
     from hwemu.proofs.prove import prove
 
     built = build_unit(unit, options, degree=degree, width=width, fraction_bits=fraction_bits, scale=scale)
-    proof = prove(built, rtl_source(files, top, port_map), timeout=timeout)
+    proof = prove(with_outputs(built, outputs), rtl_source(files, top, port_map), timeout=timeout)
     paths: dict[str, Path] = {}
     if proof.counterexample and (output or proof.clocked):
         folder = output or tempfile.mkdtemp(prefix="hwemu-counterexample-")

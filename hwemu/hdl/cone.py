@@ -53,8 +53,7 @@ def cone_of(
     insensitive = [
         text
         for read, driven, text in elaborated.insensitive
-        if any(bit in cycle.late.copies for bit in driven)
-        and any(isinstance(cycle.late.copies.get(bit), Wire) for bit in (*read, *_drivers(read)))
+        if any(map(cycle.is_used, driven)) and any(map(cycle.varies, (*read, *_drivers(read))))
     ]
     other_edge = [register for register in registers if register in cycle.other_edge]
     return Cone(pins, copied, checks, registers, order, list(dict.fromkeys(causes)), insensitive, other_edge)
@@ -116,6 +115,16 @@ class _Cycle:
         if copier is self.late and self._registers[old] in self.other_edge:
             return self.early.copy(old.next)
         return self._registers[old]
+
+    def is_used(self, old: Bit) -> bool:
+        return old in self.late.copies or old in self.early.copies
+
+    def varies(self, old: Bit) -> bool:
+        """Whether a wire that is used can change. The clock does, though it is a constant in each half of a cycle."""
+        if not self.is_used(old):
+            return False
+        late = self.late.copy(old)
+        return isinstance(late, Wire) or late is not self.early.copy(old)
 
     def finish(self) -> None:
         while self._unfinished:

@@ -19,7 +19,7 @@ from hwemu.logic.bits import all_of, any_of
 from hwemu.logic.fault_search import satisfying
 from hwemu.logic.netlist import Netlist, Tracer
 from hwemu.logic.stored import netlist_text
-from hwemu.proofs.prove import Proof, _decide
+from hwemu.proofs.prove import Proof, decide
 from hwemu.proofs.solver import open_solver
 from hwemu.units.rtl import operation_netlist
 from hwemu.units.rtl.bound import Bound
@@ -158,7 +158,7 @@ def _proof(bound: Bound[Unit], netlist: Netlist, ported: Unit) -> Proof:
     )
     try:
         with open_solver(_PROOF_SECONDS) as solver:
-            return _decide(dataclasses.replace(bound, unit=first_operation), solver)
+            return decide(dataclasses.replace(bound, unit=first_operation), solver)
     except ToolError as error:
         return Proof(first_operation, bound.top, None, reason=str(error))
 

@@ -1,6 +1,8 @@
 """Deciding a module that has a clock: for all vectors, all stalls and all time from reset."""
 
+import functools
 import itertools
+import operator
 import random
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -63,17 +65,24 @@ class _Decision:
         def planes(width: int) -> Bus:
             return [draw(_RANDOM_RUNS) for _ in range(width)]
 
+        def one_in(power_of_two: int) -> int:
+            return functools.reduce(operator.and_, (draw(_RANDOM_RUNS) for _ in range(power_of_two.bit_length() - 1)))
+
         free = {name: planes(port.width) for name, port in bound.unit.inputs.items()}
         watched = self._watched(free_vector(bound, lambda name, _: free[name]))
         stalls = draw(_RANDOM_RUNS)
+        stopping = stalls & draw(_RANDOM_RUNS)
+        stopped = 0
         state = netlist.initial_state
         history = []
         start = sum(pacing(bound.binding, bound.port_map.timing)[:2])
         for _ in range(min(start + 3 * self._patience, _MOST_RANDOM_WORK // len(netlist.gates))):
             inputs = {name: planes(width) for name, width in self._free.items()}
-            # Half the runs never stall.
-            inputs |= {name: [planes(1)[0] & planes(1)[0] & stalls] for name in ("stall", "hold_back")}
-            inputs["watch"] = [planes(1)[0] & planes(1)[0]]
+            # Half the runs never stall. In a quarter the sender stops for good, which shows a result that never comes.
+            stopped |= stopping & one_in(16)
+            inputs["stall"] = [stalls & one_in(4) | stopped]
+            inputs["hold_back"] = [stalls & one_in(4)]
+            inputs["watch"] = [one_in(4)]
             history.append(inputs | free)
             outputs, state = netlist.step(inputs | watched, state)
             failing = any_of(bit for bus in outputs.values() for bit in bus)
@@ -98,12 +107,14 @@ class _Decision:
             )
         if explored is None:
             return self._reach(_FAILURES)
-        if explored.wrong:
-            miter = self._as_netlist(graph, list(explored.wrong))
-            if (witness := find_difference(self._solver, miter)) is not None:
-                buses = {name: scalar_bus(witness[name], len(nets)) for name, nets in miter.inputs.items()}
-                raised = [scalar_pattern([bit]) for bit in miter(buses)["wrong"]].index(1)
-                return [witness | choices for choices in explored.path(list(explored.wrong)[raised])]
+        words = self._by_port(explored.positions)
+        miter = self._as_netlist(graph, words)
+        if (witness := find_difference(self._solver, miter)) is not None:
+            raised = miter({name: scalar_bus(witness[name], len(nets)) for name, nets in miter.inputs.items()})
+            formula = next(
+                literal for name in words for literal, bit in zip(words[name], raised[name]) if scalar_pattern([bit])
+            )
+            return [witness | choices for choices in explored.path(formula)]
         return self._reach(_FAILURES[1:])
 
     def _choices(self) -> Iterator[list[str]]:
@@ -112,7 +123,16 @@ class _Decision:
             yield ["watch"]
         yield ["watch", "stall", *(["hold_back"] if "out_ready" in self._bound.binding.strobes else [])]
 
-    def _as_netlist(self, graph: Graph, literals: Sequence[int]) -> Netlist:
+    def _by_port(self, positions: Mapping[int, int]) -> dict[str, list[int]]:
+        """The formulas of each output, from its lowest bit."""
+        response = self._bound.binding.response
+        in_order = sorted(positions, key=positions.__getitem__)
+        return {
+            name: [literal for literal in in_order if 0 <= positions[literal] - low < response.ports[name].width]
+            for name, low in response.lsb.items()
+        }
+
+    def _as_netlist(self, graph: Graph, words: Mapping[str, Sequence[int]]) -> Netlist:
         tracer = Tracer()
         inputs = {name: tracer.input(name, port.width) for name, port in self._bound.unit.inputs.items()}
         bits: dict[int, Bit] = {0: ZERO}
@@ -120,14 +140,14 @@ class _Decision:
         def bit(literal: int) -> Bit:
             return ~bits[literal >> 1] if literal & 1 else bits[literal >> 1]
 
-        for number in graph.cone(literals):
+        for number in graph.cone(itertools.chain(*words.values())):
             operation, operands, source = graph.nodes[number]
             if operation == "input":
                 bits[number] = inputs[source[0]][source[1]]
             elif operands:
                 x, y = map(bit, operands)
                 bits[number] = x & y if operation == "and" else x ^ y
-        return tracer.finish({"wrong": [bit(literal) for literal in literals]})
+        return tracer.finish({name: [bit(literal) for literal in literals] for name, literals in words.items()})
 
     def _reach(self, failures: Sequence[str]) -> list[Inputs] | None:
         tracer = Tracer()

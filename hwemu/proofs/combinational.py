@@ -27,7 +27,8 @@ def decide_combinational(bound: Bound[Unit], solver: Solver) -> Trace | None:
     module = four_state(bound.cone)({"pins": [word[source] for source in binding.drive[0].tolist()]})
     pairs = zip(binding.sense.tolist(), expected_bits(bound, vector), strict=True)
     wrong: list[Bit] = [module["unknown"][pin] | module["levels"][pin] ^ right for pin, right in pairs]
-    witness = find_difference(solver, tracer.finish({"wrong": [*wrong, *module["failed"]]}))
+    words = {name: wrong[low : low + binding.response.ports[name].width] for name, low in binding.response.lsb.items()}
+    witness = find_difference(solver, tracer.finish({"its own checks": module["failed"], **words}))
     return None if witness is None else _simplest(bound, legal_patterns(bound, witness))
 
 

@@ -91,7 +91,7 @@ def prove(unit: Unit, rtl: Rtl | None = None, *, timeout: float = 300.0) -> Proo
     unit.check_ports()
     with open_solver(timeout) as solver:
         bound = Bound.open(unit, rtl)
-        proof = _decide(bound, solver)
+        proof = decide(bound, solver)
         if not bound.ours and proof.equivalent is not None:
             proof = _simulated(bound, rtl, proof)
         if bound.module.for_synthesis is None:
@@ -99,7 +99,7 @@ def prove(unit: Unit, rtl: Rtl | None = None, *, timeout: float = 300.0) -> Proo
         switch = "the module differs under SYNTHESIS or translate_off"
         if not proof or (for_synthesis := bound.for_synthesis()) is None:
             return _noted(proof, f"{switch}, and was read as a simulator reads it")
-        second = _decide(for_synthesis, solver)
+        second = decide(for_synthesis, solver)
     if second:
         return _noted(proof, f"{switch}, and both sides were proved")
     return _noted(
@@ -111,7 +111,7 @@ def _noted(proof: Proof, note: str) -> Proof:
     return dataclasses.replace(proof, notes=(*proof.notes, note))
 
 
-def _decide(bound: Bound[Unit], solver: Solver) -> Proof:
+def decide(bound: Bound[Unit], solver: Solver) -> Proof:
     """The verdict of the gates."""
     top = bound.top
     sizes = (port.size for name, port in bound.unit.inputs.items() if name not in bound.binding.tied)

@@ -1,7 +1,8 @@
-"""Can an output of a netlist ever be 1? ABC decides. It comes with the Python package pyosys, and with Yosys."""
+"""Can the output of a netlist ever be 1? ABC decides. It comes with the Python package pyosys, and with Yosys."""
 
 import contextlib
 import importlib.util
+import math
 import shutil
 import tempfile
 import time
@@ -34,14 +35,21 @@ class Solver:
         if time.monotonic() > self._deadline:
             raise OutOfTime(f"the proof did not finish within {self._timeout:g} s")
 
-    def satisfy(self, netlist: Netlist) -> Inputs | None:
-        """Inputs that raise some output of a combinational netlist, or None if it is proved that there are none."""
-        printed = self._run(netlist, "&get; &cec -m; write_cex witness.txt")
+    def satisfy(self, netlist: Netlist, seconds: float | None = None) -> tuple[bool, Inputs | None]:
+        """Whether it was decided within `seconds`, and any inputs that raise the output of a combinational netlist."""
+        try:
+            printed = self._run(netlist, "&get; &cec -m; write_cex witness.txt", seconds)
+        except OutOfTime:
+            if seconds is None:
+                raise
+            return False, None
         if "Networks are equivalent" in printed:
-            return None
-        if "Networks are NOT EQUIVALENT" not in printed:
+            return True, None
+        if "Networks are NOT EQUIVALENT" in printed:
+            return True, _patterns(netlist, self._witness()[-1])
+        if seconds is None:
             raise self._no_verdict(printed)
-        return _patterns(netlist, self._witness()[-1])
+        return False, None
 
     def reach(self, netlist: Netlist) -> list[Inputs] | None:
         """Inputs, cycle by cycle, that raise the output, or None if it is proved that none ever do.
@@ -62,13 +70,13 @@ class Solver:
             raise self._no_verdict(printed)
         return None
 
-    def _run(self, netlist: Netlist, script: str) -> str:
+    def _run(self, netlist: Netlist, script: str, seconds: float | None = None) -> str:
         (self._folder / "miter.blif").write_text(_blif(netlist))
         (self._folder / "witness.txt").unlink(missing_ok=True)
         self.check_time()
         command = [self._program, "-s", "-c", f"read_blif miter.blif; strash; {script}"]
         try:
-            finished = run_tool(command, self._folder, self._deadline - time.monotonic())
+            finished = run_tool(command, self._folder, min(seconds or math.inf, self._deadline - time.monotonic()))
         except OutOfTime:
             raise OutOfTime(f"the proof did not finish within {self._timeout:g} s") from None
         return finished.output.decode(errors="replace") + finished.errors
@@ -111,13 +119,13 @@ def _blif(netlist: Netlist) -> str:
     def names(nets: Sequence[int]) -> str:
         return " ".join(f"n{net}" for net in nets)
 
-    outputs = list(dict.fromkeys(net for nets in netlist.outputs.values() for net in nets))
+    # ABC's `&cec` may take two outputs for the two sides of a comparison, and call them equivalent. So it gets one.
+    ((output,),) = netlist.outputs.values()
     lines = [".model miter", f".inputs {names([net for nets in netlist.inputs.values() for net in nets])}"]
-    lines.append(f".outputs {' '.join(f'o{net}' for net in outputs)}")
+    lines.append(".outputs raised")
     lines += [f".latch n{next} n{net} {initial:d}" for net, next, initial in netlist.flip_flops]
     for net, (operation, operands) in enumerate(netlist.gates):
         if operation in _COVERS:
             lines += [f".names {names([*operands, net])}", *_COVERS[operation]]
-    for net in outputs:
-        lines += [f".names n{net} o{net}", "1 1"]
+    lines += [f".names n{output} raised", "1 1"]
     return "\n".join([*lines, ".end", ""])

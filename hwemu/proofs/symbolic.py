@@ -85,6 +85,8 @@ def _xor(graph: Graph, x: int, y: int) -> int:
 class Explored:
     wrong: dict[int, tuple[int, Choices]]
     """Each formula that is 1 where a bit is wrong, with a state and the choices in which it is compared."""
+    positions: dict[int, int]
+    """The bit of the result that each formula is about."""
     _parents: list[tuple[int, Choices]]
 
     def path(self, literal: int) -> list[Choices]:
@@ -109,19 +111,21 @@ def explore(
     frontier = np.array([[flip_flop.initial for flip_flop in netlist.flip_flops]], np.int32)
     numbers = [0]
     seen = {frontier[0].tobytes()}
-    explored = Explored({}, [(0, {})])
+    explored = Explored({}, {}, [(0, {})])
     for _ in range(_MOST_CYCLES):
         check_time()
         count = len(frontier) * len(options)
         inputs = _inputs(netlist, graph, formulas, options, len(frontier))
         state = [_from_column(graph, np.tile(column, len(options))) for column in frontier.T]
         outputs, state = netlist.step(inputs, state)
-        for literal, mask in (item for bit in outputs["wrong"] for item in _masks(bit, count).items()):
-            if literal == _UNKNOWN:
-                return None
-            option, row = divmod((mask & -mask).bit_length() - 1, len(frontier))
-            if literal:
-                explored.wrong.setdefault(literal, (numbers[row], options[option]))
+        for position, bit in enumerate(outputs["wrong"]):
+            for literal, mask in _masks(bit, count).items():
+                if literal == _UNKNOWN:
+                    return None
+                option, row = divmod((mask & -mask).bit_length() - 1, len(frontier))
+                if literal and mask:
+                    explored.wrong.setdefault(literal, (numbers[row], options[option]))
+                    explored.positions.setdefault(literal, position)
         rows = np.stack([_column(bit, count) for bit in state], axis=1)
         new = []
         for lane in np.flatnonzero(_column(outputs["over"][0], count) != 1).tolist():

@@ -25,12 +25,12 @@ class Assignment(NamedTuple):
             alias.operands = (bits.get(position, self.signal.aliases[position]),)
 
 
-def drive_logic(elaborated: Elaborated, assignments: Iterable[Assignment]) -> None:
+def drive_logic(elaborated: Elaborated, assignments: Iterable[Assignment], *, fold: bool = True) -> None:
     """What a latch holds depends on glitches and on the order of the vectors, so it counts as an x."""
     for assignment in assignments:
         text = f"has a latch on {assignment.signal.name}, which is not assigned on every path"
         assignment.found(dict.fromkeys(assignment.bits, elaborated.graph.unknown(text, "latch")))
-        elaborated.drive(assignment.signal, assignment.bits)
+        elaborated.drive(assignment.signal, assignment.bits, fold=fold)
 
 
 def drive_registers(

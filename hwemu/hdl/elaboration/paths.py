@@ -3,15 +3,18 @@
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from hwemu.hdl.elaboration.wires import Graph, Unreadable
 from hwemu.hdl.elaboration.words import untainted
 from hwemu.logic.bits import ONE, ZERO, Bit, Constant, any_of
 
-_MOST_ROUNDS = 200_000
+_MOST_ROUNDS = 1 << 16
+"""Of a loop whose end is a constant."""
 _MOST_OPEN_ROUNDS = 1024
 _LONGEST_CHAIN = 16
+
+LoopEnd = Literal["by a count", "by a condition", "by a jump"]
 
 
 @dataclass(eq=False)
@@ -136,19 +139,22 @@ class Paths:
         self._called, self._guard = caller
         self._graph.origin = origin
 
-    def loop(self, goes_on: Callable[[], Bit], round: Callable[[Exit], object]) -> None:
+    def loop(self, goes_on: Callable[[], Bit], round: Callable[[Exit], object], ends: LoopEnd) -> None:
         """Unroll a loop. If its end depends on a signal, it goes on until no value of that signal would."""
         origin = self._graph.origin
         open_rounds = 0
+        earlier = None
         with self.until_exit() as end:
-            for _ in range(_MOST_ROUNDS):
+            for number in range(_MOST_ROUNDS + 1):
                 self._graph.origin = origin
                 condition = goes_on()
                 if untainted(condition) is ZERO:
                     return
-                open_rounds += condition is not ONE
-                if open_rounds > _MOST_OPEN_ROUNDS:
+                open_rounds += condition is not ONE or ends == "by a jump"
+                if open_rounds > _MOST_OPEN_ROUNDS or (ends != "by a count" and self.values == earlier):
                     break
+                if number.bit_count() == 1:
+                    earlier = dict(self.values)  # a loop that comes back to these values never ends
                 self.branch(~condition, lambda: self.jump(end))
                 round(end)
                 if not self.live:

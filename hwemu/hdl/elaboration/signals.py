@@ -73,8 +73,8 @@ class Elaborated:
         self.inputs[name] = [Wire(self.graph, "input") for _ in range(width)]
         return self.inputs[name]
 
-    def drive(self, signal: Signal, bits: Mapping[int, Bit]) -> None:
-        """Make this line the driver of some bits of a signal."""
+    def drive(self, signal: Signal, bits: Mapping[int, Bit], *, fold: bool = True) -> None:
+        """Make this line the driver of some bits of a signal. With `fold`, readers see a constant as a constant."""
         place = self.graph.origin.place
         for position, bit in bits.items():
             if position in signal.drivers:
@@ -86,7 +86,7 @@ class Elaborated:
             signal.drivers.setdefault(position, place)
             signal.aliases[position].operands = (bit,)
             signal.aliases[position].name = signal.name
-            signal.bits[position] = bit if isinstance(bit, Constant) else signal.aliases[position]
+            signal.bits[position] = bit if fold and isinstance(bit, Constant) else signal.aliases[position]
         signal.label(bits.items())
 
     def register(self, signal: Signal, position: int, clock: Clock) -> Register:

@@ -138,7 +138,8 @@ class Context:
         elaborated = self.design.elaborated
         self.move_to(self.owner.location)
         assignments = self.assignments()
-        drive_logic(elaborated, assignments)
+        # Blocks may share a loop's counter. That is two drivers only if something else reads it.
+        drive_logic(elaborated, assignments, fold=self.owner.kind != ast.SymbolKind.ProceduralBlock)
         for symbol in () if sensitive is None else self.reads.keys() - set(sensitive):
             note_insensitive(elaborated, self.design.signal(symbol), assignments)
 

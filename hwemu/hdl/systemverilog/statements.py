@@ -7,7 +7,7 @@ from typing import Any
 from pyslang import ast
 
 from hwemu.hdl.elaboration import words
-from hwemu.hdl.elaboration.paths import Exit
+from hwemu.hdl.elaboration.paths import Exit, LoopEnd
 from hwemu.hdl.systemverilog import layout, system
 from hwemu.hdl.systemverilog.assertions import concurrent_assertion
 from hwemu.hdl.systemverilog.context import Context
@@ -65,11 +65,11 @@ class Statements:
                 first = iter([ONE])
                 self._loop(lambda: ONE if next(first, None) is ONE else self._holds(statement.cond), statement.body)
             case _Kind.ForeverLoop:
-                self._loop(lambda: ONE, statement.body)
+                self._loop(lambda: ONE, statement.body, ends="by a jump")
             case _Kind.RepeatLoop:
                 count = expressions.integer(statement.count)
                 rounds = map(words.from_integer, range(1 << 31))
-                self._loop(lambda: self.context.words.less(next(rounds), count), statement.body)
+                self._loop(lambda: self.context.words.less(next(rounds), count), statement.body, ends="by a count")
             case _Kind.ForeachLoop:
                 self._foreach(statement)
             case _Kind.Break:
@@ -105,7 +105,9 @@ class Statements:
     def _holds(self, condition: Any) -> Bit:
         return ONE if condition is None else self.expressions.truth(condition)
 
-    def _loop(self, goes_on: Callable[[], Bit], body: Any, steps: Sequence[Any] = ()) -> None:
+    def _loop(
+        self, goes_on: Callable[[], Bit], body: Any, steps: Sequence[Any] = (), ends: LoopEnd = "by a condition"
+    ) -> None:
         def round(end: Exit) -> None:
             with self._paths.until_exit() as next_round:
                 self._loops.append((end, next_round))
@@ -114,7 +116,7 @@ class Statements:
             for step in steps if self._paths.live else ():
                 self.expressions.value(step)
 
-        self._paths.loop(goes_on, round)
+        self._paths.loop(goes_on, round, ends)
 
     def _foreach(self, statement: Any) -> None:
         points: list[list[tuple[Any, int]]] = [[]]
@@ -131,7 +133,7 @@ class Statements:
                 self.context.declare(symbol, words.resized(words.from_integer(index), layout.width(symbol.type)))
             return ONE
 
-        self._loop(advance, statement.body)
+        self._loop(advance, statement.body, ends="by a count")
 
     def _case(self, statement: Any) -> None:
         expressions = self.expressions

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from hwemu.hdl.elaboration.drivers import Assignment
-from hwemu.hdl.elaboration.paths import Exit, Variable
+from hwemu.hdl.elaboration.paths import Exit, LoopEnd, Variable
 from hwemu.hdl.vhdl import library, values
 from hwemu.hdl.vhdl.expressions import Expressions
 from hwemu.hdl.vhdl.objects import Alias, Design, Fixed, Local, Scope
@@ -74,7 +74,8 @@ class Statements:
             case "for_loop_statement":
                 self._for(node)
             case "while_loop_statement":
-                self._loop(node, lambda: self._holds(node.condition))
+                ends: LoopEnd = "by a jump" if node.condition is None else "by a condition"
+                self._loop(node, lambda: self._holds(node.condition), ends)
             case "exit_statement" | "next_statement":
                 loops = [loop for loop in self._loops if node.loop_label is None or loop[0] is node.loop_label.denoted]
                 exit = loops[-1][1 if node.kind == "exit_statement" else 2]
@@ -146,16 +147,16 @@ class Statements:
             expressions.scope[parameter] = Fixed(kind, index)
             return ZERO if index is None else ONE
 
-        self._loop(node, advance)
+        self._loop(node, advance, "by a count")
 
-    def _loop(self, node: Node, goes_on: Callable[[], Bit]) -> None:
+    def _loop(self, node: Node, goes_on: Callable[[], Bit], ends: LoopEnd) -> None:
         def round(end: Exit) -> None:
             with self._paths.until_exit() as next_round:
                 self._loops.append((node, end, next_round))
                 self.run(node.sequential_statement_chain)
                 self._loops.pop()
 
-        self._paths.loop(goes_on, round)
+        self._paths.loop(goes_on, round, ends)
 
     def _assertion(self, node: Node) -> None:
         is_report = node.kind == "report_statement"
