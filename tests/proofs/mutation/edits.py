@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from pygments.lexers.hdl import VhdlLexer
 from pygments.token import Comment, Name, Number, String
+from pyslang import syntax
 
 
 class Edit(NamedTuple):
@@ -22,6 +23,33 @@ def edits(path):
     text = path.read_text(encoding="latin-1")
     found = _vhdl_edits(text) if path.suffix == ".vhd" else _verilog_edits(text)
     return [edit for edit in dict.fromkeys(found) if edit.new.strip() != text[edit.start : edit.end]]
+
+
+def rare_edits(path, triggers):
+    """Changes that act on one value of the inputs. A trigger gives each input port its digits.
+
+    In Verilog they flip one bit of an assigned value, and in VHDL the outcome of a condition.
+    """
+    text = path.read_text(encoding="latin-1")
+    if path.suffix == ".vhd":
+        for start, end in dict.fromkeys(edit[1:3] for edit in _vhdl_edits(text) if edit.kind == "condition"):
+            for trigger in triggers if "clk" not in text[start:end] else []:
+                test = " and ".join(f'std_logic_vector({port}) = "{digits}"' for port, digits in trigger.items())
+                yield Edit("rare", start, end, f"({text[start:end]}) xor ({test})")
+        return
+    tree = syntax.SyntaxTree.fromText(text)
+    for node in _parts(tree):
+        if node.kind.name in ("AssignmentExpression", "NonblockingAssignmentExpression"):
+            if node.parent.kind.name in ("ExpressionStatement", "ContinuousAssign"):
+                yield from _rare_flips(node.right, text, triggers)
+        elif node.kind.name == "Declarator" and node.parent.kind.name == "NetDeclaration" and node.initializer:
+            yield from _rare_flips(node.initializer.expr, text, triggers)
+
+
+def _rare_flips(node, text, triggers):
+    for number, trigger in enumerate(triggers):
+        test = " && ".join(f"{port} == {len(digits)}'b{digits}" for port, digits in trigger.items())
+        yield from _replace("rare", node, [f"({text[slice(*_span(node))]}) ^ ({test} ? {1 << number % 3} : 0)"])
 
 
 def _alternatives(word, families):
@@ -50,12 +78,16 @@ _VERILOG_WORDS = {
 }
 
 
-def _verilog_edits(text):
-    from pyslang import syntax
-
-    tree = syntax.SyntaxTree.fromText(text)
+def _parts(tree):
+    """The nodes and the tokens. They last only as long as their tree."""
     parts = []
     tree.root.visit(parts.append)
+    return parts
+
+
+def _verilog_edits(text):
+    tree = syntax.SyntaxTree.fromText(text)
+    parts = _parts(tree)
     nodes = [part for part in parts if isinstance(part, syntax.SyntaxNode)]
     declared = [node for node in nodes if isinstance(node, syntax.DeclaratorSyntax)]
     # Tools differ on the number that an empty string is.
@@ -99,7 +131,8 @@ def _node_edits(node, text, names):
         yield from _replace(
             "constant", node, [f"{size}'{digits}" for digits in ("b0", "b1", "sb1", "sb11", "bx", "bz")]
         )
-    elif kind == "ExpressionStatement":
+    elif kind == "ExpressionStatement" and own != "k = 0;":
+        # Icarus 11 does not start that automatic int of rtlmodels at 0, as the standard does.
         yield from _replace("statement", node, ["begin end"])
     elif kind == "ContinuousAssign":
         yield from _replace("statement", node, ["", f"{own} {own}"])

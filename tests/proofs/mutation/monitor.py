@@ -14,7 +14,7 @@ class Wrong(Exception):
 
 
 class Monitor:
-    """Give it each cycle. A vector that is not legal raises KeyError."""
+    """Give it each cycle. It raises Wrong at the first fault."""
 
     def __init__(self, stimulus):
         self._stimulus = stimulus
@@ -68,7 +68,7 @@ class Monitor:
         self._still = 0
         self._sending.append(self._inputs & self._stimulus.data_mask)
         if len(self._sending) == len(self._stimulus.subject.sends):
-            self._waiting.append((self.cycle, self._stimulus.results[tuple(self._sending)]))
+            self._waiting.append((self.cycle, self._stimulus.result(tuple(self._sending))))
             self._sending = []
 
     def _has_result(self):

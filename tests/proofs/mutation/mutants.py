@@ -14,15 +14,17 @@ import tempfile
 from collections import Counter, defaultdict
 from pathlib import Path
 from typing import NamedTuple
+from unittest import mock
 
 from hwemu import HwemuError, Rtl, prove
 from hwemu.hdl.port_map import PortMap
-from tests.proofs.mutation.edits import Edit, edits
+from tests.proofs.mutation.edits import Edit, edits, rare_edits
 from tests.proofs.mutation.simulation import Simulation
 from tests.proofs.mutation.stimulus import Stimulus
 from tests.proofs.mutation.subjects import SUBJECTS
 
 _MOST_SECONDS = 4
+_TRIGGERS = 30
 
 
 class Outcome(enum.Enum):
@@ -52,19 +54,31 @@ class Mutant(NamedTuple):
 def mutants(seed):
     """Every mutant once. A kind of edit with few places is drawn early.
 
-    Subjects take turns. Those in VHDL, which is slow to read, take every other one.
+    Subjects take turns. Those that are slow, being wide or in VHDL, take every other one.
     """
     draw = random.Random(seed)
     queues = []
     for name, subject in SUBJECTS.items():
         by_kind = defaultdict(list)
-        for file in subject.files:
+        for file in [] if subject.is_wide else subject.files:
             for edit in edits(file):
                 by_kind[edit.kind].append(Mutant(name, file, edit))
+        for edit in rare_edits(subject.files[0], _triggers(name, draw)):
+            by_kind[edit.kind].append(Mutant(name, subject.files[0], edit))
         keyed = [(draw.random() * len(kind) ** 0.75, mutant) for kind in by_kind.values() for mutant in kind]
-        pause = [None] if subject.files[0].suffix == ".vhd" else []
+        pause = [None] if subject.files[0].suffix == ".vhd" or subject.is_wide else []
         queues.append([turn for _, mutant in sorted(keyed) for turn in (mutant, *pause)])
     return [mutant for turn in itertools.zip_longest(*queues) for mutant in turn if mutant]
+
+
+def _triggers(subject, draw):
+    """The digits of each input port, on the last beat of some legal vectors."""
+    stimulus = _stimulus(subject)
+    ports = {name: stimulus.inputs[name] for name in stimulus.subject.sends[-1]}
+    return [
+        {name: f"{beats[-1] >> pins.start & (1 << len(pins)) - 1:0{len(pins)}b}" for name, pins in ports.items()}
+        for beats in draw.choices(stimulus.vectors, k=_TRIGGERS)
+    ]
 
 
 @functools.cache
@@ -92,6 +106,11 @@ def _processor_limit():
         signal.signal(signal.SIGPROF, handler)
 
 
+def _solver_alone():
+    """At these sizes, random runs would find even a rare fault before the solver could miss it."""
+    return mock.patch("hwemu.proofs.clocked._Decision.random_failure", return_value=None)
+
+
 def judge(mutant):
     """The outcome, and what each side said."""
     subject = SUBJECTS[mutant.subject]
@@ -104,7 +123,7 @@ def judge(mutant):
         if not simulation.compiles:
             return Outcome.NO_COMPILE, ""
         try:
-            with _processor_limit():
+            with _processor_limit(), _solver_alone() if mutant.edit.kind == "rare" else contextlib.nullcontext():
                 proof = prove(subject.unit, Rtl(files, subject.top, PortMap.from_dict(subject.port_map)))
         except _OutOfTime:
             return Outcome.UNDECIDED, f"no verdict in {_MOST_SECONDS} s"

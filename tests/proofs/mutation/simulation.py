@@ -62,7 +62,7 @@ class Simulation:
     def exhaustive(self):
         monitor = Monitor(self._stimulus)
         fault = self._run(monitor, self._stimulus.cycles, self._stimulus.takings, replay=False)
-        assert fault or monitor.answered >= len(self._stimulus.results)
+        assert fault or monitor.answered >= len(self._stimulus.vectors)
         return fault
 
     def replay(self, waveform, hangs):

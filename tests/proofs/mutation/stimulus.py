@@ -18,6 +18,7 @@ class Stimulus:
 
     def __init__(self, subject):
         self.subject = subject
+        self._results = {}
         timing = subject.timing
         self._names = {role: timing[role].lstrip("!") for role in (*_INPUT_STROBES, *_OUTPUT_STROBES) if role in timing}
         self.inputs = self._layout(subject.sends, subject.unit.inputs, _INPUT_STROBES)
@@ -33,24 +34,29 @@ class Stimulus:
         lows = itertools.accumulate(widths.values(), initial=0)
         return {name: range(low, low + width) for (name, width), low in zip(widths.items(), lows)}
 
-    def beats(self, vector):
-        """The input word of each beat, from the value of each port."""
-        return tuple(_packed(beat, self.inputs, self.subject.unit.inputs, vector)[1] for beat in self.subject.sends)
-
     @functools.cached_property
-    def results(self):
-        """From the words of every legal vector's beats, to a mask and a word for each beat of its result."""
-        unit = self.subject.unit
-        names = [lane for beat in self.subject.sends for lanes in beat.values() for lane in lanes]
-        assert sorted(names) == sorted(unit.inputs)
-        found = {}
-        for values in itertools.product(*(unit.inputs[name].values for name in names)):
-            given = dict(zip(names, values))
+    def vectors(self):
+        """The input word of each beat of every legal vector, or of a sample."""
+        ports = self.subject.unit.inputs
+        choices = [port.values for port in ports.values()]
+        draw = random.Random(0)
+        sample = ([draw.choice(values) for values in choices] for _ in range(_MOST_PAIRED))
+        rows = sample if self.subject.is_wide else itertools.product(*choices)
+        given = (dict(zip(ports, row)) for row in rows)
+        return [tuple(_packed(beat, self.inputs, ports, each)[1] for beat in self.subject.sends) for each in given]
+
+    def result(self, words):
+        """From the words of a vector's beats, a mask and a word for each beat of its result."""
+        if words not in self._results:
+            unit = self.subject.unit
+            given = {}
+            for beat, word in zip(self.subject.sends, words, strict=True):
+                for port, low in _lanes(beat, self.inputs, unit.inputs):
+                    given[port.name] = reference.decode(port, word >> low & (1 << port.width) - 1)
+                    assert given[port.name] in port.values
             right = reference.expected(unit, given)
-            found[self.beats(given)] = [
-                _packed(beat, self.outputs, unit.outputs, right) for beat in self.subject.receives
-            ]
-        return found
+            self._results[words] = [_packed(beat, self.outputs, unit.outputs, right) for beat in self.subject.receives]
+        return self._results[words]
 
     @functools.cached_property
     def cycles(self):
@@ -60,7 +66,7 @@ class Stimulus:
         those pairs again with stalls.
         """
         draw = random.Random(0)
-        vectors = list(self.results)
+        vectors = list(self.vectors)
         draw.shuffle(vectors)
         if not self.subject.timing:
             return [beats[0] for beats in vectors]
@@ -88,14 +94,20 @@ class Stimulus:
         return 1 << self.strobes[role] if role in self.strobes else 0
 
 
-def _packed(beat, layout, ports, values):
-    mask = word = 0
+def _lanes(beat, layout, ports):
+    """Each of the model's ports in a beat, with its lowest pin."""
     for name, lanes in beat.items():
         low = layout[name].start
         for port in map(ports.get, lanes):
-            mask |= (1 << port.width) - 1 << low
-            word |= reference.to_bits(values[port.name], port.width, port.encoding.format) << low
+            yield port, low
             low += port.width
+
+
+def _packed(beat, layout, ports, values):
+    mask = word = 0
+    for port, low in _lanes(beat, layout, ports):
+        mask |= (1 << port.width) - 1 << low
+        word |= reference.to_bits(values[port.name], port.width, port.encoding.format) << low
     return mask, word
 
 

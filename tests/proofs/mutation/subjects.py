@@ -27,6 +27,11 @@ class Subject:
     port_map: dict = field(default_factory=dict)
     idle: tuple[str, ...] = ()
     """Noise ports, which are held at 0."""
+    is_wide: bool = False
+    """A wide module has too many inputs for a solver to hit a rare fault by chance, and too many to simulate.
+
+    Its mutants differ from it on one vector only, and the simulation takes a sample that holds that vector.
+    """
 
     @property
     def top(self):
@@ -56,14 +61,15 @@ def _model(unit, parts, sends, receives, idle=()):
     return Subject(unit, files, sends, receives, {"parameters": model_parameters(unit)}, idle)
 
 
-def _cnu(bits):
+def _cnu(bits, degree=3, is_wide=False):
     design = Design(bits=bits, factor=0.75, factor_form="subtract-shifts", zero_sign="positive")
     return Subject(
-        CheckNode(design, degree=3),
+        CheckNode(design, degree=degree),
         [EXAMPLES / "own_rtl" / "cnu.sv"],
-        [{"msg_i": _bus("alpha", 3)[::-1]}],
-        [{"msg_o": _bus("beta", 3)[::-1]}],
-        _example_map("cnu", DC=3, W=bits),
+        [{"msg_i": _bus("alpha", degree)[::-1]}],
+        [{"msg_o": _bus("beta", degree)[::-1]}],
+        _example_map("cnu", DC=degree, W=bits),
+        is_wide=is_wide,
     )
 
 
@@ -93,6 +99,7 @@ SUBJECTS = {
     ),
     "cnu_2_bits": _cnu(2),
     "cnu_4_bits": _cnu(4),
+    "cnu_wide": _cnu(6, degree=4, is_wide=True),
     "vnu_2_bits": _vnu(2, 2),
     "vnu_3_bits": _vnu(2, 3),
     "hwemu_comparator": _model(Comparator(Design(pc=0.1)), [], _same("x", "y", "flip"), _same("less", "minimum")),
@@ -128,6 +135,13 @@ SUBJECTS = {
             "ports": {"alpha": {"port": "s_data", "per_beat": 1}, "beta": {"port": "m_data", "per_beat": 1}},
             "timing": _example_map("vnu")["timing"],
         },
+    ),
+    "flat_cn": Subject(
+        CheckNode(Design(zero_sign="positive")),
+        [MODULES / "flat_cn.sv"],
+        [{"alpha": _bus("alpha", 6)}],
+        [{"beta": _bus("beta", 6)}],
+        is_wide=True,
     ),
     "vector_adder": Subject(Adder(width=4), [MODULES / "vector_adder.vhd"], _same("x", "y"), _same("sum")),
     "pipelined_cn": Subject(

@@ -28,7 +28,7 @@ begin
 
   is_zeta <= clipped(W - 1) and not (or clipped(W - 2 downto 0));
 
-  process (clipped, is_zeta)
+  process (all)
   begin
     sum <= std_logic_vector(clipped);
     if is_zeta = '1' then
