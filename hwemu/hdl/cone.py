@@ -1,7 +1,7 @@
 """The part of a module that some outputs depend on, as one cycle of its clock, with its constant inputs folded in."""
 
 from collections.abc import Generator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from hwemu.hdl.elaboration.signals import Check, Elaborated
@@ -30,8 +30,8 @@ class Cone:
     causes: list[Cause]
     """Of each x, latch, flaw and unread process that is in it."""
     insensitive: list[str]
-    other_edge: list[Register] = field(default_factory=list)
-    """The registers that change on the clock's other edge."""
+    wrong_edge: Register | None
+    """One of the registers, if they all change on the clock's other edge."""
 
 
 def cone_of(
@@ -55,8 +55,7 @@ def cone_of(
         for read, driven, text in elaborated.insensitive
         if any(map(cycle.is_used, driven)) and any(map(cycle.varies, (*read, *_drivers(read))))
     ]
-    other_edge = [register for register in registers if register in cycle.other_edge]
-    return Cone(pins, copied, checks, registers, order, list(dict.fromkeys(causes)), insensitive, other_edge)
+    return Cone(pins, copied, checks, registers, order, list(dict.fromkeys(causes)), insensitive, cycle.wrong_edge)
 
 
 def _drivers(aliases: Bus) -> Bus:
@@ -115,6 +114,12 @@ class _Cycle:
         if copier is self.late and self._registers[old] in self.other_edge:
             return self.early.copy(old.next)
         return self._registers[old]
+
+    @property
+    def wrong_edge(self) -> Register | None:
+        if len(self.other_edge) < len(self._registers):
+            return None
+        return next(iter(self._registers.values()), None)
 
     def is_used(self, old: Bit) -> bool:
         return old in self.late.copies or old in self.early.copies

@@ -1,10 +1,10 @@
 """Expressions and names, as gates."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from hwemu.hdl.elaboration.paths import Variable
-from hwemu.hdl.vhdl import types, values
+from hwemu.hdl.vhdl import aggregates, types, values
 from hwemu.hdl.vhdl.objects import Alias, Design, Fixed, Local, Object, Scope, Stored
 from hwemu.hdl.vhdl.scalars import WEAK_LEVELS, Scalars, affine
 from hwemu.hdl.vhdl.tree import Node
@@ -53,7 +53,7 @@ class Expressions:
             )
         if node.kind in ("range_array_attribute", "reverse_range_array_attribute"):
             indices = self._indices(node)
-            return indices if node.kind == "range_array_attribute" else _reversed(indices)
+            return indices if node.kind == "range_array_attribute" else values.reversed_range(indices)
         left, right = (self.scalars.constant(end, "a range") for end in self._ends(node))
         return range(left, right + 1) if node["direction"] == "to" else range(left, right - 1, -1)
 
@@ -126,7 +126,7 @@ class Expressions:
         if name.kind == "slice_name":
             whole = self.type_of(name.prefix)
             assert isinstance(whole, ArrayType)
-            return ArrayType(self._slice(name)[1], whole.element)
+            return ArrayType(self.slice(name)[1], whole.element)
         if name.kind == "selected_element":
             record = self.type_of(name.prefix)
             assert isinstance(record, RecordType)
@@ -174,15 +174,15 @@ class Expressions:
             case "slice_name":
                 return self._sliced(node)
             case "string_literal8" | "simple_aggregate":
-                return self._string(node, self._shape(node, expected))
+                return aggregates.string(self, node, expected)
             case "aggregate":
-                return self._aggregate(node, self._shape(node, expected))
+                return aggregates.aggregate(self, node, expected)
         raise self.scalars.unreadable(f"an expression of the kind {kind}")
 
     def _named(self, name: Node) -> Value:
         declaration = name.denoted
         if declaration.kind == "enumeration_literal":
-            return self._literal(declaration)
+            return self.literal(declaration)
         if declaration.kind == "function_call":
             return self._call(declaration)
         found = self.object(name)
@@ -213,7 +213,7 @@ class Expressions:
             self.assigned[found] = (Variable(values.unflatten(iter(held), found.type), self.scalars.join), held)
         return self.assigned[found][0]
 
-    def _literal(self, literal: Node) -> Value:
+    def literal(self, literal: Node) -> Value:
         name = literal["identifier"]
         if types.base_name(literal.type) not in types.LOGIC_TYPES:
             return int(literal["enum_pos"])
@@ -237,12 +237,12 @@ class Expressions:
             return self.scalars.converted(stepped, self.type(types.base(node.type)), "a successor")
         if node.kind in ("pos_attribute", "val_attribute") and self.type(node.prefix.type) != Logic("logic"):
             position = values.as_number(self.value(node.parameter))
+            if node.kind == "pos_attribute":
+                return values.number(position.bits)
             own = self.type(node.type)
-            return (
-                position.bits[0]
-                if isinstance(own, Logic)
-                else self.scalars.converted(values.number(position.bits), own, "a position")
-            )
+            if isinstance(own, Logic):
+                return position.bits[0]
+            return self.scalars.converted(values.number(position.bits), own, "a position")
         raise self.scalars.unreadable(f"the attribute {end}")
 
     def _element(self, array: Array, index: Value) -> Value:
@@ -250,7 +250,7 @@ class Expressions:
             return array.items[array.indices.index(index)]
         return self.scalars.choose(index, dict(zip(array.indices, array.items)), "an index")
 
-    def _slice(self, name: Node) -> tuple[Value, range]:
+    def slice(self, name: Node) -> tuple[Value, range]:
         """A slice's left index, and its indices, which start from 0 if that index depends on a signal."""
         if name.suffix.kind != "range_expression":
             indices = self.bounds(name.suffix)
@@ -262,7 +262,7 @@ class Expressions:
         first = left if isinstance(left, int) else 0
         return left, range(first, first + affine(right)[2] - affine(left)[2] + step, step)
 
-    def _windows(self, array: Array, indices: range) -> dict[int, int]:
+    def windows(self, array: Array, indices: range) -> dict[int, int]:
         """For each left index at which a slice of this length fits, where it starts among the items."""
         if len(indices) > 1 and indices.step != array.indices.step:
             raise self.scalars.unreadable("a slice in the wrong direction")
@@ -270,130 +270,11 @@ class Expressions:
 
     def _sliced(self, name: Node) -> Array:
         array = self.value(name.prefix)
-        left, indices = self._slice(name)
+        left, indices = self.slice(name)
         if not indices:
             return Array(indices, [])
-        windows = self._windows(array, indices)
+        windows = self.windows(array, indices)
         if isinstance(left, int) and left in windows:
             windows = {left: windows[left]}
         options = {index: Array(indices, array.items[start : start + len(indices)]) for index, start in windows.items()}
         return self.scalars.choose(left, options, "a slice that starts")  # type: ignore[no-any-return]
-
-    def _shape(self, node: Node, expected: Type | None) -> Type:
-        """The type of an aggregate or a string. One with bounds is preferred."""
-        bounded = expected is not None and getattr(expected, "indices", 0) is not None
-        return expected if expected and (bounded or node.type is None) else self.type(node.type)
-
-    def _string(self, node: Node, kind: Type) -> Array:
-        assert isinstance(kind, ArrayType)
-        if node.kind == "simple_aggregate":
-            items = [self.value(item) for item in node.simple_aggregate_list]
-        else:
-            literals = {
-                each["identifier"]: each for each in types.base(node.type.element_subtype).enumeration_literal_list
-            }
-            items = [self._literal(literals[f"'{character}'"]) for character in node.text]
-        return _bounded(kind, items)
-
-    def _aggregate(self, node: Node, kind: Type) -> Value:
-        choices = list(alternatives(node.association_choices_chain, "associated_expr"))
-        if isinstance(kind, RecordType):
-            record: dict[str, Value] = {}
-            for choice, expression in choices:
-                left = [name for name in kind.fields if name not in record]
-                names = {"choice_by_others": left, "choice_by_none": left[:1]}.get(choice.kind)
-                for name in [choice.choice_name["identifier"]] if names is None else names:
-                    record[name] = self.typed(expression, kind.fields[name], name)
-            return record
-        assert isinstance(kind, ArrayType)
-        in_order: list[Value] = []
-        by_index: dict[int, Value] = {}
-        others = None
-        for choice, expression in choices:
-            is_element = choice["element_type_flag"] != "false"
-            if choice.kind == "choice_by_range":
-                indices = self.bounds(choice.choice_range)
-                value = self.value(expression, kind.element if is_element else ArrayType(indices, kind.element))
-                by_index |= zip(indices, [value] * len(indices) if is_element else value.items)
-                continue
-            value = self.value(expression, kind.element if is_element else None)
-            if choice.kind == "choice_by_none":
-                in_order += [value] if is_element else value.items
-            elif choice.kind == "choice_by_others":
-                others = value
-            else:
-                by_index[self.scalars.constant(self.value(choice.choice_expression), "a choice")] = value
-        if others is not None and kind.indices is not None:
-            return Array(kind.indices, [*in_order, *(by_index.get(i, others) for i in kind.indices[len(in_order) :])])
-        if not by_index:
-            return _bounded(kind, in_order)
-        indices = range(min(by_index), max(by_index) + 1)
-        indices = _reversed(indices) if kind.indices is not None and kind.indices.step < 0 else indices
-        return Array(indices, [by_index[index] for index in indices])
-
-    def assign(self, target: Node, value: Value) -> None:
-        """The value must already have the target's type."""
-        self._update(target, lambda _: value)
-
-    def _update(self, name: Node, change: Callable[[Value], Value]) -> None:
-        if name.kind == "selected_element":
-            field = name["identifier"]
-            self._update(name.prefix, lambda record: record | {field: change(record[field])})
-        elif name.kind == "indexed_name":
-            indices = [self.value(index) for index in name.index_list]
-            self._update(name.prefix, lambda array: self._with_element(array, indices, change))
-        elif name.kind == "slice_name":
-            left, own = self._slice(name)
-            self._update(name.prefix, lambda array: self._with_slice(array, left, own, change))
-        elif not name.is_name:
-            raise self.scalars.unreadable(f"an assignment to the kind {name.kind}")
-        elif isinstance(found := self.object(name), Alias):
-            rebound = (lambda old: _rebound(old, found.type, change)) if isinstance(found.type, ArrayType) else change
-            self.within(found.scope, lambda: self._update(found.name, rebound))
-        else:
-            assert not isinstance(found, Fixed)
-            variable = self.variable(found)
-            self.paths.values[variable] = change(self.paths.read(variable))
-
-    def _with_element(self, array: Array, indices: Sequence[Value], change: Callable[[Value], Value]) -> Array:
-        def changed(part: Array) -> Array:
-            (item,) = part.items
-            return part._replace(items=[self._with_element(item, indices[1:], change) if indices[1:] else change(item)])
-
-        return self._with_slice(array, indices[0], range(1), changed)
-
-    def _with_slice(self, array: Array, left: Value, indices: range, change: Callable[[Value], Value]) -> Array:
-        if not indices:
-            return array
-        windows = self._windows(array, indices)
-        low = min(windows, default=1)
-        high = max(windows, default=0)
-        self.scalars.check(self.scalars.outside(left, low, high), f"assigns at an index outside {low} to {high}")
-        items = list(array.items)
-        for index in windows.keys() & {left} if isinstance(left, int) else windows:
-            part = slice(windows[index], windows[index] + len(indices))
-            old = Array(indices, items[part])
-            items[part] = self.scalars.join(self.scalars.equal(left, index), change(old), old).items
-        return array._replace(items=items)
-
-
-def alternatives(choices: Sequence[Node], field: str) -> Iterator[tuple[Node, Any]]:
-    """Each choice with what it selects. Choices that are joined by `|` share the first one's."""
-    selected = None
-    for choice in choices:
-        if choice["same_alternative_flag"] != "true":
-            selected = getattr(choice, field)
-        yield choice, selected
-
-
-def _bounded(kind: ArrayType, items: Sequence[Value]) -> Array:
-    fits = kind.indices is not None and len(kind.indices) == len(items)
-    return Array(kind.indices if fits and kind.indices else range(kind.first, kind.first + len(items)), items)
-
-
-def _reversed(indices: range) -> range:
-    return range(indices.stop - indices.step, indices.start - indices.step, -indices.step)
-
-
-def _rebound(old: Array, kind: Any, change: Callable[[Value], Value]) -> Array:
-    return old._replace(items=change(old._replace(indices=kind.indices)).items)

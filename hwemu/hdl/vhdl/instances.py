@@ -10,6 +10,7 @@ from hwemu.hdl.vhdl import types, values
 from hwemu.hdl.vhdl.objects import Design, Fixed, Scope, Stored
 from hwemu.hdl.vhdl.processes import process
 from hwemu.hdl.vhdl.statements import Statements, associated, clauses, root
+from hwemu.hdl.vhdl.targets import assign
 from hwemu.hdl.vhdl.tree import Node
 from hwemu.hdl.vhdl.values import Array, Discrete, Logic, Real, Type, Value
 from hwemu.logic.bits import ONE, ZERO
@@ -190,7 +191,7 @@ def _connect(outside: Statements, inside: Statements, formal: Node, association:
     source, sink = (outside, inside) if formal["mode"] == "in" else (inside, outside)
     read, target = (association.actual, name) if formal["mode"] == "in" else (name, association.actual)
     kind = sink.expressions.type_of(target)
-    sink.expressions.assign(target, source.expressions.typed(read, kind, root(target)["identifier"]))
+    assign(sink.expressions, target, source.expressions.typed(read, kind, root(target)["identifier"]))
     elaborated = sink.expressions.design.elaborated
     drive_logic(elaborated, sink.assignments())
     elaborated.checks += [*source.scalars.checks, *sink.scalars.checks]

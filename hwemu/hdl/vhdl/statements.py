@@ -8,6 +8,7 @@ from hwemu.hdl.elaboration.paths import Exit, LoopEnd, Variable
 from hwemu.hdl.vhdl import library, values
 from hwemu.hdl.vhdl.expressions import Expressions
 from hwemu.hdl.vhdl.objects import Alias, Design, Fixed, Local, Scope
+from hwemu.hdl.vhdl.targets import assign
 from hwemu.hdl.vhdl.tree import Node
 from hwemu.hdl.vhdl.values import Array, ArrayType, Value
 from hwemu.logic.bits import ONE, ZERO, Bit, any_of
@@ -100,7 +101,7 @@ class Statements:
 
     def assign(self, target: Node, expression: Node) -> None:
         kind = self.expressions.type_of(target)
-        self.expressions.assign(target, self.expressions.typed(expression, kind, root(target)["identifier"]))
+        assign(self.expressions, target, self.expressions.typed(expression, kind, root(target)["identifier"]))
 
     def _waveform(self, target: Node, elements: Sequence[Node]) -> None:
         """A delay is left out, as in synthesis."""
@@ -247,8 +248,10 @@ class Statements:
         expressions.within(scope, partial(self._body, subprogram, result))
         for actual, local in handed_back:
             value = self._paths.read(local.variable)
-            expressions.assign(
-                actual, self.scalars.converted(value, expressions.type_of(actual), root(actual)["identifier"])
+            assign(
+                expressions,
+                actual,
+                self.scalars.converted(value, expressions.type_of(actual), root(actual)["identifier"]),
             )
         for found in scope.maps[0].values():
             if isinstance(found, Local):

@@ -201,3 +201,7 @@ def constrained(kind: Type, value: Value) -> Type:
         return kind
     element = constrained(kind.element, value.items[0]) if value.items else kind.element
     return ArrayType(value.indices if kind.indices is None else kind.indices, element, kind.first)
+
+
+def reversed_range(indices: range) -> range:
+    return range(indices.stop - indices.step, indices.start - indices.step, -indices.step)

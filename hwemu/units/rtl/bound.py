@@ -11,6 +11,7 @@ import numpy as np
 from hwemu.errors import InputError
 from hwemu.hdl.cone import Clocking, Cone, cone_of
 from hwemu.hdl.elaboration.signals import Elaborated
+from hwemu.hdl.elaboration.wires import Unreadable
 from hwemu.hdl.module import Library, Module
 from hwemu.hdl.port_map import OUTPUT_STROBES, PortMap
 from hwemu.hdl.reading import read_module
@@ -110,6 +111,9 @@ class Bound(Generic[U]):
             return self.module.elaborate(_MOST_GATES)
         except RecursionError:
             raise InputError(f"{self.top} nests its statements or its instances too deeply") from None
+        except (AssertionError, AttributeError, LookupError, TypeError) as error:
+            # The languages are large. A construct that the elaborator has not met must not stop a simulation.
+            raise Unreadable(f"hwemu cannot turn {self.top} into gates: its reader fails with {error!r}") from error
 
     @cached_property
     def used_outputs(self) -> set[int]:
@@ -141,8 +145,7 @@ class Bound(Generic[U]):
     def flaw(self) -> str | None:
         """What is wrong with the gates whatever the inputs are, as a sentence."""
         cone = self.cone
-        if cone.registers and len(cone.other_edge) == len(cone.registers):
-            first = cone.registers[0]
+        if first := cone.wrong_edge:
             edge = "rising" if first.rising else "falling"
             return (
                 f"{self.top} changes on the other edge of its clock than the port map says: {first.name} takes the "
