@@ -34,6 +34,8 @@ from hwemu.vectors.decoder_set import DecoderSet, Stream
 
 _MODEL = "hwemu_decoder"
 _MOST_GATES = 500_000
+_MOST_GATES_TO_RUN = 100_000
+"""Beside the simulator, in Python, on each of a frame's many cycles."""
 _DONE = Stream("done", "done", BIT, 1)
 _LONG_RUN = 100_000
 """Edge updates in all, past which Verilator makes up for the time that it takes to compile."""
@@ -47,7 +49,8 @@ def cosim_decoder(folder: Path, rtl: Rtl, *, seed: int = 0, progress: Progress |
     if port_map.ports or port_map.timing.clock:
         check_noise_is_mapped(stored, port_map)
         ports = DecoderPorts(stored, noise=True)
-        result = replay(Bound.open(ports, rtl), ports.batches(), stored.count, rtl, seed=seed, progress=progress)
+        bound = dataclasses.replace(Bound.open(ports, rtl), most_gates=_MOST_GATES_TO_RUN)
+        result = replay(bound, ports.batches(), stored.count, rtl, seed=seed, progress=progress)
         return dataclasses.replace(result, unchecked=(*result.unchecked, *(stream.name for stream in stored.steps)))
     ours = not rtl.files and not port_map.files
     if ours and (lacking := uncovered(stored.decoder)):

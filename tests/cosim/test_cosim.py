@@ -119,8 +119,8 @@ def test_an_undriven_output_fails(cli, vectors, write):
 @pytest.mark.parametrize(
     ("more", "words"),
     [
-        ('initial begin $display("bye"); $finish; end', "stops the simulation after 0 of 300 vectors.\n  icarus: bye"),
-        ("always @* if (x == 15 && y == -15) $stop;", "stops the simulation after"),
+        ('initial begin $display("bye"); $finish; end', "a.sv:5) after 0 of 300 vectors.\n  icarus: bye"),
+        ("always @* if (x == 15 && y == -15) $stop;", "calls $stop ("),
         ('initial begin $display("PASS: all 300 vectors match"); #2000 $finish; end', "stops the simulation"),
         ("reg spin = 0; always @* if (x == 15) forever spin = !spin;", "hangs"),
         ('always @* if (x == 15) forever $display("on and on");', "hangs"),
@@ -183,7 +183,7 @@ def test_idle_noise_ports_are_tied_off(vectors, write):
 @pytest.mark.parametrize(
     ("text", "arguments", "words"),
     [
-        (adder("wide +"), ["--sim", "icarus"], "a.sv:4: syntax error"),
+        (adder("wide +"), ["--sim", "icarus"], "a.sv:4: expected expression"),
         (adder(), ["--top", "mime"], "no module 'mime'; did you mean 'mine'?"),
         (adder(), ["--top", "mine (); initial $system"], "top must be an HDL name"),
         (adder() + adder(name="other"), [], "give --top: the RTL has mine, other"),

@@ -172,7 +172,7 @@ def test_vhdl_arrays_generics_and_packages_in_any_order(vectors, write):
     assert cosim(vectors("cn", degree=2), Rtl(files, "Swap", PortMap.from_dict(data))).passed
     data["constants"]["spare"] = 1
     assert cosim(vectors("cn", degree=2), Rtl(files, "Swap", PortMap.from_dict(data))).unknown == 300
-    with pytest.raises(InputError, match="spare of swap is of type real"):
+    with pytest.raises(InputError, match=r"the port spare .* is not a fixed number of bits"):
         write("a.vhd", VHDL_ARRAYS.replace("std_logic_vector(0 to 1)", "real").replace('"10"', "2.0"))
         cosim(vectors("cn", degree=2), Rtl(files, "Swap", PortMap.from_dict(data)))
 
@@ -190,9 +190,9 @@ architecture a of swap is begin beta0 <= alpha(1); beta1 <= alpha(0); end;
 def test_vhdl_integers_are_ports_and_their_ranges_hold(vectors, write):
     rtl = Rtl(write("swap.vhd", VHDL_INTEGERS))
     assert cosim(vectors("cn", degree=2), rtl).passed
-    with pytest.raises(InputError, match="busy of swap is of type boolean"):
+    with pytest.raises(InputError, match="busy of swap has 1 bit"):
         cosim(vectors("cn", degree=2), Rtl(rtl.files, port_map=PortMap.from_dict({"ports": {"beta0": "busy"}})))
-    assert "alpha takes -7 to 7, not -8" in cosim(vectors("cn", degree=2, zeta="keep"), rtl).said[-1]
+    assert "alpha(1) takes -7 to 7, not -8" in cosim(vectors("cn", degree=2, zeta="keep"), rtl).said[-1]
     assert not cosim(vectors("cn", degree=2), Rtl(write("swap.vhd", VHDL_INTEGERS.replace("<= al", "<= -al")))).passed
 
 

@@ -89,12 +89,16 @@ def vhdl(draw, kind, depth):
     if depth == 0:
         return draw.choice(["a", "c", "a(2 downto 1)"] if kind == "signed" else ["b", "unsigned(a)"])
     other = "unsigned" if kind == "signed" else "signed"
+    integers = ["3", "8", "21", *(["(-4)", "(-16)", "(-21)"] if kind == "signed" else [])]
+    on_integer = ["/", "-", *(["mod", "rem"] if kind == "signed" else [])]  # GHDL 2.0 stops at the unsigned ones
+    odd = '"001"'
     relation = draw.choice(["<", "<=", ">", ">=", "=", "/="])
     shift = draw.choice(["shift_left", "shift_right", "rotate_left", "rotate_right"])
     forms = [
         *[lambda: f"({part()} {draw.choice('+-*')} {part()})"] * 3,
         lambda: f"({part()} {draw.choice('+-')} {draw.randint(0, 9)})",
         lambda: f"({part()} {draw.choice(['/', 'mod', 'rem'])} {draw.randint(1, 5)})",
+        lambda: f"({draw.choice(integers)} {draw.choice(on_integer)} (resize({part()}, 3) or {odd}))",
         lambda: f"(resize({part()}, 5) {draw.choice(['and', 'or', 'xor', 'nand'])} resize({part()}, 5))",
         lambda: f"({draw.choice(['not', 'abs', '-'] if kind == 'signed' else ['not'])} {part()})",
         lambda: f"{shift}({part()}, {draw.choice(['1', '5', 'to_integer(b)'])})",

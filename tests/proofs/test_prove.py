@@ -1,14 +1,16 @@
 import dataclasses
 import math
+import re
 import shlex
 import shutil
+import sys
 
 import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from hwemu import Adder, CheckNode, Comparator, Design, InputError, ToolError, VariableNode, Xor, make_unit
+from hwemu import Adder, CheckNode, Comparator, Design, InputError, VariableNode, Xor, make_unit
 from hwemu.hdl.port_map import PortMap
 from hwemu.hdl.sources import Rtl
 from hwemu.logic.planes import from_planes, to_planes
@@ -158,7 +160,7 @@ def test_an_output_that_can_be_x_or_z_is_a_counterexample(adder, body):
     [
         ("reg [4:0] held; always @* if (x != 0) held = good; assign sum = held;", r"has a latch on "),
         ("wire a = ~a & x[0]; assign sum = good | a & ~x[0];", "has a combinational loop through a ("),
-        ("assign sum = good; assign sum = 0;", "drives sum ("),
+        ("assign sum = good; assign sum = 0;", "drives sum from more than one place ("),
     ],
 )
 def test_what_is_no_function_of_its_inputs_is_not_proved(cli, adder, body, reason):
@@ -196,16 +198,16 @@ def test_integer_division_is_verilogs(adder):
     assert prove(Adder(), Rtl(adder(body)))
 
 
-def test_a_clocked_module_is_refused(adder):
-    with pytest.raises(InputError, match=r"has a register, \w+ .*combinational"):
+def test_a_register_needs_a_clock_in_the_port_map(adder):
+    with pytest.raises(InputError, match=r"has a register, q\[0\].*name its clock under \[timing\]"):
         prove(Adder(), Rtl(adder("reg [4:0] q; always @(posedge x[0]) q <= good; assign sum = q;")))
 
 
-def test_a_clock_port_is_refused(tmp_path):
+def test_a_clock_port_needs_a_port_map(tmp_path):
     (tmp_path / "a.v").write_text(
         "module a(input clk, x, y, output reg parity); always @(posedge clk) parity <= x; endmodule"
     )
-    with pytest.raises(InputError, match="prove takes no clock"):
+    with pytest.raises(InputError, match=r"input clk of a.*under \[timing\]"):
         prove(Xor(), Rtl(tmp_path / "a.v"))
 
 
@@ -215,17 +217,18 @@ def test_running_out_of_time_proves_nothing(cli):
     assert "did not finish" in result.json["reason"]
 
 
-def test_what_yosys_cannot_read_is_reported_under_its_own_name(adder):
-    with pytest.raises(ToolError, match=r"Yosys: \S*/adder\.v:\d+: While loops"):
-        prove(
-            Adder(), Rtl(adder("reg [4:0] q; always @* begin q = 0; while (q != good) q = q + 1; end assign sum = q;"))
-        )
+def test_a_loop_without_a_fixed_end_is_named(adder):
+    body = "reg [4:0] q; always @* begin q = 0; while (q != good) q = q + 1; end assign sum = q;"
+    proof = prove(Adder(), Rtl(adder(body)))
+    assert proof.equivalent is None
+    assert re.search(r"a loop that has no fixed end \(\S*/adder\.v:6\)", proof.reason)
 
 
-def test_a_missing_yosys_is_named(cli, monkeypatch):
+def test_a_missing_solver_is_named(cli, monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda name: None)
+    monkeypatch.setitem(sys.modules, "pyosys", None)
     result = cli("prove", "xor")
-    assert (result.status, "Yosys is not installed" in result.err) == (2, True)
+    assert (result.status, "pip install pyosys" in result.err) == (2, True)
 
 
 def test_a_port_map_packs_ports_and_leaves_outputs_out(tmp_path):

@@ -1,6 +1,6 @@
 import pytest
 
-from hwemu import CheckNode, Design, ToolError, Xor
+from hwemu import CheckNode, Design, Xor
 from hwemu.hdl.port_map import PortMap
 from hwemu.hdl.sources import Rtl
 from hwemu.proofs.prove import prove
@@ -47,5 +47,6 @@ def test_vhdl_that_simulates_otherwise_than_it_synthesizes_is_not_proved(tmp_pat
             -- synthesis translate_on
           end process;
         end;""")
-    with pytest.raises(ToolError, match="differs from its simulation on parity"):
-        prove(Xor(), Rtl(tmp_path / "gate.vhd"))
+    proof = prove(Xor(), Rtl(tmp_path / "gate.vhd"))
+    assert proof.equivalent is False
+    assert "translate_off" in proof.not_checked[-1]

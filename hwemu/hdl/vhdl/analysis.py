@@ -122,7 +122,7 @@ def _read(sources: Sources, top: str | None, generics: Mapping[str, Parameter], 
     entity = tree.unit("entity_declaration", chosen)
     assert entity is not None
     files = [ghdl.files[name] for name in dict.fromkeys(orders[chosen])]
-    skipped = [str(file) for file in files if "translate_off" in read_text(file, MOST_BYTES).lower()]
+    skipped = [str(file) for file in files if _hides_code_from_synthesis(file)]
     return Module(
         chosen,
         vhdl=True,
@@ -134,6 +134,11 @@ def _read(sources: Sources, top: str | None, generics: Mapping[str, Parameter], 
         not_checked=[f"what synthesis makes of {file}, whose code under translate_off was read" for file in skipped],
         notes=list(_architecture_notes(tree)),
     )
+
+
+def _hides_code_from_synthesis(file: Path) -> bool:
+    text = read_text(file, MOST_BYTES).lower()
+    return "translate_off" in text or "synthesis_off" in text
 
 
 def _check_distinct(definitions: Sequence[tuple[str, Definition]], needed: Sequence[str]) -> None:

@@ -183,9 +183,21 @@ class _Numeric:
             result = scalars.arithmetic(name, numbers[0] if len(numbers) == 2 else 0, numbers[-1])
         size = {"*": sum(sizes), "/": sizes[0], "mod": sizes[-1], "rem": sizes[-1]}.get(name, max(sizes))
         bits = as_number(result).bits
-        if name in ("/", "mod", "rem") and any(self._signed) and not all(isinstance(v, Array) for v in arguments):
-            return vector([*words.resized(bits, size - 1), bits[-1] if name != "/" else words.resized(bits, size)[-1]])
+        if name == "/" and any(self._signed) and not all(isinstance(value, Array) for value in arguments):
+            return vector(self._signed_quotient(bits, size, *arguments))
+        if name in ("mod", "rem") and any(self._signed) and not all(isinstance(value, Array) for value in arguments):
+            return vector([*words.resized(bits, size - 1), bits[-1]])
         return vector(words.resized(bits, size))
+
+    def _signed_quotient(self, exact: Bus, size: int, dividend: Value, divisor: Value) -> Bus:
+        """Of a vector and an integer, as numeric_std has it."""
+        if isinstance(dividend, Array):
+            # A divisor that does not fit the vector gives 0, though -8 / 8 is -1.
+            too_wide = self._scalars.equal(divisor, 1 << size - 1)
+            return [bit & ~too_wide for bit in words.resized(exact, size)]
+        value = self._scalars.constant(dividend, "a dividend")
+        width = max(max(value, ~value).bit_length() + 1, size)
+        return [*words.resized(exact, size - 1), words.resized(exact, width)[-1]]
 
     def _number(self, value: Value, signed: bool) -> Value:
         if isinstance(value, Array):

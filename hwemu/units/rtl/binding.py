@@ -217,9 +217,10 @@ def lanes(ports: Sequence[Port], route: Route, pins: Pins) -> Iterator[Lane]:
         port, slot = ports[min(i, len(ports) - 1)], slots[i % count]
         if len(slot) != (route.lane_bits or port.width) or len(slot) < port.width:
             name = pins.name_of(slot[0])
+            size = "1 bit" if len(slot) == 1 else f"{len(slot)} bits"
             wide = len(slot) > port.width and not route.lane_bits
             hint = f"; widen the design, or give lane_bits = {len(slot)} in a port map" if wide else ""
-            raise InputError(f"{name} of {pins.top} has {len(slot)} bits, but {port.name} has {port.width}{hint}")
+            raise InputError(f"{name} of {pins.top} has {size}, but {port.name} has {port.width}{hint}")
         if i >= len(ports) and not port.encoding.smallest <= route.pad <= port.encoding.largest:
             raise InputError(f"pad {route.pad} does not fit {port.encoding}")
         pad = port.encoding.pattern(route.pad) if i >= len(ports) else None

@@ -75,6 +75,7 @@ class Bound(Generic[U]):
     binding: Binding
     ours: bool
     """Whether the module is the project's own model."""
+    most_gates: int = _MOST_GATES
 
     @classmethod
     def open(cls, unit: U, rtl: Rtl | None) -> Self:  # type: ignore[misc]
@@ -108,7 +109,7 @@ class Bound(Generic[U]):
     @cached_property
     def _elaborated(self) -> Elaborated:
         try:
-            return self.module.elaborate(_MOST_GATES)
+            return self.module.elaborate(self.most_gates)
         except RecursionError:
             raise InputError(f"{self.top} nests its statements or its instances too deeply") from None
         except (AssertionError, AttributeError, LookupError, TypeError) as error:
