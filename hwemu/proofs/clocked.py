@@ -115,13 +115,30 @@ class _Decision:
                 literal for name in words for literal, bit in zip(words[name], raised[name]) if scalar_pattern([bit])
             )
             return [witness | choices for choices in explored.path(formula)]
-        return self._reach(_FAILURES[1:])
+        return None if self._keeps_protocol() else self._reach(_FAILURES[1:])
+
+    def _keeps_protocol(self) -> bool:
+        """Whether no state of the control fails, whatever the data are. ABC is slow on the counters of beats."""
+        if self._bench.is_pipeline:
+            return False
+        netlist = self._bench.netlist
+        tracer = Tracer()
+        inputs = {name: tracer.input(name, len(nets)) for name, nets in netlist.inputs.items()}
+        outputs = tracer.include(netlist, inputs | {"watch": [ZERO]})
+        failure = any_of(bit for name in _FAILURES[1:] for bit in outputs[name])
+        control = tracer.finish({"wrong": [failure], "over": [ZERO]})
+        explored = symbolic.explore(control, symbolic.formula_graph(), {}, self._stalls, self._solver.check_time)
+        return explored is not None and not explored.wrong
+
+    @property
+    def _stalls(self) -> list[str]:
+        return ["stall", "hold_back"] if "out_ready" in self._bound.binding.strobes else ["stall"]
 
     def _choices(self) -> Iterator[list[str]]:
         """What to try in every combination. In a pipeline the stalls may be left unknown, which is far less work."""
         if self._bench.is_pipeline:
             yield ["watch"]
-        yield ["watch", "stall", *(["hold_back"] if "out_ready" in self._bound.binding.strobes else [])]
+        yield ["watch", *self._stalls]
 
     def _by_port(self, positions: Mapping[int, int]) -> dict[str, list[int]]:
         """The formulas of each output, from its lowest bit."""
