@@ -17,7 +17,8 @@ demo: .venv/has-sim
 	$(HWEMU) cosim build/demo/cn
 	$(HWEMU) vectors vn --preset p1 --nesting random --count 5000 -o build/demo/vn
 	$(HWEMU) cosim build/demo/vn
-	@echo "PASS: the RTL matches the golden vectors of all three units."
+	$(HWEMU) prove cn --bits 5 --factor 0.75 --factor-form subtract-shifts --port-map examples/own_rtl/cnu.toml
+	@echo "PASS: the RTL matches the golden vectors of three units, and the pipelined check node is proved."
 
 lint: .venv/has-dev
 	$(RUN) ruff check .

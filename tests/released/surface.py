@@ -31,7 +31,7 @@ COMMANDS = {
     "check": ("check {examples}/logs/cn.log --unit cn --bits 5 --zeta keep", ()),
     "identify": ("identify {examples}/logs/cn.log --unit cn -o design.toml", ()),
     "export": ("export xor -o xor.v", ()),
-    "prove": ("prove adder --rtl {examples}/own_rtl/my_adder.sv", ("iverilog", "yosys")),
+    "prove": ("prove adder --rtl {examples}/own_rtl/my_adder.sv", ("iverilog", "pyosys")),
     "verify": ("verify --unit adder --only highly-symmetric", ()),
     "de": ("de --bsc 0.03 --pa 1e-3", ()),
     "threshold": ("threshold bsc --target 1e-5 --tolerance 1e-3", ()),
