@@ -16,6 +16,8 @@ Verdict = dict[str, int] | Literal["undetectable", "undecided"]
 _CONFLICTS = 50_000
 _EFFORT = 200_000_000
 """Propagations for all faults together. Unlike a time limit, it gives the same verdicts on every machine."""
+_MOST_CLAUSES = 10_000_000
+"""For all faults together. RTL that computes in 32-bit integers has thousands of faults that no input exposes."""
 
 
 def search(
@@ -29,12 +31,15 @@ def search(
         for net, gate in enumerate(netlist.gates):
             solver.append_formula(_clauses(gate, good[net], [good[i] for i in gate.operands]))
         solver.append_formula(_legality(netlist, legal, good, fresh))
+        clauses = 0
         for net, stuck_at in faults:
-            if solver.accum_stats()["propagations"] > _EFFORT:
+            if solver.accum_stats()["propagations"] > _EFFORT or clauses > _MOST_CLAUSES:
                 yield "undecided"
                 continue
             active = next(fresh)
-            solver.append_formula([-active, *clause] for clause in _exposure(simulator, net, stuck_at, good, fresh))
+            exposure = [[-active, *clause] for clause in _exposure(simulator, net, stuck_at, good, fresh)]
+            clauses += len(exposure)
+            solver.append_formula(exposure)
             solver.conf_budget(_CONFLICTS)
             found = solver.solve_limited([active])
             if found:
