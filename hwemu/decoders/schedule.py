@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -16,11 +16,13 @@ from hwemu.design import Design
 from hwemu.logic.planes import Array
 from hwemu.units import CheckNode
 from hwemu.units.layer import Layer, layer_encoding, reads_gamma
+from hwemu.units.node import Node
 from hwemu.units.own.interface import iteration_port
 from hwemu.units.ports import BIT, Port, coin_port
 from hwemu.words import Encoding
 
 Keep = Literal["bits", "posteriors", "everything"]
+_N = TypeVar("_N", bound=Node)
 
 FRESH = Region("fresh", 1, 1)
 """The lanes in which `start` begins a frame. It leaves the others as they are."""
@@ -127,7 +129,20 @@ class Schedule:
         """Each degree but 0, its rows, and their edges."""
         for degree, rows in _by_degree(self.code.row_degrees):
             if degree:
-                yield degree, rows, self._row_edges[self.code.row_start[rows, None] + np.arange(degree)]
+                yield degree, rows, self._edges_of(rows, degree)
+
+    def _edges_of(self, rows: Array, degree: int) -> Array:
+        return self._row_edges[self.code.row_start[rows, None] + np.arange(degree)]
+
+    def _groups(self, kind: type[_N], degrees: Array) -> Iterator[tuple[_N, int, Array]]:
+        """The nodes that run on the same gates: their unit, their degree, and their rows or columns."""
+        for degree, members in _by_degree(degrees):
+            if degree >= kind.least_degree:
+                yield kind(self.design, degree=degree), degree, members
+
+    def _on_unit(self, unit: Node, sweep: Sweep) -> Sweep:
+        """The sweep of a group, with any memory that its unit has of its own."""
+        return sweep
 
     def _starts(self) -> Iterator[Sweep]:
         code = self.code
@@ -151,17 +166,17 @@ class Schedule:
         yield Sweep(partial(nodes.start_edge, design), code.edges, reads, state)
 
     def _checks(self) -> Iterator[Sweep]:
-        for degree, rows, edges in self._rows():
-            unit = CheckNode(self.design, degree=degree)
+        for unit, degree, rows in self._groups(CheckNode, self.code.row_degrees):
+            edges = self._edges_of(rows, degree)
             taps = [self._tap(("cn", degree), rows, np.arange(len(rows)), unit.all_inputs.values())]
             reads = self._each(edges, "alpha") | self._counter
             reads |= self._each(edges, "beta", prefix="last_") if self._takes("last", "check") else {}
-            yield Sweep(partial(nodes.check, unit), len(rows), reads, self._each(edges, "beta"), taps=taps)
+            writes = self._each(edges, "beta")
+            yield self._on_unit(unit, Sweep(partial(nodes.check, unit), len(rows), reads, writes, taps=taps))
 
     def _variables(self) -> Iterator[Sweep]:
         code = self.code
-        for degree, columns in _by_degree(code.column_degrees):
-            unit = nodes.Column(self.design, degree=degree)
+        for unit, degree, columns in self._groups(nodes.Column, code.column_degrees):
             edges = self._column_edges[code.column_start[columns, None] + np.arange(degree)]
             reads = self._at(columns, "gamma") | self._each(edges, "beta") | self._counter
             reads |= self._each(edges, "sign", "erased", *["alpha"] * self._takes("last", "variable"), prefix="last_")
@@ -170,23 +185,24 @@ class Schedule:
             ports = [port for name, port in unit.all_inputs.items() if name != "zero_coin_p"]
             if degree or any(port.kind != "data" for port in ports):
                 taps.append(self._tap(("vn", degree), columns, np.arange(len(columns)), ports))
-            yield Sweep(partial(nodes.variable, unit), len(columns), reads, writes, taps=taps)
+            yield self._on_unit(unit, Sweep(partial(nodes.variable, unit), len(columns), reads, writes, taps=taps))
 
     def _layers(self) -> Iterator[Run]:
         """Rows that share no column commute, so they are taken level by level, and by degree within a level."""
         design, levels = self.design, row_levels(self.code)
         stretches = []
-        for degree, rows, edges in self._rows():
+        for unit, degree, rows in self._groups(Layer, self.code.row_degrees):
             order = np.argsort(levels[rows], kind="stable")
-            edges, own = edges[order], levels[rows[order]]
+            edges = self._edges_of(rows[order], degree)
+            own = levels[rows[order]]
             columns = self.code.columns[edges]
             reads = self._each(columns, "posterior", *["gamma"] * reads_gamma(design)) | self._each(edges, "beta")
             reads |= self._each(edges, "sign", "erased", prefix="last_") | self._counter
             writes = self._each(columns, "posterior")
             writes |= self._each(edges, "alpha", "beta", "sign", "erased", "difference", "total")
-            unit = Layer(design, degree=degree)
             taps = [self._tap((kind, degree), rows, order, ports) for kind, ports in nodes.layer_noise(unit)]
             sweep = Sweep(partial(nodes.layer, unit), len(rows), reads, writes, taps=taps, levels=own)
+            sweep = self._on_unit(unit, sweep)
             cuts = [0, *(np.flatnonzero(np.diff(own)) + 1).tolist(), len(own)]
             stretches += [(own[low], degree, Run(sweep, low, high)) for low, high in itertools.pairwise(cuts)]
         ordered = (run for *_, run in sorted(stretches, key=lambda stretch: stretch[:2]))
