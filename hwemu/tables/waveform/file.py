@@ -1,5 +1,6 @@
 """`Waveform`: a file's signals by scope. The reading is done by `worker.py`."""
 
+import itertools
 import json
 import re
 import subprocess
@@ -19,6 +20,8 @@ _VCD = re.compile(r"\s*\$(date|version|timescale|comment|scope|var|attrbegin)\s"
 _BINARY_STARTS = (b"\0\0\0\0\0\0\0\x01\x49", b"\xfe\0\0\0", b"GHDLwave")
 """FST, FST that is compressed as a whole, and GHW."""
 _INDEX = re.compile(r"(.*?)\.?[\[(](-?\d{1,9})[\])]")
+_SCALAR = re.compile(r"\$var\s+\w+\s+1\s+\S+\s+\\?(\S+?)\s*\[(-?\d{1,9})\]\s+\$end")
+"""The declaration of one bit of a vector: its name and its index."""
 _WORKER = Path(__file__).with_name("worker.py")
 _BLOCK = 1 << 22
 
@@ -87,6 +90,19 @@ class Waveform:
                 # MyHDL declares an enumeration as a real, and gives it strings.
                 plain.write(text.replace(b"$var real ", b"$var string ") if is_myhdl else text)
         return copy
+
+    def vectors_listed_upwards(self) -> set[str]:
+        """The vectors that a VCD file declares bit by bit from the least index, as Questa does for `[0:7]`."""
+        if self._source.head.startswith(_BINARY_STARTS):
+            return set()
+        with self._path.open(errors="replace") as file:
+            header = itertools.takewhile(lambda line: "$enddefinitions" not in line, file)
+            bits = [bit.groups() for line in header for bit in _SCALAR.finditer(line)]
+        return {
+            name
+            for (name, index), (next_name, next_index) in itertools.pairwise(bits)
+            if next_name == name and int(next_index) == int(index) + 1
+        }
 
     def _run(self, *numbers: int) -> None:
         command = [sys.executable, "-P", str(_WORKER), str(self._path), self._folder.name, *map(str, numbers)]

@@ -244,3 +244,28 @@ def test_a_damaged_waveform_gives_a_verdict_or_a_short_error(tmp_path, seeds):
                 assert check_log(Log(tmp_path / "w.vcd", "cn", port_map=port_map)).rows <= 20
             except InputError as error:
                 assert len(str(error)) < 600, seed
+
+
+def bit_by_bit(indices):
+    """An adder that gives 2 + 2 = 4. The first bit of each vector in the file is its highest."""
+    values = {"x": "00010", "y": "00010", "sum": "00100"}
+    wires = [(f"{name}{i}", f"{name} [{i}]", bit) for name, own in values.items() for i, bit in zip(indices, own)]
+    declarations = "".join(f"$var wire 1 {code} {name} $end\n" for code, name, _ in wires)
+    changes = "".join(f"{bit}{code}\n" for code, _, bit in wires)
+    return f"$scope module tb $end\n{declarations}$upscope $end\n$enddefinitions $end\n#0\n{changes}#10\n"
+
+
+def test_a_vector_that_is_dumped_from_its_least_index_is_named_with_a_remedy_that_works(tmp_path, cli):
+    (tmp_path / "down.vcd").write_text(bit_by_bit([4, 3, 2, 1, 0]))
+    (tmp_path / "up.vcd").write_text(bit_by_bit([0, 1, 2, 3, 4]))
+    joined = {name: ", ".join(f"{name}[{i}]" for i in range(5)) for name in ("x", "y", "sum")}
+    (tmp_path / "map.toml").write_text("[ports]\n" + "".join(f'{name} = "{{{own}}}"\n' for name, own in joined.items()))
+
+    down = cli("check", tmp_path / "down.vcd", "--unit", "adder")
+    up = cli("check", tmp_path / "up.vcd", "--unit", "adder")
+    mapped = cli("check", tmp_path / "up.vcd", "--unit", "adder", "--port-map", tmp_path / "map.toml")
+
+    assert 'map it as "{x[0], x[1], ...}"' in up.out + up.err
+    for run in (down, mapped):
+        assert "PASS" in run.out
+        assert "bit by bit" not in run.out + run.err

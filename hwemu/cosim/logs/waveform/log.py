@@ -12,7 +12,7 @@ from hwemu.cosim.logs.source import View, Widths, listed
 from hwemu.cosim.logs.waveform.lacking import lacking_inputs
 from hwemu.cosim.logs.waveform.routes import Routes, Wire
 from hwemu.cosim.logs.waveform.sampling import Samples, clocked, unclocked
-from hwemu.cosim.logs.waveform.scope import find_scope
+from hwemu.cosim.logs.waveform.scope import find_scope, references
 from hwemu.cosim.logs.waveform.table import Column, SampledTable
 from hwemu.errors import InputError, check_integer
 from hwemu.hdl.port_map import PortMap
@@ -60,6 +60,10 @@ class WaveformLog:
             yield "edge 0 is in a bus's lowest bits or least index; if it is at the other end, give --packed high-first"
         if scope.uses_declarations:
             yield "the fields of packed structs are placed as the port map's files declare them"
+        whole = {*references(self._map), *scope.named.values()}
+        for name in sorted(whole & self._waveform.vectors_listed_upwards()):
+            remedy = f'if it is the highest, map it as "{{{name}[0], {name}[1], ...}}"'
+            yield f"{name} is dumped bit by bit from its least index, which is read as the lowest bit; {remedy}"
         if unseen := [name for name in self._map.constants if not scope.has(name)]:
             yield f"constants that the waveform lacks, and that are not checked: {listed(unseen)}"
         clocks = [name for name in scope.signal_names if re.search("(?i)clk|clock", name)]
