@@ -95,7 +95,8 @@ def _simulation(
 ) -> contextlib.AbstractContextManager[Simulation]:
     model = model_files(stored) if module.top == _MODEL else {}
     harness = bench(stored, None if model else module.top, harness=True) + model.pop("decoder.sv", "")
-    files = {**model, **{stream.file: stored.folder / stream.file for stream in stored.streams}}
+    files: dict[str, str | Path] = {stream.file: stored.folder / stream.file for stream in stored.streams}
+    files |= model
     long = int(stored.outcomes()[0].sum()) * stored.decoder.code.edges > _LONG_RUN
     return simulate(module, harness, rtl.sim, rtl.timeout * (OWN_PATIENCE if ours else 1), files, long=long)
 

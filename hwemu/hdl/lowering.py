@@ -1,12 +1,13 @@
 """A cone as a `Netlist`: the hardware, which has two states, or a circuit that also says which bits are x."""
 
 from collections import Counter
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple, cast
 
 from hwemu.hdl.cone import Cone, in_order
 from hwemu.hdl.elaboration.wires import Graph, Register, Unknown, Wire
 from hwemu.logic.bits import ONE, ZERO, Bit, any_of
-from hwemu.logic.netlist import FlipFlop, Gate, Netlist, Tracer
+from hwemu.logic.netlist import FlipFlop, Gate, Netlist, Operation, Tracer
 
 
 def hardware(cone: Cone, pin_names: list[str]) -> Netlist:
@@ -34,7 +35,7 @@ def hardware(cone: Cone, pin_names: list[str]) -> Netlist:
     ends = [*outputs, *(wire.next for wire in wires if isinstance(wire, Register))]
     constants = [level for level in (ZERO, ONE) if level in ends]
     nets = {bit: net for net, bit in enumerate([*wires, *constants])}
-    gates = [Gate(wire.operation, tuple(nets[operand] for operand in wire.operands)) for wire in wires]
+    gates = [_gate(wire, nets) for wire in wires]
     return Netlist(
         (*gates, *(Gate("one" if level.value else "zero") for level in constants)),
         (*pin_names, *_names(wires[len(cone.inputs) :]), *(f"constant.{level.value:d}" for level in constants)),
@@ -43,6 +44,11 @@ def hardware(cone: Cone, pin_names: list[str]) -> Netlist:
         tuple(FlipFlop(nets[w], nets[w.next], w.initial is ONE) for w in wires if isinstance(w, Register)),
         (*(wire.origin.place for wire in wires), *[""] * len(constants)),
     )
+
+
+def _gate(wire: Wire, nets: Mapping[Bit, int]) -> Gate:
+    """Of a wire that `_two_state` made, so its operation is one that a netlist has."""
+    return Gate(cast(Operation, wire.operation), tuple(nets[operand] for operand in wire.operands))
 
 
 def _two_state(graph: Graph, wire: Wire, operands: list[Bit]) -> Bit:
@@ -89,7 +95,7 @@ def four_state(cone: Cone) -> Netlist:
     Each register is two flip-flops: its level, and whether it is unknown. `unsettled` is 1 while any register is.
     """
     tracer = Tracer()
-    levels = {ZERO: _Level(ZERO), ONE: _Level(ONE)}
+    levels: dict[Bit, _Level] = {ZERO: _Level(ZERO), ONE: _Level(ONE)}
     levels |= zip(cone.inputs, map(_Level, tracer.input("pins", len(cone.inputs))))
     may_be_unknown = _may_be_unknown(cone)
     for wire in cone.order:
@@ -113,12 +119,16 @@ def four_state(cone: Cone) -> Netlist:
     )
 
 
+def _starts_unknown(wire: Wire) -> bool:
+    return isinstance(wire, Unknown) or (isinstance(wire, Register) and wire.initial is None)
+
+
 def _may_be_unknown(cone: Cone) -> set[Wire]:
     readers: dict[Bit, list[Wire]] = {}
     for wire in cone.order:
         for operand in (wire.next,) if isinstance(wire, Register) else wire.operands:
             readers.setdefault(operand, []).append(wire)
-    waiting = [w for w in cone.order if isinstance(w, Unknown) or (isinstance(w, Register) and w.initial is None)]
+    waiting = [wire for wire in cone.order if _starts_unknown(wire)]
     found = set(waiting)
     while waiting:
         new = [wire for wire in readers.get(waiting.pop(), ()) if wire not in found]

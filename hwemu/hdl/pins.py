@@ -53,6 +53,11 @@ class ModulePort:
     def size(self) -> int:
         return self.width * max(len(self.indices), 1)
 
+    def elements(self) -> list[tuple[str, int]]:
+        """The name of each element and its lowest pin within the port. A port that is no array is one element."""
+        names = [f"{self.name}[{index}]" for index in sorted(self.indices)] or [self.name]
+        return [(name, place * self.width) for place, name in enumerate(names)]
+
     def reordered(self, bits: Sequence[T]) -> list[T]:
         """From the language's order, with an array's leftmost element highest, to the order of pins; or back."""
         if len(self.indices) < 2 or self.indices[0] > self.indices[1]:
@@ -101,8 +106,8 @@ class Pins:
         A reference is a port, then any of `[index]`, `[high:low]` and `.field`. `{a, b}` joins several into one group.
         """
         if reference.startswith("{") and reference.endswith("}") and not self.find(reference):
-            parts = reversed(reference[1:-1].split(","))
-            return [[pin for part in parts for pin in self.bits(part.strip())]]
+            joined = reversed(reference[1:-1].split(","))
+            return [[pin for part in joined for pin in self.bits(part.strip())]]
         ends = [len(reference), *(mark.start() for mark in re.finditer(r"\s*[.\[]", reference))]
         end = max((end for end in ends if self.find(reference[:end])), default=0)
         if not (port := self.find(reference[:end])):
@@ -141,9 +146,8 @@ class Pins:
             if wanted.issuperset(own):
                 names.append(name)
                 continue
-            for index, low in zip(sorted(port.indices) or [None], own[:: port.width]):
-                element = name if index is None else f"{name}[{index}]"
-                bits = {pin - low for pin in range(low, low + port.width) if pin in wanted}
+            for element, low in port.elements():
+                bits = {bit for bit in range(port.width) if own[low + bit] in wanted}
                 names += [element + part for part in _parts(port, bits)]
         return names
 

@@ -61,8 +61,9 @@ def _rows(trace: Trace) -> Iterator[list[str]]:
 
 def _signals(pins: Pins) -> Iterator[tuple[str, range]]:
     for name, port in pins.ports.items():
-        for index, low in zip(sorted(port.indices) or [None], range(pins.offset[name], pins.width, port.width)):
-            yield name if index is None else f"{name}[{index}]", range(low, low + port.width)
+        for element, low in port.elements():
+            start = pins.offset[name] + low
+            yield element, range(start, start + port.width)
 
 
 def _waveform(trace: Trace) -> str:

@@ -43,7 +43,7 @@ class Parsed:
             handlers = {start: syntax.CommentHandler(skip, end) for start, end in _PRAGMAS.items()}
             lexer.commentHandlers = dict.fromkeys(_PRAGMA_PREFIXES, handlers)
         buffers = [self.manager.assignText(str(file.resolve()), read_text(file, MOST_BYTES)) for file in files]
-        self.tree = syntax.SyntaxTree.fromBuffers(buffers, self.manager, pyslang.Bag([preprocessor, lexer]))
+        self.tree: Any = syntax.SyntaxTree.fromBuffers(buffers, self.manager, pyslang.Bag([preprocessor, lexer]))
         self._engine = pyslang.DiagnosticEngine(self.manager)
 
     def path(self, location: Any) -> Path:

@@ -22,7 +22,7 @@ class TopPort(NamedTuple):
 
 
 def top_ports(dut: Any) -> list[TopPort]:
-    ports = []
+    ports: list[TopPort] = []
     for symbol in dut.body.portList:
         if symbol.kind == ast.SymbolKind.InterfacePort:
             ports += _interface_signals(dut, symbol)

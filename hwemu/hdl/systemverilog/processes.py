@@ -41,7 +41,7 @@ def process(design: Design, block: Any) -> None:
         events = body.timing.events if body.timing.kind == _Timing.EventList else [body.timing]
         if any(event.kind != _Timing.SignalEvent or event.iffCondition is not None for event in events):
             raise context.unreadable("an always block that waits for a time, or with `iff`")
-        if all(event.edge == ast.EdgeKind.None_ for event in events):
+        if all(event.edge == ast.EdgeKind["None_"] for event in events):
             _combinational(context, body.stmt, [symbol for event in events for symbol in layout.named(event.expr)])
         elif all(event.edge in _EDGES for event in events):
             _clocked(context, written.blocking, events, body.stmt)

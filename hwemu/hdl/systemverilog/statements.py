@@ -8,6 +8,7 @@ from pyslang import ast
 
 from hwemu.hdl.elaboration import words
 from hwemu.hdl.elaboration.paths import Exit, LoopEnd
+from hwemu.hdl.pins import span
 from hwemu.hdl.systemverilog import layout, system
 from hwemu.hdl.systemverilog.assertions import concurrent_assertion
 from hwemu.hdl.systemverilog.context import Context
@@ -122,7 +123,7 @@ class Statements:
         points: list[list[tuple[Any, int]]] = [[]]
         for dimension in statement.loopDims:
             if dimension.loopVar is not None:
-                own = layout.span(dimension.range.left, dimension.range.right)
+                own = span(dimension.range.left, dimension.range.right)
                 points = [[*point, (dimension.loopVar, index)] for point in points for index in own]
         points.reverse()
 

@@ -79,7 +79,8 @@ class Statements:
                 self._loop(node, lambda: self._holds(node.condition), ends)
             case "exit_statement" | "next_statement":
                 loops = [loop for loop in self._loops if node.loop_label is None or loop[0] is node.loop_label.denoted]
-                exit = loops[-1][1 if node.kind == "exit_statement" else 2]
+                _, end, next_round = loops[-1]
+                exit = end if node.kind == "exit_statement" else next_round
                 self._paths.branch(self._holds(node.condition), lambda: self._paths.jump(exit))
             case "return_statement":
                 subprogram, result, exit = self._calls[-1]

@@ -88,7 +88,8 @@ def error_rate_figure(
         handles += [Line2D([], [], color="black", label=label, **style) for label, style in keys.items()]
         legend = figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False)
         if footnote:
-            legend.set_title("\n".join(map(literal, footnote)), prop={"size": 9, "style": "italic"})
+            legend.set_title("\n".join(map(literal, footnote)))
+            legend.get_title().set(size=9, style="italic")
         figure.suptitle("\n".join(map(literal, textwrap.wrap(title, 120))), fontsize=10.5)
     return figure
 
