@@ -5,6 +5,7 @@ import itertools
 import operator
 import random
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from hwemu.errors import ToolError
 from hwemu.hdl.tools import OutOfTime
@@ -14,7 +15,7 @@ from hwemu.logic.netlist import Netlist, Tracer
 from hwemu.proofs import symbolic
 from hwemu.proofs.bench import MOST_IN_FLIGHT, Bench, bench
 from hwemu.proofs.equivalence import find_difference
-from hwemu.proofs.model import expected_bits, free_vector, legal_patterns
+from hwemu.proofs.model import expected_bits, free_vector, legal_patterns, with_two_minima
 from hwemu.proofs.solver import Inputs, Solver
 from hwemu.proofs.trace import Trace
 from hwemu.units import Unit
@@ -41,6 +42,14 @@ def decide_clocked(bound: Bound[Unit], solver: Solver) -> Trace | None:
         patience *= 4
 
 
+class _Followed(NamedTuple):
+    """What is left to decide once the watched vector has been followed through every state."""
+
+    explored: symbolic.Explored
+    words: dict[str, list[int]]
+    miter: Netlist
+
+
 class _Decision:
     """A run's inputs are those of the bench, but with a free bus for each port in place of `watched` and `expected`."""
 
@@ -53,8 +62,10 @@ class _Decision:
             name: len(nets) for name, nets in self._bench.netlist.inputs.items() if name not in ("watched", "expected")
         }
 
-    def _watched(self, vector: Mapping[str, Bus]) -> dict[str, Bus]:
-        return {"watched": self._bound.binding.stimulus_of(vector)[:-2], "expected": expected_bits(self._bound, vector)}
+    def _watched(self, vector: Mapping[str, Bus], model: Unit | None = None) -> dict[str, Bus]:
+        bound = self._bound
+        expected = expected_bits(bound, model or bound.unit, vector)
+        return {"watched": bound.binding.stimulus_of(vector)[:-2], "expected": expected}
 
     def random_failure(self) -> list[Inputs] | None:
         """Most faults show at once in random runs. Each bit of an integer is one run."""
@@ -97,25 +108,32 @@ class _Decision:
 
     def proved_or_failure(self) -> list[Inputs] | None:
         """The data are followed symbolically if they can be. ABC decides the rest."""
-        graph = symbolic.formula_graph()
-        vector = free_vector(self._bound, lambda name, width: [graph.input((name, k)) for k in range(width)])
-        formulas = self._watched(vector)
-        explored = None
-        for chosen in self._choices():
-            explored = explored or symbolic.explore(
-                self._bench.netlist, graph, formulas, chosen, self._solver.check_time
-            )
-        if explored is None:
+        followed = self._follow(self._bound.unit)
+        if followed is None:
             return self._reach(_FAILURES)
-        words = self._by_port(explored.positions)
-        miter = self._as_netlist(graph, words)
-        if (witness := find_difference(self._solver, miter)) is not None:
+        explored, words, miter = followed
+        if (witness := find_difference(self._solver, miter, self._restated)) is not None:
             raised = miter({name: scalar_bus(witness[name], len(nets)) for name, nets in miter.inputs.items()})
             formula = next(
                 literal for name in words for literal, bit in zip(words[name], raised[name]) if scalar_pattern([bit])
             )
             return [witness | choices for choices in explored.path(formula)]
         return None if self._keeps_protocol() else self._reach(_FAILURES[1:])
+
+    def _follow(self, model: Unit) -> _Followed | None:
+        graph = symbolic.formula_graph()
+        vector = free_vector(self._bound, lambda name, width: [graph.input((name, k)) for k in range(width)])
+        formulas = self._watched(vector, model)
+        for chosen in self._choices():
+            if explored := symbolic.explore(self._bench.netlist, graph, formulas, chosen, self._solver.check_time):
+                words = self._by_port(explored.positions)
+                return _Followed(explored, words, self._as_netlist(graph, words))
+        return None
+
+    def _restated(self) -> Netlist | None:
+        model = with_two_minima(self._bound.unit)
+        followed = self._follow(model) if model else None
+        return followed.miter if followed else None
 
     def _keeps_protocol(self) -> bool:
         """Whether no state of the control fails, whatever the data are. ABC is slow on the counters of beats."""

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from hwemu.errors import ToolError
 from hwemu.hdl.lowering import four_state
 from hwemu.logic.bits import Bit, scalar_bus, scalar_pattern
-from hwemu.logic.netlist import Tracer
+from hwemu.logic.netlist import Netlist, Tracer
 from hwemu.proofs.equivalence import find_difference
-from hwemu.proofs.model import expected_bits, free_vector, legal_patterns
+from hwemu.proofs.model import expected_bits, free_vector, legal_patterns, with_two_minima
 from hwemu.proofs.solver import Solver
 from hwemu.proofs.trace import Trace
 from hwemu.units import Unit
@@ -20,16 +20,25 @@ _MOST_SIMPLIFICATIONS = 64
 
 def decide_combinational(bound: Bound[Unit], solver: Solver) -> Trace | None:
     """A counterexample, or None if it is proved that there is none."""
+    witness = find_difference(solver, _miter(bound, bound.unit), lambda: _restated(bound))
+    return None if witness is None else _simplest(bound, legal_patterns(bound, witness))
+
+
+def _restated(bound: Bound[Unit]) -> Netlist | None:
+    model = with_two_minima(bound.unit)
+    return _miter(bound, model) if model else None
+
+
+def _miter(bound: Bound[Unit], model: Unit) -> Netlist:
     binding = bound.binding
     tracer = Tracer()
     vector = free_vector(bound, tracer.input)
     word = binding.stimulus_of(vector)
     module = four_state(bound.cone)({"pins": [word[source] for source in binding.drive[0].tolist()]})
-    pairs = zip(binding.sense.tolist(), expected_bits(bound, vector), strict=True)
+    pairs = zip(binding.sense.tolist(), expected_bits(bound, model, vector), strict=True)
     wrong: list[Bit] = [module["unknown"][pin] | module["levels"][pin] ^ right for pin, right in pairs]
     words = {name: wrong[low : low + binding.response.ports[name].width] for name, low in binding.response.lsb.items()}
-    witness = find_difference(solver, tracer.finish({"its own checks": module["failed"], **words}))
-    return None if witness is None else _simplest(bound, legal_patterns(bound, witness))
+    return tracer.finish({"its own checks": module["failed"], **words})
 
 
 def _trace(bound: Bound[Unit], patterns: Mapping[str, int]) -> Trace:

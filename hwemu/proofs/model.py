@@ -1,10 +1,13 @@
 """The model's side of a proof."""
 
+import dataclasses
 from collections.abc import Callable, Mapping
 
 from hwemu.logic.bits import Bus, scalar_bus, scalar_pattern
 from hwemu.units import Unit
+from hwemu.units.check_node import CheckNode
 from hwemu.units.circuit import Circuit
+from hwemu.units.layer import Layer
 from hwemu.units.rtl.bound import Bound
 from hwemu.units.rtl.legal import made_legal
 
@@ -21,7 +24,21 @@ def legal_patterns(bound: Bound[Unit], free: Mapping[str, int]) -> dict[str, int
     return {name: scalar_pattern(bus) for name, bus in vector.items()}
 
 
-def expected_bits(bound: Bound[Unit], vector: Mapping[str, Bus]) -> Bus:
+def with_two_minima(unit: Unit) -> Unit | None:
+    """The same function, with its minima found as most hardware finds them. None if the unit has no such form.
+
+    The least of the other inputs is the second least at the index of the least, and the least everywhere else. That
+    holds only while no comparator and no XOR gate is faulty.
+    """
+    design = unit.design
+    if not isinstance(unit, CheckNode | Layer) or design.nodes is not None or design.pc or design.px:
+        return None
+    if design.cn == "min1min2":
+        return unit
+    return dataclasses.replace(unit, design=design.replace(cn="min1min2", second_minimum="index"))
+
+
+def expected_bits(bound: Bound[Unit], model: Unit, vector: Mapping[str, Bus]) -> Bus:
     """The model's outputs that the module has, in the order of `Binding.sense`."""
-    outputs = bound.unit.gates(Circuit(bound.unit.design, vector))
+    outputs = model.gates(Circuit(model.design, vector))
     return [bit for name in reversed(list(bound.binding.response.ports)) for bit in outputs[name]]

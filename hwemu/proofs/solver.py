@@ -35,6 +35,10 @@ class Solver:
         if time.monotonic() > self._deadline:
             raise OutOfTime(f"the proof did not finish within {self._timeout:g} s")
 
+    def with_share(self, share: float) -> "Solver":
+        """For an attempt that may take this share of the time that is left."""
+        return Solver(self._program, self._folder, share * (self._deadline - time.monotonic()))
+
     def satisfy(self, netlist: Netlist, seconds: float | None = None) -> tuple[bool, Inputs | None]:
         """Whether it was decided within `seconds`, and any inputs that raise the output of a combinational netlist."""
         try:

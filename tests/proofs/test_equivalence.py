@@ -8,6 +8,7 @@ from hwemu.logic.bits import Constant, all_of, any_of, scalar_bus, scalar_patter
 from hwemu.logic.netlist import Tracer
 from hwemu.proofs import equivalence
 from hwemu.proofs.solver import open_solver
+from hwemu.proofs.sweeping import sweep
 
 pytestmark = pytest.mark.needs("pyosys")
 
@@ -33,15 +34,27 @@ def can_be_raised(miter):
     return raised.value if isinstance(raised, Constant) else raised % (1 << ROWS) != 0
 
 
-@pytest.mark.parametrize("turns", [((100, None),), ((0, None),)], ids=["CaDiCaL", "ABC"])
-def test_a_solver_finds_an_input_exactly_when_there_is_one(monkeypatch, turns):
-    monkeypatch.setattr(equivalence, "_TURNS", turns)
+def by_cadical(solver, miter):
+    return equivalence._Words(miter, solver).take_turn(100, None)
+
+
+def by_abc(solver, miter):
+    return equivalence._Words(miter, solver).take_turn(0, None)
+
+
+def by_sweeping(solver, miter):
+    return sweep(miter, solver.check_time)
+
+
+@pytest.mark.parametrize("method", [by_cadical, by_abc, by_sweeping])
+def test_a_solver_finds_an_input_exactly_when_there_is_one(method):
     draw = random.Random(0)
     verdicts = []
     with open_solver(300) as solver:
         for _ in range(30):
             miter = random_miter(draw)
-            witness = equivalence.find_difference(solver, miter)
+            decided, witness = method(solver, miter)
+            assert decided
             verdicts.append(witness is not None)
             assert verdicts[-1] == can_be_raised(miter)
             if witness is not None:
