@@ -88,8 +88,8 @@ class _Cycle:
     def __init__(self, graph: Graph, inputs: Mapping[Bit, Bit], clocking: Clocking | None) -> None:
         self.graph = graph
         active = {} if clocking is None else {clocking.pin: ONE if clocking.rising else ZERO}
-        self.early = _Copier(self, {**inputs, **active})
-        self.late = _Copier(self, {**inputs, **{pin: ~level for pin, level in active.items()}})
+        self.early = _Copier(self, inputs, active)
+        self.late = _Copier(self, inputs, {pin: ~level for pin, level in active.items()})
         self._clocked = clocking is not None
         self._registers: dict[Register, Register] = {}
         self._unfinished: list[Register] = []
@@ -135,15 +135,22 @@ class _Cycle:
         while self._unfinished:
             old = self._unfinished.pop()
             new = self._registers[old]
-            new.next = (self.early if new in self.other_edge else self.late).copy(old.next)
+            copier = self.early if new in self.other_edge else self.late
+            new.next = copier.copy(old.next)
+            if old.next in copier.clock_readers:
+                # Whether the register takes the level before the edge or after it is a race.
+                self.graph.move_like(old.origin)
+                new.next = self.graph.unknown(f"has a register, {old.name}, that reads its clock as data", "unread")
 
 
 class _Copier:
     """Copies wires into a new graph, without aliases, and without the operands that a constant makes irrelevant."""
 
-    def __init__(self, cycle: _Cycle, inputs: Mapping[Bit, Bit]) -> None:
+    def __init__(self, cycle: _Cycle, inputs: Mapping[Bit, Bit], clock: Mapping[Bit, Bit]) -> None:
         self._cycle = cycle
-        self.copies: dict[Bit, Bit] = {ZERO: ZERO, ONE: ONE, **inputs}
+        self.copies: dict[Bit, Bit] = {ZERO: ZERO, ONE: ONE, **inputs, **clock}
+        self.clock_readers: set[Bit] = set(clock)
+        """The clock, and the copied wires that it reaches through gates alone."""
         self._open: dict[Wire, None] = {}
 
     def copy(self, root: Bit) -> Bit:
@@ -161,6 +168,8 @@ class _Copier:
                 answer = None
             while stack:
                 wire, steps = stack[-1]
+                if wanted in self.clock_readers:
+                    self.clock_readers.add(wire)
                 try:
                     wanted = steps.send(answer)
                     break
@@ -168,6 +177,7 @@ class _Copier:
                     answer = self.copies[wire] = done.value
                     del self._open[wire]
                     stack.pop()
+                    wanted = wire
                     if wire.operation != "alias" and isinstance(answer, Wire) and answer.operands:
                         answer.name = answer.name or wire.name
             else:

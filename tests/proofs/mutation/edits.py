@@ -92,8 +92,10 @@ def _verilog_edits(text):
     declared = [node for node in nodes if isinstance(node, syntax.DeclaratorSyntax)]
     # Tools differ on the number that an empty string is.
     names = sorted({node.name.rawText for node in declared if '""' not in str(node)})
+    # Icarus 11 does not cut a parameter's value down to its type.
+    parameter_types = {_span(node.type)[0] for node in nodes if node.kind.name == "ParameterDeclaration"}
     for part in parts:
-        if not isinstance(part, syntax.SyntaxNode):
+        if not isinstance(part, syntax.SyntaxNode) and _span(part)[0] not in parameter_types:
             for kind, families in _VERILOG_WORDS.items():
                 yield from _replace(kind, part, _alternatives(part.rawText, families))
     for node in nodes:

@@ -137,8 +137,10 @@ def judge(mutant):
 def _compare(proof, simulation, folder):
     reason = proof.reason or ""
     if proof.equivalent is None:
-        # prove consults a simulator too. If that changed its verdict, its gates are wrong.
-        return Outcome.DISAGREEMENT if "differs from its gates" in reason else Outcome.UNDECIDED, reason
+        # prove consults a simulator too. If that changed its verdict, its gates are wrong, or lack an endless loop.
+        left_out_a_loop = "hangs" in reason and any("a process with a loop" in text for text in proof.not_checked)
+        gates_are_wrong = "differs from its gates" in reason and not left_out_a_loop
+        return Outcome.DISAGREEMENT if gates_are_wrong else Outcome.UNDECIDED, reason
     fault = simulation.exhaustive()
     if proof:
         return (Outcome.DISAGREEMENT, f"proved, but {fault}") if fault else (Outcome.RIGHT, "")

@@ -62,7 +62,8 @@ class Simulation:
     def exhaustive(self):
         monitor = Monitor(self._stimulus)
         fault = self._run(monitor, self._stimulus.cycles, self._stimulus.takings, replay=False)
-        assert fault or monitor.answered >= len(self._stimulus.vectors)
+        if not fault and monitor.answered < len(self._stimulus.vectors):
+            return f"it answers {monitor.answered} of {len(self._stimulus.vectors)} vectors"
         return fault
 
     def replay(self, waveform, hangs):
