@@ -15,7 +15,7 @@ from hwemu.hdl.module import Interface, Library, Module, no_such
 from hwemu.hdl.port_map import Parameter
 from hwemu.hdl.sources import Sources
 from hwemu.hdl.systemverilog.instances import elaborate
-from hwemu.hdl.systemverilog.parsing import Parsed, parse
+from hwemu.hdl.systemverilog.parsing import Parsed, SlangOwner, parse
 from hwemu.hdl.systemverilog.ports import top_ports
 from hwemu.hdl.systemverilog.selection import check_distinct, select
 from hwemu.hdl.text import templates
@@ -125,13 +125,14 @@ def _interface(port: Any, given: Mapping[str, Parameter]) -> Interface:
 
 
 @dataclasses.dataclass
-class _Probe:
+class _Probe(SlangOwner):
     parsed: Parsed
     top: str
     parameters: Mapping[str, Parameter]
     interfaces: Sequence[Interface]
 
     def __post_init__(self) -> None:
+        super().__init__()
         options = ast.CompilationOptions()
         options.flags = _AS_SIMULATORS_DO | _Flags.DisableInstanceCaching
         options.topModules = {"hwemu_probe"}

@@ -18,12 +18,25 @@ _PRAGMAS = {"translate_off": "translate_on", "synthesis_off": "synthesis_on"}
 _CONDITIONS = (syntax.SyntaxKind.IfDefDirective, syntax.SyntaxKind.IfNDefDirective, syntax.SyntaxKind.ElsIfDirective)
 
 
-class Parsed:
+class SlangOwner:
+    """Holds memory that slang's nodes and symbols point into.
+
+    pyslang aborts the process if that memory is used again while a Python object still stands for a node in it. Such
+    objects can wait for the garbage collector, in a reference cycle. So the owner puts itself in a cycle too. It is
+    older than they are, and is therefore never collected before them.
+    """
+
+    def __init__(self) -> None:
+        self._itself = self
+
+
+class Parsed(SlangOwner):
     """Some files as one compilation unit, so that a macro of one holds in the next, as in the simulators."""
 
     def __init__(
         self, files: Sequence[Path], sources: Sources, *, old_language: bool = False, synthesis: bool = False
     ) -> None:
+        super().__init__()
         self._sources = sources
         self._names = {file.resolve(): str(file) for file in files}
         self.old_language = old_language

@@ -111,7 +111,9 @@ def _read_memory(expressions: Expressions, arguments: list[Any], bits_per_digit:
 def _words(text: str) -> list[str]:
     """Without comments."""
     manager = pyslang.SourceManager()
-    lexer = parsing.Lexer(manager.assignText(text), pyslang.BumpAllocator(), pyslang.Diagnostics(), manager)
+    allocator = pyslang.BumpAllocator()
+    diagnostics = pyslang.Diagnostics()
+    lexer = parsing.Lexer(manager.assignText(text), allocator, diagnostics, manager)
     pieces = []
     while (token := lexer.lex()).kind != parsing.TokenKind.EndOfFile:
         pieces.append(" " * bool(len(token.trivia)) + token.rawText)
