@@ -149,6 +149,9 @@ def _compare(proof, simulation, folder):
         return Outcome.WRONG if fault else Outcome.WRONG_IN_REPLAY, replayed
     if "x or z" in reason or any(difference.unknown for difference in proof.counterexample.differences):
         return Outcome.WRONG if fault else Outcome.HIDDEN_X, reason
+    if "outside its range" in reason and "bound check failure" in (fault or ""):
+        # GHDL 2.0 does not check a signal's initial value, so it stops later than the counterexample ends.
+        return Outcome.WRONG, fault
     return Outcome.DISAGREEMENT, f"the counterexample does not replay ({reason}); the simulation says {fault}"
 
 
