@@ -72,8 +72,11 @@ class Sources:
     def gather(cls, rtl: Rtl, port_map: PortMap) -> Self:
         sources = cls(include=list(port_map.include))
         assert isinstance(rtl.files, tuple)
-        for path in (*rtl.files, *port_map.files):
+        given = (*rtl.files, *port_map.files)
+        for path in given:
             sources._add(path, ())
+        if given and not sources.files:
+            raise InputError(f"{given[0]} names no Verilog or VHDL file")
         sources.defines |= port_map.defines
         named = {file.resolve(): file for file in sources.named}
         sources.named = list(named.values())

@@ -170,6 +170,20 @@ def test_a_file_list_gives_files_folders_to_include_and_defines(write):
     assert proof(right, defines={"FLIP": 1}).equivalent is False
 
 
+@pytest.mark.parametrize("text", ["", "// swap.sv\n", "+define+FLIP=0\n"])
+def test_a_file_list_without_files_does_not_stand_for_the_built_in_model(cli, write, text):
+    result = cli("prove", "adder", "--rtl", write("files.f", text))
+    assert result.status == 2
+    assert "files.f names no Verilog or VHDL file" in result.err
+
+
+@pytest.mark.parametrize("text", ["", "module other(input a); endmodule"])
+def test_the_built_in_model_does_not_stand_in_for_a_top_that_the_files_lack(cli, write, text):
+    result = cli("prove", "adder", "--rtl", write("adder.sv", text), "--top", "hwemu_adder")
+    assert result.status == 2
+    assert "defines neither hwemu_adder nor" in result.err
+
+
 def test_a_folder_is_searched_for_the_modules_that_the_top_needs(write, tmp_path):
     write("rtl/swap.sv", f"module swap({PORTS}); copy a(alpha1, beta0), b(.in(alpha0), .out(beta1)); endmodule")
     write("rtl/cells/copy.v", "module copy(input [3:0] in, output [3:0] out); assign out = in; endmodule")

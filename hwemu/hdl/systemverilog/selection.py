@@ -107,8 +107,11 @@ def select(sources: Sources, top: str | None, library: Library) -> tuple[str, li
             if file not in chosen:
                 chosen.append(file)
                 wanted += sorted(file.uses)
+    own = [*named, *found]
+    if own and top in spare and not any(spare.keys() & file.names or file.lacks_macros for file in own):
+        raise InputError(f"the RTL defines neither {top} nor another module of rtlmodels")
     if not any(top in file.names or file.lacks_macros for file in chosen):
-        raise no_such("module", top, [definition for file in (*named, *found) for definition in file.definitions])
+        raise no_such("module", top, [definition for file in own for definition in file.definitions])
     if any(file.lacks_macros for file in chosen):
         chosen = [*_macro_files(found), *chosen]
     return top, [file.path for file in _in_order(chosen)]
