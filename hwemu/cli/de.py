@@ -43,7 +43,7 @@ def command(
     from hwemu.channels import ebn0_offset, read_distribution
     from hwemu.density import Evolution, Sweep, error_limits, evolve
     from hwemu.density.settling import ITERATIONS
-    from hwemu.report.density_data import save_distributions
+    from hwemu.report.density.data import save_distributions
 
     design = options.build()
     check_request(picture, csv, distributions, inputs=[input_file, options.file])

@@ -15,7 +15,7 @@ from hwemu.errors import InputError, check_choice, shown
 if TYPE_CHECKING:
     from hwemu.channels import Channel
     from hwemu.density.recursion import FaultRate
-    from hwemu.report.density_data import Result
+    from hwemu.report.density.data import Result
 
 _MAX_VALUES = 10_000
 
@@ -74,15 +74,16 @@ def check_request(picture: Path | None, *tables: Path | None, inputs: list[Path 
 
 def deliver(result: "Result", as_json: bool, csv: Path | None, picture: Path | None) -> None:
     """Print a result, and write the files that were asked for."""
-    from hwemu.report import density_data, density_text
+    from hwemu.report.density.data import save_csv, summary
+    from hwemu.report.density.text import described
 
     if as_json:
-        print_json(density_data.summary(result))
+        print_json(summary(result))
     else:
-        print(density_text.described(result))
+        print(described(result))
     if csv is not None:
-        density_data.save_csv(result, csv)
+        save_csv(result, csv)
     if picture is not None:
-        from hwemu.report.density_plots import save_plot
+        from hwemu.report.density.plots import save_plot
 
         save_plot(result, picture)

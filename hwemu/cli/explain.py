@@ -66,7 +66,7 @@ def command(
     module = rtl_source(rtl, top, port_map)
     if fault:
         from hwemu.faults import fault_path
-        from hwemu.report.fault_path import path_text
+        from hwemu.report.faults.path import path_text
 
         path = fault_path(explanation, fault, module)
         data, text, differing = path.to_dict(), path_text(path), path.differing

@@ -82,8 +82,8 @@ def command(
     from hwemu.faults.harm import HARMS
     from hwemu.faults.ranking import NET_FAULTS
     from hwemu.faults.sweep import sweep_points
-    from hwemu.report.fault_tables import TABLES, save_table
-    from hwemu.report.fault_text import study_text
+    from hwemu.report.faults.tables import TABLES, save_table
+    from hwemu.report.faults.text import study_text
 
     has_channel, log = bsc is not None or snr is not None, None
     evolved = has_channel and inputs is None and not distributions
@@ -165,7 +165,7 @@ def command(
     with progress_bar("faults") as progress:
         points = [(point, study_of(unit, point, progress)) for point, unit in units]
         if html:
-            from hwemu.report.fault_page import save_page
+            from hwemu.report.faults.page import save_page
 
             save_page(html, points, harm=harm, hardening_cost=hardening_cost)
     if csv:

@@ -67,7 +67,7 @@ def command(
     """The worst channel that a decoder copes with, the best scale, or the largest fault rate."""
     from hwemu.channels import AnyChannel, MeasuredChannel
     from hwemu.density import best_scale, fault_budget, threshold
-    from hwemu.report.density_data import Result
+    from hwemu.report.density.data import Result
 
     design = options.build()
     if (name is None) == (input_file is None):

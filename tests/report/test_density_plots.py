@@ -3,7 +3,7 @@ import pytest
 
 from hwemu import Design
 from hwemu.density import best_scale, error_limits, evolve, fault_budget, region, threshold
-from hwemu.report.density_plots import draw
+from hwemu.report.density.plots import draw
 from hwemu.report.figures import paper_figure
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from hwemu.report.explanation import unit_title
-from hwemu.report.fault_sections import Section, conditions, sections, sweep_section
-from hwemu.report.fault_tables import Point, assignments
+from hwemu.report.faults.sections import Section, conditions, sections, sweep_section
+from hwemu.report.faults.tables import Point, assignments
 
 
 def study_text(points: Sequence[Point], most: int | None = 10) -> str:

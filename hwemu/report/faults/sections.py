@@ -10,8 +10,8 @@ from hwemu.faults.evolved import channel_text
 from hwemu.faults.joint import OutputErrors, Sample
 from hwemu.faults.protection import ProtectionCurve
 from hwemu.faults.ranking import RankedFault, Ranking
-from hwemu.report.density_text import TRANSITIONS
-from hwemu.report.fault_tables import Point, assignments
+from hwemu.report.density.text import TRANSITIONS
+from hwemu.report.faults.tables import Point, assignments
 from hwemu.units import Unit
 
 HARM_NAMES = {"error": "P(error)", "sign": "P(sign error)", "magnitude": "mean |error|"}

@@ -10,7 +10,7 @@ from hwemu.density import Ensemble, Evolution, FaultBudget, Limits, Region, Scal
 from hwemu.density.settling import Flags
 from hwemu.design import Design
 from hwemu.injection_table import InjectionTable
-from hwemu.report.density_data import Result
+from hwemu.report.density.data import Result
 
 _ALL_ITERATIONS = 30  # up to this many, each has a row
 _REGION_ROWS = 12

@@ -11,9 +11,9 @@ from hwemu.density import Evolution, FaultBudget, Limits, Region, ScaleSearch, S
 from hwemu.density.budget import LARGEST_RATE, limits_by_rate
 from hwemu.density.methods import caveats
 from hwemu.files import StrPath
-from hwemu.report.density_data import Result
-from hwemu.report.density_region_plot import CHANNEL_LABELS, RATE_LABELS, RATE_SYMBOLS, draw_region, power_of_ten
-from hwemu.report.density_text import channel_value, hardware
+from hwemu.report.density.data import Result
+from hwemu.report.density.region_plot import CHANNEL_LABELS, RATE_LABELS, RATE_SYMBOLS, draw_region, power_of_ten
+from hwemu.report.density.text import channel_value, hardware
 from hwemu.report.figures import COLORS, legend_below, line_style, literal, paper_figure, picture_format, save_figure
 
 if TYPE_CHECKING:

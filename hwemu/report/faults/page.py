@@ -14,10 +14,10 @@ from hwemu.faults.inputs import data_ports
 from hwemu.faults.rates import error_rates, transfer
 from hwemu.files import StrPath, write_text
 from hwemu.logic.fault_simulation import fan_in
-from hwemu.report import fault_plots as plots
 from hwemu.report.explanation import unit_title
-from hwemu.report.fault_sections import Section, conditions, sections, sweep_section
-from hwemu.report.fault_tables import Point, assignments
+from hwemu.report.faults import plots
+from hwemu.report.faults.sections import Section, conditions, sections, sweep_section
+from hwemu.report.faults.tables import Point, assignments
 from hwemu.report.figures import paper_figure, save_figure
 from hwemu.vectors.coverage import MAX_NETS
 

@@ -9,8 +9,8 @@ from hwemu.faults.joint import Joint, OutputErrors
 from hwemu.faults.protection import ProtectionCurve
 from hwemu.faults.ranking import Ranking
 from hwemu.logic.planes import Array
-from hwemu.report.fault_sections import HARM_NAMES
-from hwemu.report.fault_tables import Point, assignments
+from hwemu.report.faults.sections import HARM_NAMES
+from hwemu.report.faults.tables import Point, assignments
 from hwemu.report.figures import COLORS, line_style, literal
 from hwemu.units.values import to_values
 from hwemu.words import Encoding

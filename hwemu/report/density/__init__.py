@@ -1,0 +1,1 @@
+"""Results of density evolution as text, data and plots."""

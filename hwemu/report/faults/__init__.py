@@ -1,0 +1,1 @@
+"""A fault study as text, tables, plots and an HTML page."""
