@@ -23,19 +23,76 @@ _DERIVED = ("code", "parameter", "scale", "nodes", "codewords")
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-class Checkpoint:
-    def __init__(self, path: StrPath, stop: Stop, warn: Callable[[str], None]) -> None:
-        """Reads the file, if there is one. Raises InputError if it is not a sound checkpoint."""
+class CheckpointFile:
+    """A JSON file with a format, a version and a checksum, which is always replaced whole."""
+
+    def __init__(self, path: StrPath, format: str, version: int, warn: Callable[[str], None]) -> None:
+        """Reads the file into `saved`, if there is one. Raises InputError if it is not sound, or of another format."""
         if is_stream(path):
             raise InputError(f"a checkpoint must be a file, not {path}")
         self._path = Path(path)
-        self._stop = stop
+        self._format = format
+        self._version = version
         self._warn = warn
-        self._settings: list[dict[str, Any]] = []
         self._saved_at = 0.0
         self._failing = False
         is_new = not self._path.exists() or (self._path.is_file() and self._path.stat().st_size == 0)
-        self._data = None if is_new else self._read()
+        self.saved = None if is_new else self._read()
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() - self._saved_at >= INTERVAL
+
+    def begin(self, content: dict[str, Any]) -> None:
+        """Write for the first time, to fail now if the file cannot be written. A full disk is only a warning."""
+        try:
+            self._write(content)
+        except InputError as error:
+            if getattr(error.__context__, "errno", None) not in _FULL:
+                raise
+            self._complain(error)
+
+    def save(self, content: dict[str, Any]) -> None:
+        """A failure leaves the last good file as it is, and the run goes on."""
+        try:
+            self._write(content)
+        except InputError as error:
+            self._complain(error)
+        else:
+            self._failing = False
+
+    def refusal(self, cause: str) -> InputError:
+        return InputError(f"the checkpoint {self._path} {cause}")
+
+    def _complain(self, error: InputError) -> None:
+        if not self._failing:
+            self._warn(f"{error}; the run goes on, and the checkpoint is saved again when it can be")
+        self._failing = True
+
+    def _write(self, content: dict[str, Any]) -> None:
+        self._saved_at = time.monotonic()
+        data = {"format": self._format, "format_version": self._version, **content}
+        with replacing(self._path) as scratch, scratch.open("w", encoding="utf-8") as file:
+            file.write(json.dumps(data | {"sha256": _digest(data)}) + "\n")
+            file.flush()
+            os.fsync(file.fileno())  # or a power cut could leave the new name on an empty file
+
+    def _read(self) -> dict[str, Any]:
+        if not self._path.is_file():
+            raise InputError(f"cannot write {self._path}: it is not a regular file")
+        data = read_stored(self._path, self._format, self._version)
+        if data.pop("sha256", None) != _digest(data):
+            raise self.refusal("is damaged: its checksum is wrong")
+        return data
+
+
+class Checkpoint:
+    def __init__(self, path: StrPath, stop: Stop, warn: Callable[[str], None]) -> None:
+        """Reads the file, if there is one. Raises InputError if it is not a sound checkpoint."""
+        self._file = CheckpointFile(path, FORMAT, FORMAT_VERSION, warn)
+        self._data = self._file.saved
+        self._stop = stop
+        self._settings: list[dict[str, Any]] = []
 
     def with_saved_codewords(self, experiments: Sequence[Experiment]) -> list[Experiment]:
         """A point that was begun with random codewords goes on with them, since they are right for every design."""
@@ -56,61 +113,34 @@ class Checkpoint:
             places = {_digest(settings): i for i, settings in enumerate(self._settings)}
             for point in self._data["points"]:
                 if (place := places.get(_digest(point["experiment"]))) is None:
-                    raise self._refusal(f"is of another experiment: {self._difference(point['experiment'])}")
+                    raise self._file.refusal(f"is of another experiment: {self._difference(point['experiment'])}")
                 tally = Tally.from_dict(point)
                 tallies[place] = tally if old.frames == self._stop.frames else tally.uncut()
             if not self._stop.extends(old):
                 rule = f"--frames {old.frames} --frame-errors {old.frame_errors}"
-                raise self._refusal(f"is of a longer run, with {rule}; these may be raised but not lowered")
-        try:
-            self._write(tallies)
-        except InputError as error:
-            if getattr(error.__context__, "errno", None) not in _FULL:
-                raise
-            self._complain(error)
+                raise self._file.refusal(f"is of a longer run, with {rule}; these may be raised but not lowered")
+        self._file.begin(self._content(tallies))
         return tallies
 
     @property
     def is_due(self) -> bool:
-        return time.monotonic() - self._saved_at >= INTERVAL
+        return self._file.is_due
 
     def save(self, tallies: Sequence[Tally]) -> None:
-        """A failure leaves the last good file as it is, and the run goes on."""
-        try:
-            self._write(tallies)
-        except InputError as error:
-            self._complain(error)
-        else:
-            self._failing = False
+        self._file.save(self._content(tallies))
 
-    def _complain(self, error: InputError) -> None:
-        if not self._failing:
-            self._warn(f"{error}; the run goes on, and the checkpoint is saved again when it can be")
-        self._failing = True
-
-    def _write(self, tallies: Sequence[Tally]) -> None:
-        self._saved_at = time.monotonic()
+    def _content(self, tallies: Sequence[Tally]) -> dict[str, Any]:
         points = [{"experiment": settings, **tally.to_dict()} for settings, tally in zip(self._settings, tallies)]
-        data = {"format": FORMAT, "format_version": FORMAT_VERSION, "stop": vars(self._stop), "points": points}
-        with replacing(self._path) as scratch, scratch.open("w", encoding="utf-8") as file:
-            file.write(json.dumps(data | {"sha256": _digest(data)}) + "\n")
-            file.flush()
-            os.fsync(file.fileno())  # or a power cut could leave the new name on an empty file
-
-    def _read(self) -> dict[str, Any]:
-        if not self._path.is_file():
-            raise InputError(f"cannot write {self._path}: it is not a regular file")
-        data = read_stored(self._path, FORMAT, FORMAT_VERSION)
-        if data.pop("sha256", None) != _digest(data):
-            raise self._refusal("is damaged: its checksum is wrong")
-        return data
+        return {"stop": vars(self._stop), "points": points}
 
     def _difference(self, saved: dict[str, Any]) -> str:
         """How a saved point differs from the nearest of this sweep."""
         return "; ".join(min((_differences(saved, settings) for settings in self._settings), key=len)[:2])
 
-    def _refusal(self, cause: str) -> InputError:
-        return InputError(f"the checkpoint {self._path} {cause}")
+
+def fingerprint(experiment: Experiment) -> str:
+    """A hash of everything that decides an experiment's counts."""
+    return _digest(_settings(experiment))
 
 
 def _settings(experiment: Experiment) -> dict[str, Any]:
