@@ -158,7 +158,7 @@ def _divergence(run: Run, dump: Dump, recording: Recording, entry: Entries, expe
     code, kind, place = run.decoder.code, dump.kinds[int(entry.kind)], int(entry.place)
     iteration, got = int(entry.iteration), int(entry.pattern)
     row, column, edge, node = None, place, None, None
-    if kind not in BY_COLUMN and kind not in dump.faults:
+    if dump.site(kind) == "edge":
         row, column, edge = int(code.rows[place]), int(code.columns[place]), place
     if kind not in dump.faults and _ABSENT not in (expected, got):
         node = node_of(run, recording, iteration, kind, row, column)
@@ -166,8 +166,8 @@ def _divergence(run: Run, dump: Dump, recording: Recording, entry: Entries, expe
         recording.frame,
         iteration,
         kind,
-        place if dump.faults.get(kind) else row,
-        None if dump.faults.get(kind) else column,
+        place if dump.site(kind) == "row" else row,
+        None if dump.site(kind) == "row" else column,
         edge,
         dump.encodings[kind],
         None if expected == _ABSENT else expected,

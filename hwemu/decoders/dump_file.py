@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from hwemu.codes import Code
-from hwemu.decoders.trace import BY_COLUMN, NODES_BY_ROW, Run, fault_ports
+from hwemu.decoders.trace import BY_COLUMN, Run, Site, fault_ports, site_of
 from hwemu.decoders.trace_csv import HEADER
 from hwemu.errors import InputError, suggestion
 from hwemu.files import StrPath
@@ -42,8 +42,8 @@ class Dump:
 
     def __init__(self, path: StrPath, run: Run, radix: str | None = None) -> None:
         self._run, self._code = run, run.decoder.code
-        self.faults = {port.name: group[0] in NODES_BY_ROW for group, port in fault_ports(run.decoder)}
-        """For each kind of fault, whether it strikes a row."""
+        self.faults = {port.name: site_of(group[0]) for group, port in fault_ports(run.decoder)}
+        """For each kind of fault, what it strikes."""
         by_width = sorted((port for _, port in fault_ports(run.decoder)), key=lambda port: port.width)
         self.encodings: Mapping[str, Encoding] = run.encodings | {port.name: port.encoding for port in by_width}
         self.kinds = list(self.encodings)
@@ -55,6 +55,9 @@ class Dump:
         self.notes = tuple(self._table.notes())
         entries = Entries(*(np.concatenate([getattr(b, field.name) for b in blocks]) for field in fields(Entries)))
         self._entries_by_frame = entries.only(np.argsort(entries.frame, kind="stable"))
+
+    def site(self, kind: str) -> Site:
+        return self.faults.get(kind, "column" if kind in BY_COLUMN else "edge")
 
     def of_frame(self, frame: int) -> Entries:
         return self._entries_by_frame.only(slice(*np.searchsorted(self._entries_by_frame.frame, [frame, frame + 1])))
@@ -118,8 +121,8 @@ class Dump:
 
     def _places(self, block: dict[str, Rows], kinds: Array) -> Array:
         code = self._code
-        by_row = np.array([self.faults.get(kind, kind not in BY_COLUMN) for kind in self.kinds])[kinds]
-        by_column = np.array([not self.faults.get(kind) for kind in self.kinds])[kinds]
+        by_row = np.array([self.site(kind) != "column" for kind in self.kinds])[kinds]
+        by_column = np.array([self.site(kind) != "row" for kind in self.kinds])[kinds]
         rows, columns = (
             _within(block[name], block[name].converted(_index, np.int64, "")[:, 0] * used, size, "the code has", name)
             for name, used, size in (("row", by_row, code.m), ("column", by_column, code.n))

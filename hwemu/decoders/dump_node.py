@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hwemu.decoders.memory import ALPHA, BETA, GAMMA, TOTAL, Memory, pattern_as_read
 from hwemu.decoders.settings import edge_lists
 from hwemu.decoders.trace import Recording, Run
 from hwemu.units import Adder, CheckNode, Unit, VariableNode
@@ -29,32 +30,39 @@ def node_of(run: Run, recording: Recording, iteration: int, kind: str, row: int 
     # Whatever the order of the ports, the layered schedule takes a column's rows in ascending order.
     edges = (code.column_edges if layered else column_edges)[slice(*code.column_start[column : column + 2])].tolist()
 
-    def text(kind: str, iteration: int, place: int) -> str:
-        return run.encodings[kind].text(int(recording.words[kind][iteration, place]))
-
+    gamma = _read(recording, GAMMA, 0, column)
+    channel = {"gamma": run.encodings["gamma"].text(gamma)}
     if kind == "gamma":
         return Node(f"the input of column {column}", {})
     if iteration == 0 or (kind == "posterior" and not edges):
-        return Node(f"the start of column {column}", {"gamma": text("gamma", 0, column)})
+        return Node(f"the start of column {column}", channel)
     if kind == "decision":
-        inputs = {"posterior": text("posterior", iteration, column), "gamma": text("gamma", 0, column)}
+        inputs = {"posterior": run.encodings["posterior"].text(int(recording.words["posterior"][iteration, column]))}
+        inputs |= channel
         return Node(f"the decision of column {column}", inputs | _noise(recording, iteration, "decision", column)[1])
     j = len(edges) - 1 if row is None else code.rows[edges].tolist().index(row)
     own = row_edges[slice(*code.row_start[code.rows[edges[j]] :][:2])].tolist()
+    if layered and kind == "posterior" and _has_flipped(recording, iteration, edges[j]):
+        total = run.encodings["total"].text(int(recording.words["total"][iteration, edges[j]]))
+        return Node(
+            f"the stored total of column {column}",
+            {"total": total} | _noise(recording, iteration, "total", edges[j])[1],
+        )
     if layered and design.is_own("layer"):
         return _row(run, recording, iteration, kind, own, own.index(edges[j]))
     if kind == "beta":
-        data = {f"alpha{k}": recording.words["alpha"][iteration - (not layered), e] for k, e in enumerate(own)}
-        data |= {f"last_beta{k}": recording.words["beta"][iteration - 1, e] for k, e in enumerate(own)}
+        data = {f"alpha{k}": _read(recording, ALPHA, iteration - (not layered), e) for k, e in enumerate(own)}
+        data |= {f"last_beta{k}": _read(recording, BETA, iteration - 1, e) for k, e in enumerate(own)}
         patterns = data | {"iteration": iteration} | _noise(recording, iteration, "cn", int(code.rows[edges[j]]))[0]
         return _replayed(
             f"check node {row}", CheckNode(design, degree=len(own)), patterns, f"beta{own.index(edges[j])}"
         )
     if layered:
         return _layer(run, recording, iteration, kind, edges[j], own.index(edges[j]))
-    data = {"gamma": recording.words["gamma"][0, column], "iteration": iteration}
-    data |= {f"beta{k}": recording.words["beta"][iteration, edge] for k, edge in enumerate(edges)}
-    for state in ("alpha", "sign", "erased") if design.self_correct else ("alpha",):
+    data = {"gamma": gamma, "iteration": iteration}
+    data |= {f"beta{k}": _read(recording, BETA, iteration, edge) for k, edge in enumerate(edges)}
+    data |= {f"last_alpha{k}": _read(recording, ALPHA, iteration - 1, edge) for k, edge in enumerate(edges)}
+    for state in ("sign", "erased") if design.self_correct else ():
         data |= {f"last_{state}{k}": recording.words[state][iteration - 1, edge] for k, edge in enumerate(edges)}
     patterns = data | _noise(recording, iteration, "vn", column)[0]
     port = kind if row is None else f"{kind}{j}"
@@ -71,6 +79,21 @@ def _noise(recording: Recording, iteration: int, kind: str, node: int) -> tuple[
     return {}, {}
 
 
+def _read(recording: Recording, memory: Memory, written: int, place: int) -> int:
+    """The word of iteration `written` as the next node reads it, after any flips in its memory."""
+    decoder = recording.decoder
+    pattern = int(recording.words[memory.kind][written, place])
+    waits = memory == ALPHA or (memory == BETA and decoder.schedule == "layered")
+    iteration = written + waits
+    noise = _noise(recording, iteration, memory.kind, place)[0] if iteration or memory.once_a_frame else {}
+    return pattern_as_read(decoder.design, memory, pattern, noise) if noise else pattern
+
+
+def _has_flipped(recording: Recording, iteration: int, edge: int) -> bool:
+    """Whether the total that this edge writes is changed in its memory."""
+    return bool(_read(recording, TOTAL, iteration, edge) != recording.words["total"][iteration, edge])
+
+
 def _replayed(name: str, unit: Unit, patterns: Mapping[str, int], output: str) -> Node:
     """The unit takes those of the patterns that it has ports for."""
     ports = unit.all_inputs
@@ -85,7 +108,7 @@ def _total_before(run: Run, recording: Recording, iteration: int, edge: int) -> 
     column = code.columns[edge]
     edges = code.column_edges[slice(*code.column_start[column : column + 2])].tolist()
     if k := edges.index(edge):
-        return int(recording.words["total"][iteration, edges[k - 1]])
+        return _read(recording, TOTAL, iteration, edges[k - 1])
     return int(recording.words["posterior"][iteration - 1, column])
 
 
@@ -96,8 +119,8 @@ def _row(run: Run, recording: Recording, iteration: int, kind: str, edges: list[
     data = {"iteration": iteration}
     for k, edge in enumerate(edges):
         data[f"posterior{k}"] = _total_before(run, recording, iteration, edge)
-        data[f"beta{k}"] = recording.words["beta"][iteration - 1, edge]
-        data[f"gamma{k}"] = recording.words["gamma"][0, code.columns[edge]]
+        data[f"beta{k}"] = _read(recording, BETA, iteration - 1, edge)
+        data[f"gamma{k}"] = _read(recording, GAMMA, 0, code.columns[edge])
         for state in ("sign", "erased") if run.decoder.design.self_correct else ():
             data[f"last_{state}{k}"] = recording.words[state][iteration - 1, edge]
     own = _noise(recording, iteration, "layer", row)[0]
@@ -116,7 +139,7 @@ def _layer(run: Run, recording: Recording, iteration: int, kind: str, edge: int,
         operands = {"difference": words["difference"][iteration, edge], "beta": words["beta"][iteration, edge]}
     else:
         total = _total_before(run, recording, iteration, edge)
-        operands = {"total": total, "beta": words["beta"][iteration - 1, edge]}
+        operands = {"total": total, "beta": _read(recording, BETA, iteration - 1, edge)}
     inputs = {name: run.encodings[name].text(int(pattern)) for name, pattern in operands.items()}
     x, y = map(float, inputs.values())
     place = f"p_{j}" if adding else f"{j}_0"

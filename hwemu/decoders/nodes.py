@@ -8,6 +8,7 @@ import functools
 import operator
 from collections.abc import Iterator, Mapping
 
+from hwemu.decoders.memory import FIRST_TOTAL, TOTAL, as_read, upset_of
 from hwemu.design import Design
 from hwemu.logic.arithmetic import add
 from hwemu.logic.bits import ONE, ZERO, Bus, select
@@ -47,6 +48,8 @@ def start_column(design: Design, layered: bool, data: Buses, noise: NoiseBuses) 
     else:
         first = {"posterior": as_posterior(design, gamma).bits}
         loaded = gamma
+    if FIRST_TOTAL.kind in noise:
+        first["posterior"] = as_read(design, FIRST_TOTAL, first["posterior"], upset_of(design, FIRST_TOTAL, noise))
     first |= decide(design, {**data, **first, "iteration": []}, {"decision": noise.get("start", {})})
     outputs = {"sign": [sign_of(design, loaded, circuit.bit("zero_coin"), gamma)]}
     return outputs | _if_fresh(data, first)
@@ -96,6 +99,9 @@ def layer(unit: Layer, data: Buses, noise: NoiseBuses) -> dict[str, Bus]:
     own = {name.replace("zero_coin", CORRECTION_COINS): bus for name, bus in noise.get("layer", {}).items()}
     outputs = unit.gates(Circuit(unit.design, {**data, **own, **noise.get("cn", {})}, shortcuts=True))
     totals = {f"total{j}": outputs[f"new_posterior{j}"] for j in range(unit.degree)}
+    for j in range(unit.degree):
+        if f"upset{j}" in data:
+            outputs[f"new_posterior{j}"] = as_read(unit.design, TOTAL, totals[f"total{j}"], data[f"upset{j}"])
     return {name.removeprefix("new_"): bus for name, bus in outputs.items()} | totals
 
 

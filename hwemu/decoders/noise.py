@@ -9,11 +9,15 @@ import numpy as np
 
 from hwemu.decoders.lanes import read_lanes, write_lanes
 from hwemu.decoders.machine import Demand, Group, Source
+from hwemu.decoders.memory import MEMORIES
 from hwemu.errors import InputError, shown, suggestion
 from hwemu.logic.planes import Array, pattern_type
 from hwemu.logic.routine import Call
 from hwemu.units.ports import Port
 from hwemu.units.values import as_array, encode, to_values
+
+ONCE_A_FRAME = ("start", *(kind for kind, memory in MEMORIES.items() if memory.once_a_frame))
+"""The kinds of noise that strike before the first iteration."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,7 +166,7 @@ class Recorder:
     def noise(self, iterations: int) -> Noise:
         groups: dict[Group, dict[str, Array]] = {}
         for group, ports in self._ports.items():
-            shape = self._frames, 1 if group[0] == "start" else iterations, len(self._nodes[group])
+            shape = self._frames, 1 if group[0] in ONCE_A_FRAME else iterations, len(self._nodes[group])
             for name, port in ports.items():
                 is_order = port.kind == "order"
                 array = quiet((*shape, *[len(port.values)] * is_order), pattern_type(8 if is_order else port.width))

@@ -8,11 +8,12 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from hwemu.codes import Code
-from hwemu.decoders import nodes
+from hwemu.decoders import memory, nodes
 from hwemu.decoders.conventions import refuse_own_zeta
 from hwemu.decoders.machine import Group, Place, Region, Run, Sweep, Tap, whole
 from hwemu.decoders.settings import check_degrees, edge_lists, for_code
 from hwemu.design import Design
+from hwemu.errors import InputError
 from hwemu.logic.planes import Array
 from hwemu.units import CheckNode
 from hwemu.units.layer import Layer, layer_encoding, reads_gamma
@@ -34,6 +35,8 @@ def check_decodable(code: Code, design: Design, schedule: str) -> None:
     """Raise `InputError` if this design cannot decode this code."""
     check_degrees(code, schedule)
     refuse_own_zeta(design)
+    if design.pm_posterior and schedule != "layered":
+        raise InputError("pm_posterior flips the totals of the layered schedule, and flooding stores none")
 
 
 def inner_design(design: Design, keep: Keep) -> Design:
@@ -44,7 +47,7 @@ def inner_design(design: Design, keep: Keep) -> Design:
     # α is kept as sign and magnitude, which is how a check node wants it, where nothing else changes by that.
     saturates = design.zeta != "keep" and design.alpha_overflow == "saturate" and design.negative_zero == "clean"
     may_send_zeta = design.zeta != "reject" and design.is_own("load", "variable")
-    if keep != "everything" and saturates and not may_send_zeta:
+    if keep != "everything" and saturates and not may_send_zeta and not design.pm:
         return design.replace(alpha_format="sign-magnitude")
     return design
 
@@ -75,6 +78,8 @@ class Schedule:
             # Each message takes the place of the one that it answers.
             shared = Region("message", code.edges, max(design.alpha_bits, design.beta_bits))
             self.regions |= {"alpha": shared, "beta": shared}
+        self._memories = memory.faulty_memories(design, layered=self.layered)
+        self._stored = self._stored_regions(keep)
         self._columns = np.arange(code.n)
         self._row_edges, self._column_edges = edge_lists(code, design)
         counter = Place(Region("iteration", 1, iteration_port(design).width), 0)
@@ -82,9 +87,11 @@ class Schedule:
         self.start = whole(self._starts())
         self.iteration = whole([Sweep(nodes.count, 1, self._counter, self._counter)] if self._counter else [])
         if self.layered:
+            self.iteration += whole([*self._flips(memory.BETA), *self._flips(memory.TOTAL)])
             self.iteration += [*self._layers(), *whole([self._decisions()])]
         else:
-            self.iteration += whole([*self._checks(), *self._variables()])
+            self.iteration += whole([*self._flips(memory.ALPHA), *self._checks()])
+            self.iteration += whole([*self._flips(memory.BETA), *self._variables()])
         self.syndrome = whole(self._tests())
 
     def _takes(self, argument: str, *functions: str) -> bool:
@@ -103,9 +110,15 @@ class Schedule:
             encodings["total"] = design.encoding("posterior")
         return encodings | ({"sign": BIT, "erased": BIT} if design.self_correct else {})
 
+    def _stored_regions(self, keep: Keep) -> dict[str, Region]:
+        """Where the nodes find their words. Flips leave the received γ alone in `regions`, and a trace's β."""
+        apart = [memory.GAMMA, *[memory.BETA] * (keep == "everything" and not self.layered)]
+        signals = [faulty.signal for faulty in apart if faulty in self._memories]
+        return self.regions | {signal: self.regions[signal]._replace(name=f"stored {signal}") for signal in signals}
+
     def _at(self, items: Array, *signals: str) -> dict[str, Place]:
         """Those of the signals that are kept, at one item for each node."""
-        return {s: Place(self.regions[s], items, 0, self.encodings[s].width) for s in signals if s in self.regions}
+        return {s: Place(self._stored[s], items, 0, self.encodings[s].width) for s in signals if s in self._stored}
 
     def _each(self, items: Array, *signals: str, prefix: str = "") -> dict[str, Place]:
         """Numbered ports, for a row of items for each node."""
@@ -124,6 +137,31 @@ class Schedule:
 
     def _decision_coins(self, columns: Array) -> Tap:
         return self._coins("decision", columns, wanted=not self.design.is_own("decide"))
+
+    def _memory_taps(self, faulty: memory.Memory) -> list[Tap]:
+        if faulty not in self._memories:
+            return []
+        words = np.arange(self.code.n if faulty.once_a_frame else self.code.edges)
+        return [self._tap((faulty.kind, 0), words, words, faulty.ports(self.design))]
+
+    def _upsets(self, edges: Array) -> Place:
+        return Place(Region("upset", self.code.edges, len(memory.TOTAL.ports(self.design))), edges)
+
+    def _flips(self, faulty: memory.Memory) -> Iterator[Sweep]:
+        """The sweep over a memory's words, if they can flip."""
+        for tap in self._memory_taps(faulty):
+            words = tap.positions
+            stored = self._at(words, faulty.signal)
+            original = Place(self.regions[faulty.signal], words)
+            if faulty == memory.GAMMA:
+                reads = stored | {"received": original, "fresh": Place(FRESH, 0)}
+                yield Sweep(partial(memory.flip_gamma, self.design), len(words), reads, stored, taps=[tap])
+            elif faulty == memory.TOTAL:
+                writes = {"upset": self._upsets(words)}
+                yield Sweep(partial(memory.hold_upset, self.design), len(words), {}, writes, taps=[tap])
+            else:
+                writes = stored | ({"sent": original} if original.region != self._stored[faulty.signal] else {})
+                yield Sweep(partial(memory.flip_message, self.design, faulty), len(words), stored, writes, taps=[tap])
 
     def _rows(self) -> Iterator[tuple[int, Array, Array]]:
         """Each degree but 0, its rows, and their edges."""
@@ -150,6 +188,7 @@ class Schedule:
         fresh = {"fresh": Place(FRESH, 0)}
         if self._counter:
             yield Sweep(nodes.start_count, 1, self._counter | fresh, self._counter)
+        yield from self._flips(memory.GAMMA)
         first_sign = Region("first sign", code.n, 1)
         signs = {"sign": Place(first_sign, self._columns)} if design.self_correct else {}
         decides = design.stop == "before"
@@ -158,6 +197,7 @@ class Schedule:
             reads = self._at(self._columns, "gamma") | words | fresh
             tosses = design.self_correct or (decides and not design.is_own("decide"))
             taps = [self._coins("start", self._columns, wanted=True)] if tosses else []
+            taps += self._memory_taps(memory.FIRST_TOTAL)
             yield Sweep(partial(nodes.start_column, design, self.layered), code.n, reads, words | signs, taps=taps)
         messages = ["beta"] if self.layered else ["alpha", *["beta"] * self._takes("last", "check")]
         state = self._at(np.arange(code.edges), *messages, "sign", "erased")
@@ -198,6 +238,8 @@ class Schedule:
             columns = self.code.columns[edges]
             reads = self._each(columns, "posterior", *["gamma"] * reads_gamma(design)) | self._each(edges, "beta")
             reads |= self._each(edges, "sign", "erased", prefix="last_") | self._counter
+            if memory.TOTAL in self._memories:
+                reads |= {f"upset{j}": self._upsets(column) for j, column in enumerate(edges.T)}
             writes = self._each(columns, "posterior")
             writes |= self._each(edges, "alpha", "beta", "sign", "erased", "difference", "total")
             taps = [self._tap((kind, degree), rows, order, ports) for kind, ports in nodes.layer_noise(unit)]

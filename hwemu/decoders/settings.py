@@ -8,7 +8,7 @@ import numpy as np
 
 from hwemu.codes import Code
 from hwemu.decoders.nodes import Column, own_load
-from hwemu.design import DEFAULT_ITERATIONS, MAX_ITERATIONS, MEMORY_RATES, OPTIONS, Design, choices
+from hwemu.design import DEFAULT_ITERATIONS, MAX_ITERATIONS, OPTIONS, Design, choices
 from hwemu.design.nodes import Traced
 from hwemu.errors import InputError, check_choice, check_integer
 from hwemu.logic.planes import Array
@@ -65,9 +65,6 @@ def for_code(code: Code, design: Design, *, schedule: str | None = None, iterati
     It can be stored, or sent to a worker. Raises `InputError` for a mistake in the user's functions or modules.
     """
     design = overridden(design, schedule=schedule, iterations=iterations)
-    for name in MEMORY_RATES:
-        if getattr(design, name):
-            raise InputError(f"the decoder does not model memory faults, so {name} must be 0")
     if design.edge_order == "file" and code.listed_row_edges is None:
         warnings.warn(f"{code.name} is no alist, so edge_order = file is ascending order", UserWarning, stacklevel=1)
     if design.nodes is None:

@@ -4,12 +4,13 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from hwemu.decoders.decoder import Decoder
-from hwemu.decoders.noise import Noise
+from hwemu.decoders.memory import MEMORIES
+from hwemu.decoders.noise import ONCE_A_FRAME, Noise
 from hwemu.decoders.result import Decoded
 from hwemu.decoders.settings import stopping
 from hwemu.errors import InputError, check_integer
@@ -20,7 +21,7 @@ from hwemu.words import Encoding
 
 BY_COLUMN = ("gamma", "posterior", "decision")
 """The kinds of word that a column has. Every other kind belongs to an edge."""
-NODES_BY_ROW = ("cn", "layer")
+Site = Literal["row", "column", "edge"]
 
 _RECORDED_MESSAGES = 1 << 22
 _MOST_MESSAGES = 1 << 28
@@ -31,7 +32,7 @@ class Faults:
     """The values of one noise port, wherever it struck in a frame."""
 
     port: Port
-    by_row: bool
+    site: Site
     iterations: Array
     nodes: Array
     patterns: Array
@@ -54,9 +55,10 @@ class Recording:
         """The errors and flips that are not 0, and the coin of each adder that erred."""
         for group, port in fault_ports(self.decoder):
             drawn = self.noise.groups[group]
-            times, places = np.nonzero(drawn[port.name.replace("coin", "error")][0, : self.iterations])
+            span = range(1) if group[0] in ONCE_A_FRAME else range(1, self.iterations + 1)
+            times, places = np.nonzero(drawn[port.name.replace("coin", "error")][0, : len(span)])
             nodes = np.asarray(self.decoder.nodes[group])[places]
-            yield Faults(port, group[0] in NODES_BY_ROW, times + 1, nodes, drawn[port.name][0, times, places])
+            yield Faults(port, site_of(group[0]), times + span.start, nodes, drawn[port.name][0, times, places])
 
 
 @dataclass(frozen=True)
@@ -153,6 +155,13 @@ class Run:
                 yield Recording(
                     self.decoder, first + i, last, bool(decoded.converged[i]), words, decoded.noise[i : i + 1]
                 )
+
+
+def site_of(kind: str) -> Site:
+    """What the nodes of a kind of noise are."""
+    if kind in MEMORIES and kind not in ONCE_A_FRAME:
+        return "edge"
+    return "row" if kind in ("cn", "layer") else "column"
 
 
 def fault_ports(decoder: Decoder) -> Iterator[tuple[tuple[str, int], Port]]:

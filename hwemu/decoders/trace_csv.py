@@ -43,12 +43,15 @@ def _lines(start: bytes, places: Array, values: Array) -> bytes:
 
 
 def _fault_lines(recording: Recording) -> dict[int, list[str]]:
+    code = recording.decoder.code
     lines = defaultdict(list)
     for faults in recording.faults():
         port = faults.port
         for iteration, node, pattern in zip(
             faults.iterations.tolist(), faults.nodes.tolist(), faults.patterns.tolist()
         ):
-            place = f"{node}," if faults.by_row else f",{node}"
+            place = f"{node}," if faults.site == "row" else f",{node}"
+            if faults.site == "edge":
+                place = f"{code.rows[node]},{code.columns[node]}"
             lines[iteration].append(f"{recording.frame},{iteration},{port.name},{place},{port.text(pattern)}\n")
     return lines

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from vcd.writer import VCDWriter
 
-from hwemu.decoders.trace import BY_COLUMN, NODES_BY_ROW, Recording, Run, fault_ports
+from hwemu.decoders.trace import BY_COLUMN, Recording, Run, Site, fault_ports, site_of
 from hwemu.errors import InputError
 from hwemu.files import StrPath, replacing
 
 MOST_SIGNALS = 1 << 21
 _STEP = 10
 
-_Wires = Mapping[tuple[str, bool, int], Any]
-"""The wire of each fault, by its port, whether its node is a row, and that node."""
+_Wires = Mapping[tuple[str, Site, int], Any]
+"""The wire of each fault, by its port, what its node is, and that node."""
 
 
 def write_vcd(path: StrPath, run: Run) -> None:
@@ -30,21 +30,21 @@ def write_vcd(path: StrPath, run: Run) -> None:
         VCDWriter(file, timescale="1 ns", date="", version="hwemu") as writer,
     ):
 
-        def wire(by_row: bool, node: int, name: str, width: int, start: int | None = None) -> Any:
-            scope = ("decoder", "rows", f"row_{node}") if by_row else ("decoder", "columns", f"column_{node}")
-            return writer.register_var(scope, name, "wire", width, start)
+        def wire(site: Site, node: int, name: str, width: int, start: int | None = None) -> Any:
+            if site == "edge":
+                return wire("row", int(code.rows[node]), f"{name}_{code.columns[node]}", width, start)
+            return writer.register_var(("decoder", f"{site}s", f"{site}_{node}"), name, "wire", width, start)
 
         frame, iteration = (writer.register_var("decoder", name, "integer", 32) for name in ("frame", "iteration"))
         converged = writer.register_var("decoder", "converged", "wire", 1)
-        edges = list(zip(code.rows.tolist(), code.columns.tolist()))
         words = {
-            kind: [wire(False, column, kind, encoding.width) for column in range(code.n)]
+            kind: [wire("column", column, kind, encoding.width) for column in range(code.n)]
             if kind in BY_COLUMN
-            else [wire(True, row, f"{kind}_{column}", encoding.width) for row, column in edges]
+            else [wire("edge", edge, kind, encoding.width) for edge in range(code.edges)]
             for kind, encoding in run.encodings.items()
         }
         faults = {
-            (port.name, group[0] in NODES_BY_ROW, node): wire(group[0] in NODES_BY_ROW, node, port.name, port.width, 0)
+            (port.name, site_of(group[0]), node): wire(site_of(group[0]), node, port.name, port.width, 0)
             for group, port in fault_ports(decoder)
             for node in map(int, decoder.nodes[group])
         }
@@ -75,5 +75,5 @@ def _strikes(recording: Recording, wires: _Wires) -> list[dict[Any, int]]:
     strikes: list[dict[Any, int]] = [{} for _ in range(recording.iterations + 1)]
     for faults in recording.faults():
         for step, node, pattern in zip(faults.iterations.tolist(), faults.nodes.tolist(), faults.patterns.tolist()):
-            strikes[step][wires[faults.port.name, faults.by_row, node]] = pattern
+            strikes[step][wires[faults.port.name, faults.site, node]] = pattern
     return strikes

@@ -17,7 +17,7 @@ from hwemu.decoders.draws import GENERATOR_VERSION
 from hwemu.decoders.schedule import check_decodable
 from hwemu.decoders.settings import edge_lists, for_code, stopping
 from hwemu.density.coverage import why_not_symmetric
-from hwemu.design import Design, choices
+from hwemu.design import MEMORY_RATES, Design, choices
 from hwemu.errors import InputError, check_choice, check_integer, check_real, shown
 from hwemu.logic.planes import Array
 from hwemu.logic.routine import LANES
@@ -25,7 +25,7 @@ from hwemu.simulation.rate_matching import RateMatching, interleaved
 
 DecoderKind = Literal["fixed", "float-min-sum", "float-bp"]
 DECODERS: tuple[DecoderKind, ...] = get_args(DecoderKind)
-FAULT_RATES = ("pa", "pc", "px", "pscu")
+FAULT_RATES = ("pa", "pc", "px", "pscu", *MEMORY_RATES)
 
 _why_not_symmetric = functools.lru_cache(maxsize=1024)(why_not_symmetric)
 
@@ -147,7 +147,7 @@ class Experiment:
             return None
         if self.design.nodes is not None:
             return f"the arithmetic of {self.design.nodes} is not known to be symmetric"
-        return _why_not_symmetric(self.design)
+        return _why_not_symmetric(dataclasses.replace(self.design, schedule=self.schedule))  # type: ignore[arg-type]
 
     @property
     def sent_bits(self) -> int:
@@ -194,7 +194,8 @@ class Experiment:
     @property
     def is_noisy(self) -> bool:
         design = self.design
-        return bool(design.pa or design.pc or design.px or (design.pscu and design.self_correct))
+        in_nodes = design.pa or design.pc or design.px or (design.pscu and design.self_correct)
+        return bool(in_nodes or design.pm or design.pm_posterior)
 
     def block_frames(self, index: int) -> int:
         """The frames in a block.

@@ -4,6 +4,7 @@ import dataclasses
 from typing import Any
 
 from hwemu.decoders import Decoder
+from hwemu.decoders.memory import MEMORIES
 from hwemu.hdl.text import templates, verilog_value
 from hwemu.logic.planes import Array
 from hwemu.units import CheckNode, VariableNode, rtlmodels
@@ -25,6 +26,7 @@ def uncovered(decoder: Decoder) -> list[str]:
         return [f"the nodes of {design.nodes}"]
     lacking = [*rtlmodels.uncovered(CheckNode(design)), *rtlmodels.uncovered(VariableNode(design))]
     lacking += ["stop = before"] * (design.stop == "before") + ["edge_order = file"] * (design.edge_order == "file")
+    lacking += ["memory faults"] * any(kind in MEMORIES for kind, _ in decoder.noise_ports)
     if max(code.n, code.m, code.edges) > _MOST_ENTRIES:
         lacking.append(f"more than {_MOST_ENTRIES} edges, rows or columns")
     return list(dict.fromkeys(lacking))

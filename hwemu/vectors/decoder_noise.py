@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from hwemu.decoders import Decoder, Noise
-from hwemu.decoders.trace import NODES_BY_ROW
+from hwemu.decoders.memory import MEMORIES
+from hwemu.decoders.noise import ONCE_A_FRAME
+from hwemu.decoders.trace import Site, site_of
 from hwemu.logic.planes import Array
 from hwemu.units.packing import Layout
 from hwemu.units.ports import Port
@@ -26,9 +28,10 @@ BUSES = (
 @dataclass(frozen=True)
 class NoiseBus:
     name: str
-    by_row: bool
+    site: Site
     words: int
-    """One for each row, or for each column."""
+    """One for each row, column or edge."""
+    each_iteration: bool
     ports: Mapping[Group, list[Port]]
     """What a word holds, from its lowest bits, in each group of nodes. A port that is not live stays quiet."""
     nodes: Mapping[Group, Array]
@@ -70,17 +73,22 @@ def noise_buses(decoder: Decoder) -> dict[str, NoiseBus]:
     for group in decoder.noise_ports:
         for port in _ports(decoder, group):
             members.setdefault(_bus(group[0], port), {}).setdefault(group, []).append(port)
+    code = decoder.code
+    words = {"row": code.m, "column": code.n, "edge": code.edges}
     buses = {}
     for name, ports in members.items():
         if any(port.live for group in ports.values() for port in group):
-            by_row = next(iter(ports))[0] in NODES_BY_ROW
-            buses[name] = NoiseBus(name, by_row, decoder.code.m if by_row else decoder.code.n, ports, decoder.nodes)
+            kind, _ = next(iter(ports))
+            site = site_of(kind)
+            buses[name] = NoiseBus(name, site, words[site], kind not in ONCE_A_FRAME, ports, decoder.nodes)
     return buses
 
 
 def _bus(kind: str, port: Port) -> str:
     if kind in ("decision", "start"):
         return f"{kind}_coin"
+    if kind in MEMORIES:
+        return f"{kind}_flip" if port.kind == "flip" else port.name
     # Besides the buses that both kinds of node have, a user's function may have the other kind's operators.
     shared = ("zero_coin", "order", *{"cn": ("error", "coin"), "vn": ("cflip", "xflip")}.get(kind, ()))
     return f"{'cn' if kind == 'cn' else 'vn'}_{port.bus}" if port.bus in shared else port.bus

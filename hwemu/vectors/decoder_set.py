@@ -112,7 +112,7 @@ class DecoderSet:
     @cached_property
     def noise(self) -> list[Stream]:
         return [
-            Stream(f"noise_{name}", name, Encoding(bus.width), bus.words, each_iteration=name != "start_coin")
+            Stream(f"noise_{name}", name, Encoding(bus.width), bus.words, bus.each_iteration)
             for name, bus in self.buses.items()
         ]
 
@@ -141,7 +141,7 @@ class DecoderSet:
         noise = [
             {
                 "bus": name,
-                "node": "row" if bus.by_row else "column",
+                "node": bus.site,
                 "degree": degree,
                 "ports": [[p.name, p.width] for p in ports],
             }

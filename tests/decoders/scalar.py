@@ -30,8 +30,29 @@ def as_alpha(design, value):
     return cleaned(design, limit(value, design.alpha_bits, design.alpha_format, design.alpha_overflow))
 
 
+def remembered(design, noise, kind, place, iteration, value):
+    """A word as it is read from the memory of this kind. `place` is its column, or its edge's number."""
+    side = {"gamma": "channel", "alpha": "alpha", "beta": "beta"}.get(kind)
+    bits = getattr(design, f"{side}_bits") if side else design.posterior_bits
+    format = getattr(design, f"{side}_format") if side else design.format
+    ports = noise(kind, place, iteration)
+    flips = sum(ports.get(f"{kind}_flip_{bit}", 0) * 2**bit for bit in range(bits - design.protected_bits))
+    if not flips:
+        return value
+    if value == 0 and format != "twos" and design.zero_sign == "coin" and ports[f"{kind}_zero_coin"]:
+        value = NZ
+    value = reference.from_bits(reference.to_bits(value, bits, format) ^ flips, bits, format)
+    return value if design.zeta == "keep" else max(int(value), -top(bits))
+
+
+def all_remembered(design, noise, kind, iteration, messages):
+    in_order = enumerate(sorted(messages))
+    return {edge: remembered(design, noise, kind, i, iteration, messages[edge]) for i, edge in in_order}
+
+
 def start(design, rows, received, noise):
-    gamma = [read(design, y, design.channel_bits) for y in received]
+    stored = [remembered(design, noise, "gamma", n, 0, y) for n, y in enumerate(received)]
+    gamma = [read(design, y, design.channel_bits) for y in stored]
     edges = [(m, n) for m, row in enumerate(rows) for n in row]
     signs = {(m, n): sign(design, gamma[n], gamma[n], noise("start", n, 0)) for m, n in edges}
     posterior = [cleaned(design, limit(g, design.posterior_bits, design.format, "full-range")) for g in gamma]
@@ -47,14 +68,16 @@ def flooding(design, rows, received, noise):
     gamma, edges, signs, erased, posterior = start(design, rows, received, noise)
     alpha, beta = {(m, n): as_alpha(design, gamma[n]) for m, n in edges}, {}
     for iteration in range(1, 10**6):
+        held = all_remembered(design, noise, "alpha", iteration, alpha)
         for m, row in enumerate(rows):
             if row:
-                beta |= zip([(m, n) for n in row], check(design, [alpha[m, n] for n in row], noise("cn", m, iteration)))
+                beta |= zip([(m, n) for n in row], check(design, [held[m, n] for n in row], noise("cn", m, iteration)))
+        held = all_remembered(design, noise, "beta", iteration, beta)
         for n in range(len(gamma)):
             if own := [edge for edge in edges if edge[1] == n]:
                 ports = {f"last_sign{j}": signs[edge] for j, edge in enumerate(own)} | noise("vn", n, iteration)
                 ports |= {f"last_erased{j}": erased[edge] for j, edge in enumerate(own)}
-                out = node(design, reference.vn, "beta", [beta[edge] for edge in own], gamma=gamma[n], **ports)
+                out = node(design, reference.vn, "beta", [held[edge] for edge in own], gamma=gamma[n], **ports)
                 posterior[n] = out["posterior"]
                 for j, edge in enumerate(own):
                     alpha[edge], signs[edge], erased[edge] = (
@@ -66,6 +89,7 @@ def flooding(design, rows, received, noise):
 
 def layered(design, rows, received, noise):
     gamma, edges, signs, erased, posterior = start(design, rows, received, noise)
+    posterior = [remembered(design, noise, "first_total", n, 0, first) for n, first in enumerate(posterior)]
     alpha, beta, difference, total = {}, dict.fromkeys(edges, 0), {}, {}
     width, format, overflow = design.posterior_bits, design.format, design.sum_overflow
     if design.limit_at == "end":
@@ -83,7 +107,7 @@ def layered(design, rows, received, noise):
         for m, row in enumerate(rows):
             ports = noise("layer", m, iteration) if row else {}
             for j, n in enumerate(row):
-                old = operand(beta[m, n])
+                old = operand(remembered(design, noise, "beta", edges.index((m, n)), iteration, beta[m, n]))
                 negated = 0 if is_nz(old) else -old or (0 if format == "twos" else NZ)
                 if negated > top(width):
                     negated = {"saturate": top(width), "exact": negated, "wrap": old}[design.negation]
@@ -99,7 +123,8 @@ def layered(design, rows, received, noise):
                 new = adder(difference[m, n], operand(betas[j]), ports, f"p_{j}")
                 if design.limit_at == "end":
                     new = limit(new, design.posterior_bits, format, design.sum_overflow)
-                total[m, n] = posterior[n] = cleaned(design, new)
+                total[m, n] = cleaned(design, new)
+                posterior[n] = remembered(design, noise, "total", edges.index((m, n)), iteration, total[m, n])
         bits = decisions(design, posterior, gamma, noise, iteration)
         state = {"alpha": alpha, "beta": beta, "sign": signs, "erased": erased, "posterior": posterior, "bits": bits}
         yield state | {"difference": difference, "total": total}

@@ -89,3 +89,25 @@ def test_any_design_equals_the_scalar_decoder_on_an_irregular_code(design, sched
 def test_cleaning_negative_zeros_leaves_an_injected_most_negative_sum_alone(schedule):
     design = Design(bits=2, zeta="keep", injection="full-depth", pa=0.5, sum_overflow="saturate", negative_zero="clean")
     check(Run(Decoder(RAGGED, design, schedule=schedule, engine="numpy"), any_words(design, 5, RAGGED.n), iterations=3))
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(
+    designs(widths=st.integers(2, 6)), st.sampled_from(["flooding", "layered"]), st.integers(0, 2), st.integers(1, 7)
+)
+def test_any_design_with_memory_faults_equals_the_scalar_decoder(design, schedule, protected, faulty):
+    names = ["pm", "pm_channel", "pm_posterior" if schedule == "layered" else "pm"]
+    rates = {name: 0.15 for bit, name in enumerate(names) if faulty >> bit & 1}
+    design = design.replace(**rates, protected_bits=min(protected, design.bits - 1))
+    try:
+        decoder = Decoder(RAGGED, design, schedule=schedule, engine="numpy")
+    except InputError:  # it makes the zeta that it rejects
+        decoder = Decoder(RAGGED, design.replace(zeta="normalize"), schedule=schedule, engine="numpy")
+    check(Run(decoder, any_words(decoder.design, 5, RAGGED.n), iterations=3, early_stop=False))
+
+
+@pytest.mark.parametrize("format", ["twos", "ones", "sign-magnitude"])
+@pytest.mark.parametrize("schedule", ["flooding", "layered"])
+def test_memory_faults_on_the_default_engine_equal_the_scalar_decoder(format, schedule):
+    design = Design(format=format, pm=0.05, pm_channel=0.1, pm_posterior=0.03 * (schedule == "layered"))
+    check(Run(Decoder(RAGGED, design, schedule=schedule), any_words(design, 8, RAGGED.n), iterations=4, seed=1))
