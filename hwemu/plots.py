@@ -3,7 +3,17 @@
 from hwemu.report.density.data import save_csv
 from hwemu.report.density.plots import draw
 from hwemu.report.error_rates.plot import error_rate_figure
+from hwemu.report.exploration.plot import pareto_figure
 from hwemu.report.faults.page import save_page
 from hwemu.report.figures import line_style, paper_figure, save_figure
 
-__all__ = ["draw", "error_rate_figure", "line_style", "paper_figure", "save_csv", "save_figure", "save_page"]
+__all__ = [
+    "draw",
+    "error_rate_figure",
+    "line_style",
+    "paper_figure",
+    "pareto_figure",
+    "save_csv",
+    "save_figure",
+    "save_page",
+]

@@ -29,13 +29,14 @@ def sweep_points(sweeps: Sequence[str]) -> list[dict[str, Any]]:
             raise InputError(f"cannot sweep {shown(given)}{suggestion(name, [*OPTIONS, *_BESIDES_DESIGN])}")
         if name in axes:
             raise InputError(f"{name} is swept twice")
-        axes[name] = _values(name, text.strip())
+        axes[name] = option_values(name, text.strip())
     if (count := math.prod(map(len, axes.values()))) > MAX_POINTS:
         raise InputError(f"the sweep has {count} points, and the most is {MAX_POINTS}")
     return [dict(zip(axes, values)) for values in itertools.product(*axes.values())]
 
 
-def _values(name: str, text: str) -> Sequence[Any]:
+def option_values(name: str, text: str) -> Sequence[Any]:
+    """The values that the text after `name=` stands for."""
     kind = _BESIDES_DESIGN.get(name) or OPTIONS[name].type
     words = ("false", "true") if kind is bool else choices(name) if name in OPTIONS else ()
     if words:

@@ -1,7 +1,5 @@
 """`hwemu ber`."""
 
-import contextlib
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,28 +11,14 @@ from hwemu.cli.density_options import channel_values
 from hwemu.cli.destinations import PICTURES, diverted
 from hwemu.cli.options import AsJson, DesignOptions, Seed
 from hwemu.cli.output import print_json
+from hwemu.cli.run_options import RUN, Checkpoint, Scheduler, Workers, count, option, say_interrupted, warn
 from hwemu.errors import InputError, check_choice, shown
 from hwemu.files import is_stream
 
 _CHANNEL = "Channel"
 _MATCHING = "Rate matching, as in 5G"
 _DECODER = "Decoder"
-_RUN = "Running"
 _RESULTS = "Results"
-
-
-def _option(group: str, metavar: str | None, help: str, *names: str, **more: Any) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=group, **more)
-
-
-def _count(text: str) -> int:
-    """A whole number, which may be written as 1e6."""
-    with contextlib.suppress(ValueError):
-        return int(text)
-    with contextlib.suppress(ValueError):
-        if float(text).is_integer():
-            return int(float(text))
-    raise typer.BadParameter(f"{shown(text)} is not a whole number")
 
 
 @with_decoder_design
@@ -45,83 +29,79 @@ def command(
         typer.Argument(metavar="CODE", help="A file, or a name such as nr:1,96. Leave it out to plot saved runs."),
     ] = None,
     *,
-    bsc: Annotated[str | None, _option(_CHANNEL, "P|A:B:STEP", "A BSC's crossover probabilities.")] = None,
-    ebn0: Annotated[str | None, _option(_CHANNEL, "DB|A:B:STEP", "AWGN, by Eb/N0.")] = None,
-    snr: Annotated[str | None, _option(_CHANNEL, "DB|A:B:STEP", "AWGN, by -10 log10 of the variance.")] = None,
+    bsc: Annotated[str | None, option(_CHANNEL, "P|A:B:STEP", "A BSC's crossover probabilities.")] = None,
+    ebn0: Annotated[str | None, option(_CHANNEL, "DB|A:B:STEP", "AWGN, by Eb/N0.")] = None,
+    snr: Annotated[str | None, option(_CHANNEL, "DB|A:B:STEP", "AWGN, by -10 log10 of the variance.")] = None,
     inputs: Annotated[
         list[Path] | None,
-        _option(
+        option(
             _CHANNEL, "FILE", "A measured distribution of gamma, when bit 0 is sent. Repeat it for more.", "--input"
         ),
     ] = None,
-    modulation: Annotated[
-        str, _option(_CHANNEL, "NAME", "bpsk, or Gray-mapped qpsk, 16qam, 64qam or 256qam.")
-    ] = "bpsk",
-    demapper: Annotated[str, _option(_CHANNEL, "exact|max-log", "How QAM's LLRs are found.")] = "exact",
+    modulation: Annotated[str, option(_CHANNEL, "NAME", "bpsk, or Gray-mapped qpsk, 16qam, 64qam or 256qam.")] = "bpsk",
+    demapper: Annotated[str, option(_CHANNEL, "exact|max-log", "How QAM's LLRs are found.")] = "exact",
     interleave: Annotated[
-        bool | None, _option(_CHANNEL, None, "Use 5G's bit interleaver.  [default: for QAM on a 5G code]")
+        bool | None, option(_CHANNEL, None, "Use 5G's bit interleaver.  [default: for QAM on a 5G code]")
     ] = None,
     message_bits: Annotated[
-        int | None, _option(_MATCHING, "K", "The message's length. Filler bits take the rest of the code's.")
+        int | None, option(_MATCHING, "K", "The message's length. Filler bits take the rest of the code's.")
     ] = None,
     sent_bits: Annotated[
-        int | None, _option(_MATCHING, "E", "Puncture or repeat bits, so that a transmission has this many.")
+        int | None, option(_MATCHING, "E", "Puncture or repeat bits, so that a transmission has this many.")
     ] = None,
-    buffer_bits: Annotated[int | None, _option(_MATCHING, "NCB", "Limit the circular buffer to this length.")] = None,
+    buffer_bits: Annotated[int | None, option(_MATCHING, "NCB", "Limit the circular buffer to this length.")] = None,
     rv: Annotated[
-        str | None, _option(_MATCHING, "V[,V...]", "The redundancy version of each transmission.  [default: 0]", "--rv")
+        str | None, option(_MATCHING, "V[,V...]", "The redundancy version of each transmission.  [default: 0]", "--rv")
     ] = None,
     sweep: Annotated[
-        str | None, _option(_CHANNEL, "RATE=VALUES", "Sweep a fault rate too: pa=0,1e-3 or pa,pc=1e-4:1e-2:5.")
+        str | None, option(_CHANNEL, "RATE=VALUES", "Sweep a fault rate too: pa=0,1e-3 or pa,pc=1e-4:1e-2:5.")
     ] = None,
     scale: Annotated[
         float | None,
-        _option(_CHANNEL, "MU", "The quantizer's scale.  [default at 4 bits: 6 on the BSC, 5.5 on AWGN, less for QAM]"),
+        option(_CHANNEL, "MU", "The quantizer's scale.  [default at 4 bits: 6 on the BSC, 5.5 on AWGN, less for QAM]"),
     ] = None,
-    decoder: Annotated[str, _option(_DECODER, "fixed|float-min-sum|float-bp", "The design, or a baseline.")] = "fixed",
+    decoder: Annotated[str, option(_DECODER, "fixed|float-min-sum|float-bp", "The design, or a baseline.")] = "fixed",
     schedule: Annotated[
-        str | None, _option(_DECODER, "flooding|layered", "The order of updates.  [default: the design's, or flooding]")
+        str | None, option(_DECODER, "flooding|layered", "The order of updates.  [default: the design's, or flooding]")
     ] = None,
     iterations: Annotated[
-        int | None, _option(_DECODER, "N", "The most iterations.  [default: the design's, or 100]")
+        int | None, option(_DECODER, "N", "The most iterations.  [default: the design's, or 100]")
     ] = None,
     early_stop: Annotated[
-        bool | None, _option(_DECODER, None, "Stop a frame once its syndrome is zero.  [default: as --stop says]")
+        bool | None, option(_DECODER, None, "Stop a frame once its syndrome is zero.  [default: as --stop says]")
     ] = None,
     codewords: Annotated[
-        str | None, _option(_CHANNEL, "zero|random", "[default: zero, unless the design is not symmetric]")
+        str | None, option(_CHANNEL, "zero|random", "[default: zero, unless the design is not symmetric]")
     ] = None,
     count_bits: Annotated[
         str | None,
-        _option(_RUN, "all|message", "The bits whose errors count.  [default: all; message if rate-matched]"),
+        option(RUN, "all|message", "The bits whose errors count.  [default: all; message if rate-matched]"),
     ] = None,
     frames: Annotated[
-        int | None, _option(_RUN, "N", "The most frames a point.  [default: 10^7; fewer for long codes]", parser=_count)
+        int | None, option(RUN, "N", "The most frames a point.  [default: 10^7; fewer for long codes]", parser=count)
     ] = None,
     frame_errors: Annotated[
-        int, _option(_RUN, "N", "Enough wrong frames for a point; 0 for no such stop.", parser=_count)
+        int, option(RUN, "N", "Enough wrong frames for a point; 0 for no such stop.", parser=count)
     ] = 100,
     seed: Seed = 0,
-    workers: Annotated[int | None, _option(_RUN, "N", "Processes.  [default: one for each core]")] = None,
-    scheduler: Annotated[str | None, _option(_RUN, "ADDRESS", "Run on this Dask cluster.")] = None,
-    checkpoint: Annotated[Path | None, _option(_RUN, "FILE", "Save here every second, and resume from here.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    checkpoint: Checkpoint = None,
     output: Annotated[
         Path | None,
-        _option(
+        option(
             _RESULTS, "FILE", "Write the result as JSON, or as the CSV or picture that the name says.", "--output", "-o"
         ),
     ] = None,
-    csv: Annotated[Path | None, _option(_RESULTS, "FILE", "Write the table as CSV.", "--csv")] = None,
-    plot: Annotated[Path | None, _option(_RESULTS, "PICTURE", "Plot to a PNG, SVG or PDF file.")] = None,
+    csv: Annotated[Path | None, option(_RESULTS, "FILE", "Write the table as CSV.", "--csv")] = None,
+    plot: Annotated[Path | None, option(_RESULTS, "PICTURE", "Plot to a PNG, SVG or PDF file.")] = None,
     compare: Annotated[
-        list[Path] | None, _option(_RESULTS, "FILE", "Add a saved JSON result to the plot. Repeat it for more.")
+        list[Path] | None, option(_RESULTS, "FILE", "Add a saved JSON result to the plot. Repeat it for more.")
     ] = None,
-    label: Annotated[list[str] | None, _option(_RESULTS, "TEXT", "Name each run in the plot, this one first.")] = None,
-    theory: Annotated[bool, _option(_RESULTS, None, "Plot density evolution's threshold and floor.")] = True,
-    save_failed: Annotated[
-        Path | None, _option(_RESULTS, "FILE", "Save wrong frames and their noise, as .npz.")
-    ] = None,
-    max_failed: Annotated[int, _option(_RESULTS, "N", "How many of them to save.")] = 16,
+    label: Annotated[list[str] | None, option(_RESULTS, "TEXT", "Name each run in the plot, this one first.")] = None,
+    theory: Annotated[bool, option(_RESULTS, None, "Plot density evolution's threshold and floor.")] = True,
+    save_failed: Annotated[Path | None, option(_RESULTS, "FILE", "Save wrong frames and their noise, as .npz.")] = None,
+    max_failed: Annotated[int, option(_RESULTS, "N", "How many of them to save.")] = 16,
     as_json: AsJson = False,
     code_options: CodeOptions,
     options: DesignOptions,
@@ -189,7 +169,7 @@ def command(
     display = Display(table=not as_json)
     interrupted = False
     try:
-        error_rates(code, design, **settings, progress=display.show, warn=_warn)
+        error_rates(code, design, **settings, progress=display.show, warn=warn)
     except KeyboardInterrupt:
         interrupted = True
     finally:
@@ -202,13 +182,8 @@ def command(
             files.save_failed(rates)
             files.save_plot([rates.to_dict(), *others], rates.points[0].experiment.code)
     if interrupted:
-        advice = "the same command resumes" if checkpoint else "with --checkpoint FILE, a run can be resumed"
-        print(f"interrupted: {advice}", file=sys.stderr)
+        say_interrupted(checkpoint)
         raise typer.Exit(130)
-
-
-def _warn(text: str) -> None:
-    print(f"warning: {text}", file=sys.stderr)
 
 
 def _versions(text: str | None) -> list[int] | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from hwemu.report.columns import aligned
 from hwemu.report.explanation import unit_title
 from hwemu.report.faults.sections import Section, conditions, sections, sweep_section
 from hwemu.report.faults.tables import Point, assignments
@@ -25,8 +26,5 @@ def study_text(points: Sequence[Point], most: int | None = 10) -> str:
 def _lines(section: Section) -> Iterator[str]:
     yield f"\n{section.title}"
     yield from section.sentences
-    table = [section.header, *section.rows] if section.rows else []
-    widths = [max(map(len, column)) for column in zip(*table)]
-    for row in table:
-        yield "".join(f"  {cell:<{width}}" for cell, width in zip(row, widths)).rstrip()
+    yield from aligned([section.header, *section.rows] if section.rows else [])
     yield from section.after
