@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from hwemu.report.exploration.table import baseline_name, label
 from hwemu.report.figures import COLORS, line_style, literal, paper_figure
 from hwemu.simulation import Candidate, Exploration
@@ -14,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _WIDTH = 8.0  # inches
-_LINE_HEIGHT = 0.16
+_LINE_HEIGHT = 0.19
 _LINE_LENGTH = 135  # characters
 _MOST_NUMBERED = 24
 _GREY = "#888888"
@@ -27,7 +29,8 @@ def pareto_figure(found: Exploration) -> "Figure":
     caption = _caption(found, numbered)
     caption_height = _LINE_HEIGHT * (len(caption) + 0.5)
     with paper_figure(_WIDTH, 3.9 + caption_height) as figure:
-        plots, notes = figure.subfigures(2, 1, height_ratios=[3.9, caption_height])
+        grid = figure.add_gridspec(2, 1, height_ratios=[3.9, caption_height])
+        plots, notes = (figure.add_subfigure(grid[row]) for row in (0, 1))
         left, right = plots.subplots(1, 2, sharey=True)
         for axes, cost in ((left, "gates"), (right, "memory_bits")):
             _panel(axes, found, drawn, cost)
@@ -38,7 +41,8 @@ def pareto_figure(found: Exploration) -> "Figure":
         plots.suptitle(literal(found.code.name), fontsize=10.5)
         handles, names = left.get_legend_handles_labels()
         if handles:
-            plots.legend(handles, names, loc="outside lower center", ncols=3, frameon=False)
+            columns = 2 if len(found.baselines) > 1 else 4
+            plots.legend(handles, names, loc="outside lower center", ncols=columns, frameon=False)
         notes.text(0.02, 0.95, "\n".join(caption), va="top", fontsize=9)
     return figure
 
@@ -55,9 +59,7 @@ def _caption(found: Exploration, numbered: Sequence[Candidate]) -> list[str]:
     missing = Counter(one.status.replace("-", " ") for one in found.designs if one.enough_ebn0 is None)
     sentences = [";    ".join(entries)] if entries else []
     if numbered:
-        sentences.append(
-            "Bars are 95% intervals. A design is on the front if no other is as good in all three measures."
-        )
+        sentences.append("Bars are 95% intervals. The front is over all three measures: gates, memory and Eb/N0.")
     if missing:
         sentences.append(f"Not drawn: {', '.join(f'{count} {status}' for status, count in missing.items())}.")
     lines = [line for sentence in sentences for line in textwrap.wrap(sentence, _LINE_LENGTH, break_on_hyphens=False)]
@@ -119,15 +121,12 @@ def _markers(axes: "Axes", found: Exploration, designs: Sequence[Candidate], cos
 
 def _number(axes: "Axes", found: Exploration, designs: Sequence[Candidate], cost: str) -> None:
     """Designs that lie too close together for a label each share one."""
-    left, right = axes.get_xlim()
-    bottom, top = axes.get_ylim()
+    label_width = 0.05 * np.ptp(axes.get_xlim())
+    label_height = 0.04 * np.ptp(axes.get_ylim())
+    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.4}
     groups: dict[tuple[float, float], list[str]] = {}
     for one, price, ebn0 in zip(designs, *_places(designs, cost)):
-        near = (
-            (x, y)
-            for x, y in groups
-            if abs(x - price) < 0.05 * (right - left) and abs(y - ebn0) < 0.04 * (top - bottom)
-        )
+        near = ((x, y) for x, y in groups if abs(x - price) < label_width and abs(y - ebn0) < label_height)
         groups.setdefault(next(near, (price, ebn0)), []).append(str(found.designs.index(one) + 1))
     for place, numbers in groups.items():
-        axes.annotate(", ".join(numbers), place, xytext=(7, 3), textcoords="offset points", fontsize=8.5)
+        axes.annotate(", ".join(numbers), place, (7, 4), textcoords="offset points", fontsize=8.5, bbox=backing)

@@ -10,8 +10,10 @@ import numpy as np
 from hwemu.codes import Code
 from hwemu.decoders.nodes import Column
 from hwemu.design import Design
+from hwemu.logic.planes import Array
 from hwemu.simulation.experiment import FAULT_RATES
 from hwemu.units import CheckNode, Layer
+from hwemu.units.node import Node
 
 TRIPLICATION = 2.0
 """The extra bits that a protected bit costs if it is stored three times."""
@@ -78,8 +80,9 @@ def _as_built(design: Design) -> Design:
 
 
 def _nodes(code: Code, design: Design) -> Iterator[NodeCost]:
-    flooding = [(CheckNode, code.row_degrees), (Column, code.column_degrees)]
-    for kind, degrees in [(Layer, code.row_degrees)] if design.schedule == "layered" else flooding:
+    flooding: list[tuple[type[Node], Array]] = [(CheckNode, code.row_degrees), (Column, code.column_degrees)]
+    layered: list[tuple[type[Node], Array]] = [(Layer, code.row_degrees)]
+    for kind, degrees in layered if design.schedule == "layered" else flooding:
         for degree, count in enumerate(np.bincount(degrees).tolist()):
             if count and degree >= kind.least_degree:
                 netlist = kind(design, degree=degree).netlist()

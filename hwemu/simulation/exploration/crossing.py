@@ -61,8 +61,8 @@ class Crossing:
         index = next((i for i, rate in enumerate(rates) if rate <= self.target), None)
         if index is None:
             return None
-        if index == 0:
-            return self.points[0].value
+        if index == 0 or not self.points[index].frame_errors:
+            return self.points[index].value
         return self._between(self.points[index - 1 : index + 1], rates[index - 1], rates[index])
 
     def _between(self, pair: Sequence[Point], above: float, below: float) -> float:
@@ -77,8 +77,7 @@ class Crossing:
             return None
         if self.status == "below-range":
             return f"the target is met already at the lower end of the range: {rate_text(self.points[0])}"
-        best = min(reversed(self.points), key=lambda point: point.fer)
-        return f"the target is not reached in the range: at best, {rate_text(best)}"
+        return f"the target is not reached in the range, and {rate_text(self.points[-1])}"
 
     def points_dict(self) -> list[dict[str, Any]]:
         return [_point_dict(point) for point in self.points]

@@ -13,7 +13,7 @@ from hwemu.channels import check_channel, ebn0_offset
 from hwemu.codes import Code, CodeLike, load_code
 from hwemu.decoders.decoder import MAX_SEED
 from hwemu.density import Ensemble, ensemble_of
-from hwemu.design import Design
+from hwemu.design import MEMORY_RATES, Design
 from hwemu.errors import InputError, check_choice, check_integer, check_real, shown
 from hwemu.files import StrPath
 from hwemu.logic.engines import open_engine
@@ -67,7 +67,7 @@ def explore(
     Raises InputError for bad settings, or if no combination is a valid design.
 
     >>> found = explore(
-    ...     "regular:3,6,96", Design(iterations=10), vary={"bits": [2, 4]}, target_fer=0.1, ebn0=(1, 3),
+    ...     "regular:3,6,96", Design(iterations=10), vary={"bits": [2, 4]}, target_fer=0.1, ebn0=(2, 3.5),
     ...     scale="default", baseline=False, workers=1,
     ... )
     >>> [(one.options["bits"], one.memory_bits, one.ebn0 is not None) for one in found.designs]
@@ -100,6 +100,8 @@ def explore(
         study.add(options, make, may_tune=scale in (None, "best"))
     if all(candidate.error for candidate in study.candidates):
         raise InputError(f"no design is valid: {study.candidates[0].error}")
+    if "protected_bits" in points[0] and not study.has_memory_faults:
+        warn("no memory fails, so protection only adds to the cost: give pm, pm_channel or pm_posterior")
     searches = study.searches(baseline)
     scale_rule = study.scale_rule(scale)
     identity = {"code": code.digest, "target_fer": goal.target, "count_bits": count_bits, "seed": seed}
@@ -174,7 +176,8 @@ class _Study:
             design = make(**options)
             # The scale is the experiment's own, so that its counts are found again however it was chosen.
             unscaled = dataclasses.replace(design, channel_scale=None)
-            experiment = Experiment(design=unscaled, scale=design.channel_scale, **self._settings)
+            settings: dict[str, Any] = self._settings | {"scale": design.channel_scale}
+            experiment = Experiment(design=unscaled, **settings)
             cost = cost_of(self._code, design, self._protection_cost)
         except InputError as error:
             self.candidates.append(Candidate(options, error=str(error)))
@@ -186,6 +189,10 @@ class _Study:
         no_theory = why_no_theory(design, self._ensemble) if self._ensemble else self._no_ensemble
         self.candidates.append(Candidate(options, design, cost, no_theory=no_theory))
         self._experiments[index] = experiment
+
+    @property
+    def has_memory_faults(self) -> bool:
+        return any(getattr(one.design, rate) for one in self.candidates if one.design for rate in MEMORY_RATES)
 
     def scale_rule(self, scale: object) -> ScaleRule:
         if "channel_scale" in self.candidates[0].options:
