@@ -40,6 +40,10 @@ COMMANDS = {
     "code": ("code regular:3,6,96", ()),
     "decode": ("decode {examples}/decoder/code.txt {examples}/decoder/frames.csv", ()),
     "ber": ("ber regular:3,6,96 --bsc 0.05 --frames 100 --iterations 5 --workers 1", ()),
+    "explore": (
+        "explore regular:3,6,24 --vary bits=4 --target-fer 0.2 --ebn0 2:4 --iterations 3 --scale 4 --workers 1",
+        (),
+    ),
 }
 # Objects whose keys are data, such as values or the names of nets, or are listed elsewhere, as a design's are.
 _OPEN = {
@@ -51,6 +55,7 @@ _OPEN = {
     "variable_degrees",
     "check_degrees",
     "degrees",
+    "options",
 }
 
 
