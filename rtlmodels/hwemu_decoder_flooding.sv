@@ -1,5 +1,5 @@
 // The messages of hwemu_decoder under the flooding schedule: one row or one column a clock.
-// The noise ports are the slots of that row and that column.
+// The noise ports are the slots of that row and that column. Those of the memories have every edge.
 module hwemu_decoder_flooding #(
     parameter int            N = 1, M = 1, EDGES = 1, PORTS = 1,
     parameter [129:0]        ROW_DEGREES = 130'b10, COLUMN_DEGREES = 130'b10,
@@ -10,7 +10,8 @@ module hwemu_decoder_flooding #(
     parameter int NESTING = 0, SUBTRACT = 0, MIN1MIN2 = 0, SELF_CORRECT = 0, ZERO_SIGN = 0,
     parameter     TABLE = "", FACTOR_NUMERATOR = 1, FACTOR_DENOMINATOR = 1, OFFSET = 0,
     parameter int CFLIP_BITS = 1, XFLIP_BITS = 1, CN_ZERO_COIN_BITS = 1, CN_ORDER_BITS = 1,
-    parameter int ERROR_BITS = 1, COIN_BITS = 1, SFLIP_BITS = 1, VN_ZERO_COIN_BITS = 1, VN_ORDER_BITS = 1
+    parameter int ERROR_BITS = 1, COIN_BITS = 1, SFLIP_BITS = 1, VN_ZERO_COIN_BITS = 1, VN_ORDER_BITS = 1,
+    parameter int ALPHA_FLIP_BITS = 1, BETA_FLIP_BITS = 1
 ) (
     input  wire                          clk,
     input  wire                          load,       // start the column from widened and start_sign
@@ -29,6 +30,10 @@ module hwemu_decoder_flooding #(
     input  wire  [SFLIP_BITS-1:0]        sflip,
     input  wire  [VN_ZERO_COIN_BITS-1:0] vn_zero_coin,
     input  wire  [VN_ORDER_BITS-1:0]     vn_order,
+    input  wire  [EDGES*ALPHA_FLIP_BITS-1:0] alpha_flip,
+    input  wire  [EDGES-1:0]                 alpha_zero_coin,
+    input  wire  [EDGES*BETA_FLIP_BITS-1:0] beta_flip,
+    input  wire  [EDGES-1:0]                beta_zero_coin,
     output logic [N*WIDE-1:0]            posterior,
     output logic [EDGES*BITS-1:0]        alpha,
     output logic [EDGES*BITS-1:0]        beta
@@ -49,7 +54,11 @@ module hwemu_decoder_flooding #(
   wire [PORTS*BITS-1:0] to_check, from_check;
   for (genvar j = 0; j < PORTS; j++) begin : g_row_port
     wire [31:0] edge_index = j < row_degree ? row_first + j : 0;
-    assign to_check[j*BITS+:BITS] = alpha[edge_index*BITS+:BITS];
+    hwemu_memory #(.WIDTH(BITS), .FLIP_BITS(ALPHA_FLIP_BITS), .FORMAT(FORMAT), .ZETA(ZETA)) u_alpha (
+        .written(alpha[edge_index*BITS+:BITS]),
+        .flip(alpha_flip[edge_index*ALPHA_FLIP_BITS+:ALPHA_FLIP_BITS]), .zero_coin(alpha_zero_coin[edge_index]),
+        .read(to_check[j*BITS+:BITS])
+    );
   end
   hwemu_decoder_check #(
       .PORTS(PORTS), .DEGREES(ROW_DEGREES),
@@ -68,7 +77,11 @@ module hwemu_decoder_flooding #(
   for (genvar j = 0; j < SIDES; j++) begin : g_column_port
     wire [31:0] edge_index = j < column_degree ? 32'(column_edges[16*(column_first+j)+:16]) : 0;
     assign edges[j*32+:32] = edge_index;
-    assign betas[j*BITS+:BITS] = beta[edge_index*BITS+:BITS];
+    hwemu_memory #(.WIDTH(BITS), .FLIP_BITS(BETA_FLIP_BITS), .FORMAT(FORMAT), .ZETA(ZETA)) u_beta (
+        .written(beta[edge_index*BITS+:BITS]),
+        .flip(beta_flip[edge_index*BETA_FLIP_BITS+:BETA_FLIP_BITS]), .zero_coin(beta_zero_coin[edge_index]),
+        .read(betas[j*BITS+:BITS])
+    );
     assign last_signs[j] = last_sign[edge_index];
     assign last_erasures[j] = last_erased[edge_index];
   end

@@ -1,5 +1,6 @@
 // The messages of hwemu_decoder under the layered schedule: one row a clock. The noise ports are that row's slots.
 // For edge j of d, error and coin j strike total - beta, and d + j strike the new total.
+// The memories' noise ports have every edge. A beta flips as it is read, and a total as it is written.
 module hwemu_decoder_layered #(
     parameter int            N = 1, M = 1, EDGES = 1, PORTS = 1,
     parameter [129:0]        ROW_DEGREES = 130'b10,
@@ -9,15 +10,16 @@ module hwemu_decoder_layered #(
     parameter int NESTING = 0, MIN1MIN2 = 0, SELF_CORRECT = 0, ZERO_SIGN = 0,
     parameter     TABLE = "", FACTOR_NUMERATOR = 1, FACTOR_DENOMINATOR = 1, OFFSET = 0,
     parameter int CFLIP_BITS = 1, XFLIP_BITS = 1, CN_ZERO_COIN_BITS = 1, CN_ORDER_BITS = 1,
-    parameter int ERROR_BITS = 1, COIN_BITS = 1, SFLIP_BITS = 1, VN_ZERO_COIN_BITS = 1
+    parameter int ERROR_BITS = 1, COIN_BITS = 1, SFLIP_BITS = 1, VN_ZERO_COIN_BITS = 1,
+    parameter int BETA_FLIP_BITS = 1, TOTAL_FLIP_BITS = 1
 ) (
     input  wire                          clk,
-    input  wire                          load,   // store widened and start_sign for column `loaded`
+    input  wire                          load,   // store first_total and start_sign for column `loaded`
     input  wire                          pass,   // update `row`
-    input  wire                          fresh,  // the first iteration, which reads no stored message
+    input  wire                          fresh,  // the first iteration, in which every stored beta is 0
     input  wire  [31:0]                  row,
     input  wire  [31:0]                  loaded,
-    input  wire  [WIDE-1:0]              widened,
+    input  wire  [WIDE-1:0]              first_total,
     input  wire                          start_sign,
     input  wire  [N-1:0]                 channel_sign,
     input  wire  [CFLIP_BITS-1:0]        cflip,
@@ -28,6 +30,10 @@ module hwemu_decoder_layered #(
     input  wire  [COIN_BITS-1:0]         coin,
     input  wire  [SFLIP_BITS-1:0]        sflip,
     input  wire  [VN_ZERO_COIN_BITS-1:0] vn_zero_coin,
+    input  wire  [EDGES*BETA_FLIP_BITS-1:0] beta_flip,
+    input  wire  [EDGES-1:0]                beta_zero_coin,
+    input  wire  [EDGES*TOTAL_FLIP_BITS-1:0] total_flip,
+    input  wire  [EDGES-1:0]                 total_zero_coin,
     output logic [N*WIDE-1:0]            posterior,
     output logic [EDGES*BITS-1:0]        alpha,
     output logic [EDGES*BITS-1:0]        beta
@@ -54,11 +60,16 @@ module hwemu_decoder_layered #(
   for (genvar j = 0; j < PORTS; j++) begin : g_port
     wire [31:0] edge_index = j < degree ? first + j : 0;
     wire [31:0] column = 32'(columns[16*edge_index+:16]);
-    wire [WIDE-1:0] minus_beta, difference, new_beta;
-    wire [BITS-1:0] narrowed;
+    wire [WIDE-1:0] minus_beta, difference, new_beta, total;
+    wire [BITS-1:0] old_beta, narrowed;
 
+    hwemu_memory #(.WIDTH(BITS), .FLIP_BITS(BETA_FLIP_BITS), .FORMAT(FORMAT), .ZETA(ZETA)) u_beta (
+        .written(fresh ? BITS'(0) : beta[edge_index*BITS+:BITS]),
+        .flip(beta_flip[edge_index*BETA_FLIP_BITS+:BETA_FLIP_BITS]), .zero_coin(beta_zero_coin[edge_index]),
+        .read(old_beta)
+    );
     hwemu_resize #(.FROM_BITS(BITS), .TO_BITS(WIDE), .FORMAT(FORMAT), .ZETA(ZETA), .NEGATE(1)) u_negate (
-        .original(fresh ? BITS'(0) : beta[edge_index*BITS+:BITS]), .resized(minus_beta)
+        .original(old_beta), .resized(minus_beta)
     );
     hwemu_adder #(.WIDTH(WIDE), .FORMAT(FORMAT), .ZETA(ZETA), .INJECTION(INJECTION), .TABLE(TABLE)) u_subtract (
         .x(posterior[column*WIDE+:WIDE]), .y(minus_beta), .error(errors[j*WIDE+:WIDE]), .coin(coins[j]),
@@ -81,7 +92,12 @@ module hwemu_decoder_layered #(
     );
     hwemu_adder #(.WIDTH(WIDE), .FORMAT(FORMAT), .ZETA(ZETA), .INJECTION(INJECTION), .TABLE(TABLE)) u_add (
         .x(difference), .y(new_beta), .error(errors[(degree+j)*WIDE+:WIDE]), .coin(coins[degree+j]),
-        .sum(totals[j*WIDE+:WIDE])
+        .sum(total)
+    );
+    hwemu_memory #(.WIDTH(WIDE), .FLIP_BITS(TOTAL_FLIP_BITS), .FORMAT(FORMAT), .ZETA(ZETA)) u_total (
+        .written(total),
+        .flip(total_flip[edge_index*TOTAL_FLIP_BITS+:TOTAL_FLIP_BITS]), .zero_coin(total_zero_coin[edge_index]),
+        .read(totals[j*WIDE+:WIDE])
     );
     wire unused_high_bits = ^{edge_index, column};
   end
@@ -98,7 +114,7 @@ module hwemu_decoder_layered #(
 
   always_ff @(posedge clk) begin
     if (load) begin
-      posterior[loaded*WIDE+:WIDE] <= widened;
+      posterior[loaded*WIDE+:WIDE] <= first_total;
       start_signs[loaded] <= start_sign;
     end else if (pass) begin
       for (int j = 0; j < PORTS; j++) begin

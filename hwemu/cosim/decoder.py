@@ -29,10 +29,9 @@ from hwemu.logic.planes import Array
 from hwemu.progress import Progress
 from hwemu.units.ports import BIT, Port
 from hwemu.units.rtl.bound import Bound, read_rtl
-from hwemu.vectors.decoder_bench import bench, model_files, uncovered
+from hwemu.vectors.decoder_bench import bench, model_files, model_name, uncovered
 from hwemu.vectors.decoder_set import DecoderSet, Stream
 
-_MODEL = "hwemu_decoder"
 _MOST_GATES = 500_000
 _MOST_GATES_TO_RUN = 100_000
 """Beside the simulator, in Python, on each of a frame's many cycles."""
@@ -55,13 +54,13 @@ def cosim_decoder(folder: Path, rtl: Rtl, *, seed: int = 0, progress: Progress |
     ours = not rtl.files and not port_map.files
     if ours and (lacking := uncovered(stored.decoder)):
         raise InputError(f"rtlmodels has no decoder with {', '.join(lacking)}; test your own with --rtl")
-    module = read_rtl(rtl, port_map, ports)
+    module = read_rtl(rtl, port_map, ports, model=model_name(stored))
     if module.vhdl or port_map.parameters:
         raise InputError(f"{module.top} needs a port map with [ports] and [timing]")
-    if module.top != _MODEL:
+    if module.top != model_name(stored):
         _check_ports(stored, module)
     try:
-        not_checked = [] if module.top == _MODEL else _inspect(module)
+        not_checked = [] if module.top == model_name(stored) else _inspect(module)
     except RtlFailure as flaw:
         return CosimResult(
             ports, module.top, "", stored.count, stored.count, unanswered=stored.count, failure=str(flaw)
@@ -93,7 +92,7 @@ def _inspect(module: Module) -> list[str]:
 def _simulation(
     stored: DecoderSet, module: Module, rtl: Rtl, *, ours: bool
 ) -> contextlib.AbstractContextManager[Simulation]:
-    model = model_files(stored) if module.top == _MODEL else {}
+    model = model_files(stored) if module.top == model_name(stored) else {}
     harness = bench(stored, None if model else module.top, harness=True) + model.pop("decoder.sv", "")
     files: dict[str, str | Path] = {stream.file: stored.folder / stream.file for stream in stored.streams}
     files |= model

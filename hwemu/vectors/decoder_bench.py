@@ -4,11 +4,11 @@ import dataclasses
 from typing import Any
 
 from hwemu.decoders import Decoder
-from hwemu.decoders.memory import MEMORIES
+from hwemu.decoders.trace import site_of
 from hwemu.hdl.text import templates, verilog_value
 from hwemu.logic.planes import Array
 from hwemu.units import CheckNode, VariableNode, rtlmodels
-from hwemu.vectors.decoder_noise import BUSES
+from hwemu.vectors.decoder_noise import BUSES, MEMORY_BUSES
 from hwemu.vectors.decoder_set import DecoderSet
 
 CONFIGURED = "hwemu_configured_decoder"
@@ -26,10 +26,14 @@ def uncovered(decoder: Decoder) -> list[str]:
         return [f"the nodes of {design.nodes}"]
     lacking = [*rtlmodels.uncovered(CheckNode(design)), *rtlmodels.uncovered(VariableNode(design))]
     lacking += ["stop = before"] * (design.stop == "before") + ["edge_order = file"] * (design.edge_order == "file")
-    lacking += ["memory faults"] * any(kind in MEMORIES for kind, _ in decoder.noise_ports)
     if max(code.n, code.m, code.edges) > _MOST_ENTRIES:
         lacking.append(f"more than {_MOST_ENTRIES} edges, rows or columns")
     return list(dict.fromkeys(lacking))
+
+
+def model_name(stored: DecoderSet) -> str:
+    """The module of `rtlmodels/` that has the set's noise ports."""
+    return "hwemu_decoder_core" if stored.buses.keys() & MEMORY_BUSES else "hwemu_decoder"
 
 
 def model_files(stored: DecoderSet) -> dict[str, str]:
@@ -43,6 +47,8 @@ def model_files(stored: DecoderSet) -> dict[str, str]:
         "NESTING": ("chain", "random", "tree", "queue").index(design.nesting),
         **{f"{name.upper()}_BITS": bus.width for name, bus in stored.buses.items() if name in BUSES[:-2]},
     }
+    flips = [name for name in stored.buses if name.endswith("_flip")]
+    parameters |= {f"{name.upper()}_BITS": stored.buses[name].width for name in flips}
     texts = {name: verilog_value(value) for name, value in parameters.items()}
     texts |= {
         name.upper(): _table(getattr(code, name)) for name in ("row_start", "columns", "column_start", "column_edges")
@@ -51,7 +57,10 @@ def model_files(stored: DecoderSet) -> dict[str, str]:
         texts[name.upper()] = f"130'b{sum(1 << degree for degree in set(getattr(code, name).tolist())):b}"
     by_row = BUSES[: -2 if decoder.schedule == "layered" else 4]
     ties = {name: code.m if name in by_row else code.n for name in BUSES if name not in stored.buses}
-    files = {"decoder.sv": _render("decoder.sv", stored, parameters=texts, ties=ties)}
+    if stored.buses.keys() & MEMORY_BUSES:
+        idle = {name: kind for name, kind in MEMORY_BUSES.items() if name not in stored.buses}
+        ties |= {name: code.edges if site_of(kind) == "edge" else code.n for name, kind in idle.items()}
+    files = {"decoder.sv": _render("decoder.sv", stored, model=model_name(stored), parameters=texts, ties=ties)}
     table = rtlmodels.table_text(VariableNode(design))
     return files | ({rtlmodels.TABLE_FILE: table} if table else {})
 

@@ -23,6 +23,8 @@ BUSES = (
     *("decision_coin", "start_coin"),
 )
 """The noise ports of `hwemu_decoder`."""
+MEMORY_BUSES = {f"{kind}_{part}": kind for kind in MEMORIES for part in ("flip", "zero_coin")}
+"""The further ones of `hwemu_decoder_core`, each with its kind of noise."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class NoiseBus:
 
 def noise_buses(decoder: Decoder) -> dict[str, NoiseBus]:
     """The buses that can change a result of this decoder."""
-    members: dict[str, dict[Group, list[Port]]] = {name: {} for name in BUSES}
+    members: dict[str, dict[Group, list[Port]]] = {name: {} for name in (*BUSES, *MEMORY_BUSES)}
     for group in decoder.noise_ports:
         for port in _ports(decoder, group):
             members.setdefault(_bus(group[0], port), {}).setdefault(group, []).append(port)

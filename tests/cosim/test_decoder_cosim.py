@@ -79,7 +79,7 @@ def test_the_model_passes_in_verilator(noisy, schedule):
             "<= load ? last_erased[edges[j*32+:32]] === 1'b1 : erasures[j];",
             "alpha of row",
         ),
-        ("flooding", "hwemu_decoder", "(ITERATIONS - 1)", "(ITERATIONS)", "done"),
+        ("flooding", "hwemu_decoder_core", "(ITERATIONS - 1)", "(ITERATIONS)", "done"),
         ("layered", "hwemu_decoder_layered", ".NEGATE(1)", ".NEGATE(0)", "alpha of row 0"),
     ],
 )
@@ -98,7 +98,7 @@ def test_a_planted_bug_is_found_where_it_first_shows(noisy, tmp_path, schedule, 
     ],
 )
 def test_a_decoder_that_drives_x_hangs_or_stops_fails(plain, tmp_path, old, new, outcome):
-    result = cosim(plain, Rtl(edited(tmp_path, model_folder() / "hwemu_decoder.sv", old, new)))
+    result = cosim(plain, Rtl(edited(tmp_path, model_folder() / "hwemu_decoder_core.sv", old, new)))
     assert result.mismatches == 12
     assert outcome in result.failure if outcome else result.unknown == 12
 

@@ -34,11 +34,11 @@ def named_outputs(port_map: PortMap) -> list[str]:
     return [*names, *(name.rstrip("0123456789") for name in names)]
 
 
-def read_rtl(rtl: Rtl, port_map: PortMap, unit: Ported) -> Module:
-    """Without files, the module is the unit's model in `rtlmodels/`."""
+def read_rtl(rtl: Rtl, port_map: PortMap, unit: Ported, *, model: str | None = None) -> Module:
+    """Without files, the module is the unit's model in `rtlmodels/`, or the one there that `model` names."""
     sources = Sources.gather(rtl, port_map)
     top = rtl.top or port_map.top
-    library = Library(rtlmodels.model_folder(), f"hwemu_{unit.name}")
+    library = Library(rtlmodels.model_folder(), model or f"hwemu_{unit.name}")
     if isinstance(unit, Unit):
         table = rtlmodels.table_text(unit)
         data = {rtlmodels.TABLE_FILE: table} if table else {}
