@@ -18,6 +18,7 @@ from hwemu.cli.options import (
     Width,
     WithOutputs,
     build_unit,
+    build_unit_in_decoder,
     rtl_source,
     with_design,
     with_outputs,
@@ -126,7 +127,8 @@ def command(
         parameters = {key: point.get(key, value) for key, value in given.items()}
         parameters["scale"] = scale if name == "quantizer" else None
         changes = {key: value for key, value in point.items() if key not in (*given, "gate_rate", "upset_rate")}
-        unit = build_unit(name, DesignOptions(options.file, options.preset, options.flags | changes), **parameters)
+        build = build_unit_in_decoder if evolved or threshold or target is not None else build_unit
+        unit = build(name, DesignOptions(options.file, options.preset, options.flags | changes), **parameters)
         return with_outputs(log.unit(unit.design, **parameters) if log else unit, outputs)
 
     def inputs_of(unit: "Unit") -> "Inputs":

@@ -14,6 +14,7 @@ from hwemu.cli.options import (
     Top,
     Width,
     rtl_source,
+    warn_of_memory_options,
     with_design,
 )
 from hwemu.cli.output import print_json
@@ -60,6 +61,7 @@ def command(
         stimulus = output.parent / f"{output.stem}-stimulus.csv"
     check_apart([output, stimulus], [path, port_map, *(files or ())])
     fixed: dict[str, Any] = (options.build().changes() if options.file or options.preset else {}) | options.flags
+    warn_of_memory_options(fixed)
     fixed |= {"degree": degree, "width": width, "fraction_bits": fraction_bits, "scale": scale}
     if path is None:
         assert rtl is not None

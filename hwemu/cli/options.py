@@ -3,7 +3,8 @@
 import functools
 import inspect
 import sys
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from hwemu.design import DECODER_OPTIONS, OPTIONS, PRESETS, TABLES, Design, choices
+from hwemu.design import DECODER_OPTIONS, MEMORY_RATES, OPTIONS, PRESETS, TABLES, Design, choices
 from hwemu.errors import InputError, shown
 
 if TYPE_CHECKING:
@@ -82,6 +83,19 @@ class DesignOptions:
 
 def build_unit(name: str, options: DesignOptions, **parameters: Any) -> "Unit":
     """The unit that the command line describes. A parameter that is None takes its default."""
+    unit = build_unit_in_decoder(name, options, **parameters)
+    warn_of_memory_options(unit.design.changes())
+    return unit
+
+
+def warn_of_memory_options(given: Container[str]) -> None:
+    for name in (*MEMORY_RATES, "protected_bits"):
+        if name in given:
+            warnings.warn(f"{name} has no effect on a single unit; it is for a decoder's memories", stacklevel=1)
+
+
+def build_unit_in_decoder(name: str, options: DesignOptions, **parameters: Any) -> "Unit":
+    """As `build_unit`, for a command that also models the decoder around the unit, with its memories."""
     from hwemu.units import UNITS, Adder, make_unit
 
     if name not in UNITS and Path(name, "manifest.json").is_file():

@@ -1,5 +1,6 @@
 """The fixed-point decoder: the units' gates on a code's graph, for a batch of frames."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,7 @@ from hwemu.decoders.noise import Noise, checked_noise
 from hwemu.decoders.result import Decoded
 from hwemu.decoders.schedule import Schedule
 from hwemu.decoders.settings import for_code, stopping
+from hwemu.density.memory import idle_memory_options
 from hwemu.design import DEFAULT_ITERATIONS, Design
 from hwemu.errors import InputError, check_integer, shown
 from hwemu.logic.engines import open_engine
@@ -52,6 +54,8 @@ class Decoder:
         self.schedule = design.schedule if schedule is None else schedule
         self.design = for_code(code, design, schedule=self.schedule)
         self._plain = Schedule(code, self.design, self.schedule, "posteriors")
+        for message in idle_memory_options(self.design):
+            warnings.warn(message, UserWarning, stacklevel=1)
         self._engine = open_engine(engine)
         self._runners: dict[tuple[bool, bool], Runner] = {}
 

@@ -1,12 +1,13 @@
 """Bit flips in stored words, on distributions with axes (value, case) and 0 in the middle of the first."""
 
+from collections.abc import Collection, Iterator
 from typing import Literal
 
 import numpy as np
 
 from hwemu.channels import Floats
 from hwemu.density.folds import padded, product
-from hwemu.design import Design
+from hwemu.design import MEMORY_RATES, Design
 
 Stored = Literal["gamma", "alpha", "beta", "posterior"]
 
@@ -54,3 +55,13 @@ class Memory:
             words = (1 - rate) * words + rate * words[np.arange(len(words)) ^ (1 << bit)]
         words[0] += words[negative_zero]
         return words[self._patterns]
+
+
+def idle_memory_options(design: Design, varied: Collection[str] = ()) -> Iterator[str]:
+    """A sentence for each memory option that can change nothing. The `varied` rates count as above 0."""
+    rates = [name for name in MEMORY_RATES if getattr(design, name) or name in varied]
+    if design.protected_bits and not rates:
+        yield "protected_bits has no effect without pm, pm_channel or pm_posterior"
+    for name in rates:
+        if not any(exposed_bits(design, signal) for signal, rate in RATE_OF.items() if rate == name):
+            yield f"{name} has no effect, since protected_bits = {design.protected_bits} covers the whole word"

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from hwemu.density.coverage import overflow_caveat
 from hwemu.density.ensemble import CountBits, Ensemble, EnsembleLike, Method, as_ensemble
+from hwemu.density.memory import idle_memory_options
 from hwemu.density.protograph.flooding import FloodingRecursion
 from hwemu.density.protograph.graph import MAX_EDGES, Protograph, lift_of
 from hwemu.density.protograph.layered import LayeredRecursion
@@ -55,6 +56,6 @@ def recursion_of(
     elif isinstance(ensemble, Protograph) and not ensemble.is_uniform:
         kind = FloodingRecursion
     recursion = kind(design, ensemble, adder_matrix, vary)
-    for caveat in caveats(design, ensemble):
+    for caveat in (*caveats(design, ensemble), *idle_memory_options(design, [vary] if vary else [])):
         warnings.warn(caveat, UserWarning, stacklevel=1)
     return recursion

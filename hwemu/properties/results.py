@@ -55,7 +55,7 @@ def merged(results: Sequence[PropertyResult], notes: Sequence[str]) -> PropertyR
         telling,
         cases=sum(result.cases for result in results),
         exhausted=all(result.exhausted for result in results),
-        notes=tuple(notes),
+        notes=(*telling.notes, *notes),
     )
 
 

@@ -19,6 +19,7 @@ from hwemu.properties import (
     fair_noise,
     injection,
     layer,
+    memory,
     minima,
     own_nodes,
     search,
@@ -118,6 +119,7 @@ _PROPERTIES: Mapping[str, _Property] = {
     "subtractor-antisymmetric": _Property((Subtractor,), _searching(subtractor.antisymmetric)),
     "fair-noise": _Property(_NOISY, fair_noise.check),
     "matches-density-evolution": _Property(_PREDICTED, against_theory.check),
+    memory.NAME: _Property((VariableNode,), memory.check),
 }
 _RTL_ONLY, _GATES_ONLY = ("matches-model", "outputs-known"), ("fair-noise",)
 
@@ -266,6 +268,8 @@ def _checked_effort(effort: float) -> float:
 def _names(wanted: list[str] | None, units: list[Unit], rtl: bool) -> list[str]:
     absent = _GATES_ONLY if rtl else _RTL_ONLY
     names = [n for n, p in _PROPERTIES.items() if n not in absent and any(map(p.applies_to, units))]
+    if memory.NAME in names and (len(units) == 1 or not memory.memories_of(units[0].design)):
+        names.remove(memory.NAME)
     if wanted is None:
         return names
     if not wanted:
@@ -273,6 +277,10 @@ def _names(wanted: list[str] | None, units: list[Unit], rtl: bool) -> list[str]:
     for name in wanted:
         if name not in _PROPERTIES:
             raise InputError(f"there is no property {shown(name)}{suggestion(str(name), PROPERTIES)}")
+        if name == memory.NAME and name not in names:
+            raise InputError(
+                f"{name} is a property of a whole design in which pm, pm_channel or pm_posterior flips bits"
+            )
         if name in absent:
             raise InputError(
                 f"{name} is a property of {'the gates, not of RTL' if rtl else 'RTL: give some with --rtl'}"

@@ -17,6 +17,7 @@ from hwemu.codes import Code, CodeLike, load_code
 from hwemu.codes.standards import base_graph
 from hwemu.decoders import FloatingDecoder
 from hwemu.decoders.settings import overridden
+from hwemu.density.memory import idle_memory_options
 from hwemu.design import Design
 from hwemu.errors import InputError, check_choice, check_integer, shown
 from hwemu.files import StrPath
@@ -103,6 +104,8 @@ def error_rates(
     axis, channels = _channels({"bsc": bsc, "ebn0": ebn0, "snr": snr, "input": measured}, bits_a_sample)
     names = tuple(check_choice("vary", name, FAULT_RATES) for name in ([vary] if isinstance(vary, str) else vary))
     designs = _designs(design, names, rates)
+    for message in idle_memory_options(design, names):
+        warn(message)
     if len(channels) * len(designs) > MAX_POINTS:
         raise InputError(f"a sweep has at most {MAX_POINTS} points, not {len(channels) * len(designs)}")
     settings: dict[str, Any] = {

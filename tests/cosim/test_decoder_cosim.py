@@ -43,6 +43,13 @@ def noisy(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
+def flipping(tmp_path_factory):
+    flooding = Design(format="ones", pm=0.1, pm_channel=0.1, self_correct=True)
+    designs = {"flooding": flooding, "layered": flooding.replace(pm_posterior=0.05, protected_bits=1)}
+    return {s: written(tmp_path_factory.mktemp(s), RAGGED, designs[s], s, messages=True) for s in SCHEDULES}
+
+
+@pytest.fixture(scope="module")
 def plain(tmp_path_factory):
     return written(tmp_path_factory.mktemp("plain"), SMALL, Design(zero_sign="positive"), count=12, iterations=20)
 
@@ -51,6 +58,25 @@ def plain(tmp_path_factory):
 def test_the_model_passes_with_every_kind_of_noise_replayed(noisy, schedule):
     result = cosim(noisy[schedule])
     assert (result.passed, result.vectors, result.top) == (True, 8, "hwemu_decoder")
+
+
+@pytest.mark.parametrize("schedule", SCHEDULES)
+def test_the_model_replays_memory_faults_and_a_memory_without_its_coin_fails(flipping, tmp_path, schedule):
+    result = cosim(flipping[schedule])
+    assert (result.passed, result.top) == (True, "hwemu_decoder_core")
+    result = cosim(
+        flipping[schedule], Rtl(edited(tmp_path, model_folder() / "hwemu_memory.sv", "&& zero_coin", "&& 0"))
+    )
+    assert (result.passed, result.failure, result.unknown) == (False, None, 0)
+
+
+@settings(max_examples=settings().max_examples // 20)
+@given(designs(widths=st.integers(2, 6), conventions=False), st.sampled_from(SCHEDULES), st.integers(0, 1))
+def test_the_model_passes_for_any_design_with_memory_faults(tmp_path_factory, design, schedule, protected):
+    design = design.replace(
+        pm=0.1, pm_channel=0.1, pm_posterior=0.1 * (schedule == "layered"), protected_bits=protected
+    )
+    assert cosim(written(tmp_path_factory.mktemp("any"), RAGGED, design, schedule, count=6, messages=True))
 
 
 @settings(max_examples=settings().max_examples // 15)
@@ -162,10 +188,10 @@ def test_a_code_of_1008_bits_passes_and_goes_to_verilator_by_itself(tmp_path, sc
 
 @pytest.mark.needs("verilator")
 @pytest.mark.parametrize("schedule", SCHEDULES)
-def test_the_model_is_lint_clean(noisy, plain, schedule):
+def test_the_model_is_lint_clean(noisy, flipping, plain, schedule):
     if not shutil.which("verilator"):
         pytest.skip("needs verilator on the path")
-    for folder in (noisy[schedule], plain)[: 1 + (schedule == "flooding")]:
+    for folder in (noisy[schedule], flipping[schedule], plain)[: 2 + (schedule == "flooding")]:
         lint = ["verilator", "--lint-only", "-Wall", "-Wno-DECLFILENAME", "--top-module", "hwemu_configured_decoder"]
         done = subprocess.run([*lint, folder / "decoder.sv", *MODELS], capture_output=True, text=True)
         assert (done.returncode, done.stderr) == (0, "")

@@ -200,7 +200,9 @@ def _fault_sweep(text: str | None, options: DesignOptions) -> tuple[list[str], l
     from hwemu.simulation.experiment import FAULT_RATES
 
     given, _, values = text.partition("=")
-    names = [check_choice("the rate to sweep", name.strip(), FAULT_RATES) for name in given.split(",")]
+    names = [
+        check_choice("the rate to sweep", name.strip().replace("-", "_"), FAULT_RATES) for name in given.split(",")
+    ]
     for name in options.flags.keys() & names:
-        raise InputError(f"--sweep sets {name}, so leave out --{name}")
+        raise InputError(f"--sweep sets {name}, so leave out --{name.replace('_', '-')}")
     return names, [point[names[0]] for point in sweep_points([f"{names[0]}={values}"])]
