@@ -137,6 +137,10 @@ def files_of_h(h):
             f"logic [{n - 1}:0] H [{m}] = '{{" + ",\n".join(f"{n}'b{b}" for b in bits) + "};",
             {"format": "dense"},
         ),
+        "dense, Verilog case": (
+            "case (a)\n" + "".join(f"  4'd{i}: row = {n}'b{b};\n" for i, b in enumerate(bits)) + "endcase",
+            {"format": "dense"},
+        ),
         "alist": (samples.alist(h), {}),
         "alist, padded": (samples.alist(h, pad=0), {}),
         "alist, from 0": (samples.alist(h, first=0), {}),
@@ -195,6 +199,12 @@ def files_of_base(base, z):
             + ",\n".join(f"{i} => row_t'{tuple(row)}" for i, row in enumerate(base.tolist()))
             + ");",
             {},
+        ),
+        "base, assigned by rows": ("".join(f"B({i},:) = [{text([row])[:-1]}];\n" for i, row in enumerate(base, 1)), {}),
+        "base, assigned by entries": ("".join(f"B[{i}][{j}] = {s};\n" for (i, j), s in np.ndenumerate(base)), {}),
+        "base, wrapped": (
+            "int B[] = {" + "".join(f"{s}," + "\n" * (i % 16 == 15) for i, s in enumerate(base.flat)) + "};",
+            {"length": n * z},
         ),
         "base, flat": (text([base.ravel()], ","), {"length": n * z}),
         "base, every block listed": (

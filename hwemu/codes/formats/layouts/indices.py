@@ -10,6 +10,7 @@ from hwemu.codes.sparse import offsets
 from hwemu.errors import InputError
 
 _OTHERWISE = "a base matrix of shifts needs --lift Z, and H itself must be binary"
+_NUMBERED = "give --code-labels left if the first number of each line counts the lines"
 
 
 def read_indices(lines: Lines, length: int | None, *, certain: bool) -> Code:
@@ -21,7 +22,8 @@ def read_indices(lines: Lines, length: int | None, *, certain: bool) -> Code:
     try:
         code = from_edges(len(lines), n, lines.rows[used], lines.values[used] - first, lines.places[used])
     except InputError as error:
-        raise InputError(f"{error}, if these are lists of indices; {_OTHERWISE}") from None
+        otherwise = _NUMBERED if len(lines) > 2 and is_counting(lines.firsts) else _OTHERWISE
+        raise InputError(f"{error}, if these are lists of indices; {otherwise}") from None
     if not certain and (doubt := _doubt(code, lines, first)):
         raise InputError(f"{doubt}; {_OTHERWISE}")
     return dataclasses.replace(code, notes=lines.notes + note)
@@ -66,7 +68,7 @@ def _counted(lines: Lines) -> Lines | None:
 def _doubt(code: Code, lines: Lines, first: int) -> str | None:
     """Why these may not be lists of indices, and what to say if they are."""
     advice = "give --code-format indices if each line lists the columns of a check"
-    if lines.width == 1:
+    if lines.width == 1 or (len(lines) == 1 and lines.text is None):
         return "it is one list of numbers: if they are the rows of a table in turn, give --length N"
     if not code.column_degrees.all():
         missing = f"no line has the index {code.column_degrees.argmin() + first}"
@@ -76,9 +78,8 @@ def _doubt(code: Code, lines: Lines, first: int) -> str | None:
     if code.m >= code.n:
         return f"{code.m} lines have indices of only {code.n} columns: {advice}, or the checks of a column"
     falling = (np.diff(lines.values) < 0) & (np.diff(lines.rows) == 0) & (lines.values[1:] >= first)
-    after_first = np.isin(np.arange(len(falling)), lines.start[:-1])
-    if len(lines) > 2 and is_counting(lines.firsts) and falling.any() and not (falling & ~after_first).any():
-        return f"give --code-labels left if the first number of each line counts the lines, or else {advice}"
+    if len(lines) > 2 and is_counting(lines.firsts) and falling.any():
+        return f"{_NUMBERED}, or else {advice}"
     unsorted = len(np.unique(lines.rows[1:][falling])) > code.m / 2
     density = code.edges / (code.m * code.n)
     if lines.width and code.m > 1 and (density > 2 / 3 or (unsorted and density > 1 / 3)):
@@ -100,5 +101,8 @@ def _first_index(lines: Lines) -> tuple[int, tuple[str, ...]]:
     if lines.width is None:
         return 0, ("0 stands only at the ends of lines, and was taken as the first column",)
     if not (np.diff(lines.values) > 0)[same_line & ~zero[1:]].all():
-        raise InputError(f"line {lines.places[zero.argmax()]}: is 0 padding or an index? Sort each line's indices")
+        raise InputError(
+            f"line {lines.places[zero.argmax()]}: is 0 padding or an index? Delete it if it is padding, "
+            "or move it to the start of its line if it is the first column"
+        )
     return as_padding

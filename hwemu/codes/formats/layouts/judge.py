@@ -5,7 +5,7 @@ import dataclasses
 from typing import TypeVar
 
 from hwemu.codes.code import Code
-from hwemu.codes.formats.layouts import alist, dense, dvb, edges, indices, margins, nr_table, quasi_cyclic
+from hwemu.codes.formats.layouts import alist, dense, dvb, edges, indices, margins, nr_table, quasi_cyclic, wrapping
 from hwemu.codes.formats.request import Request
 from hwemu.codes.formats.text.lines import Lines
 from hwemu.codes.lifting import Base
@@ -24,13 +24,15 @@ def read_table(lines: Lines, request: Request) -> Code | Base:
 
     Raises `InputError` if they fit no layout, or fit two that give different matrices.
     """
+    if lines.is_flat:
+        lines = wrapping.rows_of_flat_list(lines, request)
     if lines.depth > 1:
         return _read_entries(lines, request)
     lines = margins.with_plain_sizes(lines, request)
     if layout := marked_layout(lines, request):
         return noted(_read_marked(lines, layout, request), lines.notes)
     lines, has_sizes = margins.without_margins(lines, request)
-    lines = _folded(lines, request)
+    lines = wrapping.folded(lines, request)
     match request.format or _plain_layout(lines, request):
         case "dense":
             return noted(dense.read_dense(lines, request), lines.notes)
@@ -112,19 +114,6 @@ def _plain_layout(lines: Lines, request: Request) -> str:
     if lines.values.min() < 0 or request.empty_block is not None or (request.lift and lines.values.max() > 1):
         return "qc"
     return "dense" if dense.is_dense(lines) else "indices"
-
-
-def _folded(lines: Lines, request: Request) -> Lines:
-    """One long list, or a table that was wrapped, in rows of the length that the user gives."""
-    width = request.row_length()
-    is_list = len(lines) == 1 or lines.width == 1
-    is_table = request.format in ("dense", "qc") or (is_list and request.format is None)
-    if width is None or lines.width == width or not is_table:
-        return lines
-    if len(lines.values) % width:
-        raise InputError(f"its {len(lines.values)} numbers do not make whole rows of {width}")
-    folded = Lines.of(lines.values.reshape(-1, width), lines.places[::width], lines.notes)
-    return folded.noted(f"the numbers were taken row by row, as {len(folded)} rows of {width}")
 
 
 def _read_entries(lines: Lines, request: Request) -> Code | Base:

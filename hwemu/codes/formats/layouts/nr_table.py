@@ -24,7 +24,7 @@ def is_printed_table(text: str, *, certain: bool) -> bool:
 
     Less is enough if the user is `certain` that it is a 5G table.
     """
-    head = plain(text[:4000]).split("\n")
+    head = plain(text[:4000], is_whole=False).split("\n")
     if re.search(r"(?is)row.?index.{0,99}col\w{0,9}.?index.{0,99}set.?index", "\n".join(head)):
         return True
     # Without its heading, it is longer than a base matrix of ten columns could be.

@@ -20,7 +20,9 @@ _VHDL_COMMENT = re.compile(r'("[^"\n]*")|--.*')
 _MARKED_LINE = re.compile(r"(?m)^(?=.*?(?:[#%`]|//|--)).*")
 _BLOCK_COMMENT = re.compile(
     r"(?ms)//[^\n]*|^[ \t]*(?:#|%(?!\{))[^\n]*"  # no block begins within a line's comment
-    r'|(?P<block>/\*.*?(?:\*/|\Z)|^[ \t]*""".*?(?:"""|\Z)|^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}|\Z))'
+    r"|(?P<block>/\*.*?(?:\*/|\Z)|^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}|\Z)"
+    r"""|^[ \t]*r?(?P<quotes>"{3}|'{3}).*?(?:(?P=quotes)|\Z))"""  # a docstring
+    r"""|"{3}.*?(?:"{3}|\Z)|'{3}.*?(?:'{3}|\Z)|"[^"\n]{0,200}\""""  # nor does one begin within a string
 )
 DIRECTIVE = "\x01"
 _LOOKALIKES = str.maketrans(
@@ -37,13 +39,16 @@ _NOTHING = ("nan", "np.nan", "none", "null")
 _BASES = {"hex": 16, "binary": 2}
 
 
-def uncommented(text: str) -> str:
-    """The text with the same lines, but without comments and typographic marks."""
+def uncommented(text: str, *, is_whole: bool = True) -> str:
+    """The text with the same lines, but without comments and typographic marks.
+
+    A comment that never ends raises `InputError`, unless the text is only the start of a file.
+    """
 
     def block(match: re.Match[str]) -> str:
         if not match["block"]:
             return match[0]
-        if not match[0].endswith(("*/", '"""', "%}")):
+        if is_whole and not match[0].endswith(("*/", '"""', "'''", "%}")):
             raise InputError(f"line {text.count(chr(10), 0, match.start()) + 1}: the comment never ends")
         return " " + "\n" * match[0].count("\n")
 
@@ -52,7 +57,7 @@ def uncommented(text: str) -> str:
     text = text.translate(_LOOKALIKES)
     if ":=" in text and _VHDL.search(text):
         text = _VHDL_COMMENT.sub(r"\1", text)
-    if "/*" in text or '"""' in text or "%{" in text:
+    if any(mark in text for mark in ("/*", '"""', "'''", "%{")):
         text = _BLOCK_COMMENT.sub(block, text)
     if not any(mark in text for mark in ("#", "%", "//", "`", "--")):
         return text
@@ -83,9 +88,9 @@ def _joined(match: re.Match[str]) -> str:
     return f"{whole}{rest}" if len(rest) == 3 and whole.strip("-0") and rest != "000" else f"{whole}.{rest}"
 
 
-def plain(text: str) -> str:
+def plain(text: str, *, is_whole: bool = True) -> str:
     """The text without its comments, quotes and typographic dashes."""
-    return unquoted(uncommented(text)).replace(DIRECTIVE, "")
+    return unquoted(uncommented(text, is_whole=is_whole)).replace(DIRECTIVE, "")
 
 
 def parse_number(cell: str, base: int = 10) -> numbers.Number | None:

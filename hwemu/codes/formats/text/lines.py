@@ -38,6 +38,8 @@ class Lines:
     """Whether the numbers are 0s and 1s with nothing between them."""
     depth: int = 1
     """How many numbers make one entry, for a literal with a third level of brackets."""
+    is_flat: bool = False
+    """Whether they are one list in source code, whose lines may be rows or may be wrapped anywhere."""
 
     @classmethod
     def of(cls, table: Array, numbers: Array | None = None, notes: tuple[str, ...] = ()) -> "Lines":

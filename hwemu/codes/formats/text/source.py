@@ -10,6 +10,8 @@ import numpy as np
 
 from hwemu.codes.formats.choice import choose_in_text
 from hwemu.codes.formats.request import Request
+from hwemu.codes.formats.text import surroundings
+from hwemu.codes.formats.text.assignments import joined_assignments
 from hwemu.codes.formats.text.cells import DIRECTIVE, Cells, parse_number, uncommented, unquoted
 from hwemu.codes.formats.text.lines import Lines, from_rows
 from hwemu.codes.formats.text.literals import CHILD, Group, Literal, find_literals, is_5g_entry, without_indices
@@ -21,13 +23,13 @@ _CONSTANT = re.compile(
     r"(?m)(?:[#`]define[ \t]+(\w+)[ \t]+|\b([A-Za-z_]\w*)[ \t]*:?=[ \t]*)"  # its name
     r"\(?(-?\w[\w']*)\)?[ \t]*(?:$|[;,)/])"  # and a value that is no part of an expression
 )
-_REARRANGING = re.compile(r"flip|rot90|shift|roll|kron|transpose|reshape|repmat|tile|cat|stack|block|diag|[-+*~]")
-_TRANSPOSING = re.compile(r"[ \t)]*(?:\.?'|\.T\b|\.transpose\(\))")
-_RESHAPING = re.compile(r"[^\n;]{0,40}?\.reshape\(+\s*(-?\d{1,9})\s*,\s*(-?\d{1,9})\s*\)")
-_ARITHMETIC = re.compile(r"(?:[ \t]|,[^()\n]*\)|\))*(?:\.?[-+*/^]|[<>=!~]=|[<>\[])")
 _SEPARATORS = re.compile(rf"(?:[\s,;'&{CHILD}]|\b\w+'(?={CHILD})|\.\.\.|vec!|\\)*")
 _KEYED_ROW = re.compile(r"\((\d+), *(\d+)\) *: *[\[(]")
 """An entry of a dictionary from a row and a column to their shifts. It is read as one list."""
+_LIST_TYPE = re.compile(
+    r"(?:\([\w ]{1,40}\[\w*\]\)|\bnew \w+ ?(?:\[\])+)(?=\s*\{)"  # (int[]){ in C, and new int[]{ in Java
+    r"|\b(?:Seq|List|Array|Vector)(?=\(\s*(?:-?\d+\s*,|[A-Z]\w+\())"  # Scala
+)
 _BIT_STRINGS = re.compile(r"""(?:[\s,;]*["'][01]{3,}["']){2,}[\s,;]*""")
 
 
@@ -36,7 +38,10 @@ class Source:
 
     def __init__(self, written: str) -> None:
         self.written = written
-        self.text, self._keyed = without_indices(_KEYED_ROW.sub(r"[\1, \2, ", uncommented(written)))
+        text = uncommented(written)
+        if "=" in text:
+            text = joined_assignments(_LIST_TYPE.sub(" ", text))
+        self.text, self._keyed = without_indices(_KEYED_ROW.sub(r"[\1, \2, ", text))
         self.literals = find_literals(self.text)
 
     @cached_property
@@ -79,7 +84,7 @@ class Source:
         if axes := self._descending_axes(literal, request):
             axes = axes if group.children or len(sizes) > 1 else [0, 1]
             lines = Lines.of(np.flip(lines.rectangle(), tuple(axes)), lines.numbers, lines.notes)
-        if _TRANSPOSING.match(self.text, group.end):
+        if surroundings.is_transposed(self._rest(literal)):
             table = lines.rectangle().T
             lines = Lines.of(table, np.full(len(table), lines.numbers[0]), lines.notes)
         return lines
@@ -95,17 +100,22 @@ class Source:
         own = literal.group.own_text(self.text).strip()
         return bool(literal.group.children or re.search("[;\n]", own)) or len(self._declared_sizes(literal)) > 1
 
+    def _rest(self, literal: Literal) -> str:
+        return surroundings.rest_of_statement(self.text, literal.group.end, literal.lead)
+
     def _surroundings(self, literal: Literal, *, asked: bool) -> tuple[str, ...]:
         """Refuse a literal that the code goes on to change, and say that the rest of the code is left alone."""
         whole = literal.whole or literal.group
         first = self.line(whole.start + 1)
         name = shown(literal.name) if literal.name else "the literal"
-        if _REARRANGING.search(literal.lead) or _ARITHMETIC.match(self.text, whole.end):
+        if surroundings.is_expression(literal.lead, surroundings.rest_of_statement(self.text, whole.end, literal.lead)):
             raise InputError(f"line {first}: {name} is part of an expression, which is not run; save its result")
-        if not asked and literal.name and (use := _later_change(self.text, whole.end, literal.name)):
+        if literal.name and (use := surroundings.later_change(self.text, whole.end, literal.name)):
+            change = f"line {self.line(use.start())}: the code changes or extends {name}, and is not run"
+            if asked:
+                return (f"{change}; the literal from line {first} was read as it stands",)
             raise InputError(
-                f"line {self.line(use.start())}: the code changes or extends {name}, and is not run; "
-                f"save its result, or give --variable {literal.name} for the literal as it stands"
+                f"{change}; save its result, or give --variable {literal.name} for the literal as it stands"
             )
         rest = self.text[: max(whole.start, 0)].replace(literal.declaration, "", 1) + self.text[whole.end :]
         if literal.whole is None and not re.search(r"\w", rest.replace(literal.lead, "", 1)):
@@ -180,14 +190,14 @@ class Source:
 
     def _shaped(self, lines: Lines, literal: Literal, sizes: list[int | None]) -> Lines:
         """The lines, held to the declared sizes. A flat list is folded into them."""
-        if literal.group.children:
+        reshaped = surroundings.reshaped_sizes(self._rest(literal))
+        if literal.group.children and not reshaped:
             if len(sizes) == literal.group.levels and sizes[0] not in (None, len(lines)):
                 raise lines.error(0, f"the literal is declared with {sizes[0]} rows, but has {len(lines)}")
             if len(sizes) == literal.group.levels == 2 and sizes[1] not in (None, lines.lengths.max()):
                 return lines.noted(f"the literal is declared with {sizes[1]} columns, but no row has just so many")
             return lines
-        if reshaping := _RESHAPING.match(self.text, literal.group.end):
-            sizes = [None if size.startswith("-") else int(size) for size in reshaping.groups()]
+        sizes = reshaped or sizes
         known = [size for size in sizes if size]
         count = len(lines.values)
         if len(sizes) == 2 and known:
@@ -200,7 +210,7 @@ class Source:
                 return folded.noted(f"the flat list was taken row by row, as {len(folded)} rows of {width}")
             return folded
         if len(lines) > 1 and not lines.bit_strings and re.search(r",[ \t]*\n", literal.group.own_text(self.text)):
-            return lines.noted("the literal is one flat list, and each of its lines was taken as a row")
+            return dataclasses.replace(lines, is_flat=True)
         return lines
 
     def _descending_axes(self, literal: Literal, request: Request) -> list[int]:
@@ -247,14 +257,3 @@ def _words(rows: list[tuple[int, str]], sizes: list[int | None]) -> Words | None
     width = max(number.size or number.digits * (4 if number.base == 16 else 1) for number in known)
     values = [number.magnitude or 0 for number in known]
     return Words(values, width, np.array([line for line, _ in cells]), in_binary=known[0].base == 2)
-
-
-def _later_change(text: str, start: int, name: str) -> re.Match[str] | None:
-    """A later statement that assigns to entries of the variable, computes with it, or joins it to something."""
-    variable = rf"(?<![\w.]){re.escape(name)}(?![\w.])"
-    changes = (
-        rf"{variable}[ \t]*(?:(?:\([^=\n]{{0,80}}\)|\[[^=\n]{{0,80}}\])[ \t]*|[-+*^])=(?!=)",
-        rf"=[ \t]*{variable}[ \t]*[-+][ \t]*\d",
-        rf"(?:=[ \t]*\[|(?:stack|cat|concatenate|block)\()[^=;\n]{{0,80}}?{variable}(?![(\[])",
-    )
-    return re.compile("|".join(changes)).search(text, start)
