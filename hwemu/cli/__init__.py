@@ -52,7 +52,7 @@ def run(arguments: list[str]) -> int:
     try:
         with running_command(), warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            return int(_app(arguments)(arguments, prog_name="hwemu", standalone_mode=False) or 0)
+            return int(_app(arguments)(arguments, prog_name="hwemu", standalone_mode=False, obj=arguments) or 0)
     except typer.TyperException as error:
         message = error.format_message()
     except HwemuError as error:

@@ -1,5 +1,8 @@
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import typer
 
 from hwemu.cli import fault_options as flags
 from hwemu.cli.density_ensemble import with_ensemble
@@ -38,6 +41,7 @@ if TYPE_CHECKING:
 def command(
     name: UnitName,
     *,
+    context: typer.Context,
     options: DesignOptions,
     degree: Degree = None,
     width: Width = None,
@@ -169,7 +173,8 @@ def command(
         if html:
             from hwemu.report.faults.page import save_page
 
-            save_page(html, points, harm=harm, hardening_cost=hardening_cost)
+            typed = shlex.join(["hwemu", *context.obj])
+            save_page(html, points, harm=harm, hardening_cost=hardening_cost, command=typed)
     if csv:
         save_table(csv, points, table)
     if not as_json:

@@ -1,7 +1,11 @@
 import csv
+import html
 import re
+import shlex
 
 import pytest
+
+from hwemu import __version__
 
 
 def rows(path):
@@ -102,6 +106,36 @@ def test_the_page_stands_alone_and_a_files_name_stays_text(cli, tmp_path):
     assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)', page))
     pictures = " ".join(re.findall(r'alt="([^"]*)', page))
     assert all(plot in pictures for plot in ("error distribution", "x against sum", "ranking", "protection curve"))
+
+
+def test_a_page_opens_with_its_conclusion_and_labels_what_is_protected(cli, tmp_path):
+    words = ["faults", "adder", "--width", "3", "--gate-rate", "1e-3", "--harden", "sign"]
+    study = cli(*words, "--json").json
+    before = study["protection"]["before"]["sum"]["error_probability"]
+    after = study["outputs"]["sum"]["error_probability"]
+    finding = f"is {before:.4g} before protection and {after:.4g} after: {1 - after / before:.0%} less."
+    command = [*words, "--html", str(tmp_path / "a page.html")]
+    text = cli(*command).out
+    page = html.unescape((tmp_path / "a page.html").read_text())
+    assert text.index(finding) < text.index("Outputs (exact), after protection")
+    assert page.index(finding) < page.index(f"hwemu {__version__}") < page.index("<table")
+    assert shlex.split(re.search("<code>(.*)</code>", page)[1]) == ["hwemu", *command]
+    titles = re.findall("<h3>(.*)</h3>", page)
+    assert titles[0] == "Conclusion" and all("protection" in title for title in titles[1:])
+
+
+@pytest.mark.parametrize(
+    ("words", "finding"),
+    [
+        ("xor --px 0.25", "The output parity is wrong with probability 0.25."),
+        ("xor --sweep px=0.25,0.125", "ranges from 0.125, at px=0.125, to 0.25, at px=0.25."),
+        ("xor --gate-rate 0.01 --triplicate all", "more, so it does harm."),  # a voter has more gates than an XOR
+        ("adder --gate-rate 0.01 --harden add.g27 --samples 50", "the samples show no difference."),
+        ("xor --sweep gate-rate=0.1,0.2 --harden all", "After protection, P(error) of parity is 0 at every point."),
+    ],
+)
+def test_the_conclusion_says_what_the_figures_show(cli, words, finding):
+    assert finding in cli("faults", *words.split()).out.partition("Conclusion\n")[2].partition("\n\n")[0]
 
 
 @pytest.mark.slow

@@ -2,13 +2,15 @@
 
 import base64
 import dataclasses
+import functools
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 
+from hwemu._version import __version__
 from hwemu.faults import FaultStudy
 from hwemu.faults.inputs import data_ports
 from hwemu.faults.rates import error_rates, transfer
@@ -16,7 +18,8 @@ from hwemu.files import StrPath, write_text
 from hwemu.logic.fault_simulation import fan_in
 from hwemu.report.explanation import unit_title
 from hwemu.report.faults import plots
-from hwemu.report.faults.sections import Section, conditions, sections, sweep_section
+from hwemu.report.faults.findings import findings
+from hwemu.report.faults.sections import AFTER, Section, conditions, sections, sweep_section
 from hwemu.report.faults.tables import Point, assignments
 from hwemu.report.figures import paper_figure, save_figure
 from hwemu.vectors.coverage import MAX_NETS
@@ -27,27 +30,46 @@ _Picture = tuple[str, str]
 """A description, and a data URL."""
 
 
+class _Part(NamedTuple):
+    """A study, or the overview of a sweep."""
+
+    heading: str
+    findings: list[str]
+    conditions: list[str]
+    sections: list[tuple[Section, list[_Picture]]]
+
+
 def save_page(
-    path: StrPath, study: FaultStudy | Sequence[Point], *, harm: str = "error", hardening_cost: float = 1.0
+    path: StrPath,
+    study: FaultStudy | Sequence[Point],
+    *,
+    harm: str = "error",
+    hardening_cost: float = 1.0,
+    command: str | None = None,
 ) -> None:
-    """Write the page of a study or a sweep. A ranking of flips and a protection curve are added if it lacks them."""
+    """Write the page of a study or a sweep. A ranking of flips and a protection curve are added if it lacks them.
+
+    The page opens with its conclusion. It names the version of hwemu, and the `command` that made it if that is given.
+    """
     points: Sequence[Point] = [({}, study)] if isinstance(study, FaultStudy) else study
     values, first = points[0]
     parts = []
     if values:
+        state = AFTER if first.protection else ""
         pictures = [
-            _picture(f"{measure} over the sweep", plots.sweep, points, _plotted(first)[0], measure)
+            _picture(f"{measure} over the sweep", plots.sweep, points, _plotted(first)[0], measure, state=state)
             for measure in ("error_probability", "sign_error_probability")
         ]
         said = ["Details follow for the first, the middle and the last point."] * (len(points) > 3)
-        parts.append(("", said, [(sweep_section(points), pictures)]))
+        parts.append(_Part("", findings(points), said, [(sweep_section(points), pictures)]))
     for swept, one in (points[i] for i in sorted({0, len(points) // 2, len(points) - 1})):
         whole = _completed(one, harm, hardening_cost)
         title = f"{assignments(swept)}: {unit_title(one.unit)}" if swept else ""
-        parts.append((title, conditions(whole), list(_illustrated(whole))))
+        parts.append(_Part(title, findings([({}, whole)]), conditions(whole), list(_illustrated(whole))))
     title = f"{first.unit.name}, by {', '.join(values)}" if values else unit_title(first.unit)
     environment = jinja2.Environment(loader=jinja2.PackageLoader("hwemu.report"), autoescape=True, trim_blocks=True)
-    text = environment.get_template("faults.html.j2").render(title=title, parts=parts)
+    template = environment.get_template("faults.html.j2")
+    text = template.render(title=title, parts=parts, version=__version__, command=command)
     write_text(path, text.encode(errors="replace").decode())  # a file's name need not be valid Unicode
 
 
@@ -73,37 +95,50 @@ def _plotted(study: FaultStudy) -> list[str]:
 
 
 def _illustrated(study: FaultStudy) -> Iterator[tuple[Section, list[_Picture]]]:
+    picture = functools.partial(_picture, state=AFTER if study.protection else "")
     for section in sections(study, _MOST_ROWS):
         pictures = []
-        if section.key == "outputs":
-            pictures = [picture for name in _plotted(study) for picture in _of_output(study, name)]
+        if section.key == "protection" and study.protection:
+            for name in _plotted(study):
+                both = name, study.outputs[name], study.protection.before[name]
+                pictures.append(_picture(f"errors of {name} before and {AFTER}", plots.error_distribution, *both))
+        elif section.key == "outputs":
+            pictures = [picture(*plot) for name in _plotted(study) for plot in _of_output(study, name)]
         elif section.key == "nets" and study.nets and study.nets.faults:
-            pictures.append(_picture("ranking of nets", plots.ranking, study.nets))
-            pictures.append(_picture("harm of every fault", plots.ranking_profile, study.nets))
+            pictures.append(picture("ranking of nets", plots.ranking, study.nets))
+            pictures.append(picture("harm of every fault", plots.ranking_profile, study.nets))
         elif section.key == "curve":
             pictures.append(_picture("protection curve", plots.protection_curve, study.curve))
         elif section.key == "matrix" and study.matrix:
             edge = len(study.matrix.matrix) / 2
             arguments = study.matrix.matrix, (-edge, edge, -edge, edge), ("exact sum", "noisy sum")
-            pictures.append(_picture("heat map of the transition matrix", plots.heat_map, *arguments))
+            pictures.append(picture("heat map of the transition matrix", plots.heat_map, *arguments))
         yield section, pictures
 
 
-def _of_output(study: FaultStudy, name: str) -> Iterator[_Picture]:
-    errors, netlist, ports = study.outputs[name], study.subject.netlist, data_ports(study.unit)
-    yield _picture(f"error distribution of {name}", plots.error_distribution, name, errors)
+def _of_output(study: FaultStudy, name: str) -> Iterator[tuple[Any, ...]]:
+    """The arguments of `_picture` for each plot of an output."""
+    errors = study.outputs[name]
+    netlist = study.subject.netlist
+    ports = data_ports(study.unit)
+    yield f"error distribution of {name}", plots.error_distribution, name, errors
     labels = f"noiseless {name}", f"noisy {name}"
-    yield _picture(f"heat map of {name}", plots.joint_map, errors.joint, (errors.encoding,) * 2, labels)
+    yield f"heat map of {name}", plots.joint_map, errors.joint, (errors.encoding,) * 2, labels
     cone = set(fan_in(netlist, netlist.outputs[name]))
     for given in [port for port in ports if port in netlist.inputs and not cone.isdisjoint(netlist.inputs[port])][:1]:
         joint = transfer(study.subject, study.noise, study.inputs, study.effort, given, name)
         encodings = ports[given].encoding, errors.encoding
-        yield _picture(f"heat map of {given} against {name}", plots.joint_map, joint, encodings, (given, labels[1]))
+        yield f"heat map of {given} against {name}", plots.joint_map, joint, encodings, (given, labels[1])
 
 
-def _picture(description: str, draw: Callable[..., None], *arguments: Any) -> _Picture:
+def _picture(description: str, draw: Callable[..., None], *arguments: Any, state: str = "") -> _Picture:
+    """`state` goes into the title, so that a picture which is copied out of the page still says what it is of."""
     with paper_figure(4.6, 3.7) as figure:
-        draw(figure.subplots(), *arguments)
+        axes = figure.subplots()
+        draw(axes, *arguments)
+        if state:
+            axes.set_title(f"{axes.get_title()}, {state}")
+            description += f", {state}"
     with tempfile.TemporaryDirectory(prefix="hwemu-") as folder:
         save_figure(figure, file := Path(folder, "plot.svg"))
         return description, f"data:image/svg+xml;base64,{base64.b64encode(file.read_bytes()).decode()}"

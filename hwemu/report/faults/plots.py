@@ -9,9 +9,9 @@ from hwemu.faults.joint import Joint, OutputErrors
 from hwemu.faults.protection import ProtectionCurve
 from hwemu.faults.ranking import Ranking
 from hwemu.logic.planes import Array
-from hwemu.report.faults.sections import HARM_NAMES
+from hwemu.report.faults.sections import AFTER, HARM_NAMES
 from hwemu.report.faults.tables import Point, assignments
-from hwemu.report.figures import COLORS, line_style, literal
+from hwemu.report.figures import COLORS, legend_below, line_style, literal
 from hwemu.units.values import to_values
 from hwemu.words import Encoding
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _MOST_CELLS = 64
 _MOST_BARS = 20
+_PALE = "#c4c4c4"
 
 
 def _whole_ticks(*sides: Any) -> None:
@@ -29,15 +30,29 @@ def _whole_ticks(*sides: Any) -> None:
         side.set_major_locator(MaxNLocator(integer=True))
 
 
-def error_distribution(axes: "Axes", name: str, errors: OutputErrors) -> None:
-    wrong = {error: p for error, p in errors.error_distribution.items() if error and p}
-    places = [np.sign(error) * abs(error).bit_length() if errors.binned else error for error in wrong]
-    axes.bar(places, list(wrong.values()), width=0.8, log=bool(wrong))
-    if wrong:
-        axes.set_ylim(bottom=min(wrong.values()) / 3)
+def error_distribution(axes: "Axes", name: str, errors: OutputErrors, before: OutputErrors | None = None) -> None:
+    """With `before`, the errors without protection stand behind those with it."""
+    heights: list[float] = []
+    if before:
+        heights += _error_bars(axes, before, width=0.9, color=_PALE, label="before protection")
+    heights += _error_bars(axes, errors, width=0.5 if before else 0.8, color=COLORS[0], label=AFTER)
+    if heights:
+        axes.set_yscale("log")
+        axes.set_ylim(bottom=min(heights) / 3)
+    else:
+        axes.text(0.5, 0.5, "no errors", ha="center", transform=axes.transAxes)
+    if before and heights:
+        legend_below(axes)
     _whole_ticks(axes.xaxis)
     label = "sign and bit length of the error" if errors.binned else "noisy less noiseless"
     axes.set(xlabel=f"{name}: {label}", ylabel="probability", title="Distribution of the error (0 left out)")
+
+
+def _error_bars(axes: "Axes", errors: OutputErrors, **style: Any) -> list[float]:
+    wrong = {error: p for error, p in errors.error_distribution.items() if error and p}
+    places = [np.sign(error) * abs(error).bit_length() if errors.binned else error for error in wrong]
+    axes.bar(places, list(wrong.values()), **style)
+    return list(wrong.values())
 
 
 def joint_map(axes: "Axes", joint: Joint, encodings: tuple[Encoding, Encoding], labels: tuple[str, str]) -> None:
@@ -84,8 +99,10 @@ def protection_curve(axes: "Axes", curve: ProtectionCurve) -> None:
         spent, removed = start + [p.extra_gates for p in points], start + [100 * p.harm_removed for p in points]
         axes.plot(spent, removed, label=strategy, **line_style(i, markers=i > 0))
     axes.axhline(0, color=COLORS[-1], linewidth=0.6)
-    axes.legend()
-    axes.set(xlabel="extra gates", ylabel=f"% of {HARM_NAMES[curve.harm]} removed", title="Protection")
+    legend_below(axes, columns=2)
+    axes.set(
+        xlabel="extra gates", ylabel=f"% of {HARM_NAMES[curve.harm]} removed", title="What protection would remove"
+    )
 
 
 def sweep(axes: "Axes", points: Sequence[Point], output: str, measure: str) -> None:
@@ -113,5 +130,5 @@ def sweep(axes: "Axes", points: Sequence[Point], output: str, measure: str) -> N
     else:
         axes.set_ylim(0, 1.1 * max(ys) or 1)
     if 1 < len(curves) <= 12:
-        axes.legend()
+        legend_below(axes, columns=2)
     axes.set(xlabel=along, ylabel=measure.replace("_", " "), title=output)

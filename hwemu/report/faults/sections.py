@@ -8,13 +8,14 @@ from hwemu.faults import FaultStudy
 from hwemu.faults.adder_matrix import AdderMatrix
 from hwemu.faults.evolved import channel_text
 from hwemu.faults.joint import OutputErrors, Sample
-from hwemu.faults.protection import ProtectionCurve
+from hwemu.faults.protection import Cost, ProtectionCurve
 from hwemu.faults.ranking import RankedFault, Ranking
 from hwemu.report.density.text import TRANSITIONS
 from hwemu.report.faults.tables import Point, assignments
 from hwemu.units import Unit
 
 HARM_NAMES = {"error": "P(error)", "sign": "P(sign error)", "magnitude": "mean |error|"}
+AFTER = "after protection"
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ def number(value: float) -> str:
     return f"{value:.4g}" if value == 0 or abs(value) >= 1e-3 else f"{value:.3e}"
 
 
-def _probability(errors: OutputErrors, value: float) -> str:
+def probability(errors: OutputErrors, value: float) -> str:
     return number(value) + (" [{}, {}]".format(*map(number, errors.interval(value))) if errors.sample else "")
 
 
@@ -74,6 +75,8 @@ def conditions(study: FaultStudy) -> list[str]:
     causes += map(subject.spell, noise.faults)
     circuit = f"{subject.module}, synthesized to " if subject.module else ""
     stored = f" and {flip_flops} flip-flops" if flip_flops else ""
+    if subject.netlist.gate_count != (unprotected := study.unprotected.netlist.gate_count):
+        stored += f" {AFTER}, and {unprotected} gates before"
     return [
         f"Circuit: {circuit}{subject.netlist.gate_count} gates{stored}.",
         f"Inputs: {study.inputs.description}.",
@@ -84,11 +87,17 @@ def conditions(study: FaultStudy) -> list[str]:
 
 
 def sections(study: FaultStudy, most: int | None) -> Iterator[Section]:
-    """`most` limits the long lists."""
-    if study.noisy or not (study.nets or study.curve or study.budget):
-        yield from _outputs(study, most)
+    """`most` limits the long lists. With protection, each title says which circuit its section is of."""
     if study.protection:
         yield _protection(study)
+    for section in _results(study, most):
+        state = "from no protection" if section.key == "curve" else AFTER
+        yield dataclasses.replace(section, title=f"{section.title}, {state}") if study.protection else section
+
+
+def _results(study: FaultStudy, most: int | None) -> Iterator[Section]:
+    if study.noisy or not (study.nets or study.curve or study.budget):
+        yield from _outputs(study, most)
     if study.nets:
         yield _nets(study, study.nets, most)
         yield from _by_source(study, study.nets, most)
@@ -104,7 +113,7 @@ _RATES_HEADER = ("output", *HARM_NAMES.values())
 
 
 def _rates(name: str, errors: OutputErrors) -> list[str]:
-    chances = (_probability(errors, p) for p in (errors.error_probability, errors.sign_error_probability))
+    chances = (probability(errors, p) for p in (errors.error_probability, errors.sign_error_probability))
     return [name, *chances, number(errors.mean_absolute_error)]
 
 
@@ -112,7 +121,7 @@ def _outputs(study: FaultStudy, most: int | None) -> Iterator[Section]:
     outputs, method = study.outputs, _method(study, study.sample)
     said = ["Brackets are 95% confidence intervals."] if study.sample else []
     if study.noisy and (mistimed := next(iter(outputs.values()))).handshake_error_probability is not None:
-        chance = _probability(mistimed, mistimed.handshake_error_probability)
+        chance = probability(mistimed, mistimed.handshake_error_probability)
         said.append(f"A strobe is wrong with probability {chance}. That counts as an error in every output.")
     if not study.noisy:
         idle = " or ".join(rate for rate in ("pa", "pc", "px", "pscu") if getattr(study.unit.design, rate))
@@ -158,20 +167,28 @@ def _grid(
     return Section(key, title, (), (side, *columns), rows, after)
 
 
+def protection_done(cost: Cost) -> str:
+    done = []
+    if cost.voters:
+        done.append(f"{cost.triplicated} gates triplicated, with {cost.voters} voter{'s' * (cost.voters > 1)}")
+    if cost.hardened:
+        done.append(f"{cost.hardened} gates hardened")
+    return "; ".join(done)
+
+
 def _protection(study: FaultStudy) -> Section:
     assert study.protection is not None
-    cost, before = study.protection.cost, study.protection.before
-    done = [f"{cost.triplicated} gates triplicated, with {cost.voters} voter{'s' * (cost.voters > 1)}"] * bool(
-        cost.voters
-    )
-    done += [f"{cost.hardened} gates hardened"] * bool(cost.hardened)
-    said = f"{'; '.join(done)}. It costs {cost.extra_gates:g} gates more than the {cost.gates} there were."
+    cost = study.protection.cost
+    before = study.protection.before
+    said = f"{protection_done(cost)}. It costs {cost.extra_gates:g} gates more than the {cost.gates} there were."
     rows = [
         [name, state, *_rates(name, outputs[name])[1:]]
         for name in before
         for state, outputs in (("before", before), ("after", study.outputs))
     ]
-    return Section("protection", "Protection", [said], ("output", "", *_RATES_HEADER[1:]), rows)
+    return Section(
+        "protection", "Before and after protection", [said], ("output", "protection", *_RATES_HEADER[1:]), rows
+    )
 
 
 def _fault_table(study: FaultStudy, faults: Sequence[RankedFault]) -> tuple[list[str], list[list[str]]]:
@@ -260,7 +277,14 @@ def _matrix(study: FaultStudy, matrix: AdderMatrix) -> Section:
 def _decoder(study: FaultStudy) -> list[str]:
     if not (study.threshold or study.budget):
         return []
-    said = [f"Messages have {study.unit.design.bits} bits, and sums {study.unit.design.posterior_bits}."]
+    return [
+        f"Messages have {study.unit.design.bits} bits, and sums {study.unit.design.posterior_bits}.",
+        *decoder_sentences(study),
+    ]
+
+
+def decoder_sentences(study: FaultStudy) -> list[str]:
+    said = []
     if found := study.threshold:
         kind = f"threshold for a target of {found.target:g}" if found.target else f"{found.kind} threshold"
         where = f"none: {found.reason}" if found.threshold is None else channel_text(found.channel, found.threshold, 4)
@@ -293,5 +317,14 @@ def sweep_section(points: Sequence[Point]) -> Section:
         if study.budget:
             more["approx. largest gate rate"] = f"{rate:.2e}" if (rate := study.budget.gate_rate) else "none"
         swept = [str(value) for value in values.values()]
-        rows += [[*swept, *_rates(*item), *more.values()] for item in study.outputs.items()]
-    return Section("sweep", "Sweep", (), (*points[0][0], *_RATES_HEADER, *more), rows)
+        for name, errors in study.outputs.items():
+            if study.protection:
+                before = study.protection.before[name]
+                rates = [name, probability(before, before.error_probability), *_rates(name, errors)[1:]]
+            else:
+                rates = _rates(name, errors)
+            rows.append([*swept, *rates, *more.values()])
+    if not points[0][1].protection:
+        return Section("sweep", "Sweep", (), (*points[0][0], *_RATES_HEADER, *more), rows)
+    header = ["output", "P(error) before", *(f"{name} after" for name in HARM_NAMES.values())]
+    return Section("sweep", f"Sweep, before and {AFTER}", (), (*points[0][0], *header, *more), rows)
