@@ -1,10 +1,11 @@
 """The manual's examples, run in order, a page at a time, in a folder that holds a copy of examples/.
 
 A `pycon` block is a doctest. In a `console` block each `$` line runs, and must print what follows it, where `...`
-stands for anything. Its status must be 0 unless the line ends in `# exits N`.
+stands for anything. Its status must be 0 unless the line ends in `# exits N`. A `cd` holds for the rest of its page.
 """
 
 import doctest
+import os
 import re
 import shlex
 import shutil
@@ -14,17 +15,22 @@ from pathlib import Path
 
 import pytest
 
+from docs.tools.pictures import PICTURES
 from tests.conftest import installed
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")])
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 TOOLS = {
-    "iverilog": r"cosim|--rtl|--port-map|prove|cocotb",
+    "iverilog": r"cosim|--rtl|--port-map|prove|cocotb|ci\.sh",
     "pyosys": r"prove|identify.*(--rtl|--port-map)",
     "ghdl": r"vnu|\.vhd",
     "cocotb": "cocotb",
 }
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def blocks(page):
@@ -36,15 +42,16 @@ def run_command(cli, line):
     if words[0] == "hwemu" and not {"|", ">", ">>", "&&"} & set(words):
         outcome = cli(*words[1:])
         return outcome.status, outcome.out, outcome.err
-    python = shlex.quote(sys.executable)
-    script = (
-        f'python() {{ {python} "$@"; }}; hwemu() {{ python -m hwemu "$@"; }}; pytest() {{ python -m pytest "$@"; }}'
-    )
-    done = subprocess.run(["sh", "-c", f"{script}; {line}"], capture_output=True, text=True)
+    if words[0] == "cd":
+        os.chdir(words[1])
+        return 0, "", ""
+    # As in an activated environment, `python`, `hwemu` and `pytest` are those beside this interpreter.
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    done = subprocess.run(["sh", "-c", line], capture_output=True, text=True, env=os.environ | {"PATH": path})
     return done.returncode, done.stdout, done.stderr
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=name_of)
 def test_the_examples_run_as_shown(cli, page, tmp_path, monkeypatch):
     commands = "\n".join(
         line for _, text in blocks(page) for line in text.splitlines() if line.startswith(("$", ">>>"))
@@ -68,9 +75,15 @@ def test_the_examples_run_as_shown(cli, page, tmp_path, monkeypatch):
             assert not shown.strip() or any(matches), f"{line}\n{err}{out}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     links = re.findall(
         r"\]\((?!https?:)([^)#\s]+)", re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.DOTALL)
     )
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("name", PICTURES)
+def test_a_diagram_is_what_its_script_draws(name):
+    stored = (ROOT / "docs" / "images" / f"{name}.svg").read_text(encoding="utf-8")
+    assert stored == PICTURES[name]().svg(), "run `make pictures`"
