@@ -5,10 +5,18 @@ HWEMU := $(RUN) hwemu
 
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: test demo lint vectors bench paper paper-asymptotic paper-finite_length
+.PHONY: test check quick-tests demo lint docs pictures vectors bench paper paper-asymptotic paper-finite_length
 
 test: .venv/has-dev
 	$(RUN) pytest -q -n auto --maxprocesses 8 --dist worksteal
+
+check: .venv/has-dev
+	@$(MAKE) --no-print-directory -j2 lint quick-tests
+
+# The docstrings' examples, the operators, the released names and flags, and the manual's links and diagrams.
+quick-tests: .venv/has-dev
+	$(RUN) pytest -q -k 'not json_key and not run_as_shown' hwemu tests/test_design.py tests/test_words.py \
+	  tests/units/test_operators.py tests/released/test_surface.py tests/test_docs.py
 
 demo: .venv/has-sim
 	$(HWEMU) vectors adder --pa 0.05 --count 5000 -o build/demo/adder
@@ -25,6 +33,13 @@ lint: .venv/has-dev
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 	.venv/bin/lint-imports --no-cache
+
+docs: .venv/has-docs
+	$(RUN) mkdocs build
+	@echo "The manual is in build/site. For its search, run .venv/bin/mkdocs serve."
+
+pictures:
+	$(PYTHON) -m docs.tools.pictures
 
 vectors: .venv/has-sim
 	.venv/bin/python vectors/remake.py vectors
