@@ -15,8 +15,15 @@ from hwemu.vectors.manifest import read_manifest
 from hwemu.vectors.vector_set import VectorSet
 
 
-def cosim(folder: StrPath, rtl: Rtl | None = None, *, seed: int = 0, progress: Progress | None = None) -> CosimResult:
-    """Compare a module, by default the one in `rtlmodels/`, with a set's expected outputs. `seed` draws the stalls."""
+def cosim(
+    folder: StrPath | VectorSet, rtl: Rtl | None = None, *, seed: int = 0, progress: Progress | None = None
+) -> CosimResult:
+    """Compare a module, by default the one in `rtlmodels/`, with a set's expected outputs. `seed` draws the stalls.
+
+    `folder` is the set's folder, or what `write_vectors` returned.
+    """
+    if isinstance(folder, VectorSet):
+        folder = folder.folder
     if read_manifest(Path(folder)).get("unit") == "decoder":
         return cosim_decoder(Path(folder), rtl or Rtl(), seed=seed, progress=progress)
     stored = VectorSet.open(folder)

@@ -43,10 +43,13 @@ def cone_of(
     given = {wire: tied.get(position, pin) for position, (wire, pin) in enumerate(zip(inputs, pins))}
     cycle = _Cycle(graph, given, clocking)
     copied = [cycle.late.copy(bit) for bit in outputs]
-    checks = [
-        Check(fails, check.text) for check in elaborated.checks if (fails := cycle.late.copy(check.fails)) is not ZERO
-    ]
     cycle.finish()
+    # Only a simulator can see an x, and only a simulator runs checks. They need wires of their own if that matters.
+    simulated = _Cycle(graph, given, clocking) if cycle.tests_for_x else cycle
+    simulated.sees_x = True
+    every_check = (Check(simulated.late.copy(check.fails), check.text) for check in elaborated.checks)
+    checks = [check for check in every_check if check.fails is not ZERO]
+    simulated.finish()
     order = in_order([*copied, *(check.fails for check in checks)])
     registers = [wire for wire in order if isinstance(wire, Register)]
     causes = [*elaborated.flaws, *(wire.cause for wire in order if isinstance(wire, Unknown))]
@@ -94,6 +97,15 @@ class _Cycle:
         self._registers: dict[Register, Register] = {}
         self._unfinished: list[Register] = []
         self.other_edge: set[Register] = set()
+        self.sees_x = False
+        self.tests_for_x = False
+
+    def test_for_x(self, bit: Bit) -> Bit:
+        """`$isunknown` and its like. Hardware cannot tell an x from a 0 or a 1, so there the answer for an x is x."""
+        if self.sees_x:
+            return self.graph.is_unknown(bit)
+        self.tests_for_x |= isinstance(bit, Wire)
+        return self.graph.any_x([bit])
 
     def register(self, old: Register, copier: "_Copier") -> Bit:
         before = self.late.copy(old.clock)
@@ -205,4 +217,6 @@ class _Copier:
         for operand in wire.operands[1:]:
             operands.append((yield operand))
         graph.move_like(wire.origin)
+        if wire.operation == "is_unknown":
+            return self._cycle.test_for_x(operands[0])
         return graph.apply(wire.operation, operands)
