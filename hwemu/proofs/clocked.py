@@ -15,7 +15,7 @@ from hwemu.logic.netlist import Netlist, Tracer
 from hwemu.proofs import symbolic
 from hwemu.proofs.bench import MOST_IN_FLIGHT, Bench, bench
 from hwemu.proofs.equivalence import find_difference
-from hwemu.proofs.model import expected_bits, free_vector, legal_patterns, with_two_minima
+from hwemu.proofs.model import expected_bits, free_vector, legal_patterns, other_forms
 from hwemu.proofs.solver import Inputs, Solver
 from hwemu.proofs.trace import Trace
 from hwemu.units import Unit
@@ -112,7 +112,8 @@ class _Decision:
         if followed is None:
             return self._reach(_FAILURES)
         explored, words, miter = followed
-        if (witness := find_difference(self._solver, miter, self._restated)) is not None:
+        restated = [functools.partial(self._restated, model) for model in other_forms(self._bound.unit)]
+        if (witness := find_difference(self._solver, miter, restated)) is not None:
             raised = miter({name: scalar_bus(witness[name], len(nets)) for name, nets in miter.inputs.items()})
             formula = next(
                 literal for name in words for literal, bit in zip(words[name], raised[name]) if scalar_pattern([bit])
@@ -130,9 +131,8 @@ class _Decision:
                 return _Followed(explored, words, self._as_netlist(graph, words))
         return None
 
-    def _restated(self) -> Netlist | None:
-        model = with_two_minima(self._bound.unit)
-        followed = self._follow(model) if model else None
+    def _restated(self, model: Unit) -> Netlist | None:
+        followed = self._follow(model)
         return followed.miter if followed else None
 
     def _keeps_protocol(self) -> bool:

@@ -1,5 +1,6 @@
 """Deciding a module that has no clock."""
 
+import functools
 import itertools
 from collections.abc import Mapping
 
@@ -8,7 +9,7 @@ from hwemu.hdl.lowering import four_state
 from hwemu.logic.bits import Bit, scalar_bus, scalar_pattern
 from hwemu.logic.netlist import Netlist, Tracer
 from hwemu.proofs.equivalence import find_difference
-from hwemu.proofs.model import expected_bits, free_vector, legal_patterns, with_two_minima
+from hwemu.proofs.model import expected_bits, free_vector, legal_patterns, other_forms
 from hwemu.proofs.solver import Solver
 from hwemu.proofs.trace import Trace
 from hwemu.units import Unit
@@ -20,13 +21,9 @@ _MOST_SIMPLIFICATIONS = 64
 
 def decide_combinational(bound: Bound[Unit], solver: Solver) -> Trace | None:
     """A counterexample, or None if it is proved that there is none."""
-    witness = find_difference(solver, _miter(bound, bound.unit), lambda: _restated(bound))
+    restated = [functools.partial(_miter, bound, model) for model in other_forms(bound.unit)]
+    witness = find_difference(solver, _miter(bound, bound.unit), restated)
     return None if witness is None else _simplest(bound, legal_patterns(bound, witness))
-
-
-def _restated(bound: Bound[Unit]) -> Netlist | None:
-    model = with_two_minima(bound.unit)
-    return _miter(bound, model) if model else None
 
 
 def _miter(bound: Bound[Unit], model: Unit) -> Netlist:

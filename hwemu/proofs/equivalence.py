@@ -24,20 +24,21 @@ _SHORT_TURN = (1, 4.0)
 _LONG_TURN = (100, None)
 """ABC has all the seconds that are left."""
 _SWEEPING_SHARE = 0.7
-"""Of the time that is left."""
+"""Of the time that is left, for all the forms of the model together."""
 
 
 def find_difference(
-    solver: Solver, miter: Netlist, restated: Callable[[], Netlist | None] = lambda: None
+    solver: Solver, miter: Netlist, restated: Sequence[Callable[[], Netlist | None]] = ()
 ) -> Inputs | None:
     """Inputs that raise some output, or None if it is proved that there are none. Each output bus is one word.
 
-    `restated` may give other gates for the same function. It is called only if a short turn decides nothing.
+    Each of `restated` may give other gates for the same function. They are called only if a short turn decides nothing.
     """
     words = _Words(miter, solver)
     decided, witness = words.take_turn(*_SHORT_TURN)
-    if not decided:
-        decided, witness = _swept(solver, restated())
+    for tried, restate in enumerate(restated):
+        if not decided:
+            decided, witness = _swept(solver.with_share(_SWEEPING_SHARE / (len(restated) - tried)), restate())
     if not decided:
         decided, witness = words.take_turn(*_LONG_TURN)
     if not decided:
@@ -49,7 +50,7 @@ def _swept(solver: Solver, miter: Netlist | None) -> tuple[bool, Inputs | None]:
     if miter is None:
         return False, None
     try:
-        return sweep(miter, solver.with_share(_SWEEPING_SHARE).check_time)
+        return sweep(miter, solver.check_time)
     except OutOfTime:
         return False, None
 
