@@ -20,7 +20,7 @@ def open_engine(name: str | Engine | None = None) -> Engine:
     if name is not None and check_choice("engine", name, ENGINES) == "numpy":
         return NumpyEngine()
     try:
-        from hwemu.logic.llvm import LlvmEngine
+        from hwemu.logic.engine.compiled import LlvmEngine
     except (ImportError, OSError) as error:
         if name:
             raise ToolError(f"the llvm engine cannot load llvmlite ({error}): run `pip install llvmlite`") from None

@@ -4,10 +4,10 @@ A literal is twice a node's number, plus 1 if it is inverted. Node 0 is the cons
 is one vector instruction, since and-not and OR are instructions too.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
-from hwemu.logic.bits import ONE, ZERO, Bit, Bus, Constant
+from hwemu.logic.bits import ONE, ZERO, Bit, Bus
 from hwemu.logic.bits import Traced as TracedBit
 from hwemu.logic.routine import Routine, index_width
 
@@ -38,13 +38,15 @@ class Graph:
         return self.bit(self.add(Node("input", (), source)))
 
     def add(self, node: Node) -> int:
-        if node not in self._known:
-            self._known[node] = 2 * len(self.nodes)
+        new = 2 * len(self.nodes)
+        literal = self._known.setdefault(node, new)
+        if literal == new:
             self.nodes.append(node)
-        return self._known[node]
+        return literal
 
     def conjunction(self, x: int, y: int) -> int:
-        x, y = min(x, y), max(x, y)
+        if x > y:
+            x, y = y, x
         if x == 0 or x == y ^ 1:
             return 0
         if x in (1, y):
@@ -58,7 +60,7 @@ class Graph:
 
     def parity(self, x: int, y: int) -> int:
         inverted = (x ^ y) & 1
-        x, y = min(x, y) & ~1, max(x, y) & ~1
+        x, y = (x & ~1, y & ~1) if x < y else (y & ~1, x & ~1)
         if x in (0, y):
             return x ^ y ^ inverted
         inner = self.nodes[y >> 1]
@@ -74,16 +76,34 @@ class Graph:
                 used.update(literal >> 1 for literal in self.nodes[node].operands)
         return sorted(used)
 
+    def evaluate(self, outside: Callable[[int, list[int]], int]) -> list[int]:
+        """Each node's value, as an integer with a bit for each lane.
+
+        `outside` gives that of an input or a pick, from its number and the values of its options.
+        """
+        values = [0]
+        for operation, operands, _ in self.nodes[1:]:
+            given = [values[literal >> 1] ^ -(literal & 1) for literal in operands]
+            if operation == "and":
+                values.append(given[0] & given[1])
+            elif operation == "xor":
+                values.append(given[0] ^ given[1])
+            else:
+                values.append(outside(len(values), given))
+        return values
+
 
 def literal_of(bit: Bit) -> int:
-    return int(bit.value if isinstance(bit, Constant) else bit.literal)
+    literal: int = bit.literal if type(bit) is Net else int(bit.value)
+    return literal
 
 
 class Net(TracedBit):
     __slots__ = ("graph", "literal")
 
     def __init__(self, graph: Graph, literal: int) -> None:
-        self.graph, self.literal = graph, literal
+        self.graph = graph
+        self.literal = literal
 
     def __and__(self, other: Bit) -> Bit:
         return self.graph.bit(self.graph.conjunction(self.literal, literal_of(other)))
@@ -112,6 +132,11 @@ class SharedIndex(NamedTuple):
 class Traced(NamedTuple):
     graph: Graph
     stores: dict[Row, int]
+
+    @property
+    def gates(self) -> int:
+        nodes = self.graph.nodes
+        return sum(nodes[node].operation in ("and", "xor") for node in self.graph.cone(self.stores.values()))
 
 
 def trace(routine: Routine) -> Traced:

@@ -1,9 +1,7 @@
 """Can the output of a netlist ever be 1? ABC decides. It comes with the Python package pyosys, and with Yosys."""
 
 import contextlib
-import importlib.util
 import math
-import shutil
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
@@ -11,6 +9,7 @@ from pathlib import Path
 
 from hwemu.errors import ToolError
 from hwemu.hdl.tools import OutOfTime, run_tool
+from hwemu.logic.abc import find_abc
 from hwemu.logic.netlist import Netlist
 
 Inputs = dict[str, int]
@@ -97,18 +96,11 @@ class Solver:
 
 @contextlib.contextmanager
 def open_solver(timeout: float) -> Iterator[Solver]:
-    program = _abc()
+    program = find_abc()
+    if program is None:
+        raise ToolError("ABC, the solver for proofs, was not found: run `pip install pyosys`")
     with tempfile.TemporaryDirectory(prefix="hwemu-") as folder:
         yield Solver(program, Path(folder), timeout)
-
-
-def _abc() -> str:
-    package = importlib.util.find_spec("pyosys")
-    packaged = [str(Path(package.origin).with_name("yosys-abc"))] if package and package.origin else []
-    for name in (*packaged, "yosys-abc", "berkeley-abc"):
-        if program := shutil.which(name):
-            return str(Path(program).absolute())
-    raise ToolError("ABC, the solver for proofs, was not found: run `pip install pyosys`")
 
 
 def _patterns(netlist: Netlist, line: str) -> Inputs:

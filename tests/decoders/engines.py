@@ -6,7 +6,7 @@ from hypothesis import assume
 from hwemu import InputError
 from hwemu.codes import load_code
 from hwemu.decoders import Decoder
-from hwemu.logic.llvm import LlvmEngine
+from hwemu.logic.engine.compiled import LlvmEngine
 from hwemu.logic.numpy_engine import NumpyEngine
 
 NUMPY, PLAYED, COMPILED = NumpyEngine(), LlvmEngine(patience=1 << 60), LlvmEngine(patience=0)

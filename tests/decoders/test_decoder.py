@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hwemu import Design, InputError
 from hwemu.codes import load_code
 from hwemu.decoders import Decoder, Noise
-from hwemu.logic.llvm import LlvmEngine
+from hwemu.logic.engine.compiled import LlvmEngine
 from tests.decoders.engines import COMPILED, IRREGULAR, NUMPY, PLAYED, REGULAR, any_gamma, assert_same, decoder_of
 from tests.designs import designs
 

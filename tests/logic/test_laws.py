@@ -9,7 +9,7 @@ from scipy import stats
 
 from hwemu.decoders.lanes import read_lanes
 from hwemu.logic.laws import BASE, DIGIT_BITS, Coins, Orders, Strikes, digit_tables
-from hwemu.logic.llvm import LlvmEngine
+from hwemu.logic.engine.compiled import LlvmEngine
 from hwemu.logic.numpy_engine import NumpyEngine
 from hwemu.logic.routine import LANES, new_memory
 

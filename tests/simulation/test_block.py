@@ -13,7 +13,7 @@ from hwemu.channels import MeasuredChannel, Modulation
 from hwemu.codes import load_code
 from hwemu.decoders import Decoder, FloatingDecoder
 from hwemu.decoders.conventions import quantize
-from hwemu.logic.llvm import LlvmEngine
+from hwemu.logic.engine.compiled import LlvmEngine
 from hwemu.simulation.block import Counts, recover_frames, run_block
 from hwemu.simulation.block.law import mixture, symbol_law
 from hwemu.simulation.experiment import Experiment

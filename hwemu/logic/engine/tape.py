@@ -121,6 +121,15 @@ class Tape(NamedTuple):
     registers: int
     """How many planes it needs to work in. The first must be 0."""
 
+    @classmethod
+    def blank(cls) -> "Tape":
+        """For a routine that has its own code from the start."""
+        return cls(np.zeros((1, 4), np.int32), 1)
+
+    def hand_over(self, address: int) -> None:
+        """From now on, the player calls this code instead."""
+        self.steps.view(np.uint64)[0, 1] = address
+
 
 def record_tape(traced: Traced, slots: int) -> Tape:
     """Every load, then the gates, then every store. A register is used again once its last reader has run."""

@@ -1,0 +1,1 @@
+"""The engines, which apply a circuit to many nodes, on 512 frames at once."""

@@ -1,0 +1,105 @@
+"""The compiled engine: routines become vector code for this processor, through llvmlite."""
+
+import functools
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from hwemu.logic.engine.kernel import Plan, TieredKernel
+from hwemu.logic.engine.loops import CHAIN, XORS, coins_text, orders_text, strikes_text
+from hwemu.logic.engine.machine_code import Function, compile_text, host_words
+from hwemu.logic.engine.tape import PLAYER
+from hwemu.logic.laws import Coins, Law, Orders
+from hwemu.logic.planes import Array
+from hwemu.logic.routine import STATE_ROWS, WORDS, Call, Kernel, Routine, Sampler, in_turn, new_memory
+
+_kernel = functools.lru_cache(maxsize=256)(TieredKernel)
+
+
+class _Call:
+    """A compiled function with its arguments. It keeps alive all that they point to."""
+
+    __slots__ = ("_kept", "arguments", "function", "visits")
+
+    def __init__(self, function: Function, arrays: Sequence[Array], count: int, kept: object = None) -> None:
+        self.function, self._kept = function, (arrays, kept)
+        self.visits: Sequence[tuple[TieredKernel, int]] = ()
+        """Its kernels that may yet get quicker code, and the nodes at which it runs each."""
+        self.arguments = *(array.ctypes.data for array in arrays), *[0] * (4 - len(arrays)), count
+
+    def __call__(self) -> None:
+        if self.visits:
+            for kernel, nodes in self.visits:
+                kernel.visit(nodes)
+            self.visits = [(kernel, nodes) for kernel, nodes in self.visits if kernel.may_improve]
+        if self.arguments[-1]:
+            self.function.run(*self.arguments)
+
+
+class _Sampler:
+    def __init__(self, law: Law) -> None:
+        self._state, self._tables = new_memory(STATE_ROWS + 1), new_memory(0)
+        if isinstance(law, Coins):
+            text, self._size = coins_text(), WORDS
+        elif isinstance(law, Orders):
+            text, self._size = orders_text(law.count), law.count
+        else:
+            text, self._size, self._tables = strikes_text(law), law.width * WORDS, law.tables
+        self._function = compile_text(text)
+
+    def restart(self, state: Array) -> None:
+        self._state[:STATE_ROWS] = state
+        self._state[STATE_ROWS].view(np.int64)[:2] = -1, 0  # no fault, just before the first site
+
+    def filling(self, room: Array) -> Call:
+        return _Call(self._function, [self._state, room, self._tables], room.size // self._size)
+
+
+class LlvmEngine:
+    name = "llvm"
+    noise_rows = 2048
+
+    def __init__(self, words: int | None = None, patience: int | None = None, optimise_after: int | None = None) -> None:
+        """Only speed changes with these.
+
+        `words` to a vector are 1, 2, 4 or 8. A routine is compiled once it has run at `patience` nodes, and optimised
+        at `optimise_after`. If either is given, nothing is taken from the cache on disk.
+        """
+        self._plan = Plan(words or host_words(), patience, optimise_after)
+
+    def load(self, routine: Routine) -> Kernel:
+        kernel = _kernel(routine, self._plan)
+        registers = new_memory(kernel.tape.registers)
+
+        def bind(memory: Array, table: Array, levels: Array) -> Call:
+            arrays = [memory, _int32(table[:, : kernel.slots]), kernel.tape.steps, registers]
+            call = _Call(compile_text(PLAYER), arrays, len(table), kernel)
+            call.visits = [(kernel, len(table))]
+            return call
+
+        return bind
+
+    def sampler(self, law: Law) -> Sampler:
+        return _Sampler(law)
+
+    def xors(self, rows: Array, targets: Array, starts: Array, sources: Array) -> Call:
+        return _Call(compile_text(XORS), [rows, *map(_int32, (targets, starts, sources))], len(targets))
+
+    def chain(self, calls: Sequence[Call]) -> Call:
+        """One call from Python, if all of them are compiled."""
+        compiled = [call for call in calls if isinstance(call, _Call)]
+        if len(compiled) < len(calls):
+            return in_turn(calls)
+        listed = np.array(
+            [(call.function.address, *call.arguments) for call in compiled if call.arguments[-1]], np.uint64
+        )
+        whole, visits = _Call(compile_text(CHAIN), [listed], len(listed), compiled), Counter[TieredKernel]()
+        for kernel, nodes in (visit for call in compiled for visit in call.visits):
+            visits[kernel] += nodes
+        whole.visits = list(visits.items())
+        return whole
+
+
+def _int32(array: Array) -> Array:
+    return np.ascontiguousarray(array, np.int32)
