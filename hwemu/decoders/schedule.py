@@ -3,13 +3,14 @@
 import itertools
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from hwemu.codes import Code
 from hwemu.decoders import memory, nodes
 from hwemu.decoders.conventions import refuse_own_zeta
+from hwemu.decoders.formats import Keep, inner_design
 from hwemu.decoders.machine import Group, Place, Region, Run, Sweep, Tap, whole
 from hwemu.decoders.settings import check_degrees, edge_lists, for_code
 from hwemu.design import Design
@@ -22,7 +23,6 @@ from hwemu.units.own.interface import iteration_port
 from hwemu.units.ports import BIT, Port, coin_port
 from hwemu.words import Encoding
 
-Keep = Literal["bits", "posteriors", "everything"]
 _N = TypeVar("_N", bound=Node)
 
 FRESH = Region("fresh", 1, 1)
@@ -39,19 +39,6 @@ def check_decodable(code: Code, design: Design, schedule: str) -> None:
         raise InputError("pm_posterior flips the totals of the layered schedule, and flooding stores none")
 
 
-def inner_design(design: Design, keep: Keep) -> Design:
-    """The design whose gates run."""
-    if design.nodes and design.nodes.is_module():
-        # RTL may send ζ whatever the design says, and the design's own nodes must then make something definite of it.
-        return design.replace(zeta="normalize") if design.zeta == "reject" else design
-    # α is kept as sign and magnitude, which is how a check node wants it, where nothing else changes by that.
-    saturates = design.zeta != "keep" and design.alpha_overflow == "saturate" and design.negative_zero == "clean"
-    may_send_zeta = design.zeta != "reject" and design.is_own("load", "variable")
-    if keep != "everything" and saturates and not may_send_zeta and not design.pm:
-        return design.replace(alpha_format="sign-magnitude")
-    return design
-
-
 class Schedule:
     """`start`, `iteration` and `syndrome`, as runs over `regions`. `keep` says what must be left in those.
 
@@ -63,7 +50,7 @@ class Schedule:
         if design.nodes:
             design = for_code(code, design, schedule=name)
         self.code = code
-        self.design = inner_design(design, keep)
+        self.design = inner_design(design, keep, layered=name == "layered")
         self.layered = name == "layered"
         self.nodes: dict[Group, Array] = {}
         self.noise_ports: dict[Group, dict[str, Port]] = {}

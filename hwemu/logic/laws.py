@@ -52,6 +52,10 @@ class Strikes:
     weights: tuple[float, ...] = ()
 
     @property
+    def largest_pattern(self) -> int:
+        return max(self.patterns) if self.weights else self.choices + (self.choices >= self.skipped)
+
+    @property
     def digits(self) -> int:
         return len(digit_tables(self.rate))
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from hwemu.design import Design, Overflow
 from hwemu.errors import check_integer
-from hwemu.logic.arithmetic import less_than, ripple_add
+from hwemu.logic.arithmetic import less_than, negate_if, ripple_add
 from hwemu.logic.bits import ONE, ZERO, Bit, Bus, any_of, invert_if, select
 from hwemu.units import corners
 from hwemu.units.circuit import Circuit
@@ -38,11 +38,28 @@ def _compare_and_add(x: Signal, y: Signal) -> Bus:
     return [*size, carry & ~subtract, sign]
 
 
-def exact_sum(design: Design, x: Signal, y: Signal) -> Signal:
+def _add_and_negate(x: Signal, y: Signal) -> Bus:
+    """The same as `_compare_and_add`, in fewer gates: it subtracts at once, and negates the result if that borrowed."""
+    subtract = x.sign ^ y.sign
+    size = []
+    carry = ZERO
+    for a, b in zip(x.bits[:-1], y.bits[:-1], strict=True):
+        differ = b ^ carry
+        size.append(a ^ differ)
+        carry = (differ & (a ^ subtract)) | (b & carry)
+    borrowed = carry & subtract
+    # A negative difference is no larger than y, so it has no bit above those of y.
+    reach = max((k + 1 for k, bit in enumerate(y.bits[:-1]) if bit is not ZERO), default=0)
+    size = [*negate_if(borrowed, size[:reach]), *(bit & ~borrowed for bit in size[reach:])]
+    return [*size, carry & ~subtract, x.sign ^ borrowed]
+
+
+def exact_sum(design: Design, x: Signal, y: Signal, *, shortcuts: bool = False) -> Signal:
     """x + y, one bit wider than the operands."""
     if x.format == "twos":
         return Signal(_ripple_carry(x, y), x.format)
-    total = Signal(_end_around_carry(x, y) if x.format == "ones" else _compare_and_add(x, y), x.format)
+    signed = _add_and_negate if shortcuts else _compare_and_add
+    total = Signal(_end_around_carry(x, y) if x.format == "ones" else signed(x, y), x.format)
     if design.negative_zero == "clean" or design.zero_sum == "positive":
         return clean_zero(total)
     sign = {"negative": x.sign | y.sign, "first": x.sign, "second": y.sign, "agreed": x.sign & y.sign}[design.zero_sum]
@@ -56,7 +73,10 @@ def add(circuit: Circuit, suffix: str, x: Signal, y: Signal, overflow: Overflow,
     `subtract` makes it a true two's complement subtractor.
     """
     design = circuit.design
-    exact = Signal(_ripple_carry(x, y, ONE), x.format) if subtract else exact_sum(design, x, y)
+    if subtract:
+        exact = Signal(_ripple_carry(x, y, ONE), x.format)
+    else:
+        exact = exact_sum(design, x, y, shortcuts=circuit.shortcuts)
     limited = limit(exact, x.encoding, overflow)
     if overflow == "wrap" and design.negative_zero == "clean":
         limited = clean_zero(limited)

@@ -4,10 +4,14 @@ Every compiled function is `run`, and takes four pointers and a count above 0, s
 """
 
 from hwemu.logic.laws import BASE, DIGIT_BITS, STEPS_A_WORD, Strikes
-from hwemu.logic.routine import LANES, STATE_ROWS, WORDS
+from hwemu.logic.routine import LANES, ROW_BYTES, STATE_ROWS, WORDS
 
 _PLANE = f"<{WORDS} x i64>"
 _STATE = "abcn"
+# A product with the spreader has bit k of a number of up to seven bits as the low bit of its byte k.
+_SPREAD_BITS = 7
+_SPREADER = sum(1 << 7 * k for k in range(_SPREAD_BITS))
+_LOW_BIT_OF_EACH_BYTE = 0x0101010101010101
 
 CHAIN = """
 define void @run(ptr %calls, ptr %0, ptr %1, ptr %2, i64 %count) nounwind {
@@ -69,10 +73,11 @@ exit:
 """
 
 
-def _drawing(kind: str, draws: int, *, before: str, phis: str, body: str, after: str = "") -> str:
+def _drawing(kind: str, draws: int, *, before: str, phis: str, body: str, again: str = "", after: str = "") -> str:
     """A loop whose body has `%raw0`, `%raw1`, … from SFC64, of this type, and ends it by setting `%done`.
 
     The generator's words are in the first rows of `%state`. `before` must end in the block `%ready`.
+    `again` runs before each further pass.
     """
     one, by = ("1", "{}") if kind == "i64" else ("splat (i64 1)", "splat (i64 {})")
     steps = "".join(
@@ -94,13 +99,15 @@ def _drawing(kind: str, draws: int, *, before: str, phis: str, body: str, after:
         f"\n  %at_{w} = getelementptr {_PLANE}, ptr %state, i64 {row}\n  %first_{w} = load {kind}, ptr %at_{w}"
         for row, w in enumerate(_STATE)
     )
-    carried = "".join(f"\n  %{w}0 = phi {kind} [%first_{w}, %ready], [%{w}{draws}, %loop]" for w in _STATE)
+    carried = "".join(f"\n  %{w}0 = phi {kind} [%first_{w}, %ready], [%{w}{draws}, %again]" for w in _STATE)
     stores = "".join(f"\n  store {kind} %{w}{draws}, ptr %at_{w}" for w in _STATE)
     return f"""
 define void @run(ptr noalias %state, ptr noalias %room, ptr noalias %tables, ptr %0, i64 %count) nounwind {{
 entry:{loads}{before}
 loop:{carried}{phis}{steps}{body}
-  br i1 %done, label %leave, label %loop
+  br i1 %done, label %leave, label %again
+again:{again}
+  br label %loop
 leave:{stores}{after}
   ret void
 }}
@@ -108,7 +115,8 @@ leave:{stores}{after}
 
 
 def _counted(kind: str, draws: int, body: str) -> str:
-    before, phis = "\n  br label %ready\nready:\n  br label %loop", "\n  %i = phi i64 [0, %ready], [%i1, %loop]"
+    before = "\n  br label %ready\nready:\n  br label %loop"
+    phis = "\n  %i = phi i64 [0, %ready], [%i1, %again]"
     ending = "\n  %i1 = add i64 %i, 1\n  %done = icmp eq i64 %i1, %count"
     return _drawing(kind, draws, before=before, phis=phis, body=body + ending)
 
@@ -160,6 +168,12 @@ def _next_strike(law: Strikes) -> str:
         text += f"""
   %at_choice = getelementptr [{BASE} x i64], ptr %tables, i64 {top + 2}, i64 %outcome{top + 1}
   %choice = load i64, ptr %at_choice"""
+    elif law.choices == 1:
+        text += f"\n  %choice = add i64 0, {law.largest_pattern}"
+    elif law.choices < law.skipped:
+        text += f"""
+  %index = urem i64 %raw{top + (law.width > 1)}, {law.choices}
+  %choice = add i64 %index, 1"""
     else:
         text += f"""
   %index = urem i64 %raw{top + (law.width > 1)}, {law.choices}
@@ -173,6 +187,37 @@ def _next_strike(law: Strikes) -> str:
   %step = add i64 %far, %near
   %next_site = add i64 %site, %step
   %next_pattern = and i64 %choice, %mask"""
+
+
+def _strike(law: Strikes, name: str) -> str:
+    """Sets the bits of `%<name>_pattern` in the lane of `%<name>_site`, a byte of each plane at a time."""
+    text = f"""
+  %{name}_word = lshr i64 %{name}_site, {LANES.bit_length() - 1}
+  %{name}_octet = lshr i64 %{name}_site, 3
+  %{name}_rows = mul i64 %{name}_word, {(law.width - 1) * ROW_BYTES}
+  %{name}_byte = add i64 %{name}_octet, %{name}_rows
+  %{name}_place = getelementptr i8, ptr %room, i64 %{name}_byte
+  %{name}_lane = and i64 %{name}_site, 7"""
+    for k in range(law.largest_pattern.bit_length()):
+        group, member = divmod(k, _SPREAD_BITS)
+        if law.width == 1:
+            text += f"\n  %{name}_set0 = shl i64 %{name}_pattern, %{name}_lane"
+        elif member:
+            text += f"\n  %{name}_set{k} = lshr i64 %{name}_set{k - 1}, 8"
+        else:
+            text += f"""
+  %{name}_down{k} = lshr i64 %{name}_pattern, {group * _SPREAD_BITS}
+  %{name}_group{k} = and i64 %{name}_down{k}, {(1 << _SPREAD_BITS) - 1}
+  %{name}_copies{k} = mul i64 %{name}_group{k}, {_SPREADER}
+  %{name}_spread{k} = and i64 %{name}_copies{k}, {_LOW_BIT_OF_EACH_BYTE}
+  %{name}_set{k} = shl i64 %{name}_spread{k}, %{name}_lane"""
+        text += f"""
+  %{name}_low{k} = trunc i64 %{name}_set{k} to i8
+  %{name}_at{k} = getelementptr i8, ptr %{name}_place, i64 {k * ROW_BYTES}
+  %{name}_old{k} = load i8, ptr %{name}_at{k}
+  %{name}_new{k} = or i8 %{name}_old{k}, %{name}_low{k}
+  store i8 %{name}_new{k}, ptr %{name}_at{k}"""
+    return text
 
 
 def strikes_text(law: Strikes) -> str:
@@ -190,36 +235,26 @@ clear:
   store [{law.width} x {_PLANE}] zeroinitializer, ptr %cleared
   %j1 = add i64 %j, 1
   %all_clear = icmp eq i64 %j1, %count
-  br i1 %all_clear, label %ready, label %clear
+  br i1 %all_clear, label %compare, label %clear
+compare:
+  %beyond = icmp sge i64 %first_site, %end
+  br i1 %beyond, label %spared, label %begin
 spared:
   %later = sub i64 %first_site, %end
   store i64 %later, ptr %at_site
   ret void
+begin:
+  %unstarted = icmp slt i64 %first_site, 0
+  br i1 %unstarted, label %ready, label %carried
+carried:{_strike(law, "first")}
+  br label %ready
 ready:
-  %beyond = icmp sge i64 %first_site, %end
-  br i1 %beyond, label %spared, label %loop"""
-    phis = """
-  %site = phi i64 [%first_site, %ready], [%next_site, %loop]
-  %pattern = phi i64 [%first_pattern, %ready], [%next_pattern, %loop]"""
-    body = f"""
-  %unstarted = lshr i64 %site, 63
-  %inside = add i64 %site, %unstarted
-  %word = udiv i64 %inside, {LANES}
-  %within = urem i64 %inside, {LANES}
-  %part = lshr i64 %within, 6
-  %lane = and i64 %within, 63"""
-    for k in range(law.width):
-        body += f"""
-  %down{k} = lshr i64 %pattern, {k}
-  %bit{k} = and i64 %down{k}, 1
-  %set{k} = shl i64 %bit{k}, %lane
-  %place{k} = getelementptr [{law.width} x [{WORDS} x i64]], ptr %room, i64 %word, i64 {k}, i64 %part
-  %old{k} = load i64, ptr %place{k}
-  %new{k} = or i64 %old{k}, %set{k}
-  store i64 %new{k}, ptr %place{k}"""
-    body += f"{_next_strike(law)}\n  %done = icmp sge i64 %next_site, %end"
+  br label %loop"""
+    phis = "\n  %site = phi i64 [%first_site, %ready], [%next_site, %again]"
+    body = f"{_next_strike(law)}\n  %done = icmp sge i64 %next_site, %end"
     after = """
   %left = sub i64 %next_site, %end
   store i64 %left, ptr %at_site
   store i64 %next_pattern, ptr %at_pattern"""
-    return _drawing("i64", law.digits + (law.width > 1), before=before, phis=phis, body=body, after=after)
+    draws = law.digits + (law.width > 1)
+    return _drawing("i64", draws, before=before, phis=phis, body=body, again=_strike(law, "next"), after=after)

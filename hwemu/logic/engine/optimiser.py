@@ -1,5 +1,6 @@
 """The same routine in fewer gates. ABC finds them, and they are used only once it has proved them equal."""
 
+import functools
 import random
 import subprocess
 import tempfile
@@ -22,7 +23,7 @@ GATE xor 1 Y=A*!B+!A*B; PIN * UNKNOWN 1 999 1 0 1 0
 """
 """A cell for each vector instruction."""
 _PASS = "strash; dch; amap -m -F 20; mfs2 -a"
-_OPTIMISE = f"read_library cells.genlib; read plain.blif; {_PASS}; {_PASS}; write_blif cells.blif"
+_OPTIMISE = f"read_library cells.genlib; read plain.blif; {_PASS}; {_PASS}; sop; write_blif cells.blif"
 _PROVE = "cec -n plain.blif cheaper.blif"
 
 
@@ -75,30 +76,31 @@ def blif(graph: Graph, inputs: Sequence[int], outputs: Sequence[int]) -> str:
 
 
 def _read_cells(text: str, free: Sequence[int], outputs: int) -> tuple[Graph, list[int], list[int]]:
-    """ABC's netlist, its input nodes and its output literals. An input's source is the plain graph's node."""
+    """ABC's netlist, its input nodes and its output literals. An input's source is the plain graph's node.
+
+    Whatever is misread here, the proof catches.
+    """
     graph = Graph()
     literals = {f"i{place}": graph.add(Node("input", (), node)) for place, node in enumerate(free)}
     inputs = [literal >> 1 for literal in literals.values()]
-    for cell, pins in _cells(text):
-        x, y = (literals.get(pins.get(pin, ""), 0) for pin in "AB")
-        if cell in ("and", "andn"):
-            literal = graph.conjunction(x ^ (cell == "andn"), y)
-        elif cell == "or":
-            literal = graph.conjunction(x ^ 1, y ^ 1) ^ 1
-        else:
-            literal = graph.parity(x, y) ^ (cell in ("not", "one"))
-        literals[pins["Y"]] = literal
+    for cell in text.replace("\\\n", " ").partition("\n.end")[0].split("\n.names ")[1:]:
+        heading, *rows = cell.splitlines()
+        *operands, result = heading.split()
+        literals[result] = _cell(graph, [literals.get(name, 0) for name in operands], rows)
     return graph, inputs, [literals.get(f"o{place}", 0) for place in range(outputs)]
 
 
-def _cells(text: str) -> Iterator[tuple[str, dict[str, str]]]:
-    """Each cell's kind and the net at each of its pins. Whatever is misread here, the proof catches."""
-    for line in text.replace("\\\n", " ").splitlines():
-        keyword, *words = line.split() or [""]
-        if keyword == ".gate":
-            yield words[0], dict(word.split("=") for word in words[1:])
-        elif keyword == ".barbuf":
-            yield "buffer", dict(zip("AY", words))
+def _cell(graph: Graph, operands: Sequence[int], rows: Sequence[str]) -> int:
+    """Each row is a product of the operands, such as `01 1`. It ends in 0 if the cell is the inverse of their sum."""
+    products = sorted(row[: len(operands)] for row in rows)
+    inverted = any(row.endswith("0") for row in rows)
+    if products in (["01", "10"], ["00", "11"]):
+        return graph.parity(*operands) ^ (products[0] == "00") ^ inverted
+    none = 1
+    for product in products:
+        factors = (literal ^ (digit == "0") for literal, digit in zip(operands, product) if digit != "-")
+        none = graph.conjunction(none, functools.reduce(graph.conjunction, factors, 1) ^ 1)
+    return none ^ 1 ^ inverted
 
 
 def _in_plain_order(plain: Traced, free: Sequence[int], cheaper: Graph, results: Sequence[int]) -> Traced | None:
