@@ -4,8 +4,9 @@ LLVM's own back end takes ten times as long over a large block of gates, and its
 """
 
 from collections import defaultdict
+from typing import NamedTuple
 
-from hwemu.logic.engine.x86.addresses import ARGUMENTS, POINTERS, TEMPORARY
+from hwemu.logic.engine.x86.addresses import ARGUMENTS, POINTERS, TEMPORARY, Addresses
 from hwemu.logic.engine.x86.instructions import Instruction, select_instructions
 from hwemu.logic.engine.x86.ordering import issue_order
 from hwemu.logic.engine.x86.registers import AVX2, AVX512, Allocator, Vectors
@@ -14,6 +15,8 @@ from hwemu.logic.routine import ROW_BYTES
 
 __all__ = ["AVX2", "AVX512", "Vectors", "node_assembly", "routine_text"]
 
+_MOST_UNROLLED = 400
+"""A node of up to so many instructions is written out for each vector of a plane, which share its pointers."""
 _FETCHED_AHEAD = 2
 _FORESEEN_ROWS = 12
 """The processor prefetches a longer run of rows by itself."""
@@ -21,19 +24,32 @@ _FORESEEN_INSTRUCTIONS = 100
 """Past a node this short, the processor sees the next one's loads by itself."""
 
 
-def node_assembly(traced: Traced, vectors: Vectors) -> tuple[list[str], int]:
-    """The lines for one vector of each plane of a node, and the vectors of scratch area that they need."""
+class Assembly(NamedTuple):
+    lines: list[str]
+    passes: int
+    """How often they run for a node, each time on the next vector of every plane."""
+    scratch: int
+    """The vectors of scratch area that they need."""
+
+
+def node_assembly(traced: Traced, vectors: Vectors) -> Assembly:
     listing = select_instructions(traced, ternary=vectors is AVX512)
     order = issue_order(listing.instructions)
-    allocator = Allocator(listing, order, vectors)
+    parts = ROW_BYTES // vectors.bytes
+    passes = 1 if len(order) <= _MOST_UNROLLED else parts
     # The table scatters the rows where the processor cannot foresee them. The prefetches are spread among the gates.
     scattered = _scattered_rows(listing.instructions) if len(order) > _FORESEEN_INSTRUCTIONS else {}
-    due = {len(order) * count // len(scattered): slot for count, slot in enumerate(scattered)}
-    for step, place in enumerate(order):
-        if step in due:
-            allocator.lines += allocator.addresses.prefetches(due[step], scattered[due[step]])
-        allocator.write(place)
-    return [*allocator.lines, *allocator.addresses.tables()], allocator.scratch
+    steps = len(order) * parts // passes
+    due = {steps * count // len(scattered): slot for count, slot in enumerate(scattered)}
+    addresses = Addresses(vectors.bytes)
+    for part in range(parts // passes):
+        addresses.part = part
+        allocator = Allocator(listing, order, vectors, addresses)
+        for step, place in enumerate(order, part * len(order)):
+            if step in due:
+                addresses.lines += addresses.prefetches(due[step], scattered[due[step]], passes)
+            allocator.write(place)
+    return Assembly([*addresses.lines, *addresses.tables()], passes, allocator.scratch)
 
 
 def _scattered_rows(instructions: list[Instruction]) -> dict[int, list[int]]:
@@ -46,7 +62,7 @@ def _scattered_rows(instructions: list[Instruction]) -> dict[int, list[int]]:
 
 def routine_text(traced: Traced, slots: int, vectors: Vectors) -> str:
     """A function of the memory, the table and the number of nodes."""
-    lines, scratch = node_assembly(traced, vectors)
+    lines, passes, scratch = node_assembly(traced, vectors)
     assembly = "\\0A".join(lines)
     changed = [*POINTERS, TEMPORARY, *(f"{vectors.prefix}{number}" for number in range(vectors.registers))]
     constraints = [*(f"{{{name}}}" for name in ARGUMENTS), *(f"~{{{name}}}" for name in (*changed, "flags", "memory"))]
@@ -58,13 +74,13 @@ entry:
   %ones = getelementptr {vector}, ptr %scratch, i64 1
   store {vector} zeroinitializer, ptr %scratch
   store {vector} splat (i64 -1), ptr %ones
-  %vectors = mul i64 %nodes, {ROW_BYTES // vectors.bytes}
+  %passes = mul i64 %nodes, {passes}
   %last = sub i64 %nodes, 1
   br label %loop
 loop:
   %count = phi i64 [0, %entry], [%following, %loop]
-  %i = udiv i64 %count, {ROW_BYTES // vectors.bytes}
-  %part = urem i64 %count, {ROW_BYTES // vectors.bytes}
+  %i = udiv i64 %count, {passes}
+  %part = urem i64 %count, {passes}
   %line = getelementptr [{slots} x i32], ptr %table, i64 %i
   %lanes = getelementptr {vector}, ptr %memory, i64 %part
   %ahead = add i64 %i, {_FETCHED_AHEAD}
@@ -75,7 +91,7 @@ loop:
   call void asm sideeffect "{assembly}", "{",".join(constraints)}"(
     ptr %lanes, ptr %line, ptr %scratch, ptr %memory, ptr %later_line, ptr %later_rows)
   %following = add i64 %count, 1
-  %done = icmp eq i64 %following, %vectors
+  %done = icmp eq i64 %following, %passes
   br i1 %done, label %exit, label %loop
 exit:
   ret void

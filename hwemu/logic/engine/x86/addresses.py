@@ -24,9 +24,11 @@ _ROW_SHIFT = ROW_BYTES.bit_length() - 1
 class Addresses:
     """Keeps the pointers that were used last in registers. It appends to `lines` what sets them."""
 
-    def __init__(self, lines: list[str], vector_bytes: int) -> None:
-        self._lines = lines
+    def __init__(self, vector_bytes: int) -> None:
+        self.lines: list[str] = []
         self._vector_bytes = vector_bytes
+        self.part = 0
+        """How many vectors past rdi the code is working."""
         self._pointers: dict[int | Choice, str] = {}
         self._tables: dict[tuple[int, ...], str] = {}
 
@@ -35,11 +37,12 @@ class Addresses:
         if base is None:
             return f"{offset * self._vector_bytes}(%rdx)"
         pointer = self._pointers[base] = self._pointers.pop(base, None) or self._point_at(base)
-        return f"{offset * (self._vector_bytes if isinstance(base, Choice) else ROW_BYTES)}(%{pointer})"
+        if isinstance(base, Choice):
+            return f"{offset * self._vector_bytes}(%{pointer})"
+        return f"{offset * ROW_BYTES + self.part * self._vector_bytes}(%{pointer})"
 
-    def prefetches(self, slot: int, offsets: list[int]) -> list[str]:
-        """Ask for these rows of a later node. Where a plane is two vectors, each pass asks for every other row."""
-        passes = ROW_BYTES // self._vector_bytes
+    def prefetches(self, slot: int, offsets: list[int], passes: int) -> list[str]:
+        """Ask for these rows of a later node. Where a node takes two passes, each asks for every other row."""
         last = max(max(offsets) + 1 - passes, 0)
         starts = sorted({min(offset - offset % passes, last) for offset in offsets})
         pointing = _row_pointer(slot, TEMPORARY, line="r9", memory="r10")
@@ -59,9 +62,9 @@ class Addresses:
         else:
             pointer = self._pointers.pop(next(iter(self._pointers)))
         if isinstance(base, Choice):
-            self._lines += self._chosen_pointer(base, pointer)
+            self.lines += self._chosen_pointer(base, pointer)
         else:
-            self._lines += _row_pointer(base, pointer, line="rsi", memory="rdi")
+            self.lines += _row_pointer(base, pointer, line="rsi", memory="rdi")
         return pointer
 
     def _chosen_pointer(self, choice: Choice, pointer: str) -> list[str]:

@@ -29,9 +29,11 @@ AVX512 = Vectors("zmm", 32, 64, "vmovdqa64", "q")
 
 
 class Allocator:
-    def __init__(self, listing: Listing, order: Sequence[int], vectors: Vectors) -> None:
-        self.lines: list[str] = []
-        self.addresses = Addresses(self.lines, vectors.bytes)
+    """Appends the code for one vector of each plane to the lines of `addresses`."""
+
+    def __init__(self, listing: Listing, order: Sequence[int], vectors: Vectors, addresses: Addresses) -> None:
+        self._lines = addresses.lines
+        self._addresses = addresses
         self.scratch = listing.scratch
         self._instructions = instructions = listing.instructions
         self._vectors = vectors
@@ -67,7 +69,7 @@ class Allocator:
         if old is not None and self._uses[old][-1] != _NEVER:
             self._load(old, keeping=(value,))
             del self._in_memory[old]
-        self._move(register, self.addresses.operand(address))
+        self._move(register, self._addresses.operand(address))
         self._in_memory.setdefault(value, address)
         self._release(value)
 
@@ -82,7 +84,7 @@ class Allocator:
         self._release(x)
         self._release(y)
         target = self._in_register[place] = self._take_register()
-        self.lines.append(f"vp{instruction.operation}{self._vectors.suffix} {second}, {first}, {target}")
+        self._lines.append(f"vp{instruction.operation}{self._vectors.suffix} {second}, {first}, {target}")
 
     def _ternary(self, place: int, instruction: Instruction) -> None:
         """The instruction overwrites its first operand, and only its third may be in memory."""
@@ -95,7 +97,7 @@ class Allocator:
         second = self._load(middle, keeping=given)
         third = self._in_register.get(last) or self._read(last, keeping=given)
         positions = tuple({overwritten: 0, middle: 1, last: 2}[value] for value in given)
-        self.lines.append(f"vpternlogq $${_permuted(instruction.table, positions)}, {third}, {second}, {target}")
+        self._lines.append(f"vpternlogq $${_permuted(instruction.table, positions)}, {third}, {second}, {target}")
         for value in given:
             self._release(value)
         self._in_register[place] = target
@@ -105,7 +107,7 @@ class Allocator:
         if value in self._in_register and self._uses[value][-2] == _NEVER:
             return self._in_register.pop(value)
         register = self._take_register(keeping)
-        self._move(self._in_register.get(value) or self.addresses.operand(self._in_memory[value]), register)
+        self._move(self._in_register.get(value) or self._addresses.operand(self._in_memory[value]), register)
         return register
 
     def _read(self, value: int, keeping: Sequence[int]) -> str:
@@ -113,12 +115,12 @@ class Allocator:
         again = self._uses[value][-2]
         if again != _NEVER and (self._free_registers or again < self._step + _SOON):
             return self._load(value, keeping)
-        return self.addresses.operand(self._in_memory[value])
+        return self._addresses.operand(self._in_memory[value])
 
     def _load(self, value: int, keeping: Sequence[int] = ()) -> str:
         if value not in self._in_register:
             register = self._take_register(keeping)
-            self._move(self.addresses.operand(self._in_memory[value]), register)
+            self._move(self._addresses.operand(self._in_memory[value]), register)
             self._in_register[value] = register
         return self._in_register[value]
 
@@ -141,7 +143,7 @@ class Allocator:
             self.scratch += 1
         self._in_memory[value] = address
         self._spilled.add(value)
-        self._move(register, self.addresses.operand(address))
+        self._move(register, self._addresses.operand(address))
 
     def _release(self, value: int) -> None:
         """Count one use of a value. After the last, its places are free."""
@@ -154,7 +156,7 @@ class Allocator:
                 self._free_scratch.append(self._in_memory[value])
 
     def _move(self, source: str, target: str) -> None:
-        self.lines.append(f"{self._vectors.move} {source}, {target}")
+        self._lines.append(f"{self._vectors.move} {source}, {target}")
 
 
 @functools.cache
