@@ -21,7 +21,8 @@ from hwemu.decoders import Decoder
 from hwemu.decoders.draws import Draws, keyed_streams
 from hwemu.decoders.machine import Machine
 from hwemu.decoders.schedule import Schedule
-from hwemu.logic.engine.compiled import LlvmEngine, host_words
+from hwemu.logic.engine.compiled import LlvmEngine
+from hwemu.logic.engine.machine_code import host_words
 from hwemu.logic.routine import LANES
 from hwemu.simulation.block import run_block
 from hwemu.simulation.experiment import Experiment

@@ -17,7 +17,7 @@ from timing import report, side_by_side
 from hwemu import Design, with_rtl
 from hwemu.codes import load_code
 from hwemu.decoders import Decoder
-from hwemu.logic.engine.compiled import host_words
+from hwemu.logic.engine.machine_code import host_words
 from hwemu.simulation.block import run_block
 from hwemu.simulation.experiment import Experiment
 

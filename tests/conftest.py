@@ -25,6 +25,14 @@ def pytest_addoption(parser):
     parser.addoption("--require-tools", action="store_true", help="fail any test that skips for want of a tool")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """Compiled code goes to a folder of this run's, and not among the user's."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HWEMU_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 def pytest_collection_modifyitems(config, items):
     if not config.getoption("--slow"):
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from hwemu.logic.engine.kernel import Plan, TieredKernel
-from hwemu.logic.engine.loops import CHAIN, XORS, coins_text, orders_text, strikes_text
+from hwemu.logic.engine.loops import CHAIN, XORS, coins_text, orders_text
 from hwemu.logic.engine.machine_code import Function, compile_text, host_words
+from hwemu.logic.engine.strikes import strikes_text
 from hwemu.logic.engine.tape import PLAYER
 from hwemu.logic.laws import Coins, Law, Orders
 from hwemu.logic.planes import Array

@@ -3,15 +3,11 @@
 Every compiled function is `run`, and takes four pointers and a count above 0, so that one loop can call them all.
 """
 
-from hwemu.logic.laws import BASE, DIGIT_BITS, STEPS_A_WORD, Strikes
-from hwemu.logic.routine import LANES, ROW_BYTES, STATE_ROWS, WORDS
+from hwemu.logic.laws import STEPS_A_WORD
+from hwemu.logic.routine import WORDS
 
 _PLANE = f"<{WORDS} x i64>"
 _STATE = "abcn"
-# A product with the spreader has bit k of a number of up to seven bits as the low bit of its byte k.
-_SPREAD_BITS = 7
-_SPREADER = sum(1 << 7 * k for k in range(_SPREAD_BITS))
-_LOW_BIT_OF_EACH_BYTE = 0x0101010101010101
 
 CHAIN = """
 define void @run(ptr %calls, ptr %0, ptr %1, ptr %2, i64 %count) nounwind {
@@ -73,11 +69,10 @@ exit:
 """
 
 
-def _drawing(kind: str, draws: int, *, before: str, phis: str, body: str, again: str = "", after: str = "") -> str:
-    """A loop whose body has `%raw0`, `%raw1`, … from SFC64, of this type, and ends it by setting `%done`.
+def drawing_loop(kind: str, draws: int, *, before: str, phis: str, body: str, after: str = "") -> str:
+    """A loop whose body has `%raw0`, `%raw1`, … from SFC64, of this type, and goes on to `%again` or `%leave`.
 
     The generator's words are in the first rows of `%state`. `before` must end in the block `%ready`.
-    `again` runs before each further pass.
     """
     one, by = ("1", "{}") if kind == "i64" else ("splat (i64 1)", "splat (i64 {})")
     steps = "".join(
@@ -105,10 +100,9 @@ def _drawing(kind: str, draws: int, *, before: str, phis: str, body: str, again:
 define void @run(ptr noalias %state, ptr noalias %room, ptr noalias %tables, ptr %0, i64 %count) nounwind {{
 entry:{loads}{before}
 loop:{carried}{phis}{steps}{body}
-  br i1 %done, label %leave, label %again
-again:{again}
+again:
   br label %loop
-leave:{stores}{after}
+leave:{after}{stores}
   ret void
 }}
 """
@@ -117,8 +111,8 @@ leave:{stores}{after}
 def _counted(kind: str, draws: int, body: str) -> str:
     before = "\n  br label %ready\nready:\n  br label %loop"
     phis = "\n  %i = phi i64 [0, %ready], [%i1, %again]"
-    ending = "\n  %i1 = add i64 %i, 1\n  %done = icmp eq i64 %i1, %count"
-    return _drawing(kind, draws, before=before, phis=phis, body=body + ending)
+    ending = "\n  %i1 = add i64 %i, 1\n  %done = icmp eq i64 %i1, %count\n  br i1 %done, label %leave, label %again"
+    return drawing_loop(kind, draws, before=before, phis=phis, body=body + ending)
 
 
 def coins_text() -> str:
@@ -140,121 +134,3 @@ def orders_text(count: int) -> str:
   store i8 %moved{i}, ptr %to{i}
   store i8 {i}, ptr %from{i}"""
     return _counted("i64", -(-(count - 1) // STEPS_A_WORD), body)
-
-
-def _outcome(k: int) -> str:
-    """`%outcome<k>`, from that raw word and that alias table."""
-    return f"""
-  %column{k} = and i64 %raw{k}, {BASE - 1}
-  %at_entry{k} = getelementptr [{BASE} x i64], ptr %tables, i64 {k}, i64 %column{k}
-  %entry{k} = load i64, ptr %at_entry{k}
-  %chance{k} = or i64 %raw{k}, {BASE - 1}
-  %kept{k} = icmp ult i64 %chance{k}, %entry{k}
-  %either{k} = select i1 %kept{k}, i64 %raw{k}, i64 %entry{k}, !unpredictable !{{}}
-  %outcome{k} = and i64 %either{k}, {BASE - 1}"""
-
-
-def _next_strike(law: Strikes) -> str:
-    """`%next_site` and `%next_pattern`. Where the gap is too long for its digits, the pattern is 0."""
-    top = law.digits - 1
-    text = "".join(map(_outcome, range(law.digits + bool(law.weights))))
-    text += f"""
-  %struck = icmp ne i64 %outcome{top}, {BASE - 1}
-  %mask = sext i1 %struck to i64
-  %near0 = add i64 0, 1"""
-    for k in range(top):
-        text += f"\n  %digit{k} = shl i64 %outcome{k}, {DIGIT_BITS * k}\n  %near{k + 1} = add i64 %near{k}, %digit{k}"
-    if law.weights:
-        text += f"""
-  %at_choice = getelementptr [{BASE} x i64], ptr %tables, i64 {top + 2}, i64 %outcome{top + 1}
-  %choice = load i64, ptr %at_choice"""
-    elif law.choices == 1:
-        text += f"\n  %choice = add i64 0, {law.largest_pattern}"
-    elif law.choices < law.skipped:
-        text += f"""
-  %index = urem i64 %raw{top + (law.width > 1)}, {law.choices}
-  %choice = add i64 %index, 1"""
-    else:
-        text += f"""
-  %index = urem i64 %raw{top + (law.width > 1)}, {law.choices}
-  %plain = add i64 %index, 1
-  %past = icmp uge i64 %plain, {law.skipped}
-  %skip = zext i1 %past to i64
-  %choice = add i64 %plain, %skip"""
-    return f"""{text}
-  %near = and i64 %near{top}, %mask
-  %far = shl i64 %outcome{top}, {DIGIT_BITS * top}
-  %step = add i64 %far, %near
-  %next_site = add i64 %site, %step
-  %next_pattern = and i64 %choice, %mask"""
-
-
-def _strike(law: Strikes, name: str) -> str:
-    """Sets the bits of `%<name>_pattern` in the lane of `%<name>_site`, a byte of each plane at a time."""
-    text = f"""
-  %{name}_word = lshr i64 %{name}_site, {LANES.bit_length() - 1}
-  %{name}_octet = lshr i64 %{name}_site, 3
-  %{name}_rows = mul i64 %{name}_word, {(law.width - 1) * ROW_BYTES}
-  %{name}_byte = add i64 %{name}_octet, %{name}_rows
-  %{name}_place = getelementptr i8, ptr %room, i64 %{name}_byte
-  %{name}_lane = and i64 %{name}_site, 7"""
-    for k in range(law.largest_pattern.bit_length()):
-        group, member = divmod(k, _SPREAD_BITS)
-        if law.width == 1:
-            text += f"\n  %{name}_set0 = shl i64 %{name}_pattern, %{name}_lane"
-        elif member:
-            text += f"\n  %{name}_set{k} = lshr i64 %{name}_set{k - 1}, 8"
-        else:
-            text += f"""
-  %{name}_down{k} = lshr i64 %{name}_pattern, {group * _SPREAD_BITS}
-  %{name}_group{k} = and i64 %{name}_down{k}, {(1 << _SPREAD_BITS) - 1}
-  %{name}_copies{k} = mul i64 %{name}_group{k}, {_SPREADER}
-  %{name}_spread{k} = and i64 %{name}_copies{k}, {_LOW_BIT_OF_EACH_BYTE}
-  %{name}_set{k} = shl i64 %{name}_spread{k}, %{name}_lane"""
-        text += f"""
-  %{name}_low{k} = trunc i64 %{name}_set{k} to i8
-  %{name}_at{k} = getelementptr i8, ptr %{name}_place, i64 {k * ROW_BYTES}
-  %{name}_old{k} = load i8, ptr %{name}_at{k}
-  %{name}_new{k} = or i8 %{name}_old{k}, %{name}_low{k}
-  store i8 %{name}_new{k}, ptr %{name}_at{k}"""
-    return text
-
-
-def strikes_text(law: Strikes) -> str:
-    """Clears `count` words and strikes them. After the generator, the state holds the next site and its pattern."""
-    before = f"""
-  %at_site = getelementptr {_PLANE}, ptr %state, i64 {STATE_ROWS}
-  %at_pattern = getelementptr i64, ptr %at_site, i64 1
-  %first_site = load i64, ptr %at_site
-  %first_pattern = load i64, ptr %at_pattern
-  %end = mul i64 %count, {LANES}
-  br label %clear
-clear:
-  %j = phi i64 [0, %entry], [%j1, %clear]
-  %cleared = getelementptr [{law.width} x {_PLANE}], ptr %room, i64 %j
-  store [{law.width} x {_PLANE}] zeroinitializer, ptr %cleared
-  %j1 = add i64 %j, 1
-  %all_clear = icmp eq i64 %j1, %count
-  br i1 %all_clear, label %compare, label %clear
-compare:
-  %beyond = icmp sge i64 %first_site, %end
-  br i1 %beyond, label %spared, label %begin
-spared:
-  %later = sub i64 %first_site, %end
-  store i64 %later, ptr %at_site
-  ret void
-begin:
-  %unstarted = icmp slt i64 %first_site, 0
-  br i1 %unstarted, label %ready, label %carried
-carried:{_strike(law, "first")}
-  br label %ready
-ready:
-  br label %loop"""
-    phis = "\n  %site = phi i64 [%first_site, %ready], [%next_site, %again]"
-    body = f"{_next_strike(law)}\n  %done = icmp sge i64 %next_site, %end"
-    after = """
-  %left = sub i64 %next_site, %end
-  store i64 %left, ptr %at_site
-  store i64 %next_pattern, ptr %at_pattern"""
-    draws = law.digits + (law.width > 1)
-    return _drawing("i64", draws, before=before, phis=phis, body=body, again=_strike(law, "next"), after=after)
