@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 from hwemu.decoders.lanes import read_lanes
-from hwemu.logic.laws import BASE, DIGIT_BITS, Coins, Orders, Strikes, digit_tables
 from hwemu.logic.engine.compiled import LlvmEngine
+from hwemu.logic.laws import BASE, DIGIT_BITS, Coins, Orders, Strikes, digit_tables
 from hwemu.logic.numpy_engine import NumpyEngine
 from hwemu.logic.routine import LANES, new_memory
 

@@ -61,7 +61,9 @@ class LlvmEngine:
     name = "llvm"
     noise_rows = 2048
 
-    def __init__(self, words: int | None = None, patience: int | None = None, optimise_after: int | None = None) -> None:
+    def __init__(
+        self, words: int | None = None, patience: int | None = None, optimise_after: int | None = None
+    ) -> None:
         """Only speed changes with these.
 
         `words` to a vector are 1, 2, 4 or 8. A routine is compiled once it has run at `patience` nodes, and optimised

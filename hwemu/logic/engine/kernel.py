@@ -10,6 +10,7 @@ import math
 import sys
 import threading
 import types
+import warnings
 from typing import NamedTuple
 
 from hwemu.logic.abc import find_abc
@@ -112,7 +113,7 @@ class TieredKernel:
         if abc := find_abc():
             self._build(optimised(self._traced, abc), "optimised")
         else:
-            _note("ABC was not found, so long runs are about a tenth slower. For speed, run `pip install pyosys`.")
+            _announce_no_abc()
 
     def _build(self, traced: Traced, tier: str) -> None:
         function = self._for_x86(traced)
@@ -128,13 +129,15 @@ class TieredKernel:
         function = Function(assemble(x86.routine_text(traced, self.slots, vectors)))
         if passes_trial(function, self._routine, self._traced, self.slots):
             return function
-        _note("hwemu's code for this processor failed its trial, so LLVM's is used. The results are not affected.")
+        message = "hwemu's code for this processor failed its trial, so LLVM's is used; the results are the same"
+        warnings.warn(message, RuntimeWarning, stacklevel=1)
         return None
 
 
 @functools.cache
-def _note(text: str) -> None:
-    print(f"note: {text}", file=sys.stderr)
+def _announce_no_abc() -> None:
+    note = "ABC was not found, so the decoder's gates are not optimised: the same results, a little more slowly"
+    print(f"note: {note}. For speed, run `pip install pyosys`.", file=sys.stderr)
 
 
 def _recipe(value: object) -> str | None:

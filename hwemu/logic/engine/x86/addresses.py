@@ -36,7 +36,8 @@ class Addresses:
         base, offset = address
         if base is None:
             return f"{offset * self._vector_bytes}(%rdx)"
-        pointer = self._pointers[base] = self._pointers.pop(base, None) or self._point_at(base)
+        pointer = self._pointers.pop(base) if base in self._pointers else self._point_at(base)
+        self._pointers[base] = pointer
         if isinstance(base, Choice):
             return f"{offset * self._vector_bytes}(%{pointer})"
         return f"{offset * ROW_BYTES + self.part * self._vector_bytes}(%{pointer})"
