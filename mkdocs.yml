@@ -27,6 +27,7 @@ nav:
           - error-rates.md
           - density-evolution.md
           - fault-studies.md
+          - campaigns.md
   - Explanation:
       - explanation/datapaths.md
       - explanation/timing.md

@@ -1,5 +1,6 @@
 """Results as pictures, pages and CSV: what the commands write, for use from Python."""
 
+from hwemu.report.campaign.plot import campaign_figure
 from hwemu.report.density.data import save_csv
 from hwemu.report.density.plots import draw
 from hwemu.report.error_rates.plot import error_rate_figure
@@ -8,6 +9,7 @@ from hwemu.report.faults.page import save_page
 from hwemu.report.figures import line_style, paper_figure, save_figure
 
 __all__ = [
+    "campaign_figure",
     "draw",
     "error_rate_figure",
     "line_style",

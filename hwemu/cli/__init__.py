@@ -16,7 +16,7 @@ from hwemu.errors import HwemuError
 
 _COMMANDS = (
     *("vectors", "cosim", "explain", "check", "identify", "export", "prove", "verify"),
-    *("de", "threshold", "region", "faults", "code", "decode", "ber", "explore"),
+    *("de", "threshold", "region", "faults", "campaign", "code", "decode", "ber", "explore"),
 )
 
 

@@ -36,6 +36,8 @@ class Module(NamedTuple):
     """From the built-in unit whose place it takes."""
     flags: tuple[str, ...] = ()
     """What gives it on the command line, if anything does."""
+    bound: Callable[[Any], Any] | None = None
+    """The module as it is written, with its pins bound to the ports of that unit."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

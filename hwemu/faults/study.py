@@ -83,7 +83,7 @@ class FaultStudy:
 
     def with_curve(self, harm: str = "error", hardening_cost: float = 1.0) -> Self:
         """The harm removed against the gates spent, starting from no protection."""
-        harm, price = check_choice("harm", harm, HARMS), _price(hardening_cost)
+        harm, price = check_choice("harm", harm, HARMS), check_price(hardening_cost)
         return dataclasses.replace(
             self, curve=protection_curve(self.unprotected, harm, self.inputs, self.effort, price)
         )
@@ -187,7 +187,7 @@ def study_faults(
     >>> print(f"{study.outputs['beta0'].sign_error_probability:.6e}", study.sample)
     2.832982e-15 None
     """
-    gate_rate, price = check_probability("gate_rate", gate_rate), _price(hardening_cost)
+    gate_rate, price = check_probability("gate_rate", gate_rate), check_price(hardening_cost)
     upset_rate = None if upset_rate is None else check_probability("upset_rate", upset_rate)
     Streams(seed)
     effort = Effort(None if samples is None else check_integer("samples", samples, 1, MAX_SAMPLES), seed, progress)
@@ -211,7 +211,7 @@ def study_faults(
     return FaultStudy(outputs, inputs, notes, subject, plain, noise, effort, protection)
 
 
-def _price(hardening_cost: float) -> float:
+def check_price(hardening_cost: float) -> float:
     if not 0 <= check_real("hardening_cost", hardening_cost) <= 1e6:
         raise InputError(f"hardening_cost must be from 0 to 1e6 gates, not {hardening_cost:g}")
     return float(hardening_cost)

@@ -14,9 +14,10 @@ from hwemu.units.unit import Unit
 
 def subject_of(unit: Unit, rtl: Rtl | None) -> Subject:
     """The unit's own gates, or the module's. A net of a module is named for its wire: `my_adder.carry[2]`."""
-    if rtl is None:
-        return Subject(unit, unit.netlist())
-    bound = Bound.open(unit, rtl)
+    return Subject(unit, unit.netlist()) if rtl is None else module_subject(Bound.open(unit, rtl))
+
+
+def module_subject(bound: Bound[Unit]) -> Subject:
     bound.check_usable()
     check_function(bound)
     physical = physical_netlist(bound)

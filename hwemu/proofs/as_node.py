@@ -75,7 +75,8 @@ def _module(node: str, given: Rtl | StrPath, zeta: _Zeta) -> Module:
         raise InputError(f"{rtl.port_map or 'a node of RTL'} must name the module's files")
     name = rtl.top or port_map.top or Path([*rtl.files, *port_map.files][0]).stem  # type: ignore[misc]
     flags = () if isinstance(given, Rtl) else (f"--{node}-rtl", str(given))
-    return Module(name, functools.cache(functools.partial(_traced, rtl, name, zeta)), flags)
+    netlist = functools.cache(functools.partial(_traced, rtl, name, zeta))
+    return Module(name, netlist, flags, functools.partial(_bound, rtl=rtl))
 
 
 def _traced(rtl: Rtl, name: str, zeta: _Zeta, unit: Unit) -> Traced:

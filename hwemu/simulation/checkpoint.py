@@ -135,7 +135,7 @@ class Checkpoint:
 
     def _difference(self, saved: dict[str, Any]) -> str:
         """How a saved point differs from the nearest of this sweep."""
-        return "; ".join(min((_differences(saved, settings) for settings in self._settings), key=len)[:2])
+        return "; ".join(min((differences(saved, settings) for settings in self._settings), key=len)[:2])
 
 
 def fingerprint(experiment: Experiment) -> str:
@@ -148,7 +148,7 @@ def _settings(experiment: Experiment) -> dict[str, Any]:
     return experiment.to_dict() | {"code": experiment.code.digest}
 
 
-def _differences(saved: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
+def differences(saved: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
     """In words. A setting that may only follow from another comes last."""
     old, new = (json.loads(json.dumps(s | s["design"] | {"design": None})) for s in (saved, wanted))
     names = [name for name in old | new if old.get(name) != new.get(name)]

@@ -9,10 +9,9 @@ from collections.abc import Callable
 from typing import Any
 
 from hwemu.errors import HwemuError, ToolError, shown
-from hwemu.simulation.block import Counts, run_block
 from hwemu.simulation.experiment import Experiment
-from hwemu.simulation.packing import Packed, brief, pack, unpack
-from hwemu.simulation.workers import Results, Task
+from hwemu.simulation.packing import Job, Packed, brief, pack, unpack
+from hwemu.simulation.workers import Results, Task, run_task
 
 _CONNECT_SECONDS = 10
 _CLIENT_LOG = logging.getLogger("distributed.client")
@@ -85,17 +84,17 @@ def _has_no_traceback(record: logging.LogRecord) -> bool:
     return not record.exc_info
 
 
-def _unpack_here(packed: Packed) -> Experiment:
+def _unpack_here(packed: Packed) -> Experiment | Job:
     if getattr(_last, "description", None) != (packed.version, packed.description):
         _last.experiment = unpack(packed)
         _last.description = packed.version, packed.description
-    experiment: Experiment = _last.experiment
+    experiment: Experiment | Job = _last.experiment
     return experiment
 
 
-def _run(packed: Packed, block: int, frames: int) -> Counts:
+def _run(packed: Packed, block: int, frames: int) -> Any:
     """Each worker unpacks for itself, so that each is checked."""
-    return run_block(_unpack_here(packed), block, frames)
+    return run_task(_unpack_here(packed), block, frames)
 
 
 def _hold(packed: Packed) -> Packed:

@@ -5,11 +5,10 @@ import queue
 import time
 from collections.abc import Callable, Sequence
 
-from hwemu.errors import ToolError
 from hwemu.simulation.block.result import Counts
 from hwemu.simulation.experiment import Experiment
 from hwemu.simulation.tally import Stop, Tally
-from hwemu.simulation.workers import Task, Workers
+from hwemu.simulation.workers import Task, Workers, result_of
 
 _TICK = 0.1
 _BLOCKS_AHEAD = 16  # for each slot: how far a point may run past a block that is late
@@ -78,10 +77,6 @@ def dispatch(points: Sequence[PointRun], workers: Workers, report: Callable[[], 
                 point.tally = dataclasses.replace(point.tally, seconds=seconds)
         then = now
         if task is not None:
-            if isinstance(result, MemoryError):
-                raise ToolError("a worker ran out of memory; use fewer --workers, or a shorter code")
-            if isinstance(result, BaseException):
-                raise result
             under_way -= 1
-            points[task.point].take(task.block, result)
+            points[task.point].take(task.block, result_of(result))
         report()

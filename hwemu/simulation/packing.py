@@ -3,11 +3,20 @@
 import json
 import pickle
 import zlib
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from hwemu._version import __version__
 from hwemu.errors import ToolError
 from hwemu.simulation.experiment import Experiment
+
+
+class Job(Protocol):
+    """Work other than an `Experiment` that workers can do in numbered blocks."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything that decides its results."""
+
+    def run(self, block: int, frames: int, engine: str | None) -> Any: ...
 
 
 class Packed(NamedTuple):
@@ -17,7 +26,7 @@ class Packed(NamedTuple):
     data: bytes
 
 
-def pack(experiment: Experiment) -> Packed:
+def pack(experiment: Experiment | Job) -> Packed:
     """Raises ToolError if the experiment cannot be sent."""
     try:
         return Packed(__version__, _description(experiment), zlib.compress(pickle.dumps(experiment), 1))
@@ -25,12 +34,12 @@ def pack(experiment: Experiment) -> Packed:
         raise ToolError(f"the experiment cannot be sent to a worker: {brief(error)}") from None
 
 
-def unpack(packed: Packed) -> Experiment:
+def unpack(packed: Packed) -> Experiment | Job:
     """Raises ToolError, with the cause, unless this process reads it as the sender meant it."""
     if packed.version != __version__:
         raise ToolError(f"a worker has hwemu {__version__}, but this is {packed.version}")
     try:
-        experiment: Experiment = pickle.loads(zlib.decompress(packed.data))
+        experiment: Experiment | Job = pickle.loads(zlib.decompress(packed.data))
         description = _description(experiment)
     except Exception as error:
         raise ToolError(f"a worker cannot read the experiment: {brief(error)}") from None
@@ -45,5 +54,5 @@ def brief(error: BaseException) -> str:
     return (f"{type(error).__name__}: {text}" if text else type(error).__name__)[:200]
 
 
-def _description(experiment: Experiment) -> str:
+def _description(experiment: Experiment | Job) -> str:
     return json.dumps(experiment.to_dict(), sort_keys=True)

@@ -101,7 +101,7 @@ def error_rates(
             code, message_bits=message_bits, sent_bits=sent_bits, buffer_bits=buffer_bits, rv=rv, warn=warn
         )
     bits_a_sample = code.k / (len(matching.columns) if matching else code.sent) * constellation.dimension_bits
-    axis, channels = _channels({"bsc": bsc, "ebn0": ebn0, "snr": snr, "input": measured}, bits_a_sample)
+    axis, channels = channel_places({"bsc": bsc, "ebn0": ebn0, "snr": snr, "input": measured}, bits_a_sample)
     names = tuple(check_choice("vary", name, FAULT_RATES) for name in ([vary] if isinstance(vary, str) else vary))
     designs = _designs(design, names, rates)
     for message in idle_memory_options(design, names):
@@ -122,8 +122,8 @@ def error_rates(
         "count_bits": ("message" if matching else "all") if count_bits is None else count_bits,
         "seed": seed,
     }
-    experiments = [experiment for one in designs for experiment in _curve(one, channels, settings)]
-    design = _as_run(design, experiments[0])
+    experiments = [experiment for one in designs for experiment in curve_experiments(one, channels, settings)]
+    design = design_as_run(design, experiments[0])
     values = [place.value for place in channels]
     stop = Stop(default_frames(code) if frames is None else frames, frame_errors)
     if workers is not None and scheduler is not None:
@@ -170,7 +170,7 @@ class _Place(NamedTuple):
     parameter: float
 
 
-def _channels(options: dict[Axis, Any], bits_a_sample: float) -> tuple[Axis, list[_Place]]:
+def channel_places(options: dict[Axis, Any], bits_a_sample: float) -> tuple[Axis, list[_Place]]:
     given = [(axis, values) for axis, values in options.items() if values is not None]
     if len(given) != 1:
         raise InputError("give one channel: --bsc, --ebn0, --snr or --input")
@@ -186,13 +186,13 @@ def _channels(options: dict[Axis, Any], bits_a_sample: float) -> tuple[Axis, lis
     return axis, [_Place(x, "bsc" if axis == "bsc" else "awgn", x - offset) for x in _distinct(axis, values)]
 
 
-def _curve(design: Design, channels: list[_Place], settings: dict[str, Any]) -> list[Experiment]:
+def curve_experiments(design: Design, channels: list[_Place], settings: dict[str, Any]) -> list[Experiment]:
     """One design on each channel. The first point traces a user's nodes, and the others take its netlists."""
     first = Experiment(design=design, channel=channels[0].channel, parameter=channels[0].parameter, **settings)
     return [dataclasses.replace(first, channel=place.channel, parameter=place.parameter) for place in channels]
 
 
-def _as_run(design: Design, first: Experiment) -> Design:
+def design_as_run(design: Design, first: Experiment) -> Design:
     """The design for the result: with what the arguments override, and with a user's nodes known by their netlists."""
     design = overridden(design, schedule=first.schedule, iterations=first.iterations, early_stop=first.early_stop)
     if first.decoder == "fixed":

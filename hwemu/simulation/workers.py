@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple, Protocol
 
 from hwemu.errors import HwemuError, InputError, ToolError
-from hwemu.simulation.block import Counts, run_block
+from hwemu.simulation.block import run_block
 from hwemu.simulation.experiment import Experiment
-from hwemu.simulation.packing import brief, pack, unpack
+from hwemu.simulation.packing import Job, brief, pack, unpack
 
 MAX_WORKERS = 1024
 
@@ -28,12 +28,26 @@ _START = (
 
 class Task(NamedTuple):
     point: int
-    experiment: Experiment
+    experiment: Experiment | Job
     block: int
     frames: int
 
 
-Results = queue.SimpleQueue[tuple[Task, Counts | BaseException]]
+Results = queue.SimpleQueue[tuple[Task, Any]]
+"""Each task with its result, which for an experiment is `Counts`, or with the exception that it raised."""
+
+
+def run_task(work: Experiment | Job, block: int, frames: int, engine: str | None = None) -> Any:
+    return run_block(work, block, frames, engine) if isinstance(work, Experiment) else work.run(block, frames, engine)
+
+
+def result_of(answer: Any) -> Any:
+    """A task's result. If the task failed, this raises its error."""
+    if isinstance(answer, MemoryError):
+        raise ToolError("a worker ran out of memory; use fewer --workers, or a shorter code")
+    if isinstance(answer, BaseException):
+        raise answer
+    return answer
 
 
 class Workers(Protocol):
@@ -67,7 +81,7 @@ class ThisProcess:
 
     def start(self, task: Task) -> None:
         try:
-            self.results.put((task, run_block(task.experiment, task.block, task.frames, self._engine)))
+            self.results.put((task, run_task(task.experiment, task.block, task.frames, self._engine)))
         except MemoryError as error:
             self.results.put((task, error))
 
@@ -147,9 +161,9 @@ class _Worker:
         self._spawn = spawn
         self._engine = engine
         self._child: subprocess.Popen[bytes] | None = None
-        self._known: Experiment | None = None
+        self._known: Experiment | Job | None = None
 
-    def run(self, task: Task) -> Counts | BaseException:
+    def run(self, task: Task) -> Any:
         status = None
         for _ in range(_ATTEMPTS):
             try:
@@ -171,7 +185,7 @@ class _Worker:
             pass  # leaving this block closes the child's pipes, and waits for it
         return child.returncode
 
-    def _ask(self, task: Task) -> Counts | BaseException:
+    def _ask(self, task: Task) -> Any:
         is_new = self._child is None
         try:
             child = self._child = self._child or self._spawn()
@@ -182,8 +196,8 @@ class _Worker:
             _send(child.stdin, sys.path)
         packed = None if task.experiment is self._known else pack(task.experiment)
         _send(child.stdin, (packed, task.block, task.frames, self._engine))
-        answer: Counts | BaseException = pickle.load(child.stdout)
-        self._known = task.experiment if isinstance(answer, Counts) else None
+        answer = pickle.load(child.stdout)
+        self._known = None if isinstance(answer, BaseException) else task.experiment
         return answer
 
 
@@ -209,13 +223,12 @@ def serve() -> None:
     os.dup2(2, 1)  # a stray print must not land among the answers
     threading.Thread(target=listen, daemon=True).start()
     experiment = None
-    answer: Counts | BaseException
     while True:
         packed, block, frames, engine = tasks.get()
         try:
             experiment = unpack(packed) if packed else experiment
             assert experiment is not None
-            answer = run_block(experiment, block, frames, engine)
+            answer = run_task(experiment, block, frames, engine)
         except MemoryError:
             answer = MemoryError()
         except InputError as error:

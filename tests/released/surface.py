@@ -37,6 +37,7 @@ COMMANDS = {
     "threshold": ("threshold bsc --target 1e-5 --tolerance 1e-3", ()),
     "region": ("region bsc --vary pa --points 4", ()),
     "faults": ("faults adder --gate-rate 1e-4 --nets flip --harden sign --curve", ()),
+    "campaign": ("campaign cn regular:2,4,16 --copies 1 --bsc 0.01 --fault alpha0[3]=1 --workers 1", ()),
     "code": ("code regular:3,6,96", ()),
     "decode": ("decode {examples}/decoder/code.txt {examples}/decoder/frames.csv", ()),
     "ber": ("ber regular:3,6,96 --bsc 0.05 --frames 100 --iterations 5 --workers 1", ()),

@@ -1,0 +1,1 @@
+"""Campaigns as text, CSV, a plot and a page."""
