@@ -58,7 +58,8 @@ class TextFile:
     def rewritten(self, rewrite: Callable[[bytes], bytes]) -> Self:
         """The same file with each block changed by a function, which must keep its number of lines."""
         other = copy.copy(self)
-        other._rewrite = rewrite
+        earlier = self._rewrite
+        other._rewrite = (lambda block: rewrite(earlier(block))) if earlier else rewrite
         other._original = self  # a pipe's scratch file lasts as long as the original
         return other
 

@@ -64,12 +64,13 @@ def test_the_table_is_read(read, name):
         (f"b = [{text(B)}];\nb = b(:, order);", "line 6: the code changes"),
         (f"b = np.array({PYTHON})\nb = b[:, ::-1]", "line 5: the code changes"),
         (f"int b [3:0][12];\nassign b = {nested(B, chr(39) + '{}')};", "--code-order"),
+        ("int b [4][12];\n" + assigned(enumerate(B[:3])), "declared with 4 rows, but has 3"),
         (assigned(zip([0, 1, 3], B)), "more than one"),
         (assigned(zip([0, 1, 1, 2], B)), "more than one"),
         (assigned(enumerate(B[:3])) + "x = y;\n" + assigned([(3, B[3])]), "line 5: the code changes"),
         (f"/* never closed\nint b[4][12] = {nested(B)};", "line 1: the comment never ends"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_table_that_is_not_the_matrix_as_it_stands_is_refused(read, data, cause):
     with pytest.raises(InputError, match=cause):

@@ -12,6 +12,7 @@ from hwemu.errors import InputError, check_choice, check_integer
 from hwemu.logic.planes import Array
 from hwemu.tables import Rows, Table, WordColumns
 from hwemu.tables.lanes import literal_cells, word_bits
+from hwemu.tables.memory.image import BASE_NAMES
 from hwemu.tables.numbers import whole_number
 from hwemu.tables.radix import BASES, UNKNOWN, cell_pattern, cell_problem, readings
 from hwemu.tables.waveform import UNKNOWN_BIT, ZERO
@@ -19,7 +20,6 @@ from hwemu.units.ports import Port
 from hwemu.words import Encoding
 
 _DIGIT_BITS = {2: 1, 8: 3, 16: 4}
-_READINGS = {"hex": "hex", "binary": "binary", "signed": "decimal", "unsigned": "decimal"}
 
 
 @dataclass(frozen=True)
@@ -60,9 +60,18 @@ class PackedColumn:
         self._table = table
 
     @cached_property
+    def _first_cells(self) -> list[str]:
+        return next(self._table.rows([self.place])).distinct()[0]
+
+    def base(self, reading: str) -> int:
+        """That of the prefix of its first words, or else that of the reading."""
+        numbers = (whole_number(cell, BASES[reading]) for cell in self._first_cells)
+        return next((number.base for number in numbers if number and number.base), BASES[reading])
+
+    @cached_property
     def widths(self) -> range:
         """The widths that a word may have, if its longest cell in the first rows has no digit too few or too many."""
-        cells = next(self._table.rows([self.place])).distinct()[0]
+        cells = self._first_cells
         options = readings(self.radix)
         if self.radix is None and all(re.fullmatch("(?i)[01xz_]+", cell) for cell in cells):
             options = ["binary"] if any(len(cell.lstrip("0")) > 4 for cell in cells) else options
@@ -149,7 +158,8 @@ class UnpackedTable:
         names = listed([column.name for column in self._columns.values()])
         order = "highest" if self._lanes.order == "high-first" else "lowest"
         other = "" if self._lanes.is_order_given else "; if it is in the highest, give --packed high-first"
-        notes = [f"a whole bus in {_READINGS[self._reading]} is in {names}, with edge 0 in the {order} bits{other}"]
+        bases = " and ".join(dict.fromkeys(BASE_NAMES[column.base(self._reading)] for column in self._columns.values()))
+        notes = [f"a whole bus in {bases} is in {names}, with edge 0 in the {order} bits{other}"]
         for place, column in self._columns.items():
             if column.widths and self._words[place].width not in column.widths:
                 shown = f"the digits of {column.name} are for {column.widths[-1]} bits"

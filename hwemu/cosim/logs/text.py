@@ -8,6 +8,7 @@ from hwemu.cosim.logs.packed import Lanes, PackedColumn, UnpackedTable
 from hwemu.cosim.logs.source import View, Widths, listed
 from hwemu.errors import InputError
 from hwemu.tables import Table, column_key
+from hwemu.tables.capture import with_stated_radixes
 from hwemu.tables.layout import NoHeader
 from hwemu.tables.text import TextFile
 from hwemu.units import Unit, make_unit
@@ -29,6 +30,7 @@ class TextLog:
     ) -> None:
         self._naming = naming
         self._lanes = lanes
+        file = with_stated_radixes(file)
         spread = None if columns else with_lists_spread(file, naming, lanes.order)
         try:
             self._table = Table(

@@ -92,7 +92,9 @@ def _likelier_type(array: Array) -> str | None:
 
     data = array.tobytes()
     if array.dtype.kind == "f":
-        if array.itemsize == 4 and len(data) % 8 == 0 and not ordinary(array) and ordinary(np.frombuffer(data, "<f8")):
+        # The low half of a float64 that is a whole number, or was once quantized, is 0.
+        is_odd = not ordinary(array) or (array.any() and not array[::2].any())
+        if array.itemsize == 4 and len(data) % 8 == 0 and is_odd and ordinary(np.frombuffer(data, "<f8")):
             return "float64"
         return None if ordinary(array) else "another type or byte order"
     for name in ("float32", "float64"):

@@ -11,6 +11,7 @@ from hwemu.decoders.frames.values import cell_values
 from hwemu.errors import InputError, shown
 from hwemu.logic.planes import Array
 from hwemu.tables import Table, column_key
+from hwemu.tables.capture import with_stated_radixes
 from hwemu.tables.lines import is_comment, is_number, without_remark
 from hwemu.tables.text import TextFile
 
@@ -23,6 +24,7 @@ _WITH_COMMA = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
 
 def table_values(reading: Reading, file: TextFile, *, is_memory: bool = False) -> Array:
     """Real numbers in the file's own rows and columns."""
+    file = with_stated_radixes(file)
     filled = ((number, line.strip()) for number, line in file.lines() if line.strip())
     head = list(itertools.islice(filled, _HEAD_LINES))
     if reading.decimal_comma or _has_decimal_commas(reading, file):

@@ -154,3 +154,10 @@ def test_a_pipe_is_read_as_a_file_is(tmp_path, content):
     os.mkfifo(tmp_path / "pipe")
     threading.Thread(target=(tmp_path / "pipe").write_text, args=[content]).start()
     assert read_frames(tmp_path / "pipe", CODE).gamma.tolist() == [FRAME]
+
+
+def test_whole_numbers_in_float64_are_not_read_as_float32_in_silence(tmp_path):
+    path = tmp_path / "frame.bin"
+    path.write_bytes(np.arange(-6.0, 6.0).tobytes())
+    frames = read_frames(path, load_code(np.ones((1, 12), int)), Design(), dtype="float32")
+    assert "look more like float64" in frames.warnings[0]

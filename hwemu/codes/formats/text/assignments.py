@@ -16,6 +16,7 @@ _INDEXED = re.compile(
 """`H[2] = ...`, `H(2, :) = ...` or `H[2][5] = ...`"""
 _CASE = re.compile(r"(?m)^[ \t]*(?P<row>[\d'][\w']{0,40})[ \t]*:[ \t]*(?P<name>[A-Za-z_]\w{0,63})" + _VALUE)
 """An item of a `case` statement that is a ROM."""
+_AT_ZERO = re.compile(r"\b(\w{1,64})[ \t]{0,9}[\[(] {0,9}0\b|\b0[ \t]{0,9}:[ \t]{0,9}(\w{1,64})")
 
 
 class _Statement(NamedTuple):
@@ -35,11 +36,12 @@ def joined_assignments(text: str) -> str:
     """
     if "=" not in text:
         return text
+    from_zero = {indexed or in_case for indexed, in_case in _AT_ZERO.findall(text)}
     for pattern in (_INDEXED, _CASE):
         pieces = []
         at = 0
         for run in _runs(text, pattern):
-            if len(run) >= _LEAST_STATEMENTS and _is_whole(run, text):
+            if len(run) >= _LEAST_STATEMENTS and _is_whole(run, from_zero):
                 pieces += [text[at : run[0].start], _literal(run, text)]
                 at = run[-1].end
         text = "".join([*pieces, text[at:]])
@@ -60,13 +62,13 @@ def _runs(text: str, pattern: re.Pattern[str]) -> Iterator[list[_Statement]]:
     yield run
 
 
-def _is_whole(run: list[_Statement], text: str) -> bool:
-    """Whether the indices count through a whole table, from 0, or from 1 if the name never has an index of 0."""
+def _is_whole(run: list[_Statement], from_zero: set[str]) -> bool:
+    """Whether the indices count through a whole table, from 0, or from 1 if its name is not among `from_zero`."""
     first = run[0].place
     last = run[-1].place
     if len(first) != len(last) or set(first) not in ({0}, {1}) or max(last) > len(run):
         return False
-    if first[0] == 1 and re.search(rf"\b{run[0].name}[ \t]*[\[(] *0|\b0[ \t]*:[ \t]*{run[0].name}\b", text):
+    if first[0] == 1 and run[0].name in from_zero:
         return False
     places = itertools.product(*(range(low, high + 1) for low, high in zip(first, last)))
     return [statement.place for statement in run] == list(itertools.islice(places, len(run) + 1))

@@ -16,20 +16,21 @@ def declared_ranges(declaration: str, text: str, levels: int) -> list[str]:
     name = re.search(r"\w+(?=(?:\s*\[[^\[\]]*\])*\s*$)", declaration)
     if name is None:
         return []
-    if "[" not in declaration and (earlier := _declaration_alone(name[0], text)):
-        return declared_ranges(earlier, text, levels)
     packed = _BRACKETED.findall(declaration[: name.start()])
     unpacked = _BRACKETED.findall(declaration[name.end() :])
     # The last packed range is the bits of one entry, unless the brackets go that deep.
     return unpacked + (packed if 1 < levels == len(unpacked + packed) else packed[:-1])
 
 
-def _declaration_alone(name: str, text: str) -> str | None:
+def full_declaration(declaration: str, text: str) -> str:
     """Where Verilog declares an array in one statement and assigns it in another, the first of them."""
+    name = re.fullmatch(r"\s*(?:assign\s+)?(\w+)\s*", declaration)
+    if name is None:
+        return declaration
     ranges = r"(?:[ \t]*\[[^\[\]\n]{1,80}\]){0,4}"
     kind = r"\b(?:logic|wire|reg|bit|int|integer|byte|shortint)(?:[ \t]+(?:un)?signed)?"
-    found = re.search(rf"({kind}{ranges}[ \t]*\b{name}{ranges})[ \t]*;", text)
-    return found[1] if found and "[" in found[1] else None
+    found = re.search(rf"({kind}{ranges}[ \t]*\b{name[1]}{ranges})[ \t]*;", text)
+    return found[1] if found else declaration
 
 
 def is_descending(written: str) -> bool:

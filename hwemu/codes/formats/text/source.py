@@ -15,7 +15,7 @@ from hwemu.codes.formats.text.assignments import joined_assignments
 from hwemu.codes.formats.text.cells import DIRECTIVE, Cells, parse_number, uncommented, unquoted
 from hwemu.codes.formats.text.lines import Lines, from_rows
 from hwemu.codes.formats.text.literals import CHILD, Group, Literal, find_literals, is_5g_entry, without_indices
-from hwemu.codes.formats.text.ranges import declared_ranges, is_descending
+from hwemu.codes.formats.text.ranges import declared_ranges, full_declaration, is_descending
 from hwemu.codes.formats.text.words import Words
 from hwemu.errors import InputError, shown
 
@@ -71,6 +71,7 @@ class Source:
         if group.end < 0:
             raise InputError(f"line {self.line(len(self.text))}: the file is cut short, with a bracket still open")
         notes = self._surroundings(literal, asked=request.variable is not None)
+        literal = dataclasses.replace(literal, declaration=full_declaration(literal.declaration, self.text))
         rows, depth = self._rows(group)
         if any(re.search("[A-Za-z_]", row) for _, row in rows):
             cells.names = {**self._constants, **cells.names}
