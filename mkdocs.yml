@@ -9,6 +9,7 @@ nav:
   - Tutorials:
       - tutorials/rtl.md
       - tutorials/arithmetic.md
+      - tutorials/faults.md
   - How-to:
       - Check RTL:
           - golden-vectors.md
@@ -26,7 +27,9 @@ nav:
       - Measure it:
           - error-rates.md
           - density-evolution.md
+      - Study faults:
           - fault-studies.md
+          - campaigns.md
           - campaigns.md
   - Explanation:
       - explanation/datapaths.md

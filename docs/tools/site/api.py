@@ -26,7 +26,7 @@ class FenceExamples(griffe.Extension):
 def _home(module, name: str) -> str:
     """Where a public name is defined."""
     thing = getattr(module, name)
-    if inspect.isclass(thing) or inspect.isfunction(thing):
+    if (inspect.isclass(thing) or inspect.isfunction(thing)) and thing.__module__.startswith("hwemu"):
         return f"{thing.__module__}.{thing.__name__}"
     return f"{module.__name__}.{name}"
 
