@@ -78,6 +78,16 @@ def test_without_its_flips_the_noise_is_that_of_a_decoder_with_perfect_memories(
     assert (recorded.posteriors != wanted.posteriors).any()
 
 
+@pytest.mark.parametrize("record", [False, True])
+@pytest.mark.parametrize(("schedule", "first"), [("flooding", 3 + 2), ("layered", 3)])
+def test_a_user_s_node_finds_its_last_message_flipped(tmp_path, schedule, first, record):
+    """This check sends its last β again. It starts at 0, and becomes 2 by the flip in the first iteration."""
+    (tmp_path / "nodes.py").write_text("def check(alpha, last):\n    return last\n")
+    decoder = Decoder(PAIR, faulty(schedule, nodes=tmp_path / "nodes.py"), engine=NUMPY)
+    out = decoder.decode([[3, 1]], iterations=3, early_stop=False, noise=struck("beta_flip_1"), record=record)
+    assert out.posteriors.tolist() == [[first, 1]]
+
+
 def test_each_exposed_bit_flips_at_its_memory_s_rate_and_on_its_own():
     design = faulty("layered", protected_bits=2)
     out = Decoder(REGULAR, design).decode(np.full((512, 96), 3), iterations=2, early_stop=False, record=True)

@@ -86,6 +86,15 @@ def test_a_layer(tmp_path):
     assert (decoded(with_rtl(plain, layer=port_map(tmp_path, LAYER))).posteriors == decoded(plain).posteriors).all()
 
 
+@pytest.mark.parametrize(("node", "text"), [("vn", VN), ("layer", LAYER)], ids=["vn", "layer"])
+def test_a_module_reads_the_same_flipped_words_as_the_design_s_own_node(tmp_path, node, text):
+    perfect = SAME_AS_VN if node == "vn" else Design(schedule="layered")
+    design = perfect.replace(pm=0.05, pm_channel=0.05, pm_posterior=0.05 * (node == "layer"))
+    expected = decoded(design).posteriors
+    assert (decoded(with_rtl(design, **{node: port_map(tmp_path, text)})).posteriors == expected).all()
+    assert (decoded(perfect).posteriors != expected).any()
+
+
 def test_a_module_that_sends_zeta_runs_with_its_bug_and_a_warning(tmp_path):
     wraps = port_map(tmp_path, VN.replace("limit(total - $signed(beta[4*e+:4]), 7)", "total - $signed(beta[4*e+:4])"))
     with pytest.warns(UserWarning, match="may send the spare pattern zeta as alpha"):
