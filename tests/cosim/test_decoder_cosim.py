@@ -90,8 +90,9 @@ def test_the_model_passes_for_any_design_of_the_paper(tmp_path_factory, design, 
 @pytest.mark.slow
 @pytest.mark.needs("verilator")
 @pytest.mark.parametrize("schedule", SCHEDULES)
-def test_the_model_passes_in_verilator(noisy, schedule):
+def test_the_model_passes_in_verilator(noisy, flipping, schedule):
     assert cosim(noisy[schedule], Rtl(sim="verilator"))
+    assert cosim(flipping[schedule], Rtl(sim="verilator"))
 
 
 @pytest.mark.parametrize(

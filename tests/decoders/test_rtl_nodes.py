@@ -86,6 +86,7 @@ def test_a_layer(tmp_path):
     assert (decoded(with_rtl(plain, layer=port_map(tmp_path, LAYER))).posteriors == decoded(plain).posteriors).all()
 
 
+@pytest.mark.filterwarnings("ignore:.* has no effect on variable")
 @pytest.mark.parametrize(("node", "text"), [("vn", VN), ("layer", LAYER)], ids=["vn", "layer"])
 def test_a_module_reads_the_same_flipped_words_as_the_design_s_own_node(tmp_path, node, text):
     perfect = SAME_AS_VN if node == "vn" else Design(schedule="layered")
