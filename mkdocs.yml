@@ -26,6 +26,7 @@ nav:
           - decoders.md
       - Measure it:
           - error-rates.md
+          - exploring.md
           - density-evolution.md
       - Study faults:
           - fault-studies.md

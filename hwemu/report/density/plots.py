@@ -169,8 +169,14 @@ def _scales(axes: "Axes", search: ScaleSearch) -> None:
     values = np.array([result.threshold for result in search.thresholds], dtype=np.float64)
     axes.plot(scales, values, label=_kind(first), **line_style(0, markers=len(scales) <= 40))
     if (best := search.best) and best.threshold is not None:
-        label = rf"best: {channel_value(best.channel, best.threshold)} at $\mu$ = {best.scale:.4g}"
+        unit = " dB" * (best.channel == "awgn")
+        label = rf"best: {channel_value(best.channel, best.threshold)}{unit} at $\mu$ = {best.scale:.4g}"
         axes.plot(best.scale, best.threshold, "*", color=COLORS[1], markersize=11, label=label)
+        if without := [result.scale for result in search.thresholds if result.threshold is None]:
+            # They lie along the edge where the thresholds are worst.
+            heights = np.full(len(without), float(best.channel == "awgn"))
+            edge = axes.get_xaxis_transform()
+            axes.plot(without, heights, "x", color="0.35", label="no threshold", transform=edge, clip_on=False)
     else:
         axes.text(0.5, 0.5, "no scale has a threshold", ha="center", transform=axes.transAxes)
         axes.set_xlim(0, scales[-1])

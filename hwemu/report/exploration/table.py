@@ -154,6 +154,8 @@ def _conclusion(found: Exploration) -> Iterator[str]:
     place = f"at {chosen.enough_ebn0:g} dB or less" if chosen.ebn0 is None else f"at {chosen.ebn0:.2f} dB"
     yield f"Chosen: #{number}, {label(chosen)}, which meets the target {place}."
     yield f"It has the {_MEASURES[found.minimize]} of the designs that meet it in the range{within}."
+    if chosen.ebn0 is None:
+        yield "Start --ebn0 lower to see how much it needs."
     if chosen.ebn0_interval[1] is None:
         yield "Its interval passes the top of the range, so it may just miss the target there: raise --frame-errors."
     elif found.max_loss is not None and (chosen.loss_interval[1] or 0) > found.max_loss:

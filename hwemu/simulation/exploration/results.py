@@ -152,8 +152,10 @@ class Exploration:
 
     @cached_property
     def pareto(self) -> tuple[Candidate, ...]:
-        """The designs that meet the target, and that no other equals or beats in gates, memory and Eb/N0 while
-        beating it in one of them."""
+        """The designs that meet the target and are not dominated.
+
+        One design dominates another if it is no worse in gates, memory and Eb/N0, and better in one of them.
+        """
         figures = {candidate: _figures(candidate) for candidate in self.designs if candidate.enough_ebn0 is not None}
         return tuple(
             candidate
@@ -163,12 +165,13 @@ class Exploration:
 
     @cached_property
     def chosen(self) -> Candidate | None:
-        """The cheapest design that meets the target in the range, and within `max_loss`. None if there is none, or if
-        the run is not finished."""
+        """The cheapest design that meets the target in the range and within `max_loss`, once the run is finished."""
 
         def price(candidate: Candidate) -> tuple[float, ...]:
             gates, memory, ebn0 = _figures(candidate)
-            return (gates, memory, ebn0) if self.minimize == "gates" else (memory, gates, ebn0)
+            costs = (gates, memory) if self.minimize == "gates" else (memory, gates)
+            # Designs that meet the target at the lower end of the range differ only in their error rates there.
+            return *costs, ebn0, candidate.crossing.points[0].fer if candidate.crossing else 1.0
 
         return min(filter(self._qualifies, self.designs), key=price, default=None) if self.finished else None
 
