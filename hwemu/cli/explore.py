@@ -15,7 +15,7 @@ from hwemu.cli.density_options import channel_values
 from hwemu.cli.destinations import PICTURES, check_apart, check_writable, diverted
 from hwemu.cli.options import AsJson, DesignOptions, Seed
 from hwemu.cli.output import print_json, progress_bar
-from hwemu.cli.run_options import RUN, Checkpoint, Scheduler, Workers, count, option, say_interrupted, warn
+from hwemu.cli.run_options import RUN, Checkpoint, Scheduler, Workers, count, option, say_interrupted
 from hwemu.errors import InputError, shown
 
 if TYPE_CHECKING:
@@ -119,7 +119,7 @@ def command(
                 done = sum(one.status != "unfinished" for one in found.designs) + len(found.baselines)
                 bar(done, len(found.designs) + max(baseline, len(found.baselines)))
 
-            found = explore(code, options.build, **settings, progress=show, warn=warn)
+            found = explore(code, options.build, **settings, progress=show)
     except KeyboardInterrupt:
         if not latest:
             raise

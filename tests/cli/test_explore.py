@@ -33,7 +33,7 @@ def test_the_chosen_design_gives_the_target_in_ber(cli, explore, tmp_path):
 def test_the_front_and_the_choice_follow_their_definitions(explore):
     words = "--vary bits=3,4 --vary protected-bits=0,1 --scale default --json"
     outcome = explore(words)
-    assert "protection only adds to the cost" in outcome.err
+    assert outcome.err.count("protected_bits has no effect") == 1
     narrow, protected, wide, _ = designs = outcome.json["designs"]
     assert narrow["ebn0"] == protected["ebn0"] > wide["ebn0"] and narrow["gates"] < wide["gates"]
     assert ([one["pareto"] for one in designs], outcome.json["chosen"]) == ([True, False, True, False], 0)

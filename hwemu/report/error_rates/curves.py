@@ -139,8 +139,9 @@ def labels_of(curves: Sequence[Curve]) -> tuple[str, list[str]]:
 
 def design_traits(design: Design, nodes_name: str | None = None) -> dict[str, Any]:
     """The fewest words for a design: the preset that has most of its options, and the others."""
-    changes = {name: value for name, value in design.changes().items() if name not in ("schedule", "iterations")}
-    if design.stop == "never":  # a result has these three as settings of its own
+    settings = ("schedule", "iterations", "channel_scale")  # a result has these, and stop = never, as its own
+    changes = {name: value for name, value in design.changes().items() if name not in settings}
+    if design.stop == "never":
         del changes["stop"]
     if design.nodes:
         changes["nodes"] = f"{nodes_name or design.nodes} ({design.nodes.sha256[:8]})"

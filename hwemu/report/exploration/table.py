@@ -73,8 +73,7 @@ def _base(found: Exploration) -> str:
         own |= {"schedule": design.schedule, "iterations": design.iterations or DEFAULT_ITERATIONS}
         own |= {"stop": "never"} if design.stop == "never" else {}
         traits = own | traits
-    hidden = (*found.designs[0].options, "channel_scale")
-    return words({name: value for name, value in traits.items() if name not in hidden})
+    return words({name: value for name, value in traits.items() if name not in found.designs[0].options})
 
 
 def _table(found: Exploration) -> list[str]:

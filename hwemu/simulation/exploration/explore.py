@@ -13,7 +13,8 @@ from hwemu.channels import check_channel, ebn0_offset
 from hwemu.codes import Code, CodeLike, load_code
 from hwemu.decoders.decoder import MAX_SEED
 from hwemu.density import Ensemble, ensemble_of
-from hwemu.design import MEMORY_RATES, Design
+from hwemu.density.memory import idle_memory_options
+from hwemu.design import Design
 from hwemu.errors import InputError, check_choice, check_integer, check_real, shown
 from hwemu.files import StrPath
 from hwemu.logic.engines import open_engine
@@ -100,8 +101,8 @@ def explore(
         study.add(options, make, may_tune=scale in (None, "best"))
     if all(candidate.error for candidate in study.candidates):
         raise InputError(f"no design is valid: {study.candidates[0].error}")
-    if "protected_bits" in points[0] and not study.has_memory_faults:
-        warn("no memory fails, so protection only adds to the cost: give pm, pm_channel or pm_posterior")
+    for message in study.idle_options():
+        warn(message)
     searches = study.searches(baseline)
     scale_rule = study.scale_rule(scale)
     identity = {"code": code.digest, "target_fer": goal.target, "count_bits": count_bits, "seed": seed}
@@ -190,9 +191,10 @@ class _Study:
         self.candidates.append(Candidate(options, design, cost, no_theory=no_theory))
         self._experiments[index] = experiment
 
-    @property
-    def has_memory_faults(self) -> bool:
-        return any(getattr(one.design, rate) for one in self.candidates if one.design for rate in MEMORY_RATES)
+    def idle_options(self) -> list[str]:
+        """What `ber` would warn of, once for all the designs."""
+        designs = [(one.design, one.options) for one in self.candidates if one.design]
+        return list(dict.fromkeys(text for design, varied in designs for text in idle_memory_options(design, varied)))
 
     def scale_rule(self, scale: object) -> ScaleRule:
         if "channel_scale" in self.candidates[0].options:
