@@ -1,5 +1,6 @@
 """Results as pictures, pages and CSV: what the commands write, for use from Python."""
 
+from hwemu.report.campaign.page import save_campaign_page
 from hwemu.report.campaign.plot import campaign_figure
 from hwemu.report.density.data import save_csv
 from hwemu.report.density.plots import draw
@@ -15,6 +16,7 @@ __all__ = [
     "line_style",
     "paper_figure",
     "pareto_figure",
+    "save_campaign_page",
     "save_csv",
     "save_figure",
     "save_page",

@@ -1,6 +1,7 @@
 """`hwemu campaign`."""
 
 import json
+import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,6 +26,7 @@ _RESULTS = "Results"
 @with_decoder_design
 @with_code
 def command(
+    context: typer.Context,
     unit: Annotated[str, typer.Argument(metavar="UNIT", help="cn, vn or layer.")],
     source: CodeArgument,
     *,
@@ -66,11 +68,18 @@ def command(
     output: Annotated[
         Path | None,
         option(
-            _RESULTS, "FILE", "Write the result as JSON, or as the CSV or picture that the name says.", "--output", "-o"
+            _RESULTS,
+            "FILE",
+            "Write the result as JSON, or as the CSV, picture or page that the name says.",
+            "--output",
+            "-o",
         ),
     ] = None,
     csv: Annotated[Path | None, option(_RESULTS, "FILE", "Write every fault's row as CSV.", "--csv")] = None,
     plot: Annotated[Path | None, option(_RESULTS, "PICTURE", "Plot to a PNG, SVG or PDF file.")] = None,
+    html: Annotated[
+        Path | None, option(_RESULTS, "FILE", "Write the finding, the plot and the tables as a page.")
+    ] = None,
     as_json: AsJson = False,
     code_options: CodeOptions,
     options: DesignOptions,
@@ -78,6 +87,7 @@ def command(
     """Find the frame error rate under each gate fault of a shared node, and the nets to harden."""
     from hwemu.faults import run_campaign
     from hwemu.faults.campaign.sharing import NODES
+    from hwemu.report.campaign.page import save_campaign_page
     from hwemu.report.campaign.plot import campaign_figure
     from hwemu.report.campaign.text import campaign_text, save_campaign_csv
     from hwemu.report.figures import picture_format, save_figure
@@ -86,6 +96,7 @@ def command(
     most = check_integer("--show", show, 0) or None
     output, plot = diverted(output, PICTURES, "--plot", plot)
     output, csv = diverted(output, (".csv",), "--csv", csv)
+    output, html = diverted(output, (".html", ".htm"), "--html", html)
     if plot:
         picture_format(plot)
     texts = {"bsc": bsc, "ebn0": ebn0, "snr": snr}
@@ -101,8 +112,8 @@ def command(
     sources = [Path(source), options.file, port_map, *(rtl or ()), *options.modules.values()]
     if design.nodes and design.nodes.file:
         sources.append(design.nodes.file.path)
-    check_apart((output, csv, plot, checkpoint), sources)
-    for path in filter(None, (output, csv, plot)):
+    check_apart((output, csv, plot, html, checkpoint), sources)
+    for path in filter(None, (output, csv, plot, html)):
         check_writable(path)
     code = code_options.load(source)
 
@@ -139,3 +150,5 @@ def command(
         print(campaign_text(campaign, most))
     if plot:
         save_figure(campaign_figure(campaign), plot)
+    if html:
+        save_campaign_page(html, campaign, command=shlex.join(["hwemu", *context.obj]))

@@ -14,7 +14,7 @@ SOME = ("--fault", "alpha0[2]=1", "--fault", "beta1[2]=flip", "--fault", "alpha3
 
 
 def test_the_text_the_json_and_the_csv_agree(cli, tmp_path):
-    files = ("-o", tmp_path / "all.json", "--csv", tmp_path / "all.csv", "--plot", tmp_path / "all.svg")
+    files = ("-o", tmp_path / "all.json", "--csv", tmp_path / "all.csv", "--html", tmp_path / "all.html")
     text = cli(*COMMAND.split(), "--bsc", 0.02, *files).out
     result = json.loads((tmp_path / "all.json").read_text())
     assert result == cli(*COMMAND.split(), "--bsc", 0.02, "--json").json
@@ -25,7 +25,11 @@ def test_the_text_the_json_and_the_csv_agree(cli, tmp_path):
         rows = [(row["fault"], int(row["frame_errors"]), row["class"]) for row in csv.DictReader(file)]
     assert rows[0] == ("none", result["fault_free"]["frame_errors"], "")
     assert rows[1:] == [(fault["fault"], fault["frame_errors"], fault["class"]) for fault in result["faults"]]
-    assert "<svg" in (tmp_path / "all.svg").read_text()
+    page = (tmp_path / "all.html").read_text()
+    assert (
+        page.index(text.splitlines()[0]) < page.index("hwemu campaign cn") < page.index("<img") < page.index("<table")
+    )
+    assert all(f"<td>{fault['fault']}</td>" in page for fault in result["faults"])
 
 
 def test_each_of_several_points_is_the_campaign_at_that_point(cli):

@@ -139,7 +139,9 @@ class SharedSchedule(Schedule):
         self._faulty = faulty
         self._copies = copies
         self.fault = Region(FAULT, 1, faulty.gates.faults)
-        super().__init__(code, design, name, "bits")
+        # A layer's fault may make a posterior of −0, which a decision reads as minus. So the totals keep their format.
+        keeps_totals = faulty.unit.name == "layer" and design.zeta != "reject"
+        super().__init__(code, design, name, "posteriors" if keeps_totals else "bits")
 
     def _groups(self, kind: type[_N], degrees: Array) -> Iterator[tuple[_N, int, Array]]:
         shared = NODES[self._faulty.unit.name]

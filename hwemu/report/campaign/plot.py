@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hwemu.faults.campaign.counts import VERDICTS
 from hwemu.faults.campaign.results import Campaign, CampaignPoint
 from hwemu.report.campaign.sections import counted, headline, unit_name
 from hwemu.report.figures import COLORS, legend_below, literal, paper_figure
@@ -15,8 +14,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_POINTS = 4
+_HANDSHAKE = "fatal by its handshake"
 _STYLES: dict[str, dict[str, Any]] = {
     "fatal": {"color": COLORS[1], "marker": "s"},
+    _HANDSHAKE: {"color": COLORS[3], "marker": "x"},
     "degrading": {"color": COLORS[4], "marker": "D"},
     "undecided": {"color": "#777777", "marker": "^"},
     "harmless": {"color": COLORS[0], "marker": "o"},
@@ -44,12 +45,12 @@ def _rates(axes: "Axes", point: CampaignPoint) -> None:
     faults = sorted(point.faults, key=lambda fault: -fault.frame_errors)
     ranks = np.arange(1, len(faults) + 1)
     rates = np.array([fault.fer for fault in faults])
-    verdicts = np.array([fault.verdict for fault in faults])
+    verdicts = np.array([_HANDSHAKE if fault.caveat == "handshake" else fault.verdict for fault in faults])
     low, high = np.array([fault.fer_interval() for fault in faults]).T
     edges = np.arange(len(faults) + 1) + 0.5
     axes.stairs(high, edges, baseline=low, fill=True, color="#e2e2e2", label="95% interval")
     axes.axhline(point.fault_free.fer, color="black", linestyle="--", linewidth=1, label="no fault", zorder=3)
-    for verdict in VERDICTS:
+    for verdict in _STYLES:
         if (own := verdicts == verdict).any():
             axes.plot(ranks[own], rates[own], linestyle="", markersize=3.5, label=verdict, **_STYLES[verdict])
     least = 10 ** -np.ceil(np.log10(max(point.fault_free.frames, 10)))

@@ -1,42 +1,25 @@
-"""Fault studies as one HTML page that needs no other file, no network and no script."""
+"""Fault studies as an HTML page."""
 
-import base64
 import dataclasses
 import functools
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import jinja2
-
-from hwemu._version import __version__
 from hwemu.faults import FaultStudy
 from hwemu.faults.inputs import data_ports
 from hwemu.faults.rates import error_rates, transfer
-from hwemu.files import StrPath, write_text
+from hwemu.files import StrPath
 from hwemu.logic.fault_simulation import fan_in
 from hwemu.report.explanation import unit_title
 from hwemu.report.faults import plots
 from hwemu.report.faults.findings import findings
+from hwemu.report.faults.layout import Part, Picture, embedded, write_page
 from hwemu.report.faults.sections import AFTER, Section, conditions, sections, sweep_section
 from hwemu.report.faults.tables import Point, assignments
-from hwemu.report.figures import paper_figure, save_figure
+from hwemu.report.figures import paper_figure
 from hwemu.vectors.coverage import MAX_NETS
 
 _MOST_ROWS = 2000
-
-_Picture = tuple[str, str]
-"""A description, and a data URL."""
-
-
-class _Part(NamedTuple):
-    """A study, or the overview of a sweep."""
-
-    heading: str
-    findings: list[str]
-    conditions: list[str]
-    sections: list[tuple[Section, list[_Picture]]]
 
 
 def save_page(
@@ -61,16 +44,13 @@ def save_page(
             for measure in ("error_probability", "sign_error_probability")
         ]
         said = ["Details follow for the first, the middle and the last point."] * (len(points) > 3)
-        parts.append(_Part("", findings(points), said, [(sweep_section(points), pictures)]))
+        parts.append(Part("", findings(points), said, [(sweep_section(points), pictures)]))
     for swept, one in (points[i] for i in sorted({0, len(points) // 2, len(points) - 1})):
         whole = _completed(one, harm, hardening_cost)
         title = f"{assignments(swept)}: {unit_title(one.unit)}" if swept else ""
-        parts.append(_Part(title, findings([({}, whole)]), conditions(whole), list(_illustrated(whole))))
+        parts.append(Part(title, findings([({}, whole)]), conditions(whole), list(_illustrated(whole))))
     title = f"{first.unit.name}, by {', '.join(values)}" if values else unit_title(first.unit)
-    environment = jinja2.Environment(loader=jinja2.PackageLoader("hwemu.report"), autoescape=True, trim_blocks=True)
-    template = environment.get_template("faults.html.j2")
-    text = template.render(title=title, parts=parts, version=__version__, command=command)
-    write_text(path, text.encode(errors="replace").decode())  # a file's name need not be valid Unicode
+    write_page(path, f"Fault study of {title}", parts, command)
 
 
 def _completed(study: FaultStudy, harm: str, hardening_cost: float) -> FaultStudy:
@@ -94,7 +74,7 @@ def _plotted(study: FaultStudy) -> list[str]:
     return [name for name in worst.values() if study.outputs[name].encoding.width > 1] or list(worst.values())
 
 
-def _illustrated(study: FaultStudy) -> Iterator[tuple[Section, list[_Picture]]]:
+def _illustrated(study: FaultStudy) -> Iterator[tuple[Section, list[Picture]]]:
     picture = functools.partial(_picture, state=AFTER if study.protection else "")
     for section in sections(study, _MOST_ROWS):
         pictures = []
@@ -131,7 +111,7 @@ def _of_output(study: FaultStudy, name: str) -> Iterator[tuple[Any, ...]]:
         yield f"heat map of {given} against {name}", plots.joint_map, joint, encodings, (given, labels[1])
 
 
-def _picture(description: str, draw: Callable[..., None], *arguments: Any, state: str = "") -> _Picture:
+def _picture(description: str, draw: Callable[..., None], *arguments: Any, state: str = "") -> Picture:
     """`state` goes into the title, so that a picture which is copied out of the page still says what it is of."""
     with paper_figure(4.6, 3.7) as figure:
         axes = figure.subplots()
@@ -139,6 +119,4 @@ def _picture(description: str, draw: Callable[..., None], *arguments: Any, state
         if state:
             axes.set_title(f"{axes.get_title()}, {state}")
             description += f", {state}"
-    with tempfile.TemporaryDirectory(prefix="hwemu-") as folder:
-        save_figure(figure, file := Path(folder, "plot.svg"))
-        return description, f"data:image/svg+xml;base64,{base64.b64encode(file.read_bytes()).decode()}"
+    return embedded(description, figure)

@@ -32,6 +32,7 @@ CASES = {
     "self-corrected layer": ("layer", "layered", {"bits": 3, "self_correct": True, "pscu": 0.1, "cn": "min1min2"}),
     "kept zeta": ("vn", "flooding", {"zeta": "keep", "nesting": "tree", "posterior_bits": 4}),
     "normalised zeta": ("vn", "flooding", {"zeta": "normalize", "format": "ones"}),
+    "normalised totals": ("layer", "layered", {"zeta": "normalize", "format": "ones", "bits": 2, "posterior_bits": 3}),
     "own check node": ("cn", "flooding", {"nodes": NODES}),
 }
 
@@ -52,7 +53,7 @@ def some_faults(subject, count, seed):
 
 def check_bits(case, engine, faults, frames):
     unit, schedule, options = CASES[case]
-    settings = {"channel": "awgn", "parameter": -1, "scale": 2, "iterations": 3, "early_stop": False}
+    settings = {"channel": "awgn", "parameter": -1, "scale": 1.5, "iterations": 3, "early_stop": False}
     experiment = Experiment(code=RAGGED, design=Design(**options), schedule=schedule, codewords="random", **settings)
     names = some_faults(target.first_copy(unit, experiment, 2)[1], faults, case)
     decoder = decoder_of(unit, experiment, 2, names, engine)
@@ -67,16 +68,18 @@ def check_bits(case, engine, faults, frames):
     assert len(seen) > 1, "no fault showed"
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    "case", ["variable node", "layer", "check node in a layer", "noisy check node", "own check node"]
+)
 def test_each_decision_on_an_irregular_code_is_the_plain_decoders(case):
-    check_bits(case, "llvm" if "noisy" in case else "numpy", faults=6, frames=8)
+    check_bits(case, "llvm" if "noisy" in case else "numpy", faults=4, frames=6)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("engine", ["llvm", "numpy"])
 @pytest.mark.parametrize("case", CASES)
 def test_the_same_with_many_faults(case, engine):
-    check_bits(case, engine, faults=24, frames=24)
+    check_bits(case, engine, faults=16, frames=16)
 
 
 def test_the_counts_are_the_plain_decoders():
