@@ -47,10 +47,11 @@ def block_streams(experiment: Experiment, block: int, part: int) -> Streams:
 
 
 class FaultDecoder:
-    """It is compiled once. A fault is the number of a bit of the faulty gates' input, or `NO_FAULT`."""
+    """It is compiled once. A fault is its number in the faulty gates, or `NO_FAULT`."""
 
     def __init__(self, experiment: Experiment, faulty: Faulty, copies: int, engine: Engine) -> None:
         self._experiment = experiment
+        self._gates = faulty.gates
         self.schedule = schedule = SharedSchedule(
             experiment.code, experiment.design, experiment.schedule, faulty, copies
         )
@@ -113,7 +114,7 @@ class FaultDecoder:
         """Put these octets in the first lanes, each with its fault. Gives the start and the iteration for them."""
         self._faults.fill(0)
         present = np.flatnonzero(faults != NO_FAULT)
-        self._faults[faults[present], present] = 0xFF
+        self._faults[self._gates.lines_of(faults[present]), present] = 0xFF
         self._sources[:] = _IN_PLACE
         self._sources[: len(octets)] = octets
         is_moved = bool((self._sources != _IN_PLACE).any())

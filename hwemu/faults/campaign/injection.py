@@ -2,19 +2,27 @@
 
 import dataclasses
 import hashlib
+import itertools
 import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+
+import numpy as np
 
 from hwemu.faults.clocked.stream import Forces
 from hwemu.faults.subject import NetFault, Subject
 from hwemu.logic.bits import ONE, ZERO, Bit, Bus, constant
 from hwemu.logic.netlist import Netlist, Tracer, apply
+from hwemu.logic.planes import Array
 from hwemu.logic.stored import netlist_text
 
 FAULT = "fault"
-"""The input that has a bit for each set of equivalent faults. At most one of them is 1."""
+"""The input that selects a fault, as a row line and a column line select a memory's cell. All 0 selects none.
+
+A line for each fault would save a gate each, but their planes would not fit the processor's first cache.
+"""
 
 _CONTROLLING = {"and": 0, "or": 1}
 
@@ -24,12 +32,18 @@ class FaultyGates:
     """A combinational netlist with the ports of a unit, and with `FAULT`. Two are equal if their gates are."""
 
     netlist: Netlist
+    faults: int
     origin: str
     """A hash of the unit's own gates and of the list of faults. A checkpoint knows them by it."""
 
     @property
-    def faults(self) -> int:
+    def lines(self) -> int:
         return len(self.netlist.inputs[FAULT])
+
+    def lines_of(self, faults: Array) -> Array:
+        """The two bits of `FAULT` that select each of these faults."""
+        side = self.lines // 2
+        return np.stack([faults // side, side + faults % side])
 
     @cached_property
     def _sha256(self) -> str:
@@ -79,20 +93,23 @@ def forces_of(faults: Sequence[NetFault], present: Sequence[Bit]) -> Forces:
 
 
 def with_faults(subject: Subject, faults: Sequence[NetFault]) -> FaultyGates:
-    """Bit i of `FAULT` puts in fault i.
+    """The faults are numbered in this order.
 
     A module with a clock is unrolled over one operation from reset, with the fault present in every cycle.
     """
     tracer = Tracer()
     inputs = {name: tracer.input(name, port.width) for name, port in subject.unit.inputs.items()}
     inputs |= {name: constant(pattern, len(inputs[name])) for name, pattern in subject.tied.items()}
-    present = tracer.input(FAULT, len(faults))
+    side = math.isqrt(len(faults) - 1) + 1
+    lines = tracer.input(FAULT, 2 * side)
+    selects = dict(zip(faults, itertools.product(lines[:side], lines[side:])))
     if subject.stream is None:
-        outputs = _combinational(subject.netlist, inputs, dict(zip(faults, present)))
+        outputs = _combinational(subject.netlist, inputs, selects)
     else:
+        present = [row & column for row, column in selects.values()]
         outputs = first_operation(subject, inputs, forces_of(faults, present))
     origin = json.dumps([subject.netlist.gates, subject.netlist.flip_flops, faults])
-    return FaultyGates(tracer.finish(outputs), hashlib.sha256(origin.encode()).hexdigest())
+    return FaultyGates(tracer.finish(outputs), len(faults), hashlib.sha256(origin.encode()).hexdigest())
 
 
 def first_operation(subject: Subject, inputs: Mapping[str, Bus], forces: Forces) -> dict[str, Bus]:
@@ -106,13 +123,20 @@ def first_operation(subject: Subject, inputs: Mapping[str, Bus], forces: Forces)
     return stream.result(history, 0)
 
 
-def _combinational(netlist: Netlist, inputs: Mapping[str, Bus], present: Mapping[NetFault, Bit]) -> dict[str, Bus]:
-    """Each fault costs one gate."""
+def _combinational(
+    netlist: Netlist, inputs: Mapping[str, Bus], selects: Mapping[NetFault, tuple[Bit, Bit]]
+) -> dict[str, Bus]:
+    """Each fault costs two gates, which stand next to its net so that no register has to wait for them."""
+
+    def is_present(net: int, level: int | None) -> Bit:
+        row, column = selects.get(NetFault(net, level), (ZERO, ZERO))
+        return row & column
+
     given = {net: bit for name, nets in netlist.inputs.items() for net, bit in zip(nets, inputs[name], strict=True)}
     values: list[Bit] = []
     for net, (operation, operands) in enumerate(netlist.gates):
         value = given[net] if net in given else apply(operation, [values[i] for i in operands])
-        value = value & ~present.get(NetFault(net, 0), ZERO)
-        value = value | present.get(NetFault(net, 1), ZERO)
-        values.append(value ^ present.get(NetFault(net, None), ZERO))
+        value = value & ~is_present(net, 0)
+        value = value | is_present(net, 1)
+        values.append(value ^ is_present(net, None))
     return {name: [values[net] for net in nets] for name, nets in netlist.outputs.items()}

@@ -133,12 +133,12 @@ class _LayerAround(Layer):
 
 
 class SharedSchedule(Schedule):
-    """`fault` is the region with a plane for each fault, which is set in the lanes that have that fault."""
+    """`fault` is the region of the input that selects each lane's fault."""
 
     def __init__(self, code: Code, design: Design, name: str, faulty: Faulty, copies: int) -> None:
         self._faulty = faulty
         self._copies = copies
-        self.fault = Region(FAULT, 1, faulty.gates.faults)
+        self.fault = Region(FAULT, 1, faulty.gates.lines)
         # A layer's fault may make a posterior of −0, which a decision reads as minus. So the totals keep their format.
         keeps_totals = faulty.unit.name == "layer" and design.zeta != "reject"
         super().__init__(code, design, name, "posteriors" if keeps_totals else "bits")
