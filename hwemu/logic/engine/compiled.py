@@ -21,32 +21,47 @@ _kernel = functools.lru_cache(maxsize=256)(TieredKernel)
 class _Call:
     """A compiled function with its arguments. It keeps alive all that they point to."""
 
-    __slots__ = ("_kept", "arguments", "function", "visits")
+    __slots__ = ("_announced", "_calls", "_kept", "arguments", "function", "visits")
 
     def __init__(self, function: Function, arrays: Sequence[Array], count: int, kept: object = None) -> None:
-        self.function, self._kept = function, (arrays, kept)
+        self.function = function
+        self.arguments = *(array.ctypes.data for array in arrays), *[0] * (4 - len(arrays)), count
         self.visits: Sequence[tuple[TieredKernel, int]] = ()
         """Its kernels that may yet get quicker code, and the nodes at which it runs each."""
-        self.arguments = *(array.ctypes.data for array in arrays), *[0] * (4 - len(arrays)), count
+        self._kept = arrays, kept
+        self._calls = 0
+        self._announced = 0
 
     def __call__(self) -> None:
-        if self.visits:
-            for kernel, nodes in self.visits:
-                kernel.visit(nodes)
-            self.visits = [(kernel, nodes) for kernel, nodes in self.visits if kernel.may_improve]
+        self._calls += 1
+        if self._calls > self._announced:
+            self._announce()
         if self.arguments[-1]:
             self.function.run(*self.arguments)
+
+    def _announce(self) -> None:
+        """Tell the kernels of the next calls. That takes as long as a short call, so it is done ever more rarely."""
+        calls = 1 + self._calls // 8
+        self._announced += calls
+        for kernel, nodes in self.visits:
+            kernel.visit(calls * nodes)
+        self.visits = [(kernel, nodes) for kernel, nodes in self.visits if kernel.may_improve]
 
 
 class _Sampler:
     def __init__(self, law: Law) -> None:
-        self._state, self._tables = new_memory(STATE_ROWS + 1), new_memory(0)
+        self._state = new_memory(STATE_ROWS + 1)
+        self._tables = new_memory(0)
         if isinstance(law, Coins):
-            text, self._size = coins_text(), WORDS
+            text = coins_text()
+            self._size = WORDS
         elif isinstance(law, Orders):
-            text, self._size = orders_text(law.count), law.count
+            text = orders_text(law.count)
+            self._size = law.count
         else:
-            text, self._size, self._tables = strikes_text(law), law.width * WORDS, law.tables
+            text = strikes_text(law)
+            self._size = law.width * WORDS
+            self._tables = law.tables
         self._function = compile_text(text)
 
     def restart(self, state: Array) -> None:
