@@ -127,19 +127,25 @@ class Machine:
         return sum(-(-self._size(family, tap) // ROW_BYTES) for family, tap in self._families[sweep])
 
     def _piece(self, run: Run) -> tuple[list[Demand], Call]:
+        """The noise that some nodes need, and the call that runs them once it is there."""
         sweep, low, high = run
-        if sweep not in self._loaded:
-            self._loaded[sweep] = self._load(sweep)
-        kernel, table = self._loaded[sweep]
-        demands, columns, start = [], [], 0
+        demands = []
+        columns = []
+        start = 0
         for family, tap in self._families[sweep]:
-            size, shared = self._size(family, tap), self._is_shared(family)
+            size = self._size(family, tap)
+            shared = self._is_shared(family)
             room: Array = self._memory.reshape(-1).view(np.uint8)[start : start + size * (high - low)]
             shape = (high - low, len(tap.ports), -1)
             room = room.reshape(shape) if shared else room.view(np.uint64).reshape(*shape, WORDS)
             demands.append(Demand(family, tap._replace(positions=tap.positions[low:high]), room))
             columns.append((start + size * np.arange(high - low)) // (1 if shared else ROW_BYTES))
             start += -(-room.nbytes // ROW_BYTES) * ROW_BYTES
+        if not sweep.writes and not sweep.merges:
+            return demands, self.engine.chain([])
+        if sweep not in self._loaded:
+            self._loaded[sweep] = self._load(sweep)
+        kernel, table = self._loaded[sweep]
         levels = np.zeros(high - low, np.int8) if sweep.levels is None else sweep.levels[low:high]
         return demands, kernel(self._memory, np.column_stack([*columns, table[low:high]]).astype(np.int32), levels)
 

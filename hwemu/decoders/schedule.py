@@ -1,5 +1,6 @@
 """The flooding and the layered schedule: which circuit meets which words, in what order. Both engines run these."""
 
+import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -43,6 +44,7 @@ class Schedule:
     """`start`, `iteration` and `syndrome`, as runs over `regions`. `keep` says what must be left in those.
 
     If the design's `stop` is `before`, `start` leaves the first decisions too, so that `syndrome` can follow it.
+    `untested_iteration` draws the same noise as `iteration`, but may leave the decisions out.
     """
 
     def __init__(self, code: Code, design: Design, name: str, keep: Keep) -> None:
@@ -75,10 +77,14 @@ class Schedule:
         self.iteration = whole([Sweep(nodes.count, 1, self._counter, self._counter)] if self._counter else [])
         if self.layered:
             self.iteration += whole([*self._flips(memory.BETA), *self._flips(memory.TOTAL)])
-            self.iteration += [*self._layers(), *whole([self._decisions()])]
+            self.iteration += self._layers()
+            decisions = self._decisions()
+            self.untested_iteration = [*self.iteration, *whole([dataclasses.replace(decisions, reads={}, writes={})])]
+            self.iteration += whole([decisions])
         else:
             self.iteration += whole([*self._flips(memory.ALPHA), *self._checks()])
             self.iteration += whole([*self._flips(memory.BETA), *self._variables()])
+            self.untested_iteration = self.iteration
         self.syndrome = whole(self._tests())
 
     def _takes(self, argument: str, *functions: str) -> bool:

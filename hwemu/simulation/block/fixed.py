@@ -98,14 +98,16 @@ class FixedBlocks:
         self._schedule = schedule = Schedule(experiment.code, experiment.design, experiment.schedule, "bits")
         self._transmitter = transmitter = Transmitter(experiment, schedule.regions["gamma"])
         tallies = whole(tally_sweeps(counted, schedule.regions["bits"], transmitter.codeword))
-        parts = [*transmitter.parts, schedule.start, schedule.iteration, schedule.syndrome, tallies]
+        steps = [schedule.start, schedule.iteration]
+        steps.append([] if experiment.early_stop else schedule.untested_iteration)
+        parts = [*transmitter.parts, *steps, schedule.syndrome, tallies]
         self._machine = machine = Machine(engine, parts, regions=[UNSATISFIED])
         # With draws of their own for refills, cutting a block short changes nothing for the frames that remain.
         refill_draws = Draws(engine)
         iteration_draws = Draws(engine)
         self._draws = refill_draws, iteration_draws
-        self._programs = machine.program(schedule.start), machine.program(schedule.iteration)
-        self._calls = [program(draws) for program, draws in zip(self._programs, self._draws)]
+        self._programs = list(zip(map(machine.program, steps), (refill_draws, iteration_draws, iteration_draws)))
+        self._calls = [program(draws) for program, draws in self._programs]
         transmitter.bind(machine, refill_draws)
         self._syndrome = machine.program(schedule.syndrome)(iteration_draws)
         self._count = machine.program(tallies)(iteration_draws)
@@ -125,7 +127,7 @@ class FixedBlocks:
         codeword = self._transmitter.codeword
         gamma_planes = self._machine[schedule.regions["gamma"]]
         watch = _Watch(schedule, frames, gamma_planes, self._machine[codeword] if codeword else None)
-        calls = [program(watch.recorder.watching(draws)) for program, draws in zip(self._programs, self._draws)]
+        calls = [program(watch.recorder.watching(draws)) for program, draws in self._programs]
         errors, _, _ = self._run(index, int(frames.max()) + 1, calls, watch)
         gamma = to_values(schedule.encodings["gamma"], watch.gamma)
         noise = watch.recorder.noise(watch.iterations.max())
@@ -136,7 +138,7 @@ class FixedBlocks:
     ) -> tuple[Array, Array, int]:
         """Each frame's bit errors, whether each wrong one converged, and all their iterations."""
         experiment = self._experiment
-        start, iterate = calls
+        start, iterate, iterate_untested = calls
         self._restart(index)
         errors = np.zeros(frames, np.int64)
         converged = np.zeros(frames, bool)
@@ -165,12 +167,14 @@ class FixedBlocks:
                         continue
             if watch:
                 watch.iterating(lanes.frame_in, lanes.running)
-            iterate()
             iterations += lanes.running.bit_count()
             out_of_time = lanes.advance()
             if out_of_time or experiment.early_stop:
+                iterate()
                 solved = lanes.running & ~self._unsatisfied.after(self._syndrome)
                 finish(out_of_time | solved, solved)
+            else:
+                iterate_untested()
         return errors, converged, iterations
 
     def _restart(self, index: int) -> None:

@@ -12,7 +12,7 @@ from hwemu.logic.planes import Array
 WRONG = Region("wrong", 1, 1)
 """The sweeps set the lanes that have any wrong bit."""
 
-_WIDTH = 4
+_WIDTH = 6
 _COLUMNS = (1 << _WIDTH) - 1
 
 
