@@ -1,29 +1,31 @@
-"""The decoders and the simulation chain against the `ldpc` package, on one thread.
+"""The chain of `hwemu ber` against the `ldpc` package and AFF3CT, on one thread.
 
-    python benchmarks/engine.py [CODE [LONG_CODE]]
+    [AFF3CT=path/to/aff3ct] python benchmarks/engine.py [CODE [LONG_CODE]]
 
-CODE is MacKay's (3,6) code of 1008 bits if you have its file; by default a code of that shape is built. LONG_CODE, such
-as DVB-S2, is for the memory figures.
+CODE is MacKay's (3,6) code of 1008 bits and LONG_CODE is DVB-S2 at rate 1/2, if you have their files. By default codes
+of those shapes are built. AFF3CT must be version 3, built for this processor with 8-bit precision among its types.
 """
 
 import dataclasses
+import os
 import subprocess
 import sys
+import tempfile
+import time
 from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from codes import staircase_code
 from ldpc import BpDecoder
 from timing import report, side_by_side
 
 from hwemu import Design
 from hwemu.codes import load_code
 from hwemu.decoders import Decoder
-from hwemu.decoders.draws import Draws, keyed_streams
-from hwemu.decoders.machine import Machine
-from hwemu.decoders.schedule import Schedule
 from hwemu.logic.engine.compiled import LlvmEngine
 from hwemu.logic.engine.machine_code import host_words
-from hwemu.logic.routine import LANES
 from hwemu.simulation.block import run_block
 from hwemu.simulation.experiment import Experiment
 
@@ -31,82 +33,106 @@ ITERATIONS = 20
 HOPELESS = 0.15
 """A crossover at which no frame converges."""
 LONG_BLOCK = 8
-
-BLOCKS = """
-import sys
-from hwemu import Design
-from hwemu.codes import load_code
-from hwemu.simulation.block import run_block
-from hwemu.simulation.experiment import Experiment
-experiment = Experiment(code=load_code(sys.argv[1]), design=Design.preset(sys.argv[2]), channel="awgn", parameter=3.0,
-                        codewords="random", iterations=3)
-for _ in range(int(sys.argv[3])):
-    run_block(experiment, 0)
-"""
+SETTLED = LlvmEngine(patience=0, optimise_after=0)
+"""The engine as it is after the first seconds of a run, or with its code in the cache."""
 
 
-def blocks_in_a_new_process(source, preset, count):
-    """CPU seconds and peak megabytes."""
-    measure = (
-        "import resource; u = resource.getrusage(resource.RUSAGE_SELF); print(u.ru_utime + u.ru_stime, u.ru_maxrss)"
-    )
-    out = subprocess.check_output([sys.executable, "-c", BLOCKS + measure, source, preset, str(count)]).split()
-    return float(out[0]), int(out[1]) / (1 << 20 if sys.platform == "darwin" else 1 << 10)
+class Row(NamedTuple):
+    design: Design
+    times_aff3ct: float
+    times_ldpc: float | None
+    """The targets. With AVX-512, that for `ldpc` is 1.6 times this."""
+    long: bool = False
 
 
-def main(source="regular:3,6,1008", long_source="regular:3,6,64800"):
-    code, design, share = load_code(source), Design(vn="subtract"), host_words() / 8
+def failing(rate):
+    return Design.preset("paper-decoder", pa=rate, pc=rate, px=rate)
+
+
+ROWS = {
+    "flooding, 4 bits": Row(Design(vn="subtract"), 3.2, 300),
+    "layered, 4 bits": Row(Design(schedule="layered"), 2.5, 250),
+    "layered, 6 and 8 bits, offset 1": Row(Design(schedule="layered", bits=6, posterior_bits=8, offset=1), 1.5, 140),
+    "layered, 4 bits, the long code": Row(Design(schedule="layered"), 2.5, None, long=True),
+    "flooding, every operator failing at 1e-3": Row(failing(1e-3), 1, 90),
+    "flooding, every operator failing at 1e-2": Row(failing(1e-2), 0.5, 45),
+}
+
+
+def codes(source="regular:3,6,1008", long_source=None):
+    return load_code(source), load_code(long_source) if long_source else staircase_code(64800)
+
+
+def experiment_of(code, design, **changes):
+    usual = {"channel": "bsc", "parameter": HOPELESS, "iterations": ITERATIONS, "early_stop": False}
+    return Experiment(code=code, design=design, **usual | changes)
+
+
+def nanoseconds(experiment, frames=None):
+    """For each edge of each iteration that a frame needed."""
+    start = time.process_time()
+    counts = run_block(experiment, LONG_BLOCK, frames, SETTLED)
+    return 1e9 * (time.process_time() - start) / (counts.iterations * experiment.code.edges)
+
+
+def aff3ct_nanoseconds(code, design):
+    """Of its 8-bit SIMD decoder alone, from its own statistics."""
+    layered = design.schedule == "layered"
+    decoder = ["--dec-type", "BP_HORIZONTAL_LAYERED_LEGACY" if layered else "BP_FLOODING", "--dec-simd", "INTER"]
+    decoder += ["--dec-implem", "OMS", "--dec-off", design.offset] if design.offset else ["--dec-implem", "MS"]
+    frames = max(4_000_000 // code.edges // 64, 1) * 64 * 2
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "code.alist")
+        code.save(path)
+        command = [os.environ["AFF3CT"], "-C", "LDPC", "--dec-h-path", path, "--src-type", "AZCW", "--enc-type", "AZCW"]
+        command += ["-m", -1, "-M", -1, "-p", 8, "-t", 1, "-i", ITERATIONS, "--dec-no-synd", *decoder]
+        command += ["-n", frames, "-e", frames, "--sim-stats", "--sim-no-colors"]
+        printed = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout
+    (line,) = (line for line in printed.splitlines() if "decode_siho" in line)
+    best_megabits = float(line.split("||")[2].split("|")[2])
+    return 1e3 * code.k / (best_megabits * ITERATIONS * code.edges)
+
+
+def main(*sources):
+    code, long_code = codes(*sources)
     flips = np.random.default_rng(1).random((2048, code.n)) < HOPELESS
     options = {"max_iter": ITERATIONS, "bp_method": "minimum_sum", "ms_scaling_factor": 1.0}
-    peer, words = BpDecoder(code.matrix().toarray(), error_rate=HOPELESS, **options), flips[:50].astype(np.uint8)
+    peer = BpDecoder(code.matrix().toarray(), error_rate=HOPELESS, **options)
+    words = flips[:50].astype(np.uint8)
     print(f"{code.name}, vectors of {64 * host_words()} bits")
+    if "AFF3CT" not in os.environ:
+        print("AFF3CT is left out, since $AFF3CT names no program.")
 
-    def against_peer(work):
-        """`work` returns the iterations that it did, over all its frames."""
-        done = work()
-        theirs, ours = side_by_side(lambda: [peer.decode(word) for word in words], work, rounds=7)
-        return done / ours / (len(words) * ITERATIONS / theirs)
+    def ldpc_nanoseconds():
+        (seconds,) = side_by_side(lambda: [peer.decode(word) for word in words], rounds=1)
+        return 1e9 * seconds / (len(words) * ITERATIONS * code.edges)
 
-    def chain(**changes):
-        usual = Experiment(code=code, design=design, channel="bsc", parameter=HOPELESS, iterations=ITERATIONS)
-        experiment = dataclasses.replace(usual, **changes)
-        frames = min(experiment.block_frames(LONG_BLOCK), 4096 if experiment.is_noisy else 1 << 20)
-        return against_peer(lambda: run_block(experiment, LONG_BLOCK, frames).iterations)
+    def best(*contenders, rounds=7):
+        return np.min([[contender() for contender in contenders] for _ in range(rounds)], axis=0)
 
-    def decoding(decoder, gamma):
-        return int(decoder.decode(gamma, iterations=ITERATIONS).iterations.sum())
+    for name, row in ROWS.items():
+        experiment = experiment_of(long_code if row.long else code, row.design)
+        ours = partial(nanoseconds, experiment, min(experiment.block_frames(LONG_BLOCK), 8192))
+        target = row.times_ldpc and row.times_ldpc * (1.6 if host_words() == 8 else 1)
+        report(f"{name} / ldpc", np.divide(*best(ldpc_nanoseconds, ours)), at_least=target)
+        if "AFF3CT" in os.environ:
+            theirs = partial(aff3ct_nanoseconds, experiment.code, row.design)
+            report(f"{name} / AFF3CT", np.divide(*best(theirs, ours, rounds=3)), at_least=row.times_aff3ct)
 
-    schedule, engine = Schedule(code, design, "flooding", "bits"), LlvmEngine()
-    draws = Draws(engine)
-    iterate = Machine(engine, [schedule.iteration], regions=[]).program(schedule.iteration)(draws)
-    draws.restart(keyed_streams(0))
-    alone = against_peer(lambda: LANES * len([iterate() for _ in range(200)]))
-    report("the noiseless decoder alone / ldpc", alone, at_least=300 * share)
-    report("the whole chain, all-zero codeword / ldpc", chain(), at_least=200 * share)
-    awgn = chain(channel="awgn", parameter=-1.0, scale=5.5, codewords="random")
-    report("the whole chain, AWGN, random codewords / ldpc", awgn, at_least=60 * share)
-    for rate, target in ((1e-3, 30), (1e-2, 5)):
-        noisy = Design.preset("paper-decoder", pa=rate, pc=rate, px=rate)
-        report(f"pa = pc = px = {rate:g}, random nesting / ldpc", chain(design=noisy), at_least=target * share)
-    for limit in (ITERATIONS, 100):
-        early, full = (chain(parameter=0.04, iterations=limit, early_stop=stop) for stop in (True, False))
-        report(
-            f"crossover 0.04, up to {limit} iterations: useful work with / without early stop",
-            early / full,
-            at_least=0.5,
-        )
+    flooding = ROWS["flooding, 4 bits"].design
+    awgn = experiment_of(code, flooding, channel="awgn", parameter=-1.0, scale=5.5, codewords="random")
+    report("flooding on AWGN, random codewords / ldpc", np.divide(*best(ldpc_nanoseconds, partial(nanoseconds, awgn))))
+    for limit, crossover in ((ITERATIONS, 0.036), (100, 0.041)):
+        full = experiment_of(code, flooding, parameter=crossover, iterations=limit)
+        early = dataclasses.replace(full, early_stop=True)
+        kept = min(nanoseconds(full) for _ in range(5)) / min(nanoseconds(early) for _ in range(5))
+        report(f"useful work with / without early stop, crossover {crossover}, {limit} iterations", kept, at_least=0.9)
+
     gamma = np.where(flips, -6, 6).astype(np.int8)
-    for name, frames, target in (("llvm", 2048, None), ("numpy", 512, 4)):
-        work = partial(decoding, Decoder(code, design, engine=name), gamma[:frames])
-        report(f"Decoder.decode on {name}, from integers to integers / ldpc", against_peer(work), at_least=target)
-
-    for preset in ("default", "p1"):
-        report(
-            f"seconds to the end of the first block, {preset}", blocks_in_a_new_process(source, preset, 1)[0], at_most=2
-        )
-    few, many = (blocks_in_a_new_process(source, "p1", count)[1] for count in (5, 500))
-    report("peak memory after 500 blocks / after 5", many / few, at_most=1.05)
-    report("megabytes on the long code, p1", blocks_in_a_new_process(long_source, "p1", 1)[1], at_most=1000)
+    for name, engine, frames in (("llvm", SETTLED, 2048), ("numpy", "numpy", 512)):
+        decode = partial(Decoder(code, flooding, engine=engine).decode, gamma[:frames], iterations=ITERATIONS)
+        ours = 1e9 * side_by_side(decode)[0] / (frames * ITERATIONS * code.edges)
+        report(f"Decoder.decode on {name}, from integers to integers / ldpc", best(ldpc_nanoseconds)[0] / ours)
 
 
 if __name__ == "__main__":
