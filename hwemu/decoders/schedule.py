@@ -272,4 +272,4 @@ def row_levels(code: Code) -> Array:
 
 
 def _by_degree(degrees: Array) -> Iterator[tuple[int, Array]]:
-    return ((degree, np.flatnonzero(degrees == degree)) for degree in np.unique(degrees).tolist())
+    return ((degree, np.flatnonzero(degrees == degree)) for degree in sorted(set(degrees.tolist())))

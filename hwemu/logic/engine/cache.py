@@ -93,6 +93,8 @@ def _trim(folder: Path) -> None:
 def _source_digest() -> str:
     """The version alone would not do: a checkout changes while its version stays."""
     digest = hashlib.sha256(hwemu.__version__.encode())
-    for path in sorted(Path(hwemu.__file__).parent.rglob("*.py")):
-        digest.update(path.read_bytes())
+    for folder, _, names in sorted(os.walk(Path(hwemu.__file__).parent)):
+        for name in sorted(names):
+            if name.endswith(".py"):
+                digest.update(Path(folder, name).read_bytes())
     return digest.hexdigest()

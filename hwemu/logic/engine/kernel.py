@@ -4,13 +4,16 @@ Each step costs time, so it is taken once the routine has run at enough nodes to
 compiled is taken from the cache at once.
 """
 
+import contextlib
 import dataclasses
 import functools
+import gc
 import math
 import sys
 import threading
 import types
 import warnings
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from hwemu.logic.abc import find_abc
@@ -59,10 +62,11 @@ class TieredKernel:
         self._lock = threading.Lock()
         if self._load("optimised") or self._load("plain"):
             return
-        if plan.patience is None and plan.vectors and len(self._traced.graph.nodes) > _MOST_TAPED_GATES:
-            self._compile()
-        else:
-            self.tape = record_tape(self._traced, self.slots)
+        with _collector_paused():
+            if plan.patience is None and plan.vectors and len(self._traced.graph.nodes) > _MOST_TAPED_GATES:
+                self._compile()
+            else:
+                self.tape = record_tape(self._traced, self.slots)
 
     @property
     def may_improve(self) -> bool:
@@ -132,6 +136,18 @@ class TieredKernel:
         message = "hwemu's code for this processor failed its trial, so LLVM's is used; the results are the same"
         warnings.warn(message, RuntimeWarning, stacklevel=1)
         return None
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large netlist is many small objects and no garbage. Searching them for it would add half to the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @functools.cache

@@ -17,7 +17,8 @@ __all__ = ["AVX2", "AVX512", "Vectors", "node_assembly", "routine_text"]
 
 _MOST_UNROLLED = 400
 """A node of up to so many instructions is written out for each vector of a plane, which share its pointers."""
-_FETCHED_AHEAD = 2
+_FETCHED_AHEAD = 2500
+"""Rows are prefetched about so many lines of code before they are needed."""
 _FORESEEN_ROWS = 12
 """The processor prefetches a longer run of rows by itself."""
 _FORESEEN_INSTRUCTIONS = 100
@@ -66,6 +67,7 @@ def routine_text(traced: Traced, slots: int, vectors: Vectors) -> str:
     assembly = "\\0A".join(lines)
     changed = [*POINTERS, TEMPORARY, *(f"{vectors.prefix}{number}" for number in range(vectors.registers))]
     constraints = [*(f"{{{name}}}" for name in ARGUMENTS), *(f"~{{{name}}}" for name in (*changed, "flags", "memory"))]
+    ahead = min(-(-_FETCHED_AHEAD // (len(lines) * passes + 1)), 6)
     vector = f"<{vectors.bytes // 8} x i64>"
     return f"""
 define void @run(ptr %memory, ptr %table, ptr %0, ptr %1, i64 %nodes) nounwind "probe-stack"="inline-asm" {{
@@ -83,7 +85,7 @@ loop:
   %part = urem i64 %count, {passes}
   %line = getelementptr [{slots} x i32], ptr %table, i64 %i
   %lanes = getelementptr {vector}, ptr %memory, i64 %part
-  %ahead = add i64 %i, {_FETCHED_AHEAD}
+  %ahead = add i64 %i, {ahead}
   %exists = icmp ult i64 %ahead, %nodes
   %later = select i1 %exists, i64 %ahead, i64 %last
   %later_line = getelementptr [{slots} x i32], ptr %table, i64 %later
