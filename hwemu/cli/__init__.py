@@ -4,7 +4,6 @@ import importlib
 import os
 import signal
 import sys
-import warnings
 from typing import Annotated, NoReturn
 
 import typer
@@ -43,15 +42,10 @@ def _app(arguments: list[str]) -> typer.Typer:
     return app
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"warning: {message}", file=sys.stderr)
-
-
 def run(arguments: list[str]) -> int:
     """Run a command. The status is 0 for success, 1 for a check that failed, and 2 for bad input or a missing tool."""
     try:
-        with running_command(), warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+        with running_command():
             return int(_app(arguments)(arguments, prog_name="hwemu", standalone_mode=False, obj=arguments) or 0)
     except typer.TyperException as error:
         message = error.format_message()
