@@ -89,18 +89,20 @@ def command(
     from hwemu.faults.sweep import sweep_points
     from hwemu.report.faults.tables import TABLES, save_table
     from hwemu.report.faults.text import study_text
+    from hwemu.units import has_parameter
 
     has_channel, log = bsc is not None or snr is not None, None
     evolved = has_channel and inputs is None and not distributions
     if inputs not in (None, "uniform"):
         log = log_options.open(Path(inputs or ""), name, port_map)
     check_choice("--harm", harm, HARMS)
+    is_scaled = has_parameter(name, "scale")
     _refuse_idle(
         ("--inputs", inputs, not distributions, "no --distribution"),
         ("a log option", log_options.arguments or None, log, "a log"),
         ("--iteration", iteration, evolved, "inputs from density evolution: give --bsc or --snr"),
         ("a channel", has_channel or None, evolved or target, "--target, when the inputs are given"),
-        ("--scale", scale, has_channel or threshold or name == "quantizer", "a channel: give --bsc or --snr"),
+        ("--scale", scale, has_channel or threshold or is_scaled, "a channel: give --bsc or --snr"),
         (
             "an ensemble",
             ensemble != Ensemble.regular(3, 6) or None,
@@ -129,7 +131,7 @@ def command(
     def unit_at(point: dict[str, Any]) -> "Unit":
         given = {"degree": degree, "width": width, "fraction_bits": fraction_bits}
         parameters = {key: point.get(key, value) for key, value in given.items()}
-        parameters["scale"] = scale if name == "quantizer" else None
+        parameters["scale"] = scale if is_scaled else None
         changes = {key: value for key, value in point.items() if key not in (*given, "gate_rate", "upset_rate")}
         build = build_unit_in_decoder if evolved or threshold or target is not None else build_unit
         unit = build(name, DesignOptions(options.file, options.preset, options.flags | changes), **parameters)

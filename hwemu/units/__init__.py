@@ -45,9 +45,14 @@ def built_in_kind(unit: Unit) -> type[Unit] | None:
     return next((kind for kind in type(unit).__mro__ if kind in UNITS.values()), None)
 
 
+def has_parameter(name: str, parameter: str) -> bool:
+    """Whether there is a built-in unit of this name, and it takes this parameter."""
+    return name in UNITS and any(field.name == parameter for field in dataclasses.fields(UNITS[name]))
+
+
 def has_degree(name: str) -> bool:
     """Whether the unit of this name has edges, and so takes a `degree`."""
-    return any(field.name == "degree" for field in dataclasses.fields(UNITS[name]))
+    return has_parameter(name, "degree")
 
 
 def make_unit(name: str, design: Design | None = None, **parameters: Any) -> Unit:
