@@ -71,7 +71,7 @@ def _first_that_compiles(
             try:
                 commands = simulator.build_harness()
             except CompileError as error:
-                refusals.setdefault(kind.name, str(error))
+                refusals.setdefault(kind.name, str(error).removesuffix("."))
                 continue
             return (
                 simulator,

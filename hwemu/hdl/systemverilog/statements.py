@@ -91,6 +91,10 @@ class Statements:
                 self._assertion(statement)
             case _Kind.ConcurrentAssertion:
                 concurrent_assertion(expressions, statement)
+            case _Kind.Timed | _Kind.Wait:
+                raise self.context.unreadable("a wait for a time or an event")
+            case _Kind.ProceduralAssign | _Kind.ProceduralDeassign:
+                raise self.context.unreadable("force, release, or a procedural assign")
             case _:
                 raise self.context.unreadable(f"a statement of the kind {statement.kind.name}")
 
