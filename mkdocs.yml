@@ -59,7 +59,7 @@ nav:
 exclude_docs: /tools/
 not_in_nav: /source/
 validation:
-  omitted_files: info
+  omitted_files: warn
   absolute_links: warn
   unrecognized_links: warn
   anchors: warn
