@@ -18,12 +18,12 @@ from hwemu.decoders.schedule import Schedule
 from hwemu.logic.abc import find_abc
 from hwemu.logic.engine.compiled import LlvmEngine
 from hwemu.logic.engine.optimiser import optimised
-from hwemu.logic.graph import trace
-from hwemu.logic.routine import LANES, Field, Routine, in_turn, new_memory
+from hwemu.logic.engine.routine import LANES, Field, Routine, in_turn, new_memory
+from hwemu.logic.engine.tracing import trace
 from hwemu.simulation.block import run_block
 
 NODES = ("check", "variable", "layer")
-PARTS = {"parity": "stop test", "decide": "stop test", "Strikes": "faults", "Coins": "coins", "Orders": "orders"}
+PARTS = {"parity": "stop test", "decide": "stop test", "RareFaults": "faults", "Coins": "coins", "Orders": "orders"}
 
 
 def seconds_of(circuit, width, nodes, rows):
@@ -71,10 +71,10 @@ class Watched(LlvmEngine):
             kernel(memory, table, levels), "nodes", gates=gates * len(table), planes=planes * len(table)
         )
 
-    def sampler(self, law):
-        sampler = super().sampler(law)
+    def sampler(self, distribution):
+        sampler = super().sampler(distribution)
         filling = sampler.filling
-        sampler.filling = lambda room: self.counted(filling(room), PARTS[type(law).__name__])
+        sampler.filling = lambda buffer: self.counted(filling(buffer), PARTS[type(distribution).__name__])
         return sampler
 
     def chain(self, calls):

@@ -8,9 +8,9 @@ from hwemu.decoders.machine import Machine
 from hwemu.decoders.noise import Noise, Recorder, Replay
 from hwemu.decoders.result import Decoded, Trace
 from hwemu.decoders.schedule import FRESH, UNSATISFIED, Schedule
-from hwemu.logic.numpy_engine import NumpyEngine
+from hwemu.logic.engine.arrays import NumpyEngine
+from hwemu.logic.engine.routine import ALL_ONES, Call, Engine
 from hwemu.logic.planes import Array, pattern_type
-from hwemu.logic.routine import ALL_ONES, Call, Engine
 from hwemu.units.noise import Streams
 from hwemu.units.unit import MAX_ORDER_DEGREE
 
@@ -22,8 +22,11 @@ class Runner:
         ports = (port for group in schedule.noise_ports.values() for port in group.values())
         if replays and any(port.kind == "order" and len(port.values) > MAX_ORDER_DEGREE for port in ports):
             engine = NumpyEngine()  # such a node's crossbars are millions of gates to trace, and few arrays to NumPy
-        parts, regions = (schedule.start, schedule.iteration, schedule.syndrome), schedule.regions.values()
-        self.schedule, self.draws, self.replay = schedule, Draws(engine), Replay()
+        parts = (schedule.start, schedule.iteration, schedule.syndrome)
+        regions = schedule.regions.values()
+        self.schedule = schedule
+        self.draws = Draws(engine)
+        self.replay = Replay()
         self.machine = Machine(engine, parts, regions=[UNSATISFIED, *regions], shared_orders=not replays)
         self._source = self.replay if replays else self.draws
         self._programs = [self.machine.program(part) for part in parts]
@@ -36,20 +39,26 @@ class Runner:
 
 class Batch:
     def __init__(self, runner: Runner, gamma: Array, limit: int, early_stop: bool, record: bool) -> None:
-        self._runner, self._gamma, self._limit, self._early_stop = runner, gamma, limit, early_stop
+        self._runner = runner
+        self._gamma = gamma
+        self._limit = limit
+        self._early_stop = early_stop
         schedule = runner.schedule
         self._planes = {name: runner.machine[region] for name, region in schedule.regions.items()}
         self._final = {
             name: np.zeros(gamma.shape, pattern_type(schedule.encodings[name].width)) for name in ("bits", "posterior")
         }
-        self._iterations, self._converged = np.zeros(len(gamma), np.int64), np.zeros(len(gamma), bool)
+        self._iterations = np.zeros(len(gamma), np.int64)
+        self._converged = np.zeros(len(gamma), bool)
         self._recorder = Recorder(len(gamma), schedule.nodes, schedule.noise_ports) if record else None
         self._start, self._iterate, self._syndrome = runner.calls(self._recorder)
         self._snapshots: list[tuple[str, Array, int, Array]] = []
 
     def run(self, frames: slice, first_lane: int, noise: Streams | Noise) -> None:
         """Decode these frames, in the lanes from `first_lane` on."""
-        runner, gamma, offset = self._runner, self._gamma[frames], frames.start - first_lane
+        runner = self._runner
+        gamma = self._gamma[frames]
+        offset = frames.start - first_lane
         if isinstance(noise, Noise):
             runner.replay.noise = noise
         else:
@@ -65,7 +74,8 @@ class Batch:
                 continue
             solved = running & ~unsatisfied.after(self._syndrome)
             if done := running if iteration == self._limit else solved:
-                self._iterations[lanes_of(done) + offset], self._converged[lanes_of(solved) + offset] = iteration, True
+                self._iterations[lanes_of(done) + offset] = iteration
+                self._converged[lanes_of(solved) + offset] = True
                 for name, planes in final.items():
                     planes |= self._planes[name] & Mask.plane(done)
                 if not (running := running ^ done):
@@ -89,7 +99,9 @@ class Batch:
                 self._snapshots.append((name, lanes + offset, iteration, read_lanes(planes, lanes)))
 
     def result(self) -> Decoded:
-        schedule, noise, trace = self._runner.schedule, None, None
+        schedule = self._runner.schedule
+        noise = None
+        trace = None
         if self._recorder:
             longest = int(self._iterations.max(initial=0))
             encodings = {name: encoding for name, encoding in schedule.encodings.items() if name != "gamma"}
@@ -101,5 +113,7 @@ class Batch:
                 arrays[name][frames, iteration] = patterns
             noise = self._recorder.noise(longest)
             trace = Trace(encodings, arrays.pop("alpha", None), **arrays)
-        bits, posteriors, encoding = self._final["bits"], self._final["posterior"], schedule.encodings["posterior"]
+        bits = self._final["bits"]
+        posteriors = self._final["posterior"]
+        encoding = schedule.encodings["posterior"]
         return Decoded(bits, posteriors, encoding, self._iterations, self._converged, self._gamma, noise, trace)

@@ -18,9 +18,9 @@ from hwemu.decoders.settings import for_code, stopping
 from hwemu.density.memory import idle_memory_options
 from hwemu.design import DEFAULT_ITERATIONS, Design
 from hwemu.errors import InputError, check_integer, shown
-from hwemu.logic.engines import open_engine
+from hwemu.logic.engine.choice import open_engine
+from hwemu.logic.engine.routine import LANES, Engine
 from hwemu.logic.planes import Array
-from hwemu.logic.routine import LANES, Engine
 from hwemu.units.ports import Port, word_port
 from hwemu.units.values import as_array, encode
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hwemu.decoders.machine import Demand
-from hwemu.logic.laws import Coins, Law, Orders, Strikes
-from hwemu.logic.routine import STATE_ROWS, WORDS, Call, Engine, Sampler
+from hwemu.decoders.machine import NoiseRequest
+from hwemu.logic.engine.distributions import Coins, Distribution, Orders, RareFaults
+from hwemu.logic.engine.routine import STATE_ROWS, WORDS, Call, Engine, Sampler
 from hwemu.units.noise import Streams
 from hwemu.units.ports import Port
 
@@ -17,15 +17,15 @@ def keyed_streams(seed: int, *key: int) -> Streams:
     return Streams(high << 64 | low)
 
 
-def law_of(port: Port) -> Law:
+def distribution_of(port: Port) -> Distribution:
     if port.kind == "coin":
         return Coins()
     if port.kind == "order":
         return Orders(len(port.values))
     if port.weights:
         patterns = tuple(map(port.encoding.pattern, port.values[1:]))
-        return Strikes(port.rate, port.width, len(patterns), patterns=patterns, weights=port.weights)
-    return Strikes(port.rate, port.width, port.size - 1, port.encoding.zeta or 2)
+        return RareFaults(port.rate, port.width, len(patterns), patterns=patterns, weights=port.weights)
+    return RareFaults(port.rate, port.width, port.size - 1, port.encoding.zeta or 2)
 
 
 class Draws:
@@ -38,12 +38,12 @@ class Draws:
         self._engine = engine
         self._samplers: dict[str, Sampler] = {}
 
-    def __call__(self, demand: Demand) -> Call:
-        family, tap, room = demand
-        name = f"{tap.group[0]}/{family.name}/{family.width}"
+    def __call__(self, request: NoiseRequest) -> Call:
+        family, noise_input, buffer = request
+        name = f"{noise_input.group[0]}/{family.name}/{family.width}"
         if name not in self._samplers:
-            self._samplers[name] = self._engine.sampler(law_of(family))
-        return self._samplers[name].filling(room)
+            self._samplers[name] = self._engine.sampler(distribution_of(family))
+        return self._samplers[name].filling(buffer)
 
     def restart(self, streams: Streams) -> None:
         for name, sampler in self._samplers.items():

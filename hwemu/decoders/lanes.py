@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from hwemu.logic.engine.routine import ROW_BYTES, Call
 from hwemu.logic.planes import Array, pattern_type
-from hwemu.logic.routine import ROW_BYTES, Call
 
 
 def write_lanes(patterns: Array, planes: Array) -> None:
     """Patterns by frame and item into planes by item and bit. Lanes past the last frame are cleared."""
-    by_item, octets = np.ascontiguousarray(np.moveaxis(patterns, 0, -1)), planes.view(np.uint8)
+    by_item = np.ascontiguousarray(np.moveaxis(patterns, 0, -1))
+    octets = planes.view(np.uint8)
     octets.fill(0)
     for k in range(planes.shape[-2]):
         packed = np.packbits(by_item & by_item.dtype.type(1 << k), axis=-1, bitorder="little")
@@ -17,7 +18,8 @@ def write_lanes(patterns: Array, planes: Array) -> None:
 
 def read_lanes(planes: Array, lanes: Array | int) -> Array:
     """The patterns in these lanes, or in the first so many, by lane and item."""
-    octets, width = planes.view(np.uint8), planes.shape[-2]
+    octets = planes.view(np.uint8)
+    width = planes.shape[-2]
     patterns = np.zeros((*planes.shape[:-2], lanes if isinstance(lanes, int) else len(lanes)), pattern_type(width))
     for k in reversed(range(width)):
         patterns += patterns

@@ -8,11 +8,11 @@ from typing import Any, Self
 import numpy as np
 
 from hwemu.decoders.lanes import read_lanes, write_lanes
-from hwemu.decoders.machine import Demand, Group, Source
+from hwemu.decoders.machine import Group, NoiseRequest, Source
 from hwemu.decoders.memory import MEMORIES
 from hwemu.errors import InputError, shown, suggestion
+from hwemu.logic.engine.routine import Call
 from hwemu.logic.planes import Array, pattern_type
-from hwemu.logic.routine import Call
 from hwemu.units.ports import Port
 from hwemu.units.values import as_array, encode, to_values
 
@@ -90,7 +90,8 @@ def checked_noise(
             where = f"{name} of {group[0]} (degree {group[1]})"
             if name not in ports[group]:
                 raise InputError(f"this design has no noise port {where}{suggestion(name, ports[group])}")
-            port, array = ports[group][name], as_array(where, values)
+            port = ports[group][name]
+            array = as_array(where, values)
             rest = (len(nodes[group]), *[len(port.values)] * (port.kind == "order"))
             if (array.shape[:1], array.shape[2:]) != ((frames,), rest) or array.dtype.kind not in "biu":
                 shape = ", ".join(map(str, (frames, "iterations", *rest)))
@@ -115,32 +116,36 @@ class Replay:
     """A source that gives each lane its frame's noise. `iteration` counts from 0."""
 
     def __init__(self) -> None:
-        self.noise, self.iteration = Noise(), 0
+        self.noise = Noise()
+        self.iteration = 0
 
-    def __call__(self, demand: Demand) -> Call:
-        return partial(self._fill, demand)
+    def __call__(self, request: NoiseRequest) -> Call:
+        return partial(self._fill, request)
 
-    def _fill(self, demand: Demand) -> None:
-        family, tap, room = demand
-        is_order, given = family.kind == "order", self.noise.groups.get(tap.group, {})
+    def _fill(self, request: NoiseRequest) -> None:
+        family, noise_input, buffer = request
+        is_order = family.kind == "order"
+        given = self.noise.groups.get(noise_input.group, {})
         if is_order:
-            room = room.reshape(*room.shape[:2], len(family.values), family.field_width, -1)
-        for i, port in enumerate(tap.ports):
+            buffer = buffer.reshape(*buffer.shape[:2], len(family.values), family.field_width, -1)
+        for i, port in enumerate(noise_input.ports):
             if port.name in given and self.iteration < given[port.name].shape[1]:
-                write_lanes(given[port.name][:, self.iteration, tap.positions], room[:, i])
+                write_lanes(given[port.name][:, self.iteration, noise_input.positions], buffer[:, i])
             elif is_order:
                 fields = np.arange(len(port.values))[:, None] >> np.arange(port.field_width) & 1
-                room[:, i] = -fields.astype(np.uint64)[..., None]
+                buffer[:, i] = -fields.astype(np.uint64)[..., None]
             else:
-                room[:, i] = 0
+                buffer[:, i] = 0
 
 
 class Recorder:
     """Keeps the noise of some frames as it passes from a source to their lanes."""
 
     def __init__(self, frames: int, nodes: Mapping[Group, Array], ports: Mapping[Group, Mapping[str, Port]]) -> None:
-        self._frames, self._nodes, self._ports = frames, nodes, ports
-        self._taken: list[tuple[Demand, Array, Array]] = []
+        self._frames = frames
+        self._nodes = nodes
+        self._ports = ports
+        self._taken: list[tuple[NoiseRequest, Array, Array]] = []
         self.expect(*np.zeros((3, 0), np.int64))
 
     def expect(self, frames: Array, lanes: Array, iterations: Array | int) -> None:
@@ -148,20 +153,21 @@ class Recorder:
         self._watched = frames, lanes, np.broadcast_to(iterations, len(frames))
 
     def watching(self, source: Source) -> Source:
-        return lambda demand: partial(self._take, demand, source(demand))
+        return lambda request: partial(self._take, request, source(request))
 
-    def _take(self, demand: Demand, fill: Call) -> None:
+    def _take(self, request: NoiseRequest, fill: Call) -> None:
         fill()
-        (family, _, room), (frames, lanes, iterations) = demand, self._watched
+        (family, _, buffer) = request
+        (frames, lanes, iterations) = self._watched
         if not len(frames):
             return
         if family.kind != "order":
-            patterns = read_lanes(room, lanes)
-        elif room.dtype == np.uint8:
-            patterns = room[None].copy()
+            patterns = read_lanes(buffer, lanes)
+        elif buffer.dtype == np.uint8:
+            patterns = buffer[None].copy()
         else:
-            patterns = read_lanes(room.reshape(*room.shape[:2], len(family.values), family.field_width, -1), lanes)
-        self._taken.append((demand._replace(room=patterns), frames, iterations))
+            patterns = read_lanes(buffer.reshape(*buffer.shape[:2], len(family.values), family.field_width, -1), lanes)
+        self._taken.append((request._replace(buffer=patterns), frames, iterations))
 
     def noise(self, iterations: int) -> Noise:
         groups: dict[Group, dict[str, Array]] = {}
@@ -171,7 +177,9 @@ class Recorder:
                 is_order = port.kind == "order"
                 array = quiet((*shape, *[len(port.values)] * is_order), pattern_type(8 if is_order else port.width))
                 groups.setdefault(group, {})[name] = array
-        for (_, tap, patterns), frames, steps in self._taken:
-            for i, port in enumerate(tap.ports):
-                groups[tap.group][port.name][frames[:, None], steps[:, None], tap.positions] = patterns[:, :, i]
+        for (_, noise_input, patterns), frames, steps in self._taken:
+            for i, port in enumerate(noise_input.ports):
+                groups[noise_input.group][port.name][frames[:, None], steps[:, None], noise_input.positions] = patterns[
+                    :, :, i
+                ]
         return Noise(groups)

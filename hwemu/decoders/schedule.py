@@ -12,7 +12,7 @@ from hwemu.codes import Code
 from hwemu.decoders import memory, nodes
 from hwemu.decoders.conventions import refuse_own_zeta
 from hwemu.decoders.formats import Keep, inner_design
-from hwemu.decoders.machine import Group, Place, Region, Run, Sweep, Tap, whole
+from hwemu.decoders.machine import Group, LoopRange, NodeLoop, NoiseInput, Place, Region, whole
 from hwemu.decoders.settings import check_degrees, edge_lists, for_code
 from hwemu.design import Design
 from hwemu.errors import InputError
@@ -41,7 +41,7 @@ def check_decodable(code: Code, design: Design, schedule: str) -> None:
 
 
 class Schedule:
-    """`start`, `iteration` and `syndrome`, as runs over `regions`. `keep` says what must be left in those.
+    """`start`, `iteration` and `syndrome`, as ranges of loops over `regions`. `keep` says what must be left in those.
 
     If the design's `stop` is `before`, `start` leaves the first decisions too, so that `syndrome` can follow it.
     `untested_iteration` draws the same noise as `iteration`, but may leave the decisions out.
@@ -74,7 +74,7 @@ class Schedule:
         counter = Place(Region("iteration", 1, iteration_port(design).width), 0)
         self._counter = {"iteration": counter} if self._takes("iteration") else {}
         self.start = whole(self._starts())
-        self.iteration = whole([Sweep(nodes.count, 1, self._counter, self._counter)] if self._counter else [])
+        self.iteration = whole([NodeLoop(nodes.count, 1, self._counter, self._counter)] if self._counter else [])
         if self.layered:
             self.iteration += whole([*self._flips(memory.BETA), *self._flips(memory.TOTAL)])
             self.iteration += self._layers()
@@ -118,43 +118,53 @@ class Schedule:
         ports = (self._at(column, *signals) for column in items.T)
         return {f"{prefix}{signal}{j}": place for j, port in enumerate(ports) for signal, place in port.items()}
 
-    def _tap(self, group: Group, members: Array, positions: Array, ports: Iterable[Port]) -> Tap:
+    def _noise_input(self, group: Group, members: Array, positions: Array, ports: Iterable[Port]) -> NoiseInput:
         self.nodes[group] = members
         self.declared_noise[group] = [port for port in ports if port.kind != "data"]
         self.noise_ports[group] = {port.name: port for port in self.declared_noise[group] if port.live}
-        return Tap(group, positions, list(self.noise_ports[group].values()))
+        return NoiseInput(group, positions, list(self.noise_ports[group].values()))
 
-    def _coins(self, kind: str, columns: Array, *, wanted: bool) -> Tap:
+    def _coins(self, kind: str, columns: Array, *, wanted: bool) -> NoiseInput:
         coin = coin_port("zero_coin", wanted and self.design.zero_sign == "coin")
-        return self._tap((kind, 0), self._columns, columns, [coin])
+        return self._noise_input((kind, 0), self._columns, columns, [coin])
 
-    def _decision_coins(self, columns: Array) -> Tap:
+    def _decision_coins(self, columns: Array) -> NoiseInput:
         return self._coins("decision", columns, wanted=not self.design.is_own("decide"))
 
-    def _memory_taps(self, faulty: memory.Memory) -> list[Tap]:
+    def _memory_noise_inputs(self, faulty: memory.Memory) -> list[NoiseInput]:
         if faulty not in self._memories:
             return []
         words = np.arange(self.code.n if faulty.once_a_frame else self.code.edges)
-        return [self._tap((faulty.kind, 0), words, words, faulty.ports(self.design))]
+        return [self._noise_input((faulty.kind, 0), words, words, faulty.ports(self.design))]
 
     def _upsets(self, edges: Array) -> Place:
         return Place(Region("upset", self.code.edges, len(memory.TOTAL.ports(self.design))), edges)
 
-    def _flips(self, faulty: memory.Memory) -> Iterator[Sweep]:
-        """The sweep over a memory's words, if they can flip."""
-        for tap in self._memory_taps(faulty):
-            words = tap.positions
+    def _flips(self, faulty: memory.Memory) -> Iterator[NodeLoop]:
+        """The loop over a memory's words, if they can flip."""
+        for noise_input in self._memory_noise_inputs(faulty):
+            words = noise_input.positions
             stored = self._at(words, faulty.signal)
             original = Place(self.regions[faulty.signal], words)
             if faulty == memory.GAMMA:
                 reads = stored | {"received": original, "fresh": Place(FRESH, 0)}
-                yield Sweep(partial(memory.flip_gamma, self.design), len(words), reads, stored, taps=[tap])
+                yield NodeLoop(
+                    partial(memory.flip_gamma, self.design), len(words), reads, stored, noise_inputs=[noise_input]
+                )
             elif faulty == memory.TOTAL:
                 writes = {"upset": self._upsets(words)}
-                yield Sweep(partial(memory.hold_upset, self.design), len(words), {}, writes, taps=[tap])
+                yield NodeLoop(
+                    partial(memory.hold_upset, self.design), len(words), {}, writes, noise_inputs=[noise_input]
+                )
             else:
                 writes = stored | ({"sent": original} if original.region != self._stored[faulty.signal] else {})
-                yield Sweep(partial(memory.flip_message, self.design, faulty), len(words), stored, writes, taps=[tap])
+                yield NodeLoop(
+                    partial(memory.flip_message, self.design, faulty),
+                    len(words),
+                    stored,
+                    writes,
+                    noise_inputs=[noise_input],
+                )
 
     def _rows(self) -> Iterator[tuple[int, Array, Array]]:
         """Each degree but 0, its rows, and their edges."""
@@ -171,16 +181,16 @@ class Schedule:
             if degree >= kind.least_degree:
                 yield kind(self.design, degree=degree), degree, members
 
-    def _on_unit(self, unit: Node, sweep: Sweep) -> Sweep:
-        """The sweep of a group, with any memory that its unit has of its own."""
-        return sweep
+    def _on_unit(self, unit: Node, loop: NodeLoop) -> NodeLoop:
+        """The loop of a group, with any memory that its unit has of its own."""
+        return loop
 
-    def _starts(self) -> Iterator[Sweep]:
+    def _starts(self) -> Iterator[NodeLoop]:
         code = self.code
         design = self.design
         fresh = {"fresh": Place(FRESH, 0)}
         if self._counter:
-            yield Sweep(nodes.start_count, 1, self._counter | fresh, self._counter)
+            yield NodeLoop(nodes.start_count, 1, self._counter | fresh, self._counter)
         yield from self._flips(memory.GAMMA)
         first_sign = Region("first sign", code.n, 1)
         signs = {"sign": Place(first_sign, self._columns)} if design.self_correct else {}
@@ -189,40 +199,51 @@ class Schedule:
         if words or signs:
             reads = self._at(self._columns, "gamma") | words | fresh
             tosses = design.self_correct or (decides and not design.is_own("decide"))
-            taps = [self._coins("start", self._columns, wanted=True)] if tosses else []
-            taps += self._memory_taps(memory.FIRST_TOTAL)
-            yield Sweep(partial(nodes.start_column, design, self.layered), code.n, reads, words | signs, taps=taps)
+            noise_inputs = [self._coins("start", self._columns, wanted=True)] if tosses else []
+            noise_inputs += self._memory_noise_inputs(memory.FIRST_TOTAL)
+            yield NodeLoop(
+                partial(nodes.start_column, design, self.layered),
+                code.n,
+                reads,
+                words | signs,
+                noise_inputs=noise_inputs,
+            )
         messages = ["beta"] if self.layered else ["alpha", *["beta"] * self._takes("last", "check")]
         state = self._at(np.arange(code.edges), *messages, "sign", "erased")
         reads = self._at(code.columns, "gamma") | state | fresh
         reads |= {"first_sign": Place(first_sign, code.columns)} if design.self_correct else {}
-        yield Sweep(partial(nodes.start_edge, design), code.edges, reads, state)
+        yield NodeLoop(partial(nodes.start_edge, design), code.edges, reads, state)
 
-    def _checks(self) -> Iterator[Sweep]:
+    def _checks(self) -> Iterator[NodeLoop]:
         for unit, degree, rows in self._groups(CheckNode, self.code.row_degrees):
             edges = self._edges_of(rows, degree)
-            taps = [self._tap(("cn", degree), rows, np.arange(len(rows)), unit.all_inputs.values())]
+            noise_inputs = [self._noise_input(("cn", degree), rows, np.arange(len(rows)), unit.all_inputs.values())]
             reads = self._each(edges, "alpha") | self._counter
             reads |= self._each(edges, "beta", prefix="last_") if self._takes("last", "check") else {}
             writes = self._each(edges, "beta")
-            yield self._on_unit(unit, Sweep(partial(nodes.check, unit), len(rows), reads, writes, taps=taps))
+            yield self._on_unit(
+                unit, NodeLoop(partial(nodes.check, unit), len(rows), reads, writes, noise_inputs=noise_inputs)
+            )
 
-    def _variables(self) -> Iterator[Sweep]:
+    def _variables(self) -> Iterator[NodeLoop]:
         code = self.code
         for unit, degree, columns in self._groups(nodes.Column, code.column_degrees):
             edges = self._column_edges[code.column_start[columns, None] + np.arange(degree)]
             reads = self._at(columns, "gamma") | self._each(edges, "beta") | self._counter
             reads |= self._each(edges, "sign", "erased", *["alpha"] * self._takes("last", "variable"), prefix="last_")
             writes = self._at(columns, "posterior", "bits") | self._each(edges, "alpha", "sign", "erased")
-            taps = [self._decision_coins(columns)]
+            noise_inputs = [self._decision_coins(columns)]
             ports = [port for name, port in unit.all_inputs.items() if name != "zero_coin_p"]
             if degree or any(port.kind != "data" for port in ports):
-                taps.append(self._tap(("vn", degree), columns, np.arange(len(columns)), ports))
-            yield self._on_unit(unit, Sweep(partial(nodes.variable, unit), len(columns), reads, writes, taps=taps))
+                noise_inputs.append(self._noise_input(("vn", degree), columns, np.arange(len(columns)), ports))
+            yield self._on_unit(
+                unit, NodeLoop(partial(nodes.variable, unit), len(columns), reads, writes, noise_inputs=noise_inputs)
+            )
 
-    def _layers(self) -> Iterator[Run]:
+    def _layers(self) -> Iterator[LoopRange]:
         """Rows that share no column commute, so they are taken level by level, and by degree within a level."""
-        design, levels = self.design, row_levels(self.code)
+        design = self.design
+        levels = row_levels(self.code)
         stretches = []
         for unit, degree, rows in self._groups(Layer, self.code.row_degrees):
             order = np.argsort(levels[rows], kind="stable")
@@ -235,35 +256,45 @@ class Schedule:
                 reads |= {f"upset{j}": self._upsets(column) for j, column in enumerate(edges.T)}
             writes = self._each(columns, "posterior")
             writes |= self._each(edges, "alpha", "beta", "sign", "erased", "difference", "total")
-            taps = [self._tap((kind, degree), rows, order, ports) for kind, ports in nodes.layer_noise(unit)]
-            sweep = Sweep(partial(nodes.layer, unit), len(rows), reads, writes, taps=taps, levels=own)
-            sweep = self._on_unit(unit, sweep)
+            noise_inputs = [
+                self._noise_input((kind, degree), rows, order, ports) for kind, ports in nodes.layer_noise(unit)
+            ]
+            loop = NodeLoop(partial(nodes.layer, unit), len(rows), reads, writes, noise_inputs=noise_inputs, levels=own)
+            loop = self._on_unit(unit, loop)
             cuts = [0, *(np.flatnonzero(np.diff(own)) + 1).tolist(), len(own)]
-            stretches += [(own[low], degree, Run(sweep, low, high)) for low, high in itertools.pairwise(cuts)]
+            stretches += [(own[low], degree, LoopRange(loop, low, high)) for low, high in itertools.pairwise(cuts)]
         ordered = (run for *_, run in sorted(stretches, key=lambda stretch: stretch[:2]))
-        for sweep, neighbours in itertools.groupby(ordered, lambda run: run.sweep):
+        for loop, neighbours in itertools.groupby(ordered, lambda run: run.loop):
             runs = list(neighbours)
-            yield Run(sweep, runs[0].low, runs[-1].high)
+            yield LoopRange(loop, runs[0].low, runs[-1].high)
 
-    def _decisions(self) -> Sweep:
+    def _decisions(self) -> NodeLoop:
         reads = self._at(self._columns, "gamma", "posterior") | self._counter
-        taps = [self._decision_coins(self._columns)]
-        return Sweep(partial(nodes.decide, self.design), self.code.n, reads, self._at(self._columns, "bits"), taps=taps)
+        noise_inputs = [self._decision_coins(self._columns)]
+        return NodeLoop(
+            partial(nodes.decide, self.design),
+            self.code.n,
+            reads,
+            self._at(self._columns, "bits"),
+            noise_inputs=noise_inputs,
+        )
 
-    def _tests(self) -> Iterator[Sweep]:
+    def _tests(self) -> Iterator[NodeLoop]:
         fails = {"fails": Place(UNSATISFIED, 0)}
         for degree, rows, edges in self._rows():
             columns = self.code.columns[edges]
             if self.design.is_own("satisfied"):
                 reads = self._each(columns, "posterior") | self._counter
-                yield Sweep(partial(nodes.own_test, self.design, degree), len(rows), reads, merges=fails)
+                yield NodeLoop(partial(nodes.own_test, self.design, degree), len(rows), reads, merges=fails)
             else:
-                yield Sweep(nodes.parity, len(rows), self._each(columns, "bits"), merges=fails)
+                yield NodeLoop(nodes.parity, len(rows), self._each(columns, "bits"), merges=fails)
 
 
 def row_levels(code: Code) -> Array:
     """For each row, the length of the longest chain of earlier rows that it waits for."""
-    levels, free, columns = [], [0] * code.n, code.columns.tolist()
+    levels = []
+    free = [0] * code.n
+    columns = code.columns.tolist()
     for low, high in itertools.pairwise(code.row_start.tolist()):
         levels.append(max((free[column] for column in columns[low:high]), default=0))
         for column in columns[low:high]:

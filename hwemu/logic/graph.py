@@ -4,15 +4,10 @@ A literal is twice a node's number, plus 1 if it is inverted. Node 0 is the cons
 is one vector instruction, since and-not and OR are instructions too.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any, Literal, NamedTuple
 
-from hwemu.logic.bits import ONE, ZERO, Bit, Bus
-from hwemu.logic.bits import Traced as TracedBit
-from hwemu.logic.routine import Routine, index_width
-
-Row = tuple[int, int]
-"""A slot, and an offset from the row that it gives."""
+from hwemu.logic.bits import ONE, ZERO, Bit, Traced
 
 
 class Node(NamedTuple):
@@ -98,7 +93,7 @@ def literal_of(bit: Bit) -> int:
     return literal
 
 
-class Net(TracedBit):
+class Net(Traced):
     __slots__ = ("graph", "literal")
 
     def __init__(self, graph: Graph, literal: int) -> None:
@@ -116,41 +111,3 @@ class Net(TracedBit):
 
     def __invert__(self) -> Bit:
         return self.graph.bit(self.literal ^ 1)
-
-
-class SharedIndex(NamedTuple):
-    """Stands for every bit of an index that is the same in all lanes. It selects by address, with no gates."""
-
-    graph: Graph
-    source: Hashable
-
-    def choose(self, options: Sequence[Bus]) -> Bus:
-        picks = (Node("pick", tuple(map(literal_of, bits)), self.source) for bits in zip(*options, strict=True))
-        return [self.graph.bit(self.graph.add(node)) for node in picks]
-
-
-class Traced(NamedTuple):
-    graph: Graph
-    stores: dict[Row, int]
-
-    @property
-    def gates(self) -> int:
-        nodes = self.graph.nodes
-        return sum(nodes[node].operation in ("and", "xor") for node in self.graph.cone(self.stores.values()))
-
-
-def trace(routine: Routine) -> Traced:
-    """The gates between the rows that a routine reads and those that it writes."""
-    graph = Graph()
-    inputs = {
-        name: [graph.input((slot, offset + k)) for k in range(width)]
-        for name, (slot, offset, width) in routine.reads.items()
-    }
-    for name, (slot, offset, count) in routine.orders.items():
-        inputs[name] = [SharedIndex(graph, (slot, offset + i)) for i in range(count) for _ in range(index_width(count))]
-    outputs = routine.circuit(inputs)
-    stores = {}
-    for name, (slot, offset, _) in {**routine.writes, **routine.merges}.items():
-        for row, bit in enumerate(outputs[name], offset):
-            stores[slot, row] = literal_of(bit | graph.input((slot, row)) if name in routine.merges else bit)
-    return Traced(graph, stores)

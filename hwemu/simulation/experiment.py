@@ -19,8 +19,8 @@ from hwemu.decoders.settings import edge_lists, for_code, stopping
 from hwemu.density.coverage import why_not_symmetric
 from hwemu.design import MEMORY_RATES, Design, choices
 from hwemu.errors import InputError, check_choice, check_integer, check_real, shown
+from hwemu.logic.engine.routine import LANES
 from hwemu.logic.planes import Array
-from hwemu.logic.routine import LANES
 from hwemu.simulation.rate_matching import RateMatching, interleaved
 
 DecoderKind = Literal["fixed", "float-min-sum", "float-bp"]

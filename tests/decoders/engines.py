@@ -6,8 +6,8 @@ from hypothesis import assume
 from hwemu import InputError
 from hwemu.codes import load_code
 from hwemu.decoders import Decoder
+from hwemu.logic.engine.arrays import NumpyEngine
 from hwemu.logic.engine.compiled import LlvmEngine
-from hwemu.logic.numpy_engine import NumpyEngine
 
 NUMPY, PLAYED, COMPILED = NumpyEngine(), LlvmEngine(patience=1 << 60), LlvmEngine(patience=0)
 

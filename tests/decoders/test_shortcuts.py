@@ -15,9 +15,9 @@ from hwemu.decoders.lanes import write_lanes
 from hwemu.decoders.machine import Machine
 from hwemu.decoders.schedule import FRESH, Schedule
 from hwemu.logic.bits import any_of
+from hwemu.logic.engine.routine import ALL_ONES
 from hwemu.logic.graph import Graph, literal_of
 from hwemu.logic.planes import from_planes
-from hwemu.logic.routine import ALL_ONES
 from hwemu.units import CheckNode, VariableNode
 from hwemu.units.circuit import Circuit
 from hwemu.units.signals import Signal, normalize

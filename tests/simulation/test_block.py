@@ -15,7 +15,7 @@ from hwemu.decoders import Decoder, FloatingDecoder
 from hwemu.decoders.conventions import quantize
 from hwemu.logic.engine.compiled import LlvmEngine
 from hwemu.simulation.block import Counts, recover_frames, run_block
-from hwemu.simulation.block.law import mixture, symbol_law
+from hwemu.simulation.block.symbols import mixture, symbol_distribution
 from hwemu.simulation.experiment import Experiment
 from hwemu.simulation.rate_matching import match_rate
 from tests.decoders.engines import IRREGULAR, NUMPY, PLAYED, REGULAR
@@ -140,13 +140,13 @@ def test_channel_values_are_distributed_as_quantised_gaussian_samples(design):
 )
 def test_coins_and_exceptions_together_give_each_symbol_its_probability(point):
     e = experiment(**point)
-    law = symbol_law(e).probabilities
-    mixed = mixture(symbol_law(e))
-    for p, share, weight in zip(law.values(), mixed.shares, mixed.weights, strict=True):
+    distribution = symbol_distribution(e).probabilities
+    mixed = mixture(symbol_distribution(e))
+    for p, share, weight in zip(distribution.values(), mixed.shares, mixed.weights, strict=True):
         drawn = (1 - mixed.rate) * share / 2**mixed.coins + (weight and mixed.rate * weight / sum(mixed.weights))
         assert drawn == pytest.approx(p, rel=1e-12, abs=0)
     if e.channel == "awgn":
-        assert law.get(9, 0) == pytest.approx(
+        assert distribution.get(9, 0) == pytest.approx(
             stats.norm.cdf(-6.5 / 5.5, 1, 10 ** (-e.parameter / 20)), rel=1e-9, abs=1e-32
         )
 

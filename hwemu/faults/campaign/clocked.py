@@ -9,7 +9,7 @@ from hwemu.faults.campaign.injection import first_operation, forces_of
 from hwemu.faults.clocked.stream import filled
 from hwemu.faults.subject import NetFault, Subject
 from hwemu.logic.bits import any_of
-from hwemu.logic.routine import ALL_ONES
+from hwemu.logic.engine.routine import ALL_ONES
 from hwemu.units.noise import Streams
 from hwemu.units.rtl.legal import uniform
 

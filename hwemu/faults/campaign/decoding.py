@@ -15,13 +15,13 @@ import numpy as np
 
 from hwemu.decoders.draws import Draws, keyed_streams
 from hwemu.decoders.lanes import Mask
-from hwemu.decoders.machine import Demand, Machine, whole
+from hwemu.decoders.machine import Machine, NoiseRequest, whole
 from hwemu.decoders.schedule import FRESH, UNSATISFIED
 from hwemu.faults.campaign.sharing import Faulty, SharedSchedule
+from hwemu.logic.engine.routine import ALL_ONES, LANES, ROW_BYTES, Call, Engine
 from hwemu.logic.planes import Array
-from hwemu.logic.routine import ALL_ONES, LANES, ROW_BYTES, Call, Engine
 from hwemu.simulation.block.channel import Transmitter
-from hwemu.simulation.block.tally import WRONG, tally_sweeps
+from hwemu.simulation.block.tally import WRONG, tally_loops
 from hwemu.simulation.experiment import Experiment
 from hwemu.units.noise import Streams
 
@@ -57,7 +57,7 @@ class FaultDecoder:
         )
         self._transmitter = transmitter = Transmitter(experiment, schedule.regions["gamma"])
         assert transmitter.codeword is not None
-        tallies = whole(tally_sweeps(experiment.counted_columns, schedule.regions["bits"], transmitter.codeword))
+        tallies = whole(tally_loops(experiment.counted_columns, schedule.regions["bits"], transmitter.codeword))
         parts = [*transmitter.parts, schedule.start, schedule.iteration, schedule.syndrome, tallies]
         self.machine = machine = Machine(engine, parts, regions=[UNSATISFIED, schedule.fault])
         self._channel_draws = Draws(engine)
@@ -122,12 +122,12 @@ class FaultDecoder:
             planes[:] = original.take(self._sources, axis=-1) if is_moved else original
         return self._moved_steps if is_moved else self._steps
 
-    def _moved_noise(self, engine: Engine, demand: Demand) -> Call:
+    def _moved_noise(self, engine: Engine, request: NoiseRequest) -> Call:
         """The noise follows its octets. All lanes share an order, so that stays as it is."""
-        draw = self.draws(demand)
-        if demand.family.kind == "order":
+        draw = self.draws(request)
+        if request.family.kind == "order":
             return draw
-        planes = demand.room.view(np.uint8).reshape(-1, ROW_BYTES)
+        planes = request.buffer.view(np.uint8).reshape(-1, ROW_BYTES)
         self._noise_planes += len(planes)
 
         def draw_and_move() -> None:

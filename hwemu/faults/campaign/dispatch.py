@@ -8,9 +8,9 @@ from typing import Any
 
 from hwemu.faults.campaign.job import Job
 from hwemu.files import StrPath
-from hwemu.logic.engines import open_engine
+from hwemu.logic.engine.choice import open_engine
+from hwemu.logic.engine.routine import LANES
 from hwemu.logic.planes import Array
-from hwemu.logic.routine import LANES
 from hwemu.progress import Progress
 from hwemu.simulation.checkpoint import CheckpointFile, differences
 from hwemu.simulation.workers import Processes, Task, ThisProcess, result_of

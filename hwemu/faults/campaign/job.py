@@ -8,7 +8,7 @@ import numpy as np
 
 from hwemu.faults.campaign.decoding import NO_FAULT, FaultDecoder
 from hwemu.faults.campaign.sharing import Faulty
-from hwemu.logic.engines import open_engine
+from hwemu.logic.engine.choice import open_engine
 from hwemu.logic.planes import Array
 from hwemu.simulation.experiment import Experiment
 

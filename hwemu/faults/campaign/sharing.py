@@ -12,7 +12,7 @@ import numpy as np
 
 from hwemu.codes import Code
 from hwemu.decoders import nodes
-from hwemu.decoders.machine import Place, Region, Sweep
+from hwemu.decoders.machine import NodeLoop, Place, Region
 from hwemu.decoders.schedule import Schedule
 from hwemu.design import Design
 from hwemu.faults.campaign.injection import FAULT, FaultyGates
@@ -161,8 +161,8 @@ class SharedSchedule(Schedule):
                 unit = _LayerAround(self.design, degree=degree, copy=unit)
             yield unit, degree, np.flatnonzero((traits == (degree, copy_degree, is_faulty)).all(axis=1))
 
-    def _on_unit(self, unit: Node, sweep: Sweep) -> Sweep:
+    def _on_unit(self, unit: Node, loop: NodeLoop) -> NodeLoop:
         copy: object = unit.copy if isinstance(unit, _LayerAround) else unit
         if isinstance(copy, _Copy) and copy.faulty:
-            return dataclasses.replace(sweep, reads={**sweep.reads, FAULT: Place(self.fault, 0)})
-        return sweep
+            return dataclasses.replace(loop, reads={**loop.reads, FAULT: Place(self.fault, 0)})
+        return loop

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hwemu.logic.engine.distributions import Coins, Distribution, Orders
 from hwemu.logic.engine.kernel import Plan, TieredKernel
 from hwemu.logic.engine.loops import CHAIN, XORS, coins_text, orders_text
 from hwemu.logic.engine.machine_code import Function, compile_text, host_words
-from hwemu.logic.engine.strikes import strikes_text
+from hwemu.logic.engine.rare_faults import rare_faults_text
+from hwemu.logic.engine.routine import STATE_ROWS, WORDS, Call, Kernel, Routine, Sampler, in_turn, new_memory
 from hwemu.logic.engine.tape import PLAYER
-from hwemu.logic.laws import Coins, Law, Orders
 from hwemu.logic.planes import Array
-from hwemu.logic.routine import STATE_ROWS, WORDS, Call, Kernel, Routine, Sampler, in_turn, new_memory
 
 _kernel = functools.lru_cache(maxsize=256)(TieredKernel)
 
@@ -49,27 +49,27 @@ class _Call:
 
 
 class _Sampler:
-    def __init__(self, law: Law) -> None:
+    def __init__(self, distribution: Distribution) -> None:
         self._state = new_memory(STATE_ROWS + 1)
         self._tables = new_memory(0)
-        if isinstance(law, Coins):
+        if isinstance(distribution, Coins):
             text = coins_text()
             self._size = WORDS
-        elif isinstance(law, Orders):
-            text = orders_text(law.count)
-            self._size = law.count
+        elif isinstance(distribution, Orders):
+            text = orders_text(distribution.count)
+            self._size = distribution.count
         else:
-            text = strikes_text(law)
-            self._size = law.width * WORDS
-            self._tables = law.tables
+            text = rare_faults_text(distribution)
+            self._size = distribution.width * WORDS
+            self._tables = distribution.tables
         self._function = compile_text(text)
 
     def restart(self, state: Array) -> None:
         self._state[:STATE_ROWS] = state
         self._state[STATE_ROWS].view(np.int64)[:2] = -1, 0  # no fault, just before the first site
 
-    def filling(self, room: Array) -> Call:
-        return _Call(self._function, [self._state, room, self._tables], room.size // self._size)
+    def filling(self, buffer: Array) -> Call:
+        return _Call(self._function, [self._state, buffer, self._tables], buffer.size // self._size)
 
 
 class LlvmEngine:
@@ -98,8 +98,8 @@ class LlvmEngine:
 
         return bind
 
-    def sampler(self, law: Law) -> Sampler:
-        return _Sampler(law)
+    def sampler(self, distribution: Distribution) -> Sampler:
+        return _Sampler(distribution)
 
     def xors(self, rows: Array, targets: Array, starts: Array, sources: Array) -> Call:
         return _Call(compile_text(XORS), [rows, *map(_int32, (targets, starts, sources))], len(targets))
@@ -112,7 +112,8 @@ class LlvmEngine:
         listed = np.array(
             [(call.function.address, *call.arguments) for call in compiled if call.arguments[-1]], np.uint64
         )
-        whole, visits = _Call(compile_text(CHAIN), [listed], len(listed), compiled), Counter[TieredKernel]()
+        whole = _Call(compile_text(CHAIN), [listed], len(listed), compiled)
+        visits = Counter[TieredKernel]()
         for kernel, nodes in (visit for call in compiled for visit in call.visits):
             visits[kernel] += nodes
         whole.visits = list(visits.items())

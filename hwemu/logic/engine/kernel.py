@@ -21,10 +21,10 @@ from hwemu.logic.engine import portable, x86
 from hwemu.logic.engine.cache import fetch, keep
 from hwemu.logic.engine.machine_code import Function, assemble, host_has, host_key
 from hwemu.logic.engine.optimiser import optimised
+from hwemu.logic.engine.routine import Routine
 from hwemu.logic.engine.tape import Tape, record_tape
+from hwemu.logic.engine.tracing import Traced, trace
 from hwemu.logic.engine.trial import passes_trial
-from hwemu.logic.graph import Traced, trace
-from hwemu.logic.routine import Routine
 
 _PATIENCE = 20_000
 _MOST_TAPED_GATES = 1500

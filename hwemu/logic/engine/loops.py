@@ -1,10 +1,13 @@
 """The engine's loops that are no circuits, as LLVM assembly. The NumPy engine says the same more briefly.
 
+The assembly is text, here and for the gates. llvmlite's builder makes an object of every instruction and then prints
+this same text, which is slow for a large netlist. It also has no `splat` for a vector of one value.
+
 Every compiled function is `run`, and takes four pointers and a count above 0, so that one loop can call them all.
 """
 
-from hwemu.logic.laws import STEPS_A_WORD
-from hwemu.logic.routine import WORDS
+from hwemu.logic.engine.distributions import STEPS_A_WORD
+from hwemu.logic.engine.routine import WORDS
 
 _PLANE = f"<{WORDS} x i64>"
 _STATE = "abcn"
@@ -97,7 +100,7 @@ def drawing_loop(kind: str, draws: int, *, before: str, phis: str, body: str, af
     carried = "".join(f"\n  %{w}0 = phi {kind} [%first_{w}, %ready], [%{w}{draws}, %again]" for w in _STATE)
     stores = "".join(f"\n  store {kind} %{w}{draws}, ptr %at_{w}" for w in _STATE)
     return f"""
-define void @run(ptr noalias %state, ptr noalias %room, ptr noalias %tables, ptr %0, i64 %count) nounwind {{
+define void @run(ptr noalias %state, ptr noalias %buffer, ptr noalias %tables, ptr %0, i64 %count) nounwind {{
 entry:{loads}{before}
 loop:{carried}{phis}{steps}{body}
 again:
@@ -116,12 +119,12 @@ def _counted(kind: str, draws: int, body: str) -> str:
 
 
 def coins_text() -> str:
-    body = f"\n  %place = getelementptr {_PLANE}, ptr %room, i64 %i\n  store {_PLANE} %raw0, ptr %place"
+    body = f"\n  %place = getelementptr {_PLANE}, ptr %buffer, i64 %i\n  store {_PLANE} %raw0, ptr %place"
     return _counted(_PLANE, 1, body)
 
 
 def orders_text(count: int) -> str:
-    body = f"\n  %order = getelementptr [{count} x i8], ptr %room, i64 %i\n  store i8 0, ptr %order"
+    body = f"\n  %order = getelementptr [{count} x i8], ptr %buffer, i64 %i\n  store i8 0, ptr %order"
     for i in range(1, count):
         word, used = divmod(i - 1, STEPS_A_WORD)
         body += f"""

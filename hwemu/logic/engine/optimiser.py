@@ -7,8 +7,9 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from hwemu.logic.graph import Graph, Node, Traced
-from hwemu.logic.routine import LANES
+from hwemu.logic.engine.routine import LANES
+from hwemu.logic.engine.tracing import Traced
+from hwemu.logic.graph import Graph, Node
 
 _SECONDS = 20
 _LIBRARY = """

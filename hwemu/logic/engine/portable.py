@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 
-from hwemu.logic.graph import Graph, Node, Row, Traced
-from hwemu.logic.routine import ROW_BYTES
+from hwemu.logic.engine.routine import ROW_BYTES
+from hwemu.logic.engine.tracing import Row, Traced
+from hwemu.logic.graph import Graph, Node
 
 _GATES_A_BLOCK = 400  # LLVM's time grows faster than a basic block does
 _FETCHED_AHEAD = 3
@@ -16,7 +17,9 @@ def routine_text(traced: Traced, slots: int, words: int) -> str:
 
 class _Writer:
     def __init__(self, graph: Graph, words: int) -> None:
-        self._graph, self._words, self._type = graph, words, f"<{words} x i64>"
+        self._graph = graph
+        self._words = words
+        self._type = f"<{words} x i64>"
         self._lines: list[str] = []
         self._stack: list[str] = []
         self._count = 0
@@ -28,7 +31,8 @@ class _Writer:
 
     def function(self, stores: dict[Row, int], slots: int) -> str:
         self._body(stores)
-        body, self._lines = self._lines, []
+        body = self._lines
+        self._lines = []
         self._prefetch(slots)
         newline = "\n  "
         return f"""
@@ -62,7 +66,8 @@ exit:
 
     def _body(self, stores: dict[Row, int]) -> None:
         """Gates in the order of the circuit, each load as late and each store as early as may be."""
-        nodes, cone = self._graph.nodes, self._graph.cone(stores.values())
+        nodes = self._graph.nodes
+        cone = self._graph.cone(stores.values())
         readers = {nodes[node].source: 2 * node for node in cone if nodes[node].operation == "input"}
         due = defaultdict(list)
         for row, literal in stores.items():
@@ -79,7 +84,8 @@ exit:
                 # A branch that LLVM can see through would be merged away.
                 stop = self._emit(f"icmp eq i64 %nodes, {-count}")
                 self._lines += [f"br i1 {stop}, label %exit, label %block{count}", f"block{count}:"]
-                self._entries, self._bases = {}, {}
+                self._entries = {}
+                self._bases = {}
 
     def _gate(self, literal: int, node: Node) -> None:
         if node.operation == "pick":

@@ -7,18 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hwemu.logic.graph import Traced
+from hwemu.logic.engine.routine import ROW_BYTES, WORDS
+from hwemu.logic.engine.tracing import Traced
 from hwemu.logic.planes import Array
-from hwemu.logic.routine import ROW_BYTES, WORDS
 
 _PLANE = f"<{WORDS} x i64>"
 
 # A step is a code and three numbers. A code below 16 is the gate (x & y & a) ^ (x & b) ^ (y & c) ^ d, where a is its
 # lowest bit. The first line of a tape is no step: it holds the number of steps and of slots, and in its second half the
 # address of the routine's own code, once there is any.
-_COPY, _XOR, _INVERT = 2, 6, 8
+_COPY = 2
+_XOR = 6
+_INVERT = 8
 _AND = (1, 5, 3, 15)  # by which operands are inverted: neither, x, y, both
-_LOAD, _STORE, _PICK = 16, 17, 18
+_LOAD = 16
+_STORE = 17
+_PICK = 18
 
 _MASKS = ", ".join(f"[4 x i64] [{', '.join(f'i64 {-(code >> k & 1)}' for k in range(4))}]" for code in range(16))
 _SPREAD = "".join(
@@ -133,13 +137,16 @@ class Tape(NamedTuple):
 
 def record_tape(traced: Traced, slots: int) -> Tape:
     """Every load, then the gates, then every store. A register is used again once its last reader has run."""
-    nodes, cone = traced.graph.nodes, traced.graph.cone(traced.stores.values())
+    nodes = traced.graph.nodes
+    cone = traced.graph.cone(traced.stores.values())
     last_reader = {literal >> 1: node for node in cone for literal in nodes[node].operands}
     last_reader |= dict.fromkeys([0, *(literal >> 1 for literal in traced.stores.values())], -1)
     inputs = [node for node in cone if nodes[node].operation == "input"]
     place = {node: i * ROW_BYTES for i, node in enumerate([0, *inputs])}
     steps = [(_LOAD, place[node], *nodes[node].source) for node in inputs]
-    registers, free, lists = len(place), list[int](), dict[tuple[int, ...], int]()
+    registers = len(place)
+    free = list[int]()
+    lists = dict[tuple[int, ...], int]()
 
     def copy(target: int, literal: int) -> tuple[int, ...]:
         return _COPY | _INVERT * (literal & 1), target, place[literal >> 1], 0
@@ -149,7 +156,8 @@ def record_tape(traced: Traced, slots: int) -> Tape:
         if not operands:
             continue
         if operation == "pick" and operands not in lists:
-            lists[operands], registers = registers, registers + len(operands)
+            lists[operands] = registers
+            registers = registers + len(operands)
             steps += [copy(i * ROW_BYTES, literal) for i, literal in enumerate(operands, lists[operands])]
         free += {place[literal >> 1] for literal in operands if last_reader[literal >> 1] == node}
         place[node], registers = (free.pop(), registers) if free else (registers * ROW_BYTES, registers + 1)

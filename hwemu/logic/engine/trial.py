@@ -3,8 +3,8 @@
 import numpy as np
 
 from hwemu.logic.engine.machine_code import Function
-from hwemu.logic.graph import Traced
-from hwemu.logic.routine import LANES, ROW_BYTES, Routine, new_memory
+from hwemu.logic.engine.routine import LANES, ROW_BYTES, Routine, new_memory
+from hwemu.logic.engine.tracing import Traced
 
 
 def passes_trial(function: Function, routine: Routine, traced: Traced, slots: int) -> bool:

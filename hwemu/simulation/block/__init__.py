@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from hwemu.errors import InputError, check_integer
-from hwemu.logic.engines import open_engine
-from hwemu.logic.routine import Engine
+from hwemu.logic.engine.choice import open_engine
+from hwemu.logic.engine.routine import Engine
 from hwemu.simulation.block.fixed import FixedBlocks
 from hwemu.simulation.block.floating import FloatingBlocks
 from hwemu.simulation.block.result import Counts, Recovered

@@ -7,14 +7,14 @@ import numpy as np
 
 from hwemu.decoders.draws import Draws
 from hwemu.decoders.lanes import write_lanes
-from hwemu.decoders.machine import Machine, Place, Region, Sweep, Tap, whole
+from hwemu.decoders.machine import Machine, NodeLoop, NoiseInput, Place, Region, whole
 from hwemu.decoders.schedule import FRESH
 from hwemu.logic.bits import ZERO, Bit, Bus, any_of, constant, select
+from hwemu.logic.engine.routine import LANES, Call
 from hwemu.logic.planes import Array, pattern_type
-from hwemu.logic.routine import LANES, Call
 from hwemu.simulation.block.counter import FlagCounter, draw_errors
-from hwemu.simulation.block.law import mixture, symbol_law
 from hwemu.simulation.block.lookup import QuantizedReceiver
+from hwemu.simulation.block.symbols import mixture, symbol_distribution
 from hwemu.simulation.experiment import Experiment
 from hwemu.units.noise import Streams
 from hwemu.units.ports import coin_port
@@ -32,14 +32,14 @@ class _Drawn:
 
     def __init__(self, experiment: Experiment, sent: Array) -> None:
         self._experiment = experiment
-        self._law = symbol_law(experiment)
-        self._mixture = mixture(self._law)
-        flags = Region("flags", len(sent), len(self._law.error_chances) - 1)
+        self._distribution = symbol_distribution(experiment)
+        self._mixture = mixture(self._distribution)
+        flags = Region("flags", len(sent), len(self._distribution.error_chances) - 1)
         self._counter = FlagCounter(flags)
         self.reads: dict[str, Place] = {}
         self.writes = {"flags": Place(flags, np.arange(len(sent)))}
-        self.taps = [Tap(("channel", 0), sent, self._mixture.ports)]
-        self.sweeps = self._counter.sweeps
+        self.noise_inputs = [NoiseInput(("channel", 0), sent, self._mixture.ports)]
+        self.loops = self._counter.loops
 
     def gates(self, bit: Bit, data: Mapping[str, Bus], noise: _Noise) -> dict[str, Bus]:
         encoding = self._experiment.design.encoding("gamma")
@@ -65,7 +65,7 @@ class _Drawn:
     def errors(self, machine: Machine, streams: Streams, frames: int) -> int:
         flagged = self._counter.totals(machine[self._counter.sums])
         others = frames * self._experiment.sent_bits - sum(flagged)
-        return draw_errors(streams, [*flagged, others], self._law.error_chances)
+        return draw_errors(streams, [*flagged, others], self._distribution.error_chances)
 
 
 class _Sampled:
@@ -81,8 +81,8 @@ class _Sampled:
         items = np.arange(self._samples.items).reshape(signs, -1)
         self.reads = {"for_zero": Place(self._samples, items[0]), "for_one": Place(self._samples, items[-1])}
         self.writes: dict[str, Place] = {}
-        self.taps: list[Tap] = []
-        self.sweeps: list[Sweep] = []
+        self.noise_inputs: list[NoiseInput] = []
+        self.loops: list[NodeLoop] = []
 
     def gates(self, bit: Bit, data: Mapping[str, Bus], noise: _Noise) -> dict[str, Bus]:
         return {"gamma": select(bit, data["for_one"], data["for_zero"])}
@@ -105,7 +105,7 @@ class _Sampled:
 class Transmitter:
     """Draws message bits into `draft`, encodes them there, and gives the fresh lanes their `codeword` and their γ.
 
-    Build a machine with room for `parts`, and then `bind` it.
+    Build a machine for `parts`, and then `bind` it.
     """
 
     def __init__(self, experiment: Experiment, gamma: Region) -> None:
@@ -120,14 +120,14 @@ class Transmitter:
             self.codeword = Region("codeword", code.n, 1)
             columns = code.encoder.message_columns
             writes = {"bit": Place(self._draft, columns)}
-            taps = [Tap(("message", 0), columns, [coin_port("bit", True)])]
-            messages.append(Sweep(_message, len(columns), {}, writes, taps=taps))
+            noise_inputs = [NoiseInput(("message", 0), columns, [coin_port("bit", True)])]
+            messages.append(NodeLoop(_message, len(columns), {}, writes, noise_inputs=noise_inputs))
         sent = np.unique(experiment.sent_order)
         has_few_values = experiment.channel == "bsc" or gamma.width <= MAX_LISTED_BITS
         self._source = (_Drawn if experiment.has_simple_channel and has_few_values else _Sampled)(experiment, sent)
         unsent = (code.punctured, 0), (code.shortened, experiment.design.encoding("gamma").largest)
-        transmit = [self._sweep(columns, value) for columns, value in ((sent, None), *unsent) if len(columns)]
-        self.parts = whole(messages), whole([*transmit, *self._source.sweeps])
+        transmit = [self._loop(columns, value) for columns, value in ((sent, None), *unsent) if len(columns)]
+        self.parts = whole(messages), whole([*transmit, *self._source.loops])
 
     def bind(self, machine: Machine, draws: Draws) -> None:
         self._machine = machine
@@ -153,7 +153,7 @@ class Transmitter:
         """End the block: how many of its bits arrived wrong."""
         return self._source.errors(self._machine, self._streams, self._frames)
 
-    def _sweep(self, columns: Array, value: int | None) -> Sweep:
+    def _loop(self, columns: Array, value: int | None) -> NodeLoop:
         """For columns whose γ is this constant, or for None comes from the channel."""
         kept = {"gamma": Place(self._gamma, columns)}
         reads = {"fresh": Place(FRESH, 0)}
@@ -162,9 +162,11 @@ class Transmitter:
             reads["draft"] = Place(self._draft, columns)
         circuit = partial(self._gates, value)
         if value is not None:
-            return Sweep(circuit, len(columns), reads | kept, kept)
+            return NodeLoop(circuit, len(columns), reads | kept, kept)
         source = self._source
-        return Sweep(circuit, len(columns), reads | source.reads | kept, kept | source.writes, taps=source.taps)
+        return NodeLoop(
+            circuit, len(columns), reads | source.reads | kept, kept | source.writes, noise_inputs=source.noise_inputs
+        )
 
     def _gates(self, value: int | None, data: Mapping[str, Bus], noise: _Noise) -> dict[str, Bus]:
         bit = data.get("draft", [ZERO])[0]

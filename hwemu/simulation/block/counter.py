@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from hwemu.decoders.machine import Place, Region, Sweep
+from hwemu.decoders.machine import NodeLoop, Place, Region
 from hwemu.logic.arithmetic import add
 from hwemu.logic.bits import Bus
 from hwemu.logic.planes import Array
@@ -23,20 +23,20 @@ _WORDS_AT_ONCE = 1 << 16
 
 
 class FlagCounter:
-    """Adds up each plane of a region of flags over its items and its lanes, each time that `sweeps` run."""
+    """Adds up each plane of a region of flags over its items and its lanes, each time that `loops` run."""
 
     def __init__(self, flags: Region) -> None:
         self._flags = flags
         self._groups = -(-flags.items // _COLUMNS)
         self.sums = Region("flag sums", self._groups * flags.width, _WIDTH)
-        self.sweeps = list(self._sweeps())
+        self.loops = list(self._loops())
 
     def totals(self, sums: Array) -> list[int]:
         """For each plane of the flags, from the planes of `sums`."""
         ones = np.bitwise_count(sums).reshape(self._flags.width, self._groups, _WIDTH, -1)
         return [int(total) for total in ones.sum(axis=(1, 3), dtype=np.int64) @ (1 << np.arange(_WIDTH))]
 
-    def _sweeps(self) -> Iterator[Sweep]:
+    def _loops(self) -> Iterator[NodeLoop]:
         full, rest = divmod(self._flags.items, _COLUMNS)
         for groups, size in ((np.arange(full), _COLUMNS), (np.array([full]), rest)):
             if not len(groups) or not size:
@@ -44,7 +44,7 @@ class FlagCounter:
             for plane in range(self._flags.width):
                 total = {"sum": Place(self.sums, plane * self._groups + groups)}
                 reads = {f"flag{j}": Place(self._flags, groups * _COLUMNS + j, plane, 1) for j in range(size)}
-                yield Sweep(_accumulate, len(groups), reads | total, total)
+                yield NodeLoop(_accumulate, len(groups), reads | total, total)
 
 
 def _accumulate(data: Mapping[str, Bus], noise: object) -> dict[str, Bus]:

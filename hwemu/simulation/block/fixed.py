@@ -13,11 +13,11 @@ from hwemu.decoders.lanes import Mask, lanes_of, read_lanes
 from hwemu.decoders.machine import Machine, whole
 from hwemu.decoders.noise import Recorder
 from hwemu.decoders.schedule import FRESH, UNSATISFIED, Schedule
+from hwemu.logic.engine.routine import LANES, Call, Engine
 from hwemu.logic.planes import Array, pattern_type
-from hwemu.logic.routine import LANES, Call, Engine
 from hwemu.simulation.block.channel import Transmitter
 from hwemu.simulation.block.result import Counts, Recovered
-from hwemu.simulation.block.tally import WRONG, tally_region, tally_sweeps
+from hwemu.simulation.block.tally import WRONG, tally_loops, tally_region
 from hwemu.simulation.experiment import Experiment
 from hwemu.units.values import to_values
 
@@ -97,7 +97,7 @@ class FixedBlocks:
         counted = experiment.counted_columns
         self._schedule = schedule = Schedule(experiment.code, experiment.design, experiment.schedule, "bits")
         self._transmitter = transmitter = Transmitter(experiment, schedule.regions["gamma"])
-        tallies = whole(tally_sweeps(counted, schedule.regions["bits"], transmitter.codeword))
+        tallies = whole(tally_loops(counted, schedule.regions["bits"], transmitter.codeword))
         steps = [schedule.start, schedule.iteration]
         steps.append([] if experiment.early_stop else schedule.untested_iteration)
         parts = [*transmitter.parts, *steps, schedule.syndrome, tallies]

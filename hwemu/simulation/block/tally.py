@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from hwemu.decoders.machine import Place, Region, Sweep
+from hwemu.decoders.machine import NodeLoop, Place, Region
 from hwemu.logic.bits import ZERO, Bit, Bus, any_of, mux, padded
 from hwemu.logic.planes import Array
 
 WRONG = Region("wrong", 1, 1)
-"""The sweeps set the lanes that have any wrong bit."""
+"""The loops set the lanes that have any wrong bit."""
 
 _WIDTH = 6
 _COLUMNS = (1 << _WIDTH) - 1
@@ -21,7 +21,7 @@ def tally_region(columns: Array) -> Region:
     return Region("tallies", -(-len(columns) // _COLUMNS), _WIDTH)
 
 
-def tally_sweeps(columns: Array, bits: Region, codeword: Region | None) -> Iterator[Sweep]:
+def tally_loops(columns: Array, bits: Region, codeword: Region | None) -> Iterator[NodeLoop]:
     full = len(columns) // _COLUMNS
     head, tail = np.split(columns, [full * _COLUMNS])
     for first, groups in ((0, head.reshape(full, _COLUMNS)), (full, tail[None])):
@@ -30,7 +30,7 @@ def tally_sweeps(columns: Array, bits: Region, codeword: Region | None) -> Itera
             if codeword:
                 reads |= {f"sent{j}": Place(codeword, items) for j, items in enumerate(groups.T)}
             writes = {"count": Place(tally_region(columns), first + np.arange(len(groups)))}
-            yield Sweep(_tally, len(groups), reads, writes, {"wrong": Place(WRONG, 0)})
+            yield NodeLoop(_tally, len(groups), reads, writes, {"wrong": Place(WRONG, 0)})
 
 
 def _tally(data: Mapping[str, Bus], noise: object) -> dict[str, Bus]:

@@ -17,7 +17,7 @@ from hwemu.density.memory import idle_memory_options
 from hwemu.design import Design
 from hwemu.errors import InputError, check_choice, check_integer, check_real, shown
 from hwemu.files import StrPath
-from hwemu.logic.engines import open_engine
+from hwemu.logic.engine.choice import open_engine
 from hwemu.simulation.cluster import Cluster
 from hwemu.simulation.experiment import Experiment
 from hwemu.simulation.exploration.cost import TRIPLICATION, cost_of

@@ -10,7 +10,7 @@ import numpy as np
 
 from hwemu import make_unit
 from hwemu.decoders.lanes import read_lanes
-from hwemu.decoders.machine import Run
+from hwemu.decoders.machine import LoopRange
 from tests import reference
 from tests.decoders.samples import rows_of
 from tests.decoders.scalar import as_alpha, is_codeword
@@ -138,10 +138,10 @@ def frames_of(decoder, experiment, block, count):
     drawn = collections.defaultdict(dict)
     decoder.restart_noise(block)
     for iteration in range(experiment.iterations + 1):
-        for sweep, low, high in decoder.schedule.iteration if iteration else decoder.schedule.start:
-            for place in range(low, high) if sweep.taps else ():
-                for demand, ports in _draw(decoder, Run(sweep, place, place + 1), count):
-                    drawn[demand.tap.group[0], _node(experiment.code, sweep, place), iteration] |= ports
+        for loop, low, high in decoder.schedule.iteration if iteration else decoder.schedule.start:
+            for place in range(low, high) if loop.noise_inputs else ():
+                for request, ports in _draw(decoder, LoopRange(loop, place, place + 1), count):
+                    drawn[request.noise_input.group[0], _node(experiment.code, loop, place), iteration] |= ports
     return [
         (
             codewords[frame],
@@ -154,19 +154,19 @@ def frames_of(decoder, experiment, block, count):
 
 def _draw(decoder, run, count):
     """One node's noise. Nothing is decoded."""
-    demands = []
-    decoder.machine.program([run])(lambda demand: demands.append(demand) or decoder.draws(demand))
-    for demand in demands:
-        decoder.draws(demand)()
+    requests = []
+    decoder.machine.program([run])(lambda request: requests.append(request) or decoder.draws(request))
+    for request in requests:
+        decoder.draws(request)()
         ports = {}
-        for port, room in zip(demand.tap.ports, demand.room[0]):
-            patterns = [room.tolist()] * count if port.kind == "order" else read_lanes(room, count).tolist()
+        for port, buffer in zip(request.noise_input.ports, request.buffer[0]):
+            patterns = [buffer.tolist()] * count if port.kind == "order" else read_lanes(buffer, count).tolist()
             ports[port.name] = [reference.decode(port, pattern) for pattern in patterns]
-        yield demand, ports
+        yield request, ports
 
 
-def _node(code, sweep, place):
-    if "gamma" in sweep.reads:
-        return int(sweep.reads["gamma"].items[place])
-    edge = sweep.writes["beta0"].items[place]
+def _node(code, loop, place):
+    if "gamma" in loop.reads:
+        return int(loop.reads["gamma"].items[place])
+    edge = loop.writes["beta0"].items[place]
     return int(np.searchsorted(code.row_start, edge, side="right")) - 1

@@ -14,7 +14,7 @@ from hwemu.faults.campaign import target
 from hwemu.faults.campaign.decoding import NO_FAULT, FaultDecoder
 from hwemu.faults.campaign.injection import with_faults
 from hwemu.faults.campaign.sharing import Faulty
-from hwemu.logic.engines import open_engine
+from hwemu.logic.engine.choice import open_engine
 from hwemu.simulation.experiment import Experiment
 from tests.decoders.samples import RAGGED, SMALL
 from tests.faults.campaign import plain

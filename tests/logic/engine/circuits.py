@@ -6,8 +6,8 @@ import random
 import numpy as np
 
 from hwemu.logic.bits import ONE, ZERO
-from hwemu.logic.numpy_engine import NumpyEngine
-from hwemu.logic.routine import ROW_BYTES, Field, Routine, new_memory
+from hwemu.logic.engine.arrays import NumpyEngine
+from hwemu.logic.engine.routine import ROW_BYTES, Field, Routine, new_memory
 from hwemu.logic.routing import crossbar
 
 WORDS_READ, WIDTH, OPTIONS, NODES = 10, 4, 4, 5

@@ -3,7 +3,7 @@ import pytest
 from hwemu.logic.abc import find_abc
 from hwemu.logic.engine import optimiser
 from hwemu.logic.engine.compiled import LlvmEngine
-from hwemu.logic.graph import trace
+from hwemu.logic.engine.tracing import trace
 from tests.logic.engine.circuits import expected, random_routine, result_on
 
 pytestmark = pytest.mark.needs("pyosys")

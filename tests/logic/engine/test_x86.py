@@ -9,8 +9,8 @@ import pytest
 from hwemu.logic.engine import x86
 from hwemu.logic.engine.compiled import LlvmEngine
 from hwemu.logic.engine.machine_code import host_has
-from hwemu.logic.graph import trace
-from hwemu.logic.routine import ROW_BYTES
+from hwemu.logic.engine.routine import ROW_BYTES
+from hwemu.logic.engine.tracing import trace
 from tests.logic.engine.circuits import WORDS_READ, expected, filled_memory, random_routine, result_on
 
 SIZES = [(seed, gates) for seed in range(4) for gates in (20, 200, 900)]

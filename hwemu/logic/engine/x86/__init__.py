@@ -6,12 +6,12 @@ LLVM's own back end takes ten times as long over a large block of gates, and its
 from collections import defaultdict
 from typing import NamedTuple
 
+from hwemu.logic.engine.routine import ROW_BYTES
+from hwemu.logic.engine.tracing import Traced
 from hwemu.logic.engine.x86.addresses import ARGUMENTS, POINTERS, TEMPORARY, Addresses
 from hwemu.logic.engine.x86.instructions import Instruction, select_instructions
 from hwemu.logic.engine.x86.ordering import issue_order
 from hwemu.logic.engine.x86.registers import AVX2, AVX512, Allocator, Vectors
-from hwemu.logic.graph import Traced
-from hwemu.logic.routine import ROW_BYTES
 
 __all__ = ["AVX2", "AVX512", "Vectors", "node_assembly", "routine_text"]
 

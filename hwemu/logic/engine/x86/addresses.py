@@ -10,8 +10,8 @@ The code of a node is entered with these registers set:
     r10  the memory, as many rows on as rdi is vectors on
 """
 
+from hwemu.logic.engine.routine import ROW_BYTES
 from hwemu.logic.engine.x86.instructions import Address, Choice
-from hwemu.logic.routine import ROW_BYTES
 
 ARGUMENTS = ("rdi", "rsi", "rdx", "r8", "r9", "r10")
 POINTERS = ("rbx", "rcx", "r11", "r12", "r13", "r14", "r15")

@@ -7,7 +7,8 @@ import itertools
 from collections import Counter, defaultdict
 from typing import Literal, NamedTuple
 
-from hwemu.logic.graph import Graph, Row, Traced
+from hwemu.logic.engine.tracing import Row, Traced
+from hwemu.logic.graph import Graph
 
 TERNARY_INPUTS = (0xF0, 0xCC, 0xAA)
 """The truth tables of a ternary instruction's three operands."""

@@ -38,7 +38,7 @@ class Orders:
 
 
 @dataclass(frozen=True)
-class Strikes:
+class RareFaults:
     """Words of `width` planes, in which each lane holds 0, or at the rate one of `choices` patterns.
 
     Those are the `patterns` with their `weights`; or else, all alike, the ones from 1 up, without `skipped`.
@@ -70,18 +70,21 @@ class Strikes:
         return np.vstack([digit_tables(self.rate), alias_table(weights + padding), listed])
 
 
-Law = Coins | Orders | Strikes
+Distribution = Coins | Orders | RareFaults
 
 
 def alias_table(weights: Sequence[int]) -> Array:
     """For each of BASE outcomes, a 52-bit chance of keeping it, above the outcome that is taken otherwise."""
-    full, total = 1 << (64 - DIGIT_BITS), sum(weights)
+    full = 1 << (64 - DIGIT_BITS)
+    total = sum(weights)
     bounds = [(running << 64) // total for running in itertools.accumulate(weights, initial=0)]
     masses = [high - low for low, high in itertools.pairwise(bounds)]
     table = list(range(BASE))
-    light, heavy = [i for i in table if masses[i] < full], [i for i in table if masses[i] > full]
+    light = [i for i in table if masses[i] < full]
+    heavy = [i for i in table if masses[i] > full]
     while light:
-        i, donor = light.pop(), heavy[-1]
+        i = light.pop()
+        donor = heavy[-1]
         table[i] = masses[i] << DIGIT_BITS | donor
         masses[donor] -= full - masses[i]
         if masses[donor] <= full:
@@ -95,7 +98,8 @@ def alias_table(weights: Sequence[int]) -> Array:
 def digit_tables(rate: float) -> Array:
     """An alias table for each digit of the number of quiet sites before a fault, lowest first."""
     one = 1 << _POINT
-    quiet, tables = one - int(Fraction(rate) * one), []
+    quiet = one - int(Fraction(rate) * one)
+    tables = []
     for place in range(1, _MOST_DIGITS + 1):
         steps = itertools.repeat(quiet, BASE)
         *powers, quiet = itertools.accumulate(steps, lambda x, y: x * y >> _POINT, initial=one)

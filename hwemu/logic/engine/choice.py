@@ -5,8 +5,8 @@ import os
 import sys
 
 from hwemu.errors import ToolError, check_choice
-from hwemu.logic.numpy_engine import NumpyEngine
-from hwemu.logic.routine import Engine
+from hwemu.logic.engine.arrays import NumpyEngine
+from hwemu.logic.engine.routine import Engine
 
 ENGINES = ("llvm", "numpy")
 

@@ -8,30 +8,30 @@ import pytest
 from scipy import stats
 
 from hwemu.decoders.lanes import read_lanes
+from hwemu.logic.engine.arrays import NumpyEngine
 from hwemu.logic.engine.compiled import LlvmEngine
-from hwemu.logic.laws import BASE, DIGIT_BITS, Coins, Orders, Strikes, digit_tables
-from hwemu.logic.numpy_engine import NumpyEngine
-from hwemu.logic.routine import LANES, new_memory
+from hwemu.logic.engine.distributions import BASE, DIGIT_BITS, Coins, Orders, RareFaults, digit_tables
+from hwemu.logic.engine.routine import LANES, new_memory
 
 RATES = [1e-12, 3e-10, 1e-7, 6e-5, 7e-5, 1e-3, 0.02, 0.3, 0.5]
-WEIGHTED = Strikes(0.3, 4, 3, patterns=(9, 2, 15), weights=(0.7, 0.299, 0.001))
+WEIGHTED = RareFaults(0.3, 4, 3, patterns=(9, 2, 15), weights=(0.7, 0.299, 0.001))
 UNLIKELY = 1e-5
 
 
-def started(law, engine=None, seed=0):
-    sampler = (engine or LlvmEngine()).sampler(law)
+def started(distribution, engine=None, seed=0):
+    sampler = (engine or LlvmEngine()).sampler(distribution)
     sampler.restart(np.random.PCG64(seed).random_raw((4, 8)))
     return sampler
 
 
-def draw(sampler, law, count):
-    if isinstance(law, Orders):
-        room = np.full((count, law.count), 99, np.uint8)
+def draw(sampler, distribution, count):
+    if isinstance(distribution, Orders):
+        buffer = np.full((count, distribution.count), 99, np.uint8)
     else:
-        room = new_memory(count * getattr(law, "width", 1)).reshape(count, -1, 8)
-        room += 5
-    sampler.filling(room)()
-    return room
+        buffer = new_memory(count * getattr(distribution, "width", 1)).reshape(count, -1, 8)
+        buffer += 5
+    sampler.filling(buffer)()
+    return buffer
 
 
 def chances(table):
@@ -61,10 +61,10 @@ def test_the_tables_give_the_geometric_distribution(rate):
 
 @pytest.mark.parametrize("rate", RATES)
 def test_drawn_gaps_are_geometric(rate):
-    law = Strikes(rate)
-    sampler, last, faults = started(law, NumpyEngine()), -1, []
+    distribution = RareFaults(rate)
+    sampler, last, faults = started(distribution, NumpyEngine()), -1, []
     while sum(map(len, faults)) < 20_000:
-        sites, patterns = sampler._next_strikes(law, last)
+        sites, patterns = sampler._next_strikes(distribution, last)
         last = sites[-1]
         faults.append(sites[patterns > 0])
     gaps = np.diff(np.concatenate(faults)) - 1
@@ -75,25 +75,25 @@ def test_drawn_gaps_are_geometric(rate):
 
 @pytest.mark.parametrize("rate", [1e-7, 6e-5, 1e-3, 0.02, 0.5, 1.0])
 def test_every_lane_is_struck_at_the_rate(rate):
-    law, rooms = Strikes(rate), min(math.ceil(0.02 / rate), 4000)
-    sampler, room, counts = started(law), new_memory(2000), np.zeros(LANES, np.int64)
-    fill = sampler.filling(room)
-    for _ in range(rooms):
+    distribution, buffers = RareFaults(rate), min(math.ceil(0.02 / rate), 4000)
+    sampler, buffer, counts = started(distribution), new_memory(2000), np.zeros(LANES, np.int64)
+    fill = sampler.filling(buffer)
+    for _ in range(buffers):
         fill()
-        counts += np.unpackbits(room[room.any(axis=1)].view(np.uint8), axis=1).sum(axis=0, dtype=np.int64)
-    assert stats.binomtest(counts.sum(), rooms * 2000 * LANES, rate).pvalue > UNLIKELY
+        counts += np.unpackbits(buffer[buffer.any(axis=1)].view(np.uint8), axis=1).sum(axis=0, dtype=np.int64)
+    assert stats.binomtest(counts.sum(), buffers * 2000 * LANES, rate).pvalue > UNLIKELY
     assert stats.chisquare(counts.reshape(-1, 1 if rate > 1e-6 else 64).sum(axis=1)).pvalue > UNLIKELY
 
 
 @pytest.mark.parametrize(
-    ("law", "odds"),
+    ("distribution", "odds"),
     [
-        (Strikes(0.3, 3, 6, skipped=4), {0: 0.7} | dict.fromkeys([1, 2, 3, 5, 6, 7], 0.05)),
+        (RareFaults(0.3, 3, 6, skipped=4), {0: 0.7} | dict.fromkeys([1, 2, 3, 5, 6, 7], 0.05)),
         (WEIGHTED, {0: 0.7, 9: 0.21, 2: 0.0897, 15: 0.0003}),
     ],
 )
-def test_patterns_have_their_odds(law, odds):
-    counts = np.bincount(read_lanes(draw(started(law), law, 2000), LANES).ravel())
+def test_patterns_have_their_odds(distribution, odds):
+    counts = np.bincount(read_lanes(draw(started(distribution), distribution, 2000), LANES).ravel())
     assert np.flatnonzero(counts).tolist() == sorted(odds)
     assert stats.chisquare(counts[list(odds)], np.array([*odds.values()]) * counts.sum()).pvalue > UNLIKELY
 
@@ -108,18 +108,18 @@ def test_every_order_is_as_likely(count):
 
 
 @pytest.mark.parametrize(
-    "law",
+    "distribution",
     [
         Coins(),
         Orders(3),
         Orders(127),
         WEIGHTED,
-        Strikes(0.1, 32, 2**32 - 2, 2**31),
-        *map(Strikes, [2e-8, 2e-5, 1e-4, 1.0]),
+        RareFaults(0.1, 32, 2**32 - 2, 2**31),
+        *map(RareFaults, [2e-8, 2e-5, 1e-4, 1.0]),
     ],
 )
-def test_both_engines_draw_the_same_however_it_is_cut(law):
-    scale = 1000 if getattr(law, "rate", 1) < 1e-6 else 1
-    whole, sampler = draw(started(law, NumpyEngine()), law, 500 * scale), started(law)
+def test_both_engines_draw_the_same_however_it_is_cut(distribution):
+    scale = 1000 if getattr(distribution, "rate", 1) < 1e-6 else 1
+    whole, sampler = draw(started(distribution, NumpyEngine()), distribution, 500 * scale), started(distribution)
     assert whole.any()
-    assert (np.concatenate([draw(sampler, law, count * scale) for count in (1, 7, 1, 491)]) == whole).all()
+    assert (np.concatenate([draw(sampler, distribution, count * scale) for count in (1, 7, 1, 491)]) == whole).all()

@@ -7,9 +7,20 @@ from functools import partial
 import numpy as np
 
 from hwemu.logic.bits import ONE, ZERO, Bit
-from hwemu.logic.laws import BASE, DIGIT_BITS, STEPS_A_WORD, Coins, Law, Orders, Strikes
+from hwemu.logic.engine.distributions import BASE, DIGIT_BITS, STEPS_A_WORD, Coins, Distribution, Orders, RareFaults
+from hwemu.logic.engine.routine import (
+    ALL_ONES,
+    LANES,
+    ROW_BYTES,
+    WORDS,
+    Call,
+    Kernel,
+    Routine,
+    Sampler,
+    in_turn,
+    index_width,
+)
 from hwemu.logic.planes import Array
-from hwemu.logic.routine import ALL_ONES, LANES, ROW_BYTES, WORDS, Call, Kernel, Routine, Sampler, in_turn, index_width
 
 _ROW = np.dtype((np.void, ROW_BYTES))
 _NODES_AT_ONCE = 1024  # keeps the temporaries in the cache
@@ -28,8 +39,8 @@ class NumpyEngine:
 
         return bind
 
-    def sampler(self, law: Law) -> Sampler:
-        return _Sampler(law)
+    def sampler(self, distribution: Distribution) -> Sampler:
+        return _Sampler(distribution)
 
     def xors(self, rows: Array, targets: Array, starts: Array, sources: Array) -> Call:
         def run() -> None:
@@ -65,24 +76,25 @@ def _plane(bit: Bit) -> Array:
 
 
 class _Sampler:
-    def __init__(self, law: Law) -> None:
-        self._law = law
-        self._generators = [np.random.SFC64(0) for _ in range(WORDS if isinstance(law, Coins) else 1)]
-        if isinstance(law, Strikes):
-            self._tables = law.tables
+    def __init__(self, distribution: Distribution) -> None:
+        self._distribution = distribution
+        self._generators = [np.random.SFC64(0) for _ in range(WORDS if isinstance(distribution, Coins) else 1)]
+        if isinstance(distribution, RareFaults):
+            self._tables = distribution.tables
 
     def restart(self, state: Array) -> None:
         for generator, words in zip(self._generators, state.T):
             generator.state = {**generator.state, "state": {"state": words}}
-        # What has been drawn and not yet used. Sites count from the next room; a pattern of 0 is no fault.
-        self._sites, self._patterns = np.full(1, -1), np.zeros(1, np.uint64)
+        # What has been drawn and not yet used. Sites count from the next buffer; a pattern of 0 is no fault.
+        self._sites = np.full(1, -1)
+        self._patterns = np.zeros(1, np.uint64)
 
-    def filling(self, room: Array) -> Call:
-        if isinstance(self._law, Coins):
-            return partial(self._coins, room.reshape(-1, WORDS))
-        if isinstance(self._law, Orders):
-            return partial(self._orders, room.reshape(-1, self._law.count))
-        return partial(self._strikes, self._law, room.reshape(-1))
+    def filling(self, buffer: Array) -> Call:
+        if isinstance(self._distribution, Coins):
+            return partial(self._coins, buffer.reshape(-1, WORDS))
+        if isinstance(self._distribution, Orders):
+            return partial(self._orders, buffer.reshape(-1, self._distribution.count))
+        return partial(self._strikes, self._distribution, buffer.reshape(-1))
 
     def _coins(self, planes: Array) -> None:
         for word, generator in zip(planes.T, self._generators):
@@ -90,7 +102,8 @@ class _Sampler:
 
     def _orders(self, orders: Array) -> None:
         """Fisher and Yates's shuffle, inside out. A product's top byte is a place, and the rest is used again."""
-        rows, count = np.arange(len(orders)), orders.shape[1]
+        rows = np.arange(len(orders))
+        count = orders.shape[1]
         raw = self._generators[0].random_raw((len(orders), -(-(count - 1) // STEPS_A_WORD))).T
         orders[:, 0] = 0
         for i in range(1, count):
@@ -100,29 +113,34 @@ class _Sampler:
             orders[:, i] = orders[rows, places]
             orders[rows, places] = i
 
-    def _strikes(self, law: Strikes, words: Array) -> None:
-        end, parts = len(words) // (law.width * WORDS) * LANES, [(self._sites, self._patterns)]
+    def _strikes(self, distribution: RareFaults, words: Array) -> None:
+        end = len(words) // (distribution.width * WORDS) * LANES
+        parts = [(self._sites, self._patterns)]
         while parts[-1][0][-1] < end:
-            parts.append(self._next_strikes(law, parts[-1][0][-1]))
+            parts.append(self._next_strikes(distribution, parts[-1][0][-1]))
         sites, patterns = map(np.concatenate, zip(*parts))
         count = sites.searchsorted(end)
-        self._sites, self._patterns = sites[count:] - end, patterns[count:]
-        sites, patterns = sites[:count], patterns[:count]
-        first, lanes = sites // LANES * (law.width * WORDS) + (sites >> 6) % WORDS, (sites & 63).astype(np.uint64)
+        self._sites = sites[count:] - end
+        self._patterns = patterns[count:]
+        sites = sites[:count]
+        patterns = patterns[:count]
+        first = sites // LANES * (distribution.width * WORDS) + (sites >> 6) % WORDS
+        lanes = (sites & 63).astype(np.uint64)
         words.fill(0)
-        for k in range(law.width):
+        for k in range(distribution.width):
             np.add.at(words, first + k * WORDS, (patterns >> k & 1) << lanes)
 
-    def _next_strikes(self, law: Strikes, last: int) -> tuple[Array, Array]:
-        raw = self._generators[0].random_raw((_STRIKES_AT_ONCE, law.digits + (law.width > 1))).T
-        *low, top = map(_outcomes, self._tables[: law.digits], raw)
-        struck, steps = top != BASE - 1, top << (DIGIT_BITS * len(low))
+    def _next_strikes(self, distribution: RareFaults, last: int) -> tuple[Array, Array]:
+        raw = self._generators[0].random_raw((_STRIKES_AT_ONCE, distribution.digits + (distribution.width > 1))).T
+        *low, top = map(_outcomes, self._tables[: distribution.digits], raw)
+        struck = top != BASE - 1
+        steps = top << (DIGIT_BITS * len(low))
         steps += sum((digit << (DIGIT_BITS * place) for place, digit in enumerate(low)), 1) * struck
-        if law.weights:
+        if distribution.weights:
             patterns = self._tables[-1].take(_outcomes(self._tables[-2], raw[-1]))
         else:
-            patterns = raw[-1] % law.choices + 1
-            patterns += patterns >= law.skipped
+            patterns = raw[-1] % distribution.choices + 1
+            patterns += patterns >= distribution.skipped
         return last + np.cumsum(steps), patterns * struck
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 import numpy as np
 
 from hwemu.logic.bits import Bus
-from hwemu.logic.laws import Law
+from hwemu.logic.engine.distributions import Distribution
 from hwemu.logic.planes import Array
 
 LANES = 512
@@ -59,12 +59,12 @@ Kernel = Callable[[Array, Array, Array], Call]
 
 
 class Sampler(Protocol):
-    """An endless stream of draws. It is the same on every engine, however it is cut into rooms."""
+    """An endless stream of draws. It is the same on every engine, however it is cut into buffers."""
 
     def restart(self, state: Array) -> None:
         """From the states of eight generators, one in each column."""
 
-    def filling(self, room: Array) -> Call: ...
+    def filling(self, buffer: Array) -> Call: ...
 
 
 @runtime_checkable
@@ -75,7 +75,7 @@ class Engine(Protocol):
 
     def load(self, routine: Routine) -> Kernel: ...
 
-    def sampler(self, law: Law) -> Sampler: ...
+    def sampler(self, distribution: Distribution) -> Sampler: ...
 
     def xors(self, rows: Array, targets: Array, starts: Array, sources: Array) -> Call:
         """Set each target row in turn to the xor of `rows[sources[starts[i]:starts[i + 1]]]`."""

@@ -27,7 +27,7 @@ _COIN_COST = 12  # of one plane, in gates
 _EXCEPTION_COST = 12_000
 
 
-class Law(NamedTuple):
+class SymbolDistribution(NamedTuple):
     """On the BSC a symbol is the flip. Otherwise it is γ's pattern for bit 0, below that for bit 1 if bits vary."""
 
     probabilities: dict[int, float]
@@ -36,9 +36,9 @@ class Law(NamedTuple):
     """That a bit is wrong, if it is flipped or not; or if the γ for bit 0 is negative, zero or positive."""
 
 
-def symbol_law(experiment: Experiment) -> Law:
+def symbol_distribution(experiment: Experiment) -> SymbolDistribution:
     if experiment.channel == "bsc":
-        return Law({0: 1 - experiment.parameter, 1: experiment.parameter}, 1, (1.0, 0.0))
+        return SymbolDistribution({0: 1 - experiment.parameter, 1: experiment.parameter}, 1, (1.0, 0.0))
     if isinstance(experiment.channel, MeasuredChannel):
         values = np.array(experiment.channel.values, float)
         masses = np.array(experiment.channel.probabilities)
@@ -58,7 +58,7 @@ def symbol_law(experiment: Experiment) -> Law:
     wrong = masses * (1 - np.sign(values)) / 2
     classes = (gamma < 0, gamma == 0, gamma > 0)
     chances = tuple(float(wrong[members].sum() / (masses[members].sum() or 1)) for members in classes)
-    return Law(probabilities, width, chances)
+    return SymbolDistribution(probabilities, width, chances)
 
 
 def _gaussian_intervals(experiment: Experiment) -> tuple[Array, Array]:
@@ -120,10 +120,10 @@ class Mixture(NamedTuple):
         return [(bit & ~struck) | instead for bit, instead in zip(bus, other)]
 
 
-def mixture(law: Law) -> Mixture:
+def mixture(distribution: SymbolDistribution) -> Mixture:
     """The cheapest one."""
-    total = sum(map(Fraction, law.probabilities.values()))
-    exact = [Fraction(p) / total for p in law.probabilities.values()]
+    total = sum(map(Fraction, distribution.probabilities.values()))
+    exact = [Fraction(p) / total for p in distribution.probabilities.values()]
     mode = exact.index(max(exact))
 
     def rounded(coins: int) -> Mixture:
@@ -131,7 +131,9 @@ def mixture(law: Law) -> Mixture:
         shares[mode] += 2**coins - sum(shares)
         kept = exact[mode] / shares[mode]
         weights = [float(p - kept * share) for p, share in zip(exact, shares)]
-        return Mixture(list(law.probabilities), law.width, coins, shares, float(1 - kept * 2**coins), weights)
+        return Mixture(
+            list(distribution.probabilities), distribution.width, coins, shares, float(1 - kept * 2**coins), weights
+        )
 
     options = map(rounded, range(_MOST_COINS + 1))
     return min(options, key=lambda m: m.coins * (_COIN_COST + len(exact)) + m.rate * _EXCEPTION_COST)

@@ -3,16 +3,16 @@
 A site is one lane of one word of the noise. At high rates this loop is most of a decoder's time.
 """
 
+from hwemu.logic.engine.distributions import BASE, DIGIT_BITS, RareFaults
 from hwemu.logic.engine.loops import drawing_loop
-from hwemu.logic.laws import BASE, DIGIT_BITS, Strikes
-from hwemu.logic.routine import LANES, ROW_BYTES, STATE_ROWS, WORDS
+from hwemu.logic.engine.routine import LANES, ROW_BYTES, STATE_ROWS, WORDS
 
 _PLANE = f"<{WORDS} x i64>"
 _SPREAD_BITS = 7
 """One product spreads so many bits of a pattern, each to the low bit of a byte of its own."""
 
 
-def strikes_text(law: Strikes) -> str:
+def rare_faults_text(distribution: RareFaults) -> str:
     """Clears `count` words and strikes them. After the generator, the state holds the next site and its pattern."""
     before = f"""
   %at_site = getelementptr {_PLANE}, ptr %state, i64 {STATE_ROWS}
@@ -23,8 +23,8 @@ def strikes_text(law: Strikes) -> str:
   br label %clear
 clear:
   %j = phi i64 [0, %entry], [%j1, %clear]
-  %cleared = getelementptr [{law.width} x {_PLANE}], ptr %room, i64 %j
-  store [{law.width} x {_PLANE}] zeroinitializer, ptr %cleared
+  %cleared = getelementptr [{distribution.width} x {_PLANE}], ptr %buffer, i64 %j
+  store [{distribution.width} x {_PLANE}] zeroinitializer, ptr %cleared
   %j1 = add i64 %j, 1
   %all_clear = icmp eq i64 %j1, %count
   br i1 %all_clear, label %compare, label %clear
@@ -38,12 +38,12 @@ spared:
 begin:
   %nothing_carried = icmp eq i64 %first_pattern, 0
   br i1 %nothing_carried, label %ready, label %carried
-carried:{_strike(law, "first")}
+carried:{_strike(distribution, "first")}
   br label %ready
 ready:
   br label %loop"""
     phis = "\n  %site = phi i64 [%first_site, %ready], [%following, %again]"
-    top = law.digits - 1
+    top = distribution.digits - 1
     body = f"""{_outcome(top)}
   %far = shl i64 %outcome{top}, {DIGIT_BITS * top}
   %far_site = add i64 %site, %far
@@ -52,10 +52,10 @@ ready:
 quiet:
   %quiet_beyond = icmp sge i64 %far_site, %end
   br i1 %quiet_beyond, label %leave, label %onward
-struck:{_next_site(law)}{_next_pattern(law)}
+struck:{_next_site(distribution)}{_next_pattern(distribution)}
   %next_beyond = icmp sge i64 %next_site, %end
   br i1 %next_beyond, label %leave, label %strike
-strike:{_strike(law, "next")}
+strike:{_strike(distribution, "next")}
   br label %onward
 onward:
   %following = phi i64 [%far_site, %quiet], [%next_site, %strike]
@@ -66,7 +66,9 @@ onward:
   %left = sub i64 %last_site, %end
   store i64 %left, ptr %at_site
   store i64 %last_pattern, ptr %at_pattern"""
-    return drawing_loop("i64", law.digits + (law.width > 1), before=before, phis=phis, body=body, after=after)
+    return drawing_loop(
+        "i64", distribution.digits + (distribution.width > 1), before=before, phis=phis, body=body, after=after
+    )
 
 
 def _outcome(k: int) -> str:
@@ -81,52 +83,53 @@ def _outcome(k: int) -> str:
   %outcome{k} = and i64 %either{k}, {BASE - 1}"""
 
 
-def _next_site(law: Strikes) -> str:
+def _next_site(distribution: RareFaults) -> str:
     """`%next_site`, from `%far_site` and the gap's lower digits."""
     text = "\n  %near0 = add i64 0, 1"
-    for k in range(law.digits - 1):
+    for k in range(distribution.digits - 1):
         text += f"""{_outcome(k)}
   %digit{k} = shl i64 %outcome{k}, {DIGIT_BITS * k}
   %near{k + 1} = add i64 %near{k}, %digit{k}"""
-    return f"{text}\n  %next_site = add i64 %far_site, %near{law.digits - 1}"
+    return f"{text}\n  %next_site = add i64 %far_site, %near{distribution.digits - 1}"
 
 
-def _next_pattern(law: Strikes) -> str:
-    if law.weights:
-        return f"""{_outcome(law.digits)}
-  %at_choice = getelementptr [{BASE} x i64], ptr %tables, i64 {law.digits + 1}, i64 %outcome{law.digits}
+def _next_pattern(distribution: RareFaults) -> str:
+    if distribution.weights:
+        table = distribution.digits
+        return f"""{_outcome(table)}
+  %at_choice = getelementptr [{BASE} x i64], ptr %tables, i64 {table + 1}, i64 %outcome{table}
   %next_pattern = load i64, ptr %at_choice"""
-    if law.choices == 1:
-        return f"\n  %next_pattern = add i64 0, {law.largest_pattern}"
-    text = f"\n  %index = urem i64 %raw{law.digits}, {law.choices}"
-    if law.choices < law.skipped:
+    if distribution.choices == 1:
+        return f"\n  %next_pattern = add i64 0, {distribution.largest_pattern}"
+    text = f"\n  %index = urem i64 %raw{distribution.digits}, {distribution.choices}"
+    if distribution.choices < distribution.skipped:
         return f"{text}\n  %next_pattern = add i64 %index, 1"
     return f"""{text}
   %plain = add i64 %index, 1
-  %past = icmp uge i64 %plain, {law.skipped}
+  %past = icmp uge i64 %plain, {distribution.skipped}
   %skip = zext i1 %past to i64
   %next_pattern = add i64 %plain, %skip"""
 
 
-def _strike(law: Strikes, name: str) -> str:
+def _strike(distribution: RareFaults, name: str) -> str:
     """Sets the bits of `%<name>_pattern` in the lane of `%<name>_site`."""
-    if law.width == 1:
+    if distribution.width == 1:
         return f"""
   %{name}_word = lshr i64 %{name}_site, 6
   %{name}_lane = and i64 %{name}_site, 63
   %{name}_set = shl i64 1, %{name}_lane
-  %{name}_at = getelementptr i64, ptr %room, i64 %{name}_word
+  %{name}_at = getelementptr i64, ptr %buffer, i64 %{name}_word
   %{name}_old = load i64, ptr %{name}_at
   %{name}_new = or i64 %{name}_old, %{name}_set
   store i64 %{name}_new, ptr %{name}_at"""
     text = f"""
   %{name}_word = lshr i64 %{name}_site, {LANES.bit_length() - 1}
   %{name}_octet = lshr i64 %{name}_site, 3
-  %{name}_rows = mul i64 %{name}_word, {(law.width - 1) * ROW_BYTES}
+  %{name}_rows = mul i64 %{name}_word, {(distribution.width - 1) * ROW_BYTES}
   %{name}_byte = add i64 %{name}_octet, %{name}_rows
-  %{name}_place = getelementptr i8, ptr %room, i64 %{name}_byte
+  %{name}_place = getelementptr i8, ptr %buffer, i64 %{name}_byte
   %{name}_lane = and i64 %{name}_site, 7"""
-    bits = law.largest_pattern.bit_length()
+    bits = distribution.largest_pattern.bit_length()
     for k in range(bits):
         if k % _SPREAD_BITS:
             text += f"\n  %{name}_set{k} = lshr i64 %{name}_set{k - 1}, 8"
