@@ -168,3 +168,12 @@ def test_bad_input_is_refused_before_any_work(cli, saved, monkeypatch, flags, ca
     outcome = cli("ber", NAME, *flags.split())
     assert (outcome.status, outcome.out) == (2, "") and cause in outcome.err
     assert set(saved[0].iterdir()) == before
+
+
+def test_a_layered_decoder_is_told_that_its_default_totals_lose_frames(cli):
+    command = ["ber", "regular:3,6,96", "--schedule", "layered", "--ebn0", 4, "--frames", 512, "--workers", 1, "--json"]
+    narrow = cli(*command)
+    wide = cli(*command, "--posterior-bits", 7)
+    assert "compare with --posterior-bits 7" in narrow.err
+    assert "posterior-bits" not in wide.err
+    assert narrow.json["points"][0]["frame_errors"] > 2 * wide.json["points"][0]["frame_errors"]

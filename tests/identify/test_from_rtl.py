@@ -166,3 +166,10 @@ def test_a_clocked_module_that_goes_wrong_late_does_not_fit(tmp_path):
     found = identify_rtl("adder", Rtl(tmp_path / "add.sv", port_map=port_map, sim="icarus"))
     assert (found.check.passed, found.fits) == (True, False)
     assert "A proof finds that add differs" in identification_text(found, None, None, "vector")
+
+
+def test_a_port_map_may_leave_the_degree_to_the_command(cli):
+    command = ["identify", "--unit", "cn", "--port-map", BENCH.parents[1] / "own_nodes" / "cnu.toml", "--timeout", 0]
+    assert "--degree is not given" in cli(*command).err
+    found = cli(*command, "--degree", 3, "--json").json
+    assert (found["design"]["bits"], found["design"]["factor"]) == (5, 0.75)

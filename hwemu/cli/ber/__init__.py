@@ -1,7 +1,7 @@
 """`hwemu ber`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,6 +14,10 @@ from hwemu.cli.output import print_json
 from hwemu.cli.run_options import RUN, Checkpoint, Scheduler, Workers, count, option, say_interrupted, warn
 from hwemu.errors import InputError, check_choice, shown
 from hwemu.files import is_stream
+from hwemu.words import MAX_BITS
+
+if TYPE_CHECKING:
+    from hwemu.simulation import ErrorRates
 
 _CHANNEL = "Channel"
 _MATCHING = "Rate matching, as in 5G"
@@ -178,12 +182,27 @@ def command(
         if as_json:
             print_json(rates.to_dict())
         files.save_counts(rates)
+        _note_narrow_totals(rates)
         if not interrupted:
             files.save_failed(rates)
             files.save_plot([rates.to_dict(), *others], rates.points[0].experiment.code)
     if interrupted:
         say_interrupted(checkpoint)
         raise typer.Exit(130)
+
+
+def _note_narrow_totals(rates: "ErrorRates") -> None:
+    """The default width suits flooding. A layer takes its old β out of a total that has saturated, and so loses it."""
+    from hwemu.cli.ber.files import note
+
+    experiment = rates.points[0].experiment
+    design = experiment.design
+    is_layered = experiment.decoder == "fixed" and experiment.schedule == "layered" and not design.is_own("layer")
+    if is_layered and "posterior_bits" not in design.changes() and any(point.frame_errors for point in rates.points):
+        note(
+            f"the totals have the default {design.posterior_bits} bits, which often makes a layered decoder lose "
+            f"many frames; compare with --posterior-bits {min(design.posterior_bits + 2, MAX_BITS)}"
+        )
 
 
 def _versions(text: str | None) -> list[int] | None:

@@ -54,11 +54,10 @@ def read_rtl(rtl: Rtl, port_map: PortMap, unit: Ported, *, model: str | None = N
     return read_module(sources, top, port_map.parameters, library)
 
 
-def _with_degree(port_map: PortMap, unit: Ported) -> PortMap:
-    """A parameter or a constant whose value is "{degree}" takes the unit's."""
-    degree = getattr(unit, "degree", None)
+def with_degree(port_map: PortMap, degree: int | None, why_none: str) -> PortMap:
+    """A parameter or a constant whose value is "{degree}" takes this one."""
     if degree is None and "{degree}" in (*port_map.parameters.values(), *port_map.constants.values()):
-        raise InputError(f'the port map says "{{degree}}", but {unit.name} has no degree')
+        raise InputError(f'the port map says "{{degree}}", but {why_none}')
     filled = {
         table: {name: degree if value == "{degree}" else value for name, value in getattr(port_map, table).items()}
         for table in ("parameters", "constants")
@@ -80,7 +79,7 @@ class Bound(Generic[U]):
     @classmethod
     def open(cls, unit: U, rtl: Rtl | None) -> Self:  # type: ignore[misc]
         rtl = rtl or Rtl()
-        port_map = _with_degree(port_map_of(rtl), unit)
+        port_map = with_degree(port_map_of(rtl), getattr(unit, "degree", None), f"{unit.name} has no degree")
         if isinstance(unit, Unit):
             present = [name for name in unit.optional_outputs if name in unit.parameters]
             unit = unit.with_outputs([*present, *named_outputs(port_map)])

@@ -4,16 +4,19 @@ from hwemu.errors import InputError, check_choice
 from hwemu.hdl.pins import Pins
 from hwemu.hdl.port_map import Route
 from hwemu.hdl.sources import Rtl, port_map_of
-from hwemu.units import UNITS, make_unit
+from hwemu.units import UNITS, has_degree, make_unit
 from hwemu.units.rtl.binding import own_spellings
-from hwemu.units.rtl.bound import named_outputs, read_rtl
+from hwemu.units.rtl.bound import named_outputs, read_rtl, with_degree
 from hwemu.units.unit import MAX_DEGREE
 
 
 def port_widths(rtl: Rtl, unit: str, degree: int | None = None) -> dict[str, int]:
     """The width of each data port that the module has. A node on packed or serial ports may need its `degree` given."""
-    port_map = port_map_of(rtl)
-    model = make_unit(check_choice("the unit", unit, list(UNITS))).with_outputs(named_outputs(port_map))
+    why_none = (
+        "--degree is not given" if has_degree(check_choice("the unit", unit, list(UNITS))) else f"{unit} has none"
+    )
+    port_map = with_degree(port_map_of(rtl), degree, why_none)
+    model = make_unit(unit).with_outputs(named_outputs(port_map))
     module = read_rtl(rtl, port_map, model)
     own_names = {port.name for port in (*model.inputs.values(), *model.outputs.values()) if port.bus == port.name}
 
