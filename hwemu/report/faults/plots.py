@@ -129,6 +129,8 @@ def sweep(axes: "Axes", points: Sequence[Point], output: str, measure: str) -> N
         axes.set_yscale("log")
     else:
         axes.set_ylim(0, 1.1 * max(ys) or 1)
+    if not any(ys):
+        axes.text(0.5, 0.5, "0 at every point", ha="center", transform=axes.transAxes)
     if 1 < len(curves) <= 12:
         legend_below(axes, columns=2)
     axes.set(xlabel=along, ylabel=measure.replace("_", " "), title=output)

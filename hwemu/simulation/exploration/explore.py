@@ -187,7 +187,7 @@ class _Study:
             self._tuned.add(index)
         scale = None if index in self._tuned else experiment.scale
         design = dataclasses.replace(design, nodes=experiment.design.nodes, channel_scale=scale)
-        no_theory = why_no_theory(design, self._ensemble) if self._ensemble else self._no_ensemble
+        no_theory = why_no_theory(design, self._code, self._ensemble) if self._ensemble else self._no_ensemble
         self.candidates.append(Candidate(options, design, cost, no_theory=no_theory))
         self._experiments[index] = experiment
 

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hwemu.density import Ensemble, error_limits, why_not_covered
+from hwemu.codes import Code
+from hwemu.density import Ensemble, Protograph, error_limits, why_not_covered
 from hwemu.density.methods import caveats
 from hwemu.design import Design
 from hwemu.simulation.experiment import Experiment
@@ -18,15 +19,18 @@ from hwemu.simulation.exploration.runs import Search
 from hwemu.simulation.exploration.search import Goal, octave_scales, request, snr_at, with_scale
 
 _ITERATIONS = 200  # a limit that is undecided by then prunes nothing
-_MOST_BITS = 6  # of a message on a protograph: beyond, theory takes longer than the simulation that it would spare
+_CHEAP_BITS = 4
 
 
-def why_no_theory(design: Design, ensemble: Ensemble) -> str | None:
+def why_no_theory(design: Design, code: Code, ensemble: Ensemble) -> str | None:
     """Why density evolution cannot judge this design on this code, or None if it can."""
     reason = why_not_covered(design, ensemble) or next(iter(caveats(design, ensemble)), None)
     width = max(design.channel_bits, design.alpha_bits, design.beta_bits)
-    if reason is None and ensemble.method == "protograph" and width > _MOST_BITS:
-        return f"on a protograph with messages of over {_MOST_BITS} bits, it is slower than simulation"
+    if reason is None and isinstance(ensemble, Protograph) and width > _CHEAP_BITS:
+        # For each edge of the base matrix, theory works on 2^width values, and simulation on as many edges as the lift.
+        lift = code.edges // sum(map(len, ensemble.rows))
+        if 2**width > lift:
+            return "at such a width and this lift, it is slower than the simulation that it would spare"
     return reason
 
 

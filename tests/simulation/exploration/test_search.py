@@ -7,11 +7,11 @@ import pytest
 
 from hwemu import Design
 from hwemu.codes import load_code
-from hwemu.density import Ensemble
+from hwemu.density import Ensemble, ensemble_of
 from hwemu.simulation import Point
 from hwemu.simulation.block.result import Counts
 from hwemu.simulation.experiment import Experiment
-from hwemu.simulation.exploration.pruning import why_pruned
+from hwemu.simulation.exploration.pruning import why_no_theory, why_pruned
 from hwemu.simulation.exploration.search import find_baseline, find_crossing, find_scale
 from hwemu.simulation.exploration.space import goal_of
 from hwemu.simulation.tally import Tally
@@ -96,3 +96,12 @@ def test_a_design_is_pruned_only_if_theory_and_frames_both_speak_against_it(offs
     search = why_pruned(Design(offset=offset), EXPERIMENT, Ensemble.regular(3, 6), GOAL, any_scale=True)
     reason = answer(search, lambda *_: fer)
     assert "bit error rate of 0.05" in reason if pruned else reason is None
+
+
+def test_theory_is_left_out_where_it_does_not_hold_or_does_not_pay():
+    code = load_code("wifi:1296,1/2")  # a lift by 54
+    wifi = code, ensemble_of(code)
+    assert why_no_theory(Design(bits=5), *wifi) is None
+    assert "vn = subtract" in why_no_theory(Design(vn="subtract"), *wifi)
+    assert "can saturate" in why_no_theory(Design(schedule="layered"), *wifi)
+    assert "slower" in why_no_theory(Design(bits=6), *wifi)
