@@ -90,13 +90,15 @@ class InjectionTable:
         _check_keys(data, ("bits", "errors"))
         if not isinstance(data["errors"], list):
             raise InputError("injection table: errors must be a list of tables")
-        probabilities, outputs = {}, {}
+        probabilities = {}
+        outputs = {}
         for entry in data["errors"]:
             _check_keys(entry, ("error", "probability", "outputs"))
             error = exact_integer("injection table: error", entry["error"])
             if error in outputs:
                 raise InputError(f"injection table: error {error} is listed twice")
-            probabilities[error], outputs[error] = entry["probability"], entry["outputs"]
+            probabilities[error] = entry["probability"]
+            outputs[error] = entry["outputs"]
         return cls(bits=data["bits"], probabilities=probabilities, outputs=outputs)
 
 

@@ -17,7 +17,8 @@ Format = Literal["twos", "ones", "sign-magnitude"]
 Zeta = Literal["reject", "normalize", "keep"]
 FORMATS: tuple[Format, ...] = get_args(Format)
 ZETAS: tuple[Zeta, ...] = get_args(Zeta)
-MIN_BITS, MAX_BITS = 2, 32
+MIN_BITS = 2
+MAX_BITS = 32
 
 
 @dataclass(frozen=True)

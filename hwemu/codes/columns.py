@@ -37,7 +37,8 @@ def select_columns(name: str, columns: Columns, n: int, lift: int | None) -> Arr
             if re.fullmatch(r"-?\d{1,9}", part):
                 chosen[bound(part, 0, n - 1)] = True
             elif match := re.fullmatch(rf"{_BOUND}?:{_BOUND}?(?::([1-9]\d{{0,8}}))?", part):
-                low, high = bound(match[1], 0, n), bound(match[2], n, n)
+                low = bound(match[1], 0, n)
+                high = bound(match[2], n, n)
                 if low >= high:
                     raise InputError(f"{name}: the range {part} is empty; its end is not included")
                 chosen[low : high : int(match[3] or 1)] = True

@@ -40,7 +40,9 @@ class _Graph:
     """Both tables have a last row that stands for no node, and is what their free places point to."""
 
     def __init__(self, dv: int, dc: int, n: int, seed: int) -> None:
-        self.n, self.m, self.dc = n, n * dv // dc, dc
+        self.n = n
+        self.m = n * dv // dc
+        self.dc = dc
         self.checks_of = np.full((n + 1, dv), self.m, np.intp)
         self.variables_of = np.full((self.m + 1, dc), n, np.intp)
         self.room = np.full(self.m, dc, np.int16)

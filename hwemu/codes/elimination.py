@@ -22,7 +22,8 @@ class Basis:
 
     def offer(self, label: int, vector: int) -> int | None:
         """Take the vector in and return None, or return the mask of the members that sum to it."""
-        reduced, mask = self._reduced, 0
+        reduced = self._reduced
+        mask = 0
         while pair := reduced.get(vector.bit_length()):
             vector ^= pair[0]
             mask ^= pair[1]
@@ -83,7 +84,8 @@ def triangulate(rows: Sequence[Sequence[int]], columns: Sequence[Sequence[int]],
             counts[row] += 1
     queue = [(count, row) for row, count in enumerate(counts) if count]
     heapq.heapify(queue)
-    steps, guessed = [], []
+    steps = []
+    guessed = []
     while queue:
         count, row = heapq.heappop(queue)
         if count != counts[row]:
@@ -107,7 +109,8 @@ def last_basis(
     rows: Sequence[Sequence[int]], columns: Sequence[Sequence[int]], usable: Sequence[int]
 ) -> tuple[list[int], Triangle | None]:
     """The usable columns that are independent of all those to their right, and a triangle of them if one was made."""
-    left, right = usable[: -len(rows)], usable[-len(rows) :]
+    left = usable[: -len(rows)]
+    right = usable[-len(rows) :]
     triangle = triangulate(rows, columns, right)
     effects = triangle.effects(rows, len(columns))
     basis = Basis()

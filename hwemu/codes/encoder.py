@@ -40,7 +40,8 @@ class Encoder:
         self.message_columns.flags.writeable = False
         self.k = len(self.message_columns)
 
-        effects, basis = triangle.effects(rows, code.n), Basis()
+        effects = triangle.effects(rows, code.n)
+        basis = Basis()
         for column in triangle.guessed:
             basis.offer(column, effects[column])
         inverse = basis.inverse()
@@ -83,7 +84,8 @@ class Encoder:
         """Encode 64 frames in each word: `uint64` of shape (k, words) becomes (n, words)."""
         if messages.dtype != np.uint64 or messages.ndim != 2 or len(messages) != self.k or not messages.shape[1]:
             raise InputError(f"planes must be uint64 of shape ({self.k}, words), not {messages.dtype} {messages.shape}")
-        width, gap = messages.shape[1], len(self._checks)
+        width = messages.shape[1]
+        gap = len(self._checks)
         sums = _integers(xor_rows(messages, self._message_start, self._message_items).take(self._order, axis=0))
         values = self._substitute([0] * gap + sums[gap:])
         if gap:
@@ -103,7 +105,8 @@ class Encoder:
         With the message at `message_columns`, set each `row[targets[i]]` in turn to the xor of
         `row[sources[starts[i]:starts[i + 1]]]`, or to 0 if there are none. Rows from n on are scratch.
         """
-        gap, parity = len(self._checks), self._parity_columns.tolist()
+        gap = len(self._checks)
+        parity = self._parity_columns.tolist()
         message = as_lists(self._message_start, self.message_columns[self._message_items])
         own = [message[row] for row in self._order.tolist()]
         steps = dict(self._steps)

@@ -15,7 +15,8 @@ def girth(matrix: Any) -> int | None:
     best = MAX_GIRTH + 2
     # One check goes first: the cycle that it finds limits how far the others have to grow.
     for low, high in [(0, 1), *((low, low + _BATCH) for low in range(1, checks.shape[0], _BATCH))]:
-        level, parents = checks[low:high], None
+        level = checks[low:high]
+        parents = None
         for depth in range(2, best // 2):
             reached = level @ sides[(depth - 1) % 2]
             if parents is None:

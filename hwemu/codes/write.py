@@ -49,7 +49,8 @@ def to_text(code: Matrix, format: str, *, listed: bool = False) -> str:
             raise InputError("lists of indices cannot hold an empty row or column: write alist")
         return _text(rows)
     columns = as_lists(code.column_start, code.rows[column_edges] + 1)
-    dv, dc = int(code.column_degrees.max()), int(code.row_degrees.max())
+    dv = int(code.column_degrees.max())
+    dc = int(code.row_degrees.max())
     head = [(code.n, code.m), (dv, dc), map(len, columns), map(len, rows)]
     if code.n * dv + code.m * dc > MAX_DENSE:
         dv = dc = 1  # a few heavy nodes would make the padding far larger than the matrix

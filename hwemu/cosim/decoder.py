@@ -124,7 +124,8 @@ def _compare(stored: DecoderSet, ports: DecoderPorts, simulation: Simulation, pr
     try:
         for ran, words in stored.frames([stored.channel, *stored.results, *stored.steps]):
             expected = {s.name: s.patterns(words[s.name]) for s in (*stored.results, *stored.steps)}
-            expected["done"], differences = np.ones((1, 1), int), list[Difference]()
+            expected["done"] = np.ones((1, 1), int)
+            differences = list[Difference]()
             for step in range(ran):
                 found = _differences(stored, stored.steps, links, expected, step)
                 differences = differences or found
@@ -132,7 +133,8 @@ def _compare(stored: DecoderSet, ports: DecoderPorts, simulation: Simulation, pr
             if differences and len(first) < MOST_SHOWN:
                 gamma = stored.channel.patterns(words["channel"])[0].tolist()
                 first.append(Mismatch(done, dict(zip(ports.inputs, gamma)), tuple(differences)))
-            done, wrong = done + 1, wrong + bool(differences)
+            done = done + 1
+            wrong = wrong + bool(differences)
             unknown += any(difference.unknown for difference in differences)
             if said := tuple(line for link in links for line in link.complaints):
                 raise _complaint(said)
@@ -140,7 +142,8 @@ def _compare(stored: DecoderSet, ports: DecoderPorts, simulation: Simulation, pr
                 progress(done, stored.count)
     except RtlFailure as error:
         failure = error
-    top, count = simulator.module.top, stored.count
+    top = simulator.module.top
+    count = stored.count
     result = CosimResult(
         ports,
         top,
@@ -168,13 +171,15 @@ def _differences(
     stored: DecoderSet, streams: list[Stream], links: Sequence[Link], expected: dict[str, Array], step: int
 ) -> list[Difference]:
     """Read one line of the harness. With two simulations, a bit on which they differ is unknown."""
-    size, lines = sum(stream.words * stream.encoding.width for stream in streams) + 1, []
+    size = sum(stream.words * stream.encoding.width for stream in streams) + 1
+    lines = []
     for link in links:
         lines.append(np.frombuffer(link.exchange(b"", size), np.uint8))
         if link.failure:
             raise link.failure
     levels = printed_bits(lines[0], lines[-1])
-    differences, start = [], 0
+    differences = []
+    start = 0
     for stream in streams:
         part = slice(start, start := start + stream.words * stream.encoding.width)
         weights = 1 << np.arange(stream.encoding.width)[::-1]

@@ -25,7 +25,8 @@ class DecoderPorts:
     name = "decoder"
 
     def __init__(self, stored: DecoderSet, *, noise: bool) -> None:
-        self._stored, self._given = stored, [stored.channel, *(stored.noise if noise else ())]
+        self._stored = stored
+        self._given = [stored.channel, *(stored.noise if noise else ())]
 
     def _names(self, stream: Stream) -> list[str]:
         words = stream.words * (self._stored.iterations if stream.each_iteration else 1)
@@ -49,7 +50,8 @@ class DecoderPorts:
         return self._ports(self._stored.results)
 
     def batches(self) -> Iterator[tuple[Batch, Batch]]:
-        frames, size = [], max(_BATCH_WORDS // len(self.inputs), 1)
+        frames = []
+        size = max(_BATCH_WORDS // len(self.inputs), 1)
         for number, (_, words) in enumerate(self._stored.frames([*self._given, *self._stored.results]), 1):
             frames.append(words)
             if len(frames) == size or number == self._stored.count:
@@ -60,7 +62,8 @@ class DecoderPorts:
         """Noise is 0 in the iterations that a frame does not reach."""
         batch: Batch = {}
         for stream in streams:
-            names, rows = self._names(stream), (stream.patterns(words[stream.name]).ravel() for words in frames)
+            names = self._names(stream)
+            rows = (stream.patterns(words[stream.name]).ravel() for words in frames)
             batch |= zip(names, np.array([np.pad(row, (0, len(names) - len(row))) for row in rows]).T)
         return batch
 

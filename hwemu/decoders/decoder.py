@@ -105,15 +105,18 @@ class Decoder:
         if (longer := self.reaching(iterations)) is not self:
             options: Any = {"seed": seed, "noise": noise, "record": record, "first_frame": first_frame}
             return longer.decode(gamma, iterations=iterations, early_stop=early_stop, **options)
-        seed, first_frame = check_integer("seed", seed, 0, MAX_SEED), check_integer("first_frame", first_frame, 0)
+        seed = check_integer("seed", seed, 0, MAX_SEED)
+        first_frame = check_integer("first_frame", first_frame, 0)
         patterns = self._patterns(gamma)
         if noise is not None:
-            noise, first_frame = checked_noise(noise, len(patterns), self.nodes, self.noise_ports), 0
+            noise = checked_noise(noise, len(patterns), self.nodes, self.noise_ports)
+            first_frame = 0
         key = bool(record), noise is not None
         if key not in self._runners:
             schedule = Schedule(self.code, self.design, self.schedule, "everything") if record else self._plain
             self._runners[key] = Runner(schedule, self._engine, replays=noise is not None)
-        batch, low = Batch(self._runners[key], patterns, iterations, early_stop, bool(record)), 0
+        batch = Batch(self._runners[key], patterns, iterations, early_stop, bool(record))
+        low = 0
         while low < len(patterns):
             group, lane = divmod(first_frame + low, LANES)
             high = min(low + LANES - lane, len(patterns))
@@ -125,7 +128,8 @@ class Decoder:
         """One node's noise as its unit takes it: a pattern for each port, orders packed. The start is iteration 0."""
         found = {}
         for group, members in self.nodes.items():
-            position, step = int(members.searchsorted(node)), max(iteration - 1, 0)
+            position = int(members.searchsorted(node))
+            step = max(iteration - 1, 0)
             if group[0] != kind or position == len(members) or members[position] != node:
                 continue
             for name, port in self.noise_ports[group].items():
@@ -138,10 +142,13 @@ class Decoder:
         return found
 
     def _patterns(self, gamma: ArrayLike) -> Array:
-        code, encoding, given = self.code, self.design.encoding("gamma"), as_array("gamma", gamma)
+        code = self.code
+        encoding = self.design.encoding("gamma")
+        given = as_array("gamma", gamma)
         if given.ndim not in (1, 2):
             raise InputError(f"gamma must have a row for each frame, but its shape is {given.shape}")
-        given, sent = np.atleast_2d(given), np.ones(code.n, bool)
+        given = np.atleast_2d(given)
+        sent = np.ones(code.n, bool)
         sent[code.punctured] = sent[code.shortened] = False
         if given.shape[1] not in (code.n, sent.sum()):
             transmitted = "" if sent.all() else f", of which {sent.sum()} are transmitted"

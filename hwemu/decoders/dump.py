@@ -84,7 +84,8 @@ def compare_dump(path: StrPath, run: Run, *, radix: str | None = None) -> Compar
     A dump may watch only some kinds of word, some nodes and some iterations. Whatever it watches must be there at the
     end of every frame, so RTL that stops early, or a file that is cut short, does not pass.
     """
-    dump, first = Dump(path, run, radix), None
+    dump = Dump(path, run, radix)
+    first = None
     rows = mismatches = lacking = failed = 0
     watched = {kind: places for kind in run.encodings if len(places := dump.places(kind))}
     needed = {kind: places for kind, places in watched.items() if kind != "gamma"}
@@ -94,7 +95,9 @@ def compare_dump(path: StrPath, run: Run, *, radix: str | None = None) -> Compar
         entries = Entries(*map(np.concatenate, zip(vars(given).values(), vars(missing).values())))
         expected = _expected(run, dump, recording, entries)
         wrong = np.flatnonzero(entries.pattern != expected)
-        rows, mismatches, failed = rows + len(given.line), mismatches + len(wrong), failed + bool(len(wrong))
+        rows = rows + len(given.line)
+        mismatches = mismatches + len(wrong)
+        failed = failed + bool(len(wrong))
         lacking += len(missing.line)
         if first is None and len(wrong):
             index = wrong[_earliest(run, dump, entries.only(wrong))]
@@ -106,10 +109,8 @@ def _missing(run: Run, dump: Dump, recording: Recording, given: Entries, watched
     """What the dump watches, but lacks at the frame's end. Nothing reads the last α of flooding."""
     columns = []
     for kind, places in watched.items():
-        number, unread = (
-            dump.kinds.index(kind),
-            run.decoder.schedule == "flooding" and kind in ("alpha", "sign", "erased"),
-        )
+        number = dump.kinds.index(kind)
+        unread = run.decoder.schedule == "flooding" and kind in ("alpha", "sign", "erased")
         reached = np.full(places[-1] + 1, -1)
         np.maximum.at(reached, given.place[given.kind == number], given.iteration[given.kind == number])
         times = run.times(kind, recording.iterations)
@@ -144,7 +145,8 @@ def _expected(run: Run, dump: Dump, recording: Recording, entries: Entries) -> A
 
 def _earliest(run: Run, dump: Dump, entries: Entries) -> int:
     """The entry that the decoder makes first. Faults come before the words of their iteration."""
-    code, words = run.decoder.code, len(run.encodings)
+    code = run.decoder.code
+    words = len(run.encodings)
     stage = np.where(entries.kind < words, entries.kind, -1)
     turn = np.zeros(len(stage), int)
     if run.decoder.schedule == "layered":
@@ -155,11 +157,19 @@ def _earliest(run: Run, dump: Dump, entries: Entries) -> int:
 
 
 def _divergence(run: Run, dump: Dump, recording: Recording, entry: Entries, expected: int) -> Divergence:
-    code, kind, place = run.decoder.code, dump.kinds[int(entry.kind)], int(entry.place)
-    iteration, got = int(entry.iteration), int(entry.pattern)
-    row, column, edge, node = None, place, None, None
+    code = run.decoder.code
+    kind = dump.kinds[int(entry.kind)]
+    place = int(entry.place)
+    iteration = int(entry.iteration)
+    got = int(entry.pattern)
+    row = None
+    column = place
+    edge = None
+    node = None
     if dump.site(kind) == "edge":
-        row, column, edge = int(code.rows[place]), int(code.columns[place]), place
+        row = int(code.rows[place])
+        column = int(code.columns[place])
+        edge = place
     if kind not in dump.faults and _ABSENT not in (expected, got):
         node = node_of(run, recording, iteration, kind, row, column)
     return Divergence(

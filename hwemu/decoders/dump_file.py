@@ -41,7 +41,8 @@ class Dump:
     """A dump, read whole. Its rows may come in any order."""
 
     def __init__(self, path: StrPath, run: Run, radix: str | None = None) -> None:
-        self._run, self._code = run, run.decoder.code
+        self._run = run
+        self._code = run.decoder.code
         self.faults = {port.name: site_of(group[0]) for group, port in fault_ports(run.decoder)}
         """For each kind of fault, what it strikes."""
         by_width = sorted((port for _, port in fault_ports(run.decoder)), key=lambda port: port.width)
@@ -90,7 +91,8 @@ class Dump:
 
     def _reading(self) -> str:
         """The radix under which every value fits its word."""
-        options, doubts = self._options, {}
+        options = self._options
+        doubts = {}
         for block in self._blocks():
             kinds = self._kinds(block["kind"])
             read = {reading: self._patterns(block, kinds, reading) for reading in options}
@@ -106,10 +108,13 @@ class Dump:
         return options[0]
 
     def _entries(self, block: dict[str, Rows], reading: str) -> Entries:
-        kinds, values, run = self._kinds(block["kind"]), block["value"], self._run
+        kinds = self._kinds(block["kind"])
+        values = block["value"]
+        run = self._run
         patterns = self._patterns(block, kinds, reading)
         for row in np.flatnonzero(patterns < UNKNOWN)[:1]:
-            cell, encoding = values.cells[row, 0].decode(errors="replace"), self.encodings[self.kinds[kinds[row]]]
+            cell = values.cells[row, 0].decode(errors="replace")
+            encoding = self.encodings[self.kinds[kinds[row]]]
             raise _for_dumps(values.error(row, 0, cell_problem(cell, patterns[row], reading, encoding)))
         frames = np.full(len(kinds), run.numbers[0])
         if "frame" in block:
@@ -165,6 +170,7 @@ def _within(rows: Rows, numbers: Array, size: int, owner: str, what: str) -> Arr
 
 def _edges(code: Code, rows: Array, columns: Array) -> Array:
     """The number of the edge at each place, or -1."""
-    keys, wanted = code.rows.astype(np.int64) * code.n + code.columns, rows * code.n + columns
+    keys = code.rows.astype(np.int64) * code.n + code.columns
+    wanted = rows * code.n + columns
     found = np.minimum(np.searchsorted(keys, wanted), code.edges - 1)
     return np.where(keys[found] == wanted, found, -1)

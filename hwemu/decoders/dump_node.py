@@ -25,7 +25,9 @@ class Node:
 
 def node_of(run: Run, recording: Recording, iteration: int, kind: str, row: int | None, column: int) -> Node:
     """`row` is None for a word of a column."""
-    code, design, layered = run.decoder.code, run.decoder.design, run.decoder.schedule == "layered"
+    code = run.decoder.code
+    design = run.decoder.design
+    layered = run.decoder.schedule == "layered"
     row_edges, column_edges = edge_lists(code, design)
     # Whatever the order of the ports, the layered schedule takes a column's rows in ascending order.
     edges = (code.column_edges if layered else column_edges)[slice(*code.column_start[column : column + 2])].tolist()
@@ -132,8 +134,11 @@ def _row(run: Run, recording: Recording, iteration: int, kind: str, edges: list[
 
 def _layer(run: Run, recording: Recording, iteration: int, kind: str, edge: int, j: int) -> Node:
     """The adders on an edge, which is port j of its row, under the layered schedule."""
-    code, design, words = run.decoder.code, run.decoder.design, recording.words
-    row, column = int(code.rows[edge]), int(code.columns[edge])
+    code = run.decoder.code
+    design = run.decoder.design
+    words = recording.words
+    row = int(code.rows[edge])
+    column = int(code.columns[edge])
     adding = kind in ("total", "posterior")
     if adding:
         operands = {"difference": words["difference"][iteration, edge], "beta": words["beta"][iteration, edge]}
@@ -152,7 +157,8 @@ def _layer(run: Run, recording: Recording, iteration: int, kind: str, edge: int,
     name = f"the {'adder' if adding else 'subtractor'} of row {row}, column {column}"
     if design.limit_at == "end":
         return Node(name, inputs)
-    adder, encoding = Adder(design.replace(nodes=None)), design.encoding("posterior")
+    adder = Adder(design.replace(nodes=None))
+    encoding = design.encoding("posterior")
     y = y if adding else -y
     if y > encoding.largest:
         return Node(name, inputs)

@@ -28,7 +28,8 @@ LARGEST = 1e9
 LARGEST_BP = 700.0
 """Belief propagation's β stops here, where exp(−β) is about to leave double precision."""
 
-_CACHED_VALUES, _MOST_VALUES = 1 << 15, 1 << 23
+_CACHED_VALUES = 1 << 15
+_MOST_VALUES = 1 << 23
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,8 @@ class FloatingDecoder:
     def __init__(self, code: Code, rule: Rule, design: Design | None = None, *, schedule: str | None = None) -> None:
         from scipy import sparse  # slow to import, and the fixed-point decoder does without it
 
-        self.code, self.rule = code, check_choice("the decoder", rule, RULES)
+        self.code = code
+        self.rule = check_choice("the decoder", rule, RULES)
         self.design = Design() if design is None else design
         self.schedule = check_choice("schedule", schedule or self.design.schedule, ("flooding", "layered"))
         if rule == "float-bp" and (self.design.factor != 1 or self.design.offset or self.design.self_correct):
@@ -92,7 +94,8 @@ class FloatingDecoder:
             warnings.warn(f"{rule} does not use the design's {name}", UserWarning, stacklevel=1)
         levels = row_levels(code) if self.schedule == "layered" else np.zeros(code.m, int)
         self._checks, self._edges = _grouped(code, levels)
-        ones, places = np.ones(code.edges), np.arange(code.edges)
+        ones = np.ones(code.edges)
+        places = np.arange(code.edges)
         self._sums = sparse.csr_array((ones, (code.columns[self._edges], places)), (code.n, code.edges))
         self._parities = sparse.csr_array((ones.astype(np.uint8), code.columns, code.row_start), (code.m, code.n))
         edges = max(code.edges, code.n)
@@ -126,8 +129,10 @@ class FloatingDecoder:
             bits, solved = self._iterate(lanes)
             done = np.flatnonzero((lanes.iteration == iterations) | (solved & early_stop))
             frames = lanes.frame[done]
-            result.bits[frames], result.posteriors[frames] = bits[:, done].T, lanes.posterior[:, done].T
-            result.iterations[frames], result.converged[frames] = lanes.iteration[done], solved[done]
+            result.bits[frames] = bits[:, done].T
+            result.posteriors[frames] = lanes.posterior[:, done].T
+            result.iterations[frames] = lanes.iteration[done]
+            result.converged[frames] = solved[done]
             fresh = waiting[started : started + len(done)]
             self._load(lanes, done[: len(fresh)], fresh, values, tied)
             started += len(fresh)
@@ -138,10 +143,8 @@ class FloatingDecoder:
     def messages(self, gamma: ArrayLike) -> Iterator[tuple[Array, Array, Array]]:
         """For iterations 1, 2, … without end: the α that the checks read, their β, and the posteriors."""
         values = self._checked(gamma)
-        lanes, by_edge = (
-            self._start(np.arange(len(values)), values, np.zeros(values.shape, bool)),
-            np.argsort(self._edges),
-        )
+        lanes = self._start(np.arange(len(values)), values, np.zeros(values.shape, bool))
+        by_edge = np.argsort(self._edges)
         while True:
             self._iterate(lanes)
             yield lanes.alpha[by_edge].T, lanes.beta[by_edge].T, lanes.posterior.T.copy()
@@ -159,7 +162,8 @@ class FloatingDecoder:
         return values
 
     def _start(self, frames: Array, values: Array, ties: Array) -> _Lanes:
-        count, code = len(frames), self.code
+        count = len(frames)
+        code = self.code
         (gamma, posterior), (beta, alpha) = (np.zeros((2, rows, count)) for rows in (code.n, code.edges))
         frame, iteration = np.zeros((2, count), np.int64)
         lanes = _Lanes(gamma, posterior, beta, alpha, np.zeros((code.n, count), bool), frame, iteration)
@@ -168,8 +172,10 @@ class FloatingDecoder:
 
     def _load(self, lanes: _Lanes, places: Array, frames: Array, values: Array, ties: Array) -> None:
         lanes.gamma[:, places] = lanes.posterior[:, places] = values[frames].T
-        lanes.ties[:, places], lanes.beta[:, places] = ties[frames].T, 0
-        lanes.frame[places], lanes.iteration[places] = frames, 0
+        lanes.ties[:, places] = ties[frames].T
+        lanes.beta[:, places] = 0
+        lanes.frame[places] = frames
+        lanes.iteration[places] = 0
         if self.design.self_correct:
             lanes.alpha[:, places] = values[frames].T[self.code.columns[self._edges]]
 
@@ -177,7 +183,8 @@ class FloatingDecoder:
         """One iteration of every lane. Returns the decisions, and whether they satisfy the checks."""
         for checks in self._checks:
             shape = (*checks.columns.shape, len(lanes.frame))
-            alpha, beta = lanes.alpha[checks.place].reshape(shape), lanes.beta[checks.place].reshape(shape)
+            alpha = lanes.alpha[checks.place].reshape(shape)
+            beta = lanes.beta[checks.place].reshape(shape)
             rest = np.take(
                 lanes.posterior, checks.columns, axis=0, out=None if self.design.self_correct else alpha, mode="clip"
             )
@@ -241,7 +248,8 @@ def _propagate(sizes: Array, out: Array) -> None:
         np.add(np.multiply(x, y, out=scratch), 1, out=scratch)
         np.divide(np.add(x, y, out=result), scratch, out=result)
 
-    out[1], after = odds[0], odds[-1]
+    out[1] = odds[0]
+    after = odds[-1]
     for j in range(2, len(odds)):
         join(out[j - 1], odds[j - 1], out[j])
     for j in range(len(odds) - 2, 0, -1):
@@ -256,7 +264,9 @@ def _grouped(code: Code, levels: Array) -> tuple[list[_Checks], Array]:
     degrees = np.diff(code.row_start)
     keys = levels * (degrees.max() + 1) + degrees
     order = np.argsort(keys, kind="stable")
-    groups, edges, start = [], [np.zeros(0, int)], 0
+    groups = []
+    edges = [np.zeros(0, int)]
+    start = 0
     for rows in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
         if degree := degrees[rows[0]]:
             own = code.row_start[rows] + np.arange(degree)[:, None]

@@ -38,7 +38,9 @@ def _texts(encoding: Encoding, patterns: Array) -> Array:
 def _lines(start: bytes, places: Array, values: Array) -> bytes:
     """The parts are laid out at a fixed width, and their NUL padding dropped in one pass."""
     lines = np.empty(len(places), [("start", f"S{len(start)}"), ("place", places.dtype), ("value", values.dtype)])
-    lines["start"], lines["place"], lines["value"] = start, places, values
+    lines["start"] = start
+    lines["place"] = places
+    lines["value"] = values
     return lines.tobytes().translate(None, b"\0")
 
 

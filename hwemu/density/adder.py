@@ -22,7 +22,8 @@ class Limiter:
 
     def __init__(self, encoding: Encoding, overflow: Overflow, faults: Floats | None = None, pa: float = 0) -> None:
         self._limit: Callable[[Floats], Floats] = lambda mass: limited(mass, encoding, overflow)
-        self._faults, self._pa = faults, pa
+        self._faults = faults
+        self._pa = pa
         self._matrices: dict[int, Floats] = {}
 
     def __call__(self, mass: Floats, varied: Floats | None = None) -> Floats:
@@ -53,7 +54,8 @@ def convolve(x: Floats, y: Floats) -> Floats:
         return np.array([np.convolve(a, b) for a, b in zip(x.T, y.T)]).T
     if len(x) < len(y):
         x, y = y, x
-    size, cases = len(x) + len(y) - 1, x.shape[1]
+    size = len(x) + len(y) - 1
+    cases = x.shape[1]
     spaced = np.zeros((size + len(y) - 1, cases))
     spaced[len(y) - 1 : size] = x
     windows: Floats = np.ndarray((size, len(y), cases), np.float64, spaced, 0, spaced.strides[:1] + spaced.strides)

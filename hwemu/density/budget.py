@@ -66,7 +66,9 @@ def fault_budget(
     0.0003
     """
     recursion = recursion_of(design, ensemble, adder_matrix, vary)
-    scale, target, iterations = check_scale(design, channel, scale), check_target(target), check_iterations(iterations)
+    scale = check_scale(design, channel, scale)
+    target = check_target(target)
+    iterations = check_iterations(iterations)
     if check_channel(channel, parameter).ndim:
         raise InputError("fault_budget takes one channel value")
     better = sign(channel) * better_channels(channel, parameter, sparing=recursion.is_costly)
@@ -111,7 +113,8 @@ def fault_budget(
         return FaultBudget(*heading, LARGEST_RATE[vary], smallest)
     if edge.bad is None:
         return FaultBudget(*heading, None, smallest, None, False, f"{undecided} beyond {vary} = {10**edge.good:.4g}")
-    bracket, width = (10**edge.good, 10**edge.bad), edge.bad - edge.good
+    bracket = (10**edge.good, 10**edge.bad)
+    width = edge.bad - edge.good
     if width <= _TOLERANCE:
         return FaultBudget(*heading, bracket[0], smallest, bracket)
     reason = f"{undecided} between {vary} = {bracket[0]:.4g} and {bracket[1]:.4g}"
@@ -120,23 +123,23 @@ def fault_budget(
 
 def limits_by_rate(budget: FaultBudget, rates: Floats, iterations: int = ITERATIONS) -> Limits:
     """The limit on a budget's channel at each fault rate."""
-    recursion, position = (
-        recursion_of(budget.design, budget.ensemble, vary=budget.vary),
-        sign(budget.channel) * budget.parameter,
-    )
+    recursion = recursion_of(budget.design, budget.ensemble, vary=budget.vary)
+    position = sign(budget.channel) * budget.parameter
     cases = cases_at(recursion, budget.channel, [(np.array([position]), budget.scale)] * len(rates), rates)
     return settle(recursion, cases, iterations)
 
 
 def _first_stretch(exponents: Floats, target: float) -> Asking[tuple[float, Edge]]:
     """Where the rates that meet the target start, and where they end."""
-    undecided, chunk = False, 32
+    undecided = False
+    chunk = 32
     for first in range(0, len(exponents), chunk):
         asked = exponents[first : first + chunk]
         limits = yield asked
         undecided |= bool(limits.undecided.any())
         if (passed := meets(target)(limits)).any():
-            start, samples = int(passed.argmax()), Samples()
+            start = int(passed.argmax())
+            samples = Samples()
             samples.add(asked[start:], limits[start:])
             axis = Axis(exponents[first + chunk :], lambda _: _TOLERANCE)
             return float(asked[start]), (yield from first_failure(axis, meets(target), samples))

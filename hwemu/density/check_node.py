@@ -23,7 +23,8 @@ class CheckNodes:
     def __init__(
         self, design: Design, inputs: int, outputs: Sequence[tuple[Sequence[int], float]], *, noisy_minimum: bool
     ) -> None:
-        self._entry, self._exit = entry_matrix(design), exit_matrix(design)
+        self._entry = entry_matrix(design)
+        self._exit = exit_matrix(design)
         self._folds = Folds(inputs)
         # Without faults the order cannot matter, and a tree has the fewest different steps.
         nesting = design.nesting if noisy_minimum else "tree"

@@ -220,12 +220,15 @@ def variable_node_reason(design: Design, degree: int | None, noisy_adder: bool) 
 
 def _sum_asymmetry(design: Design, degree: int | None, noisy_adder: bool) -> str | None:
     degree = degree or MAX_DEGREE << design.posterior_bits
-    posterior, alpha = design.encoding("posterior"), design.encoding("alpha")
+    posterior = design.encoding("posterior")
+    alpha = design.encoding("alpha")
     adder = (1 << (adder_width(design, degree) - 1)) - 1
     if noisy_adder and degree > 1:
-        total, extrinsic = adder + (design.limit_at == "each"), adder
+        total = adder + (design.limit_at == "each")
+        extrinsic = adder
     else:
-        total, extrinsic = largest_sum(design, degree), min(largest_sum(design, degree - 1), adder)
+        total = largest_sum(design, degree)
+        extrinsic = min(largest_sum(design, degree - 1), adder)
         total = max(total, adder) if noisy_adder else total
     if not is_symmetric(posterior, design.sum_overflow) and total > posterior.largest:
         return f"sum_overflow = {design.sum_overflow} is not symmetric in twos"

@@ -132,7 +132,8 @@ def evolve(
     while iterations is not None and history.done < iterations:
         history.record(recursion(cases, history.state, posterior=True))
     alpha, beta, posterior = (rows[: history.done + 1] for rows in (history.alpha, history.beta, history.posterior))
-    low, high = float(limits.low[0]), float(limits.high[0])
+    low = float(limits.low[0])
+    high = float(limits.high[0])
     return Evolution(
         design=design,
         ensemble=recursion.ensemble,
@@ -167,7 +168,8 @@ def error_limits(
     [0.0, 0.3234]
     """
     recursion = recursion_of(design, ensemble, adder_matrix)
-    values, scale = check_channel(channel, parameters), check_scale(design, channel, scale)
+    values = check_channel(channel, parameters)
+    scale = check_scale(design, channel, scale)
     gamma = input_distribution(design, channel, values, scale)
     cases = Cases(gamma.reshape(-1, gamma.shape[-1]).T)
     limits = settle(recursion, cases, check_iterations(iterations), progress).reshape(values.shape)
@@ -192,13 +194,15 @@ class _History:
         self.alpha[0] = recursion.first_alpha(cases)[:, 0]
         self.posterior[0] = padded(cases.gamma, len(posterior) // 2)[:, 0]
         self.beta[0, len(beta) // 2] = 1
-        self.done, self._progress = 0, progress
+        self.done = 0
+        self._progress = progress
 
     def record(self, messages: Messages) -> None:
         assert messages.posterior is not None
         self.done += 1
         self.state = messages.state
-        self.alpha[self.done], self.beta[self.done] = messages.alpha[:, 0], messages.beta[:, 0]
+        self.alpha[self.done] = messages.alpha[:, 0]
+        self.beta[self.done] = messages.beta[:, 0]
         self.posterior[self.done] = messages.posterior[:, 0]
         if self._progress and self.done % 64 == 0:
             self._progress(self.done, self.most)

@@ -49,7 +49,8 @@ def check_adder_matrix(design: Design, matrix: ArrayLike) -> Floats:
     """A symmetric transition matrix over −Θ … +Θ, to stand in for the design's injection."""
     if design.limit_at == "end":
         raise InputError("an adder matrix needs adders of one width, so limit_at must be each")
-    array, largest = real_array("the adder matrix", matrix), design.encoding("posterior").largest
+    array = real_array("the adder matrix", matrix)
+    largest = design.encoding("posterior").largest
     size = 2 * largest + 1
     if array.shape != (size, size):
         raise InputError(f"the adder matrix must be {size} by {size}, for -{largest} to {largest}, not {array.shape}")

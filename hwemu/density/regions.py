@@ -81,7 +81,8 @@ def region(
     An axis that is not given has `points` values: rates by equal ratios, and channels up to Shannon's limit.
     """
     recursion = recursion_of(design, ensemble, adder_matrix, vary)
-    scale, iterations = check_scale(design, channel, scale), check_iterations(iterations)
+    scale = check_scale(design, channel, scale)
+    iterations = check_iterations(iterations)
     points = points_along(recursion.ensemble, points)
     goals = sorted({check_target(target) for target in targets}, reverse=True)
     columns = _axis(vary, np.geomspace(*DEFAULT_RATES[vary], points) if rates is None else rates)
@@ -92,14 +93,16 @@ def region(
     shown = _axis("the channel", sign(channel) * check_channel(channel, parameters))
 
     # The map's own channels stand in for the scan where they are fine enough, and the scan fills in around them.
-    axis, cell = channel_axis(channel, sparing=recursion.is_costly), float(np.diff(shown).min())
+    axis = channel_axis(channel, sparing=recursion.is_costly)
+    cell = float(np.diff(shown).min())
     nearest = np.abs(axis.scan[:, None] - shown).min(axis=1)
     on_map = (axis.scan > shown[0]) & (axis.scan < shown[-1])
     covered = nearest < np.gradient(axis.scan) * np.where(on_map, 1, 0.25)
     covered |= on_map & (nearest <= min(cell, 1e-3 if channel == "bsc" else 0.1))
     positions = np.union1d(shown, axis.scan[~covered & (on_map | (np.arange(len(axis.scan)) % 3 == 0))])
     gamma = cases_at(recursion, channel, [(positions, scale)]).gamma
-    group, parts = max(_MAX_ENTRIES // gamma.size, 1), []
+    group = max(_MAX_ENTRIES // gamma.size, 1)
+    parts = []
     for first in range(0, len(columns), group):
         some = columns[first : first + group]
         cases = Cases(np.tile(gamma, len(some)), np.repeat(some, len(positions)))

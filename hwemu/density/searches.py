@@ -87,7 +87,8 @@ def run_together(
             progress(rounds, max(rounds + 1, 8) if wanted else max(rounds, 1))  # most searches take eight rounds
         if not wanted:
             return [results[index] for index in range(len(searches))]
-        limits, rounds = evolve(wanted), rounds + 1
+        limits = evolve(wanted)
+        rounds = rounds + 1
         ends = np.cumsum([len(positions) for positions in wanted.values()])
         answers = {index: limits[end - len(wanted[index]) : end] for index, end in zip(wanted, ends)}
 
@@ -116,10 +117,13 @@ def first_failure(axis: Axis, passes: Callable[[Limits], Flags], samples: Sample
         yield from samples.ask(chunk)
     last_width = math.inf
     while True:
-        passed, failed, positions = passes(samples.limits), failures(), samples.positions
+        passed = passes(samples.limits)
+        failed = failures()
+        positions = samples.positions
         if passed.all():
             return Edge(float(positions[-1]), None, None)
-        first, fail = int(passed.argmin()), int(failed.argmax())
+        first = int(passed.argmin())
+        fail = int(failed.argmax())
         good = float(positions[first - 1]) if first else None
         if not failed.any():
             return Edge(good, None, "undecided")
@@ -169,7 +173,9 @@ class _Step:
 
 def _steps(axis: Axis, samples: Samples) -> list[_Step]:
     """The steps up to the first periodic position. The one that reaches it has NaN beyond."""
-    positions, limits, noise = samples.positions, samples.limits.limit, axis.noise(samples.positions)
+    positions = samples.positions
+    limits = samples.limits.limit
+    noise = axis.noise(samples.positions)
     decided = np.flatnonzero(~samples.limits.undecided).tolist()
     steps = []
     for left, right in itertools.pairwise(decided):
@@ -189,7 +195,8 @@ def _first_event(axis: Axis, samples: Samples, start: float, end: float, refined
     steps = _steps(axis, samples)
     slopes = [0.0, *(step.slope for step in steps), 0.0]
     for step, before, after in zip(steps, slopes, slopes[2:]):
-        periodic, around = math.isnan(step.beyond), max(before, after)
+        periodic = math.isnan(step.beyond)
+        around = max(before, after)
         level = min(before, after) * (1 + 100 * _ROUNDING)
         peak = step.change > _SMALLEST_JUMP and step.slope >= around and step.slope > level
         if not (start <= step.good < end and (periodic or peak or step.undecided)):
@@ -215,7 +222,8 @@ def _steepest(axis: Axis, samples: Samples) -> Asking[Edge]:
         return Edge(None, None, None)
     while True:
         near = steps[max(index - 1, 0) : index + 2]
-        good, bad = near[0].good, near[-1].bad
+        good = near[0].good
+        bad = near[-1].bad
         level = min(step.slope for step in near) > steps[index].slope * (1 - 100 * _ROUNDING)
         if level or bad - good <= axis.tolerance(bad):
             return Edge(good, bad, "steepest")

@@ -96,7 +96,8 @@ def settle(
             flags = needed(limits)
             for run in runs:
                 run.keep(flags[run.places])
-        runs, done = _regrouped(runs, size), until
+        runs = _regrouped(runs, size)
+        done = until
     return limits
 
 
@@ -104,7 +105,9 @@ class _Run:
     """The cases of one batch that are still undecided."""
 
     def __init__(self, recursion: Recursion, cases: Cases, places: NDArray[np.intp]) -> None:
-        self.recursion, self.cases, self.places = recursion, cases, places
+        self.recursion = recursion
+        self.cases = cases
+        self.places = places
         self.state = recursion.start(cases)
         self.turning = np.zeros(len(cases), dtype=bool)
         """Whether α's error probability went up and down in the last window. Only then is the posterior watched."""
@@ -118,7 +121,8 @@ class _Run:
         watching = bool(self.turning.any())
         errors = np.empty((until - done, len(self.cases)))
         wrong = error_probability(np.eye(2 * self.recursion.design.encoding("alpha").largest + 1))
-        peaks, columns = np.zeros_like(self.state), np.arange(len(self.cases))
+        peaks = np.zeros_like(self.state)
+        columns = np.arange(len(self.cases))
         for first in range(done, until, _STRIDE):
             earlier = self.state
             for iteration in range(first, min(first + _STRIDE, until)):
@@ -135,7 +139,8 @@ class _Run:
             limit = self._limits(earlier, previous)
             if not (going := np.isnan(limit)).all():
                 limits.low[self.places] = limits.high[self.places] = limit
-                peaks, columns = peaks[:, going], columns[going]
+                peaks = peaks[:, going]
+                columns = columns[going]
                 self.keep(going)
                 if not going.any():
                     return
@@ -168,8 +173,11 @@ class _Run:
         return np.abs(now - before) <= self.recursion.settled_change * now
 
     def _steady(self, errors: Floats, peaks: Floats, tolerance: float) -> Flags:
-        low, high, last = errors.min(axis=0), errors.max(axis=0), self.window
-        gained, measure = np.array([last[0] - low, high - last[1]]), np.array([np.minimum(high - low, low), high - low])
+        low = errors.min(axis=0)
+        high = errors.max(axis=0)
+        last = self.window
+        gained = np.array([last[0] - low, high - last[1]])
+        measure = np.array([np.minimum(high - low, low), high - low])
         dying = (gained < -_STEADY * measure).all(axis=0)
         steady = (np.abs(gained) <= tolerance * measure).all(axis=0) & ~dying
         nothing_grows = (peaks <= last[2:] * (1 + 10 * _STEADY)).all(axis=0)
@@ -177,11 +185,15 @@ class _Run:
         return np.asarray(steady & nothing_grows)
 
     def keep(self, which: Flags) -> None:
-        self.cases, self.places, self.turning = self.cases[which], self.places[which], self.turning[which]
-        self.state, self.window = np.ascontiguousarray(self.state[:, which]), self.window[:, which]
+        self.cases = self.cases[which]
+        self.places = self.places[which]
+        self.turning = self.turning[which]
+        self.state = np.ascontiguousarray(self.state[:, which])
+        self.window = self.window[:, which]
 
     def absorb(self, other: "_Run") -> None:
-        mine, theirs = self.cases, other.cases
+        mine = self.cases
+        theirs = other.cases
         varied = None if mine.varied is None or theirs.varied is None else np.hstack([mine.varied, theirs.varied])
         self.cases = Cases(np.hstack([mine.gamma, theirs.gamma]), varied)
         self.places, self.turning = np.hstack([self.places, other.places]), np.hstack([self.turning, other.turning])
@@ -201,7 +213,8 @@ def _regrouped(runs: list[_Run], size: int) -> list[_Run]:
 def _turns(errors: Floats) -> Flags:
     """Whether each column goes up and down, by more than rounding errors."""
     change = np.diff(errors, axis=0)
-    rising, real = change > 0, np.abs(change) > 1e-10 * errors[1:]
+    rising = change > 0
+    real = np.abs(change) > 1e-10 * errors[1:]
     return np.asarray(((rising[1:] != rising[:-1]) & real[1:]).sum(axis=0) >= _TURNS)
 
 

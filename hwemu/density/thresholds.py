@@ -228,7 +228,8 @@ class _Problem:
         return self.recursion.design, self.recursion.ensemble, self.channel, scale, self.kind, self.target, bound
 
     def _result(self, scale: float, bound: float, edge: Edge) -> Threshold:
-        heading, direction = self._heading(scale, bound), sign(self.channel)
+        heading = self._heading(scale, bound)
+        direction = sign(self.channel)
         transition = edge.transition if self.kind == "functional" else None
         if self.kind == "classical" and edge.good is not None and edge.beyond < _UNDERFLOW:
             return Threshold(*heading, None, reason="the error probability has a floor above 0 on every channel")

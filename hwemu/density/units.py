@@ -59,7 +59,8 @@ def predict_comparator(design: Design, x: ArrayLike, y: ArrayLike) -> Comparator
     """P(`less`) and the distribution of `minimum`, from two distributions of magnitudes of one length."""
     x = check_distribution("x", x)
     y = check_distribution("y", y, len(x))
-    pairs, pc = np.outer(x, y), _rate(design.pc)
+    pairs = np.outer(x, y)
+    pc = _rate(design.pc)
     less = (1 - design.pc) * np.triu(pairs, 1).sum() + design.pc * np.tril(pairs).sum()
     minimum = x * lets_through(y[:, None], pc)[:, 0] + y * lets_through(x[:, None], pc)[:, 0]
     return ComparatorPrediction(float(less), minimum)
@@ -89,7 +90,8 @@ def predict_variable_node(design: Design, gamma: ArrayLike, betas: Sequence[Arra
     refuse(variable_node_reason(design, len(betas), design.pa > 0))
     check_integer("posterior_bits", design.posterior_bits, MIN_BITS, _MAX_BITS)
     inputs, ports = _distinct("beta", betas, design.encoding("beta"))
-    inputs, ports = [_port("gamma", gamma, design.encoding("gamma")), *inputs], [port + 1 for port in ports]
+    inputs = [_port("gamma", gamma, design.encoding("gamma")), *inputs]
+    ports = [port + 1 for port in ports]
     width = adder_width(design, len(ports))
     faults = {width: fault_matrix(design, width)} if design.pa else {}
     nodes = [

@@ -53,7 +53,8 @@ def divide(x: Sequence[Bit], y: Sequence[Bit]) -> tuple[Bus, Bus]:
 
 def negate_if(pick: Bit, x: Sequence[Bit]) -> Bus:
     """The two's complement of x if pick: every bit above the lowest one is inverted."""
-    result, seen = [], ZERO
+    result = []
+    seen = ZERO
     for bit in x:
         result.append(bit ^ (pick & seen))
         seen = seen | bit

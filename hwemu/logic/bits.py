@@ -45,13 +45,16 @@ class Constant(Traced):
     def __invert__(self) -> "Constant":
         return ZERO if self.value else ONE
 
-    __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
+    __rand__ = __and__
+    __ror__ = __or__
+    __rxor__ = __xor__
 
     def __repr__(self) -> str:
         return "ONE" if self.value else "ZERO"
 
 
-ZERO, ONE = Constant(False), Constant(True)
+ZERO = Constant(False)
+ONE = Constant(True)
 
 
 def constant(value: int, width: int) -> Bus:

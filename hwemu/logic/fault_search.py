@@ -99,7 +99,8 @@ def _exposure(
     simulator: FaultSimulator, site: int, stuck_at: int, good: list[int], fresh: Iterator[int]
 ) -> Iterator[list[int]]:
     """A faulty copy of what the site reaches, and a chain of differing nets from the site to an output."""
-    faulty, waiting = {site: next(fresh)}, [site]
+    faulty = {site: next(fresh)}
+    waiting = [site]
     while waiting:
         for reader in simulator.readers[waiting.pop()]:
             if reader not in faulty:

@@ -58,7 +58,9 @@ class FaultSimulator:
 
         `flips` inverts nets on the vectors of a plane, and `stuck` holds nets at 0 or 1.
         """
-        ones, flips, stuck = (1 << count) - 1, flips or {}, stuck or {}
+        ones = (1 << count) - 1
+        flips = flips or {}
+        stuck = stuck or {}
         values = [0] * len(self._program)
         for name, bus in inputs.items():
             for net, plane in zip(self.netlist.inputs.get(name, ()), bus):
@@ -85,7 +87,8 @@ class FaultSimulator:
 
         Only stems are simulated. A net with one reader has the effect of that gate, wherever the gate lets it through.
         """
-        ones, values = (1 << count) - 1, good.copy()
+        ones = (1 << count) - 1
+        values = good.copy()
         for stem in sorted({self._stem(net) for net in (self.sites if wanted is None else wanted)}):
             members = [(stem, ones)]
             for net, through in members:
@@ -114,14 +117,18 @@ class FaultSimulator:
 
     def _propagate(self, stem: int, good: list[int], values: list[int], ones: int) -> dict[int, int]:
         """Evaluate only the gates with an operand that changed. `values` is left as it was found."""
-        program, readers = self._program, self.readers
+        program = self._program
+        readers = self.readers
         values[stem] ^= ones
-        changed, waiting, last = [stem], readers[stem].copy(), stem
+        changed = [stem]
+        waiting = readers[stem].copy()
+        last = stem
         while waiting:
             net = heapq.heappop(waiting)
             if net == last:
                 continue
-            last, (operation, x, y) = net, program[net]
+            last = net
+            (operation, x, y) = program[net]
             if operation == "xor":
                 value = values[x] ^ values[y]
             elif operation == "and":

@@ -89,7 +89,8 @@ class Wire(Traced):
     __slots__ = ("net", "tracer")
 
     def __init__(self, tracer: "Tracer", net: int) -> None:
-        self.tracer, self.net = tracer, net
+        self.tracer = tracer
+        self.net = net
 
     def __and__(self, other: Bit) -> Bit:
         return self.tracer.combine("and", self, other)
@@ -177,7 +178,8 @@ class Tracer:
                 used.add(net)
                 waiting += [self._flip_flops[net].next] if net in self._flip_flops else self._gates[net].operands
         place = {net: i for i, net in enumerate(sorted(used))}
-        names, counts = [], dict.fromkeys(self._blocks, 0)
+        names = []
+        counts = dict.fromkeys(self._blocks, 0)
         for net in place:
             block = self._blocks[net]
             names.append(self._names.get(net, f"{block}.g{counts[block]}"))

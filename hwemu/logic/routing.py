@@ -44,7 +44,8 @@ class Lookup:
         nodes: dict[tuple[int, int, int], int] = {}
         roots = []
         for k in range(width):
-            level, bit = [entry >> k & 1 for entry in table], 0
+            level = [entry >> k & 1 for entry in table]
+            bit = 0
             while len(level) > 1:
                 level = [
                     low if low == high else nodes.setdefault((bit, high, low), len(nodes) + 2)

@@ -49,7 +49,8 @@ def cut(
         expected = np.array(list(labels.values()), found.dtype)
         good &= (found.view("<u8") == expected.view("<u8")).all(axis=1) & (expected == list(labels.values())).all()
     if list(wanted) != list(range(count)):
-        starts, stops = starts.take(wanted, axis=1), stops.take(wanted, axis=1)
+        starts = starts.take(wanted, axis=1)
+        stops = stops.take(wanted, axis=1)
     others = block.translate(None, _NUMERIC + separator.encode() + b"\n")
     if separator == BLANK and b'"' in others:
         starts, stops = _trimmed(data, starts, stops, b'"')
@@ -75,7 +76,8 @@ def _bounds(data: Array, separator: str, count: int) -> tuple[Array, Array, Arra
     ends = np.flatnonzero(newline)
     if separator == BLANK:
         filled = np.concatenate([[False], data > ord(" ")])
-        starts, stops = np.flatnonzero(filled[1:] > filled[:-1]), np.flatnonzero(filled[1:] < filled[:-1])
+        starts = np.flatnonzero(filled[1:] > filled[:-1])
+        stops = np.flatnonzero(filled[1:] < filled[:-1])
     else:
         stops = np.flatnonzero(newline | (data == ord(separator)))
         starts = np.concatenate([[0], stops[:-1] + 1])
@@ -122,12 +124,14 @@ def distinct(cells: Array) -> tuple[Array, Array]:
     owner = np.full(1 << bits, -1, np.int32)
     owner[slots] = np.arange(len(flat), dtype=np.int32)
     used = np.flatnonzero(owner >= 0)
-    values, held = flat[owner[used]], words[owner[used]]
+    values = flat[owner[used]]
+    held = words[owner[used]]
     rank = np.empty(1 << bits, np.intp)
     rank[used] = np.arange(len(used))
     index = rank.take(slots)
     clashes = np.flatnonzero(np.logical_or.reduce([held[:, k].take(index) != words[:, k] for k in range(size)]))
     if len(clashes):
         more, places = np.unique(flat[clashes], return_inverse=True)
-        values, index[clashes] = np.concatenate([values, more]), places + len(used)
+        values = np.concatenate([values, more])
+        index[clashes] = places + len(used)
     return values, index.reshape(cells.shape)

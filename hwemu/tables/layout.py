@@ -61,7 +61,9 @@ def _numeric(line: str) -> int:
 
 def _head(text: Iterable[Line]) -> list[Line]:
     """The lines up to some way into the rows."""
-    head, size, rows = [], 0, 0
+    head = []
+    size = 0
+    rows = 0
     for number, line in itertools.islice(text, _SEARCHED):
         if line.strip():
             head.append((number, lines.without_remark(line)))
@@ -78,7 +80,8 @@ def find_layout(file: str, text: Iterable[Line], known: Known | None, columns: S
         raise InputError(f"{file} is empty")
     if known is None or columns is not None:
         return _headless(file, head, columns)
-    headers, paired = [], []
+    headers = []
+    paired = []
     for place, (number, line) in enumerate(head):
         if not re.search(r"[^\W\d_]", line):
             continue

@@ -48,7 +48,8 @@ def whole_number(cell: str, base: int) -> Number | None:
         return _number(text, base, minus)
     for form in _PREFIXED:
         if match := form.fullmatch(text):
-            base, size = _BASES[match["base"]], int(match.groupdict().get("size") or 0)
+            base = _BASES[match["base"]]
+            size = int(match.groupdict().get("size") or 0)
             number = _number(match["digits"], base, minus)
             return number and number._replace(base=base, size=size)
     if match := _BARE.fullmatch(text):

@@ -17,7 +17,9 @@ RADICES = ("decimal", "signed", "unsigned", "hex", "binary")
 BASES = {"signed": 10, "unsigned": 10, "binary": 2, "hex": 16}
 _SHORT = {"10": "decimal", "dec": "decimal", "16": "hex", "hexadecimal": "hex", "2": "binary", "bin": "binary"}
 
-UNKNOWN, _OUTSIDE, _NO_NUMBER = -1, -2, -3
+UNKNOWN = -1
+_OUTSIDE = -2
+_NO_NUMBER = -3
 
 
 def readings(radix: str | None) -> list[str]:
@@ -70,7 +72,9 @@ class WordColumns:
         radix: str | None = None,
         unknown: Sequence[int] = (),
     ) -> None:
-        self._table, self._columns, self._encodings = table, list(columns), list(encodings)
+        self._table = table
+        self._columns = list(columns)
+        self._encodings = list(encodings)
         self._strict = [k for k, column in enumerate(columns) if column not in unknown]
         self._groups = {e: [k for k, other in enumerate(encodings) if other == e] for e in dict.fromkeys(encodings)}
         options = readings(radix)

@@ -186,7 +186,8 @@ class Table:
         A row with too few or too many cells is an error, and so is a table without rows. So is a message that begins
         as a row does, unless it comes after the last row, as `0 errors` does. The table may be read again.
         """
-        layout, wanted = self._layout, list(range(len(self.names)) if columns is None else columns)
+        layout = self._layout
+        wanted = list(range(len(self.names)) if columns is None else columns)
         names = [self.names[i] or f"column {i + 1}" for i in wanted]
         numeric = [i for i in wanted if i not in text]
         count, places, labels = self._plain_row(wanted)
@@ -202,7 +203,8 @@ class Table:
             failure = None
             if len(plain) < len(ends):
                 others = np.setdiff1d(np.arange(max(layout.start - first, 0), len(ends)), plain, assume_unique=True)
-                starts, more = np.concatenate([[0], ends[:-1] + 1]), {}
+                starts = np.concatenate([[0], ends[:-1] + 1])
+                more = {}
                 try:
                     for i, start, end in zip(others.tolist(), starts[others].tolist(), ends[others].tolist()):
                         if row := self._row(first + i, block[start:end].decode(), wanted, numeric, lead):
@@ -212,9 +214,12 @@ class Table:
                 if more:
                     plain = np.concatenate([plain, list(more)])
                     order = np.argsort(plain)
-                    plain, cells = plain[order], np.concatenate([cells, np.array(list(more.values()))])[order]
+                    plain = plain[order]
+                    cells = np.concatenate([cells, np.array(list(more.values()))])[order]
             if self._doubtful and (later := plain + first > self._doubtful[0]).any():
-                failure, plain, cells = self._doubtful[1], plain[~later], cells[~later]
+                failure = self._doubtful[1]
+                plain = plain[~later]
+                cells = cells[~later]
             if len(plain):
                 found = True
                 yield Rows(self.file, names, plain + first, cells)
@@ -302,7 +307,8 @@ class Table:
             self._doubtful = self._doubtful or (number, InputError(problem + self._remedy))
 
     def _columns(self, where: str, line: str, numeric: Sequence[int]) -> list[str] | None:
-        separator, count = self._layout.separator, len(self.names)
+        separator = self._layout.separator
+        count = len(self.names)
         worded = not line.lstrip(' \t"-')[:1].isdigit()
         keys = tuple(map(column_key, header_names(line, separator))) if worded else ()
         present = set(keys) - {""}
@@ -326,7 +332,8 @@ class Table:
 
     def _paired(self, where: str, line: str, wanted: Sequence[int]) -> list[str] | None:
         pairs = [(column_key(name), value) for name, value in lines.pairs(line)]
-        found, keys = dict(pairs), [key for key, _ in pairs]
+        found = dict(pairs)
+        keys = [key for key, _ in pairs]
         if twice := [i for i in wanted if keys.count(self.keys[i]) > self.keys.count(self.keys[i])]:
             raise InputError(f"{where}: the row has {self.names[twice[0]]} twice")
         missing = [i for i in wanted if self.keys[i] not in found]

@@ -12,7 +12,8 @@ do not keep step with a counting port."""
 
 def benches(unit: Unit, count: int, top: str | None) -> dict[str, str]:
     """The text of each bench, by file name. `top` is the user's module, with a port for each of the set's."""
-    inputs, outputs = Layout.of(unit.inputs), Layout.of(unit.outputs)
+    inputs = Layout.of(unit.inputs)
+    outputs = Layout.of(unit.outputs)
     wired = top is None and has_model(unit)
     context = {
         "unit": unit,

@@ -21,7 +21,8 @@ _ENTRIES_A_LINE = 20
 
 def uncovered(decoder: Decoder) -> list[str]:
     """What `hwemu_decoder` lacks to be this decoder."""
-    code, design = decoder.code, decoder.design
+    code = decoder.code
+    design = decoder.design
     if design.nodes:
         return [f"the nodes of {design.nodes}"]
     lacking = [*rtlmodels.uncovered(CheckNode(design)), *rtlmodels.uncovered(VariableNode(design))]
@@ -38,7 +39,9 @@ def model_name(stored: DecoderSet) -> str:
 
 def model_files(stored: DecoderSet) -> dict[str, str]:
     """`decoder.sv`, and the injection table that it reads, if any."""
-    decoder, code, design = stored.decoder, stored.decoder.code, stored.decoder.design
+    decoder = stored.decoder
+    code = stored.decoder.code
+    design = stored.decoder.design
     nodes = rtlmodels.model_parameters(CheckNode(design)) | rtlmodels.model_parameters(VariableNode(design))
     parameters = {
         **{"N": code.n, "M": code.m, "EDGES": code.edges, "LAYERED": int(decoder.schedule == "layered")},

@@ -29,13 +29,16 @@ _STRONGEST_NOISE = 4.0
 
 def choose_frames(decoder: Decoder, count: int, iterations: int, seed: int) -> Array:
     """γ for each frame, as real numbers in which a negative zero survives."""
-    code, design, streams = decoder.code, decoder.design, Streams(seed)
+    code = decoder.code
+    design = decoder.design
+    streams = Streams(seed)
     aims = np.array(list(itertools.islice(itertools.chain(_FIRST, itertools.cycle(_THEN)), count)))
     messages = (streams.raw("message", count * code.k) >> np.uint64(63)).astype(np.uint8).reshape(count, code.k)
     sent = 1.0 - 2.0 * code.encoder.encode(messages)
     gamma = _searched(decoder, sent, aims, streams, iterations, seed)
     port = word_port("gamma", design.encoding("gamma"), design.zeta != "reject")
-    lowest, largest = port.values[0], port.values[-1]
+    lowest = port.values[0]
+    largest = port.values[-1]
     for frame, aim in enumerate(aims[: len(_FIRST)]):
         flipped = np.where(np.arange(code.n) == code.n // 2, -1, 1)
         corners = {
@@ -59,26 +62,29 @@ def _gaussian(streams: Streams, shape: tuple[int, ...]) -> Array:
 
 
 def _searched(decoder: Decoder, sent: Array, aims: Array, streams: Streams, iterations: int, seed: int) -> Array:
-    design, noise = decoder.design, _gaussian(streams, sent.shape)
+    design = decoder.design
+    noise = _gaussian(streams, sent.shape)
     encoding = design.encoding("gamma")
     lowest = -encoding.largest if design.zeta == "reject" else encoding.smallest
 
     def received(sigma: Array) -> Array:
         return np.maximum(quantize(design, sent + sigma[:, None] * noise, default_scale(design, "awgn")), lowest)
 
-    solved, failed = np.zeros(len(sent)), np.full(len(sent), _STRONGEST_NOISE)
-    latest, most, hopeless = solved.copy(), np.zeros(len(sent), int), failed.copy()
+    solved = np.zeros(len(sent))
+    failed = np.full(len(sent), _STRONGEST_NOISE)
+    latest = solved.copy()
+    most = np.zeros(len(sent), int)
+    hopeless = failed.copy()
     for _ in range(_ROUNDS):
         sigma = solved + (failed - solved) * np.where(failed == _STRONGEST_NOISE, 0.25, 0.5)
         out = decoder.decode(received(sigma), iterations=iterations, early_stop=True, seed=seed)
         good = out.converged & ((aims != "at once") | (out.iterations <= 1))
         later = good & (out.iterations >= most)
-        latest[later], most[later], hopeless[~out.converged] = (
-            sigma[later],
-            out.iterations[later],
-            sigma[~out.converged],
-        )
-        solved[good], failed[~good] = sigma[good], sigma[~good]
+        latest[later] = sigma[later]
+        most[later] = out.iterations[later]
+        hopeless[~out.converged] = sigma[~out.converged]
+        solved[good] = sigma[good]
+        failed[~good] = sigma[~good]
     share = 0.7 + (streams.raw("share", len(sent)) >> np.uint64(58)) / 256
     sigma = np.select([aims == "never", aims == "typical"], [hopeless, solved * share], latest)
     return received(sigma).astype(np.float64)

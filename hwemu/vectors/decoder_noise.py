@@ -50,7 +50,8 @@ class NoiseBus:
         """The first frame's words as big-endian bytes, by iteration and then by node."""
         packed = np.zeros((iterations, self.words, -(-self.width // 8)), np.uint8)
         for group, layout in self.layouts.items():
-            nodes, batch = self.nodes[group], {}
+            nodes = self.nodes[group]
+            batch = {}
             for name, port in layout.ports.items():
                 fields = (len(port.values),) * (port.kind == "order")
                 quiet = np.array(port.values if fields else 0, np.uint8)

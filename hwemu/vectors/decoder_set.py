@@ -118,7 +118,8 @@ class DecoderSet:
 
     @cached_property
     def results(self) -> list[Stream]:
-        n, posterior = self.decoder.code.n, self.decoder.design.encoding("posterior")
+        n = self.decoder.code.n
+        posterior = self.decoder.design.encoding("posterior")
         words = {"iterations": (Encoding(self.iterations.bit_length()), 1), "converged": (BIT, 1)}
         words |= {"decision": (BIT, n), "posterior": (posterior, n)}
         return [Stream(name, name, *shape) for name, shape in words.items()]
@@ -126,7 +127,8 @@ class DecoderSet:
     @cached_property
     def steps(self) -> list[Stream]:
         """The messages of each iteration, if the set has them."""
-        code, design = self.decoder.code, self.decoder.design
+        code = self.decoder.code
+        design = self.decoder.design
         sizes: Any = {"beta": code.edges, "posterior": code.n, "alpha": code.edges} if self.messages else {}
         if self.decoder.schedule == "layered" and design.is_own("layer"):
             sizes.pop("alpha", None)
@@ -160,7 +162,8 @@ class DecoderSet:
                 for stream in dict.fromkeys([counts, *streams])
             }
             for frame in range(self.count):
-                words, ran = {}, 1
+                words = {}
+                ran = 1
                 for stream, file in files.items():
                     wanted = stream.words * (ran if stream.each_iteration else 1)
                     lines = list(itertools.islice(file, wanted))
@@ -184,7 +187,8 @@ class DecoderSet:
 
     def run(self) -> Run:
         """The set's frames with their noise, to decode again."""
-        gamma, noise = [], []
+        gamma = []
+        noise = []
         for _, words in self.frames([self.channel, *self.noise]):
             gamma.append(face_values(self.channel.encoding, self.channel.patterns(words["channel"])[0]))
             arrays = (item for stream in self.noise for item in self.buses[stream.port].unpack(words[stream.name]))

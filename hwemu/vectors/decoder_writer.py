@@ -27,8 +27,10 @@ from hwemu.vectors.folder import new_set
 from hwemu.vectors.manifest import write_manifest
 from hwemu.vectors.vector_set import DESIGN
 
-DEFAULT_COUNT, DEFAULT_ITERATIONS = 32, 20
-_MOST_VALUES, _MOST_BYTES = 1 << 26, 1 << 35
+DEFAULT_COUNT = 32
+DEFAULT_ITERATIONS = 20
+_MOST_VALUES = 1 << 26
+_MOST_BYTES = 1 << 35
 
 
 def write_decoder_vectors(
@@ -97,7 +99,9 @@ def _check_size(stored: DecoderSet) -> None:
 def _write(
     run: Run, folder: StrPath, messages: bool, top: str | None, progress: Progress | None, command: str | None
 ) -> DecoderSet:
-    decoder, code, count = run.decoder, run.decoder.code, check_integer("count", len(run.numbers), 1, MAX_FRAMES)
+    decoder = run.decoder
+    code = run.decoder.code
+    count = check_integer("count", len(run.numbers), 1, MAX_FRAMES)
     stored = DecoderSet(Path(folder), decoder, count, int(run.iterations), bool(run.early_stop), bool(messages))
     _check_size(stored)
     texts = {DESIGN: decoder.design.to_toml(), "tb.sv": bench(stored, top and check_name("top", top))}
@@ -133,7 +137,8 @@ def _write(
 
 def _words(stored: DecoderSet, recording: Recording) -> Iterator[tuple[Stream, Array]]:
     """One frame's lines of each file, as rows of bytes."""
-    words, last = recording.words, recording.iterations
+    words = recording.words
+    last = recording.iterations
     streams = [stream for stream in stored.streams if last or not stream.each_iteration]
     final = {"iterations": [last], "converged": [recording.converged], "gamma": words["gamma"][0]}
     for stream in streams:

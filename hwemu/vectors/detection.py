@@ -18,7 +18,8 @@ StuckAt = tuple[int, int]
 """A net and the value that it is stuck at."""
 
 _POOL = 1 << 14
-_MAX_PORT_BITS, _MAX_GATES = 400, 6000
+_MAX_PORT_BITS = 400
+_MAX_GATES = 6000
 
 
 def all_faults(simulator: FaultSimulator) -> list[StuckAt]:
@@ -29,7 +30,8 @@ def detections(
     unit: Unit, simulator: FaultSimulator, batch: Mapping[str, Array], faults: Iterable[StuckAt]
 ) -> dict[StuckAt, int]:
     """Those of the faults that the batch exposes, each with the plane of the vectors that do."""
-    count, wanted = len(next(iter(batch.values()))), set(faults)
+    count = len(next(iter(batch.values())))
+    wanted = set(faults)
     good = simulator.values(unit.planes(batch), count)
     return {
         (net, value): plane
@@ -69,7 +71,8 @@ def settle(
 
 
 def _legal(port: Port, bus: Bus) -> Bit:
-    encoding, step = port.encoding, port.field_width
+    encoding = port.encoding
+    step = port.field_width
     if port.kind == "order":
         fields = [bus[low : low + step] for low in range(0, len(bus), step)]
         return all_of(any_of(equal(field, constant(index, step)) for field in fields) for index in port.values)
@@ -84,9 +87,11 @@ def _legal(port: Port, bus: Bus) -> Bit:
 
 def _pool(unit: Unit, count: int) -> Batch:
     """Vectors in which faults strike far more often than in any design, and values at the extremes are common."""
-    streams, batch = Streams(0), {}
+    streams = Streams(0)
+    batch = {}
     style = streams.raw("style", count)
-    rarity, extreme = (np.uint64(2) << (style & np.uint64(3))) - np.uint64(1), (style & np.uint64(4)) > 0
+    rarity = (np.uint64(2) << (style & np.uint64(3))) - np.uint64(1)
+    extreme = (style & np.uint64(4)) > 0
     for name, port in unit.inputs.items():
         if port.kind in ("order", "coin"):
             batch[name] = streams.draw(port, count)
@@ -119,7 +124,8 @@ def probes(unit: Unit) -> tuple[dict[str, int], ...]:
     # Each vector starts from the hardest fault left, and narrows its candidates to serve as many more as it can.
     rows = []
     while planes:
-        candidates, left = planes[0], []
+        candidates = planes[0]
+        left = []
         for plane in planes:
             if both := candidates & plane:
                 candidates = both

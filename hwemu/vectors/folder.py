@@ -27,7 +27,8 @@ def new_set(path: StrPath) -> Iterator[Path]:
         scratch.mkdir()
         yield scratch
         if folder.exists():
-            old, new = _replaceable(Path(path)), {file.name for file in scratch.iterdir()}
+            old = _replaceable(Path(path))
+            new = {file.name for file in scratch.iterdir()}
             for name in old - new:
                 (folder / name).unlink()
             for name in sorted(new, key=manifest.NAME.__eq__):

@@ -34,9 +34,11 @@ def _json(value: Any, indent: str = "") -> str:
     """As `json.dumps` with an indent, but a list's items take one line each."""
     inner = indent + "  "
     if isinstance(value, Mapping) and value:
-        lines, ends = [f"{inner}{json.dumps(key)}: {_json(item, inner)}" for key, item in value.items()], "{}"
+        lines = [f"{inner}{json.dumps(key)}: {_json(item, inner)}" for key, item in value.items()]
+        ends = "{}"
     elif isinstance(value, list) and value and isinstance(value[0], Mapping | list):
-        lines, ends = [inner + json.dumps(item, allow_nan=False) for item in value], "[]"
+        lines = [inner + json.dumps(item, allow_nan=False) for item in value]
+        ends = "[]"
     else:
         return json.dumps(value, allow_nan=False)
     return ends[0] + "\n" + ",\n".join(lines) + f"\n{indent}{ends[1]}"
@@ -54,7 +56,8 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         raise damaged(folder, f"{NAME} is not JSON ({error})") from None
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
         raise InputError(f"{folder} is not a vector set: its {NAME} is some other kind")
-    version, sums = manifest.get("format_version"), manifest.get("sha256")
+    version = manifest.get("format_version")
+    sums = manifest.get("sha256")
     if type(version) is int and version > FORMAT_VERSION:
         raise InputError(f"{folder} has format version {shown(version)}, which needs a newer hwemu")
     if version != FORMAT_VERSION or not isinstance(sums, dict) or any(Path(name).name != name for name in sums):

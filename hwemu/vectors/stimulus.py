@@ -40,9 +40,11 @@ def exhaustive_size(unit: Unit) -> int:
 
 def exhaustive(unit: Unit) -> Iterator[Batch]:
     """Every combination of every port, counting upward with the last port fastest."""
-    size, rows = exhaustive_size(unit), batch_rows(unit)
+    size = exhaustive_size(unit)
+    rows = batch_rows(unit)
     for start in range(0, size, rows):
-        index, batch = np.arange(start, min(start + rows, size)), {}
+        index = np.arange(start, min(start + rows, size))
+        batch = {}
         for name, port in reversed(list(unit.inputs.items())):
             index, digit = np.divmod(index, port.size)
             batch[name] = nth_patterns(port, digit)
@@ -78,7 +80,8 @@ def batch_of(unit: Unit, rows: Sequence[Corner]) -> Batch:
 
 def sampled(unit: Unit, count: int, seed: int, directed: Iterable[Corner] | None = None) -> Iterator[Batch]:
     """The corner cases, then random vectors, `count` in all."""
-    streams, rows = Streams(seed), batch_rows(unit)
+    streams = Streams(seed)
+    rows = batch_rows(unit)
     corners = itertools.islice(corner_rows(unit) if directed is None else directed, count)
     while some := list(itertools.islice(corners, rows)):
         count -= len(some)
@@ -105,8 +108,10 @@ def _random_data(port: Port, raw: Array, style: Array) -> Array:
     if port.width == 1 or port.size < (1 << port.width) - 1 or 0 not in port.values:
         return patterns
     rows = np.flatnonzero(style & np.uint64(2))
-    raw, style = (raw[rows] >> np.uint64(1)).view(np.int64), (style[rows] >> np.uint64(2)).view(np.int64)
-    top, strong = port.encoding.largest, (style & 1).astype(bool)
+    raw = (raw[rows] >> np.uint64(1)).view(np.int64)
+    style = (style[rows] >> np.uint64(2)).view(np.int64)
+    top = port.encoding.largest
+    strong = (style & 1).astype(bool)
     low = np.where(strong, (style >> 1) % (top + 1), 0)
     high = np.where(strong, top, (2 << (style >> 1) % top.bit_length()) - 1)
     size = low + (raw >> 1) % (high - low + 1)

@@ -17,7 +17,10 @@ from hwemu.units.values import Batch
 from hwemu.vectors.manifest import NAME, check_files, damaged, read_manifest
 from hwemu.vectors.stimulus import MAX_VECTORS, batch_rows
 
-STIMULUS, EXPECTED, CSV, DESIGN = "stimulus.hex", "expected.hex", "vectors.csv", "design.toml"
+STIMULUS = "stimulus.hex"
+EXPECTED = "expected.hex"
+CSV = "vectors.csv"
+DESIGN = "design.toml"
 UNIT = "unit.json"
 """The ports and gates of a kind of unit that is not built in."""
 

@@ -24,7 +24,8 @@ from hwemu.vectors.folder import new_set
 from hwemu.vectors.manifest import write_manifest
 from hwemu.vectors.vector_set import CSV, DESIGN, EXPECTED, STIMULUS, UNIT, VectorSet, port_lists
 
-_DEFAULT_COUNT, _DEFAULT_BITS = 10_000, 1 << 25
+_DEFAULT_COUNT = 10_000
+_DEFAULT_BITS = 1 << 25
 
 
 def write_vectors(
@@ -47,7 +48,8 @@ def write_vectors(
     if exhaustive and count is not None:
         raise InputError("give a count or ask for an exhaustive set, not both")
     if exhaustive:
-        count, batches = stimulus.exhaustive_size(unit), stimulus.exhaustive(unit)
+        count = stimulus.exhaustive_size(unit)
+        batches = stimulus.exhaustive(unit)
     else:
         count = _default_count(unit) if count is None else check_integer("count", count, 1, stimulus.MAX_VECTORS)
         batches = stimulus.sampled(unit, count, seed)
@@ -93,7 +95,9 @@ def _corners_held(unit: Unit, count: int | None) -> dict[str, tuple[int, int]]:
 
 
 def _write_rows(unit: Unit, folder: Path, batches: Iterable[Batch], written: Callable[[int], object]) -> None:
-    inputs, outputs, done = Layout.of(unit.inputs), Layout.of(unit.outputs), 0
+    inputs = Layout.of(unit.inputs)
+    outputs = Layout.of(unit.outputs)
+    done = 0
     ports = {**unit.inputs, **unit.outputs}
     with (
         (folder / STIMULUS).open("wb") as stimuli,
@@ -102,7 +106,8 @@ def _write_rows(unit: Unit, folder: Path, batches: Iterable[Batch], written: Cal
     ):
         table.write(",".join(ports).encode() + b"\n")
         for batch in batches:
-            results, packed = unit.evaluate(batch), inputs.pack(batch)
+            results = unit.evaluate(batch)
+            packed = inputs.pack(batch)
             stimuli.write(inputs.to_hex(packed))
             expectations.write(outputs.to_hex(outputs.pack(results)))
             table.write(csv_rows(ports, batch | results))

@@ -28,7 +28,9 @@ def read_array(matrix: Any, *, shifts: bool) -> Code | Base:
         entries = array.tocoo(copy=True)
         entries.sum_duplicates()
         entries.eliminate_zeros()
-        rows, columns, values = entries.row, entries.col, entries.data
+        rows = entries.row
+        columns = entries.col
+        values = entries.data
     else:
         check_size(m, n, int(np.count_nonzero(array)))
         rows, columns = np.nonzero(array)

@@ -55,7 +55,9 @@ def read_matrix_market(text: str) -> Code:
         places = columns * m + rows - (columns * (columns + 1) // 2 if symmetry == "symmetric" else 0)
         lines = lines[places]
     else:
-        rows, columns, values = matrix.row, matrix.col, matrix.data
+        rows = matrix.row
+        columns = matrix.col
+        values = matrix.data
         lines = np.concatenate([lines, lines[rows[:count] != columns[:count]]])[: len(values)]
     if (wrong := ~np.isin(values, (0, 1))).any():
         raise InputError(f"line {lines[wrong.argmax()]}: the entry {values[wrong][0]:g} is not binary")

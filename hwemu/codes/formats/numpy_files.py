@@ -17,7 +17,8 @@ from hwemu.codes.matrix import check_size
 from hwemu.codes.sparse import Array
 from hwemu.errors import InputError
 
-NPY_MARK, ZIP_MARK = b"\x93NUMPY", b"PK\x03\x04"
+NPY_MARK = b"\x93NUMPY"
+ZIP_MARK = b"PK\x03\x04"
 
 _DAMAGE = (ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError, EOFError, OSError, SyntaxError)
 _ZIP_DAMAGE = (zipfile.BadZipFile, zlib.error, RuntimeError, tokenize.TokenError)

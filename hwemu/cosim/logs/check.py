@@ -70,11 +70,14 @@ def check_log(log: Log, design: Design | None = None, **parameters: Any) -> Chec
 
 
 def check_blocks(unit: Unit, blocks: Iterable[Block]) -> CheckResult:
-    rows, mismatches, clues = 0, 0, Clues(unit)
+    rows = 0
+    mismatches = 0
+    clues = Clues(unit)
     first: list[Mismatch] = []
     outputs: list[str] = []
     for block in blocks:
-        expected, outputs = unit.evaluate(block.inputs), list(block.outputs)
+        expected = unit.evaluate(block.inputs)
+        outputs = list(block.outputs)
         wrong = {name: (got != expected[name]) | block.unknown.get(name, False) for name, got in block.outputs.items()}
         found = np.flatnonzero(np.logical_or.reduce(list(wrong.values())))
         if len(found) and len(first) < MOST_SHOWN:
@@ -85,5 +88,6 @@ def check_blocks(unit: Unit, blocks: Iterable[Block]) -> CheckResult:
                 for row in found[: MOST_SHOWN - len(first)]
             )
         clues.add(block, expected, wrong, found)
-        rows, mismatches = rows + len(block.lines), mismatches + len(found)
+        rows = rows + len(block.lines)
+        mismatches = mismatches + len(found)
     return CheckResult(unit, rows, mismatches, outputs, first, clues.sentences())

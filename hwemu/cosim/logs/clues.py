@@ -95,17 +95,20 @@ def _input_claims(first: _Inputs) -> Iterator[tuple[str, Claim]]:
 
 class Clues:
     def __init__(self, unit: Unit) -> None:
-        self._unit, self._count = unit, 0
+        self._unit = unit
+        self._count = 0
         self._claims: dict[str, Claim] = {}
         self._facts: list[str] | None = None
         self._ports: set[str] = set()
         self._sample: Batch = {}
-        self._logged, self._wiring = 0, ""
+        self._logged = 0
+        self._wiring = ""
 
     def add(self, block: Block, expected: Batch, wrong: Mapping[str, Array], rows: Array) -> None:
         """Take in a block, given each output's wrong cells and the indices of the rows that have any."""
         if not self._sample:
-            self._sample, self._logged = {name: column[:4096] for name, column in block.inputs.items()}, len(wrong)
+            self._sample = {name: column[:4096] for name, column in block.inputs.items()}
+            self._logged = len(wrong)
             self._wiring = _wiring(self._unit, block, expected) if len(rows) else ""
         if not len(rows):
             return
@@ -145,12 +148,15 @@ def _output_facts(unit: Unit, name: str, block: Block, expected: Array, wrong: A
     """What is true of all the wrong values of one port, the sharper facts first."""
     if name in block.unknown:
         return ["every wrong output is x or z"] if block.unknown[name][wrong].all() else []
-    encoding, patterns = unit.outputs[name].encoding, (expected[wrong], block.outputs[name][wrong])
+    encoding = unit.outputs[name].encoding
+    patterns = (expected[wrong], block.outputs[name][wrong])
     want, got = (to_values(encoding, p) for p in patterns)
     if (want == got).all():
         return ["the outputs differ only in the sign of a zero"]
     model, logged = (encoding.text(int(p[0])) for p in patterns)
-    flipped, step, growth = patterns[0] ^ patterns[1], int(got[0] - want[0]), np.abs(got) - np.abs(want)
+    flipped = patterns[0] ^ patterns[1]
+    step = int(got[0] - want[0])
+    growth = np.abs(got) - np.abs(want)
     same = [(p == p[0]).all() for p in patterns]
     facts = {
         f"every wrong output is {logged} where the model has {model}": all(same),
@@ -177,13 +183,15 @@ def _output_facts(unit: Unit, name: str, block: Block, expected: Array, wrong: A
 
 def _wiring(unit: Unit, block: Block, expected: Batch) -> str:
     """Whether the outputs are right, but in the wrong rows or columns."""
-    got, count = block.outputs, len(block.lines)
+    got = block.outputs
+    count = len(block.lines)
 
     def agree(pairs: Iterator[tuple[Array, Array]]) -> bool:
         return all((a == b).all() for a, b in pairs)
 
     for delay in range(1, min(_LONGEST_LATENCY, count - 16) + 1) if any(map(np.ptp, got.values())) else ():
-        head, tail = slice(None, -delay), slice(delay, None)
+        head = slice(None, -delay)
+        tail = slice(delay, None)
         for own, other, way in ((tail, head, "earlier"), (head, tail, "later")):
             shifted = agree((got[name][own], expected[name][other]) for name in got)
             if shifted and not agree((got[name][own], expected[name][own]) for name in got):

@@ -46,7 +46,8 @@ class Lanes:
 
 def stray_spare_bits(lane: Array, encoding: Encoding) -> Array:
     """The rows of a wide lane's characters in which the bits above a value are not its sign, or 0 if it has none."""
-    value, spare = lane[:, : encoding.width], lane[:, encoding.width :]
+    value = lane[:, : encoding.width]
+    spare = lane[:, encoding.width :]
     extension = value[:, -1:] if encoding.format in ("twos", "ones") else ZERO
     known = (lane != UNKNOWN_BIT).all(axis=1)
     return np.flatnonzero(known & (spare != extension).any(axis=1))

@@ -153,7 +153,8 @@ def _with_unsent(code: Code, gamma: Array, sure: float) -> Array:
     if code.sent == code.n:
         return gamma
     whole = np.zeros((len(gamma), code.n), gamma.dtype)
-    whole[:, _sent(code)], whole[:, code.shortened] = gamma, sure
+    whole[:, _sent(code)] = gamma
+    whole[:, code.shortened] = sure
     return whole
 
 

@@ -87,12 +87,14 @@ def _read_full(lines: Lines, n: int, m: int, dv: int, dc: int) -> Code:
             f"and those of the rows to {degrees[n:].sum()}"
         )
 
-    values, places = lines.values[body:], lines.places[body:]
+    values = lines.values[body:]
+    places = lines.places[body:]
     first = int(np.count_nonzero(values >= 0) != 2 * edges or values.all())
     used = values >= first
     if (values < -1).any():
         raise InputError(f"line {places[values.argmin()]}: {values.min()} is no index")
-    values, places = values[used] - first, places[used]
+    values = values[used] - first
+    places = places[used]
     if len(values) != 2 * edges:
         raise _miscounted(degrees, places, int(lines.numbers[-1]))
     owners = np.repeat(np.concatenate([np.arange(n), np.arange(m)]), degrees)

@@ -143,7 +143,8 @@ def _marked(timing: Timing, stretch: Stretch, cycles: Array, beats: int) -> Arra
         marked = stretch.strobes[role][cycles]
         if not stretch.after_reset and marked[:beats].any():
             skipped = (int(marked.argmax()) - beat) % beats
-            cycles, marked = cycles[skipped:], marked[skipped:]
+            cycles = cycles[skipped:]
+            marked = marked[skipped:]
         for wrong in np.flatnonzero(marked != (np.arange(len(cycles)) % beats == beat))[:1]:
             name = timing.strobes[role].removeprefix("!")
             raise Doubt(cycles[wrong], f"{name} is wrong on beat {wrong % beats} of {beats}; check --degree")
@@ -161,7 +162,8 @@ def _results(timing: Timing, stretch: Stretch, beats: int) -> tuple[Array, tuple
         marked = stretch.strobes["out_last"][cycles]
         if not stretch.after_reset and marked[:beats].any():
             skipped = (int(marked.argmax()) + 1) % beats
-            cycles, marked = cycles[skipped:], marked[skipped:]
+            cycles = cycles[skipped:]
+            marked = marked[skipped:]
         for wrong in np.flatnonzero(marked != (np.arange(len(cycles)) % beats == beats - 1))[:1]:
             failure = int(cycles[wrong]), f"has {_name(timing, 'out_last')} wrong on beat {wrong % beats} of a result"
             cycles = cycles[:wrong]

@@ -92,7 +92,8 @@ def _edges(clock: Trace, edge: str, window: Window) -> tuple[Array, Array]:
     If the clock has turned back after its last edge, what the next would see is there too.
     """
     idle, active = (ZERO, ONE) if edge == "rising" else (ONE, ZERO)
-    before, after = clock.values[:-1, 0], clock.values[1:, 0]
+    before = clock.values[:-1, 0]
+    after = clock.values[1:, 0]
     is_edge = (before == idle) & (after == active)
     times = clock.times[is_edge]
     unknowns = np.cumsum(after == UNKNOWN_BIT)[is_edge]

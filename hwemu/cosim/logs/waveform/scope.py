@@ -166,7 +166,8 @@ def _agree(waveform: Waveform, port_map: PortMap, best: Scope, scopes: Sequence[
     waveform.traces(signal for own in carriers for signals in own.values() for signal in signals)
     for own in carriers[1:]:
         for key, signals in own.items():
-            theirs, ours = waveform.traces(signals), waveform.traces(carriers[0].get(key, []))
+            theirs = waveform.traces(signals)
+            ours = waveform.traces(carriers[0].get(key, []))
             if len(theirs) != len(ours) or not all(one.matches(other) for one, other in zip(theirs, ours)):
                 return False
     return True
