@@ -15,11 +15,18 @@ _Rows = tuple[tuple[int, ...], tuple[int, ...]]
 
 @dataclass(frozen=True, init=False)
 class InjectionTable:
-    """ı[v, e, coin] and the probability of each error e, for an adder of `bits` bits.
+    """An adder's fault model as a table: the output ı[v, e, coin] for each exact sum v and error e.
 
-    All entries are values of V, so a table serves every number format. The error 0 is no fault: it leaves v as it is,
-    and has the probability that the others leave over. `outputs[e]` lists ı for v = −Θ … +Θ, as one row or as a row for
-    each side of the coin.
+    All entries are values, not bit patterns, so a table serves every number format. The error 0 is no fault. It leaves
+    v as it is, and has the probability that the others leave over.
+
+    Args:
+        bits: The adder's width.
+        probabilities: The probability of each error.
+        outputs: For each error, ı for v = −Θ … +Θ. Give one row, or a row for each side of the coin.
+
+    Raises:
+        InputError: An error lacks its probability or its row, or an entry is out of range.
 
     >>> halve = InjectionTable.from_function(lambda v, e, coin: int(v / 2), bits=5, probabilities={1: 0.01})
     >>> halve(-9, 1), halve(-9, 0), halve.probability
@@ -76,9 +83,11 @@ class InjectionTable:
 
     @property
     def uses_coin(self) -> bool:
+        """Whether any output depends on the coin."""
         return any(heads != tails for heads, tails in self.rows)
 
     def to_dict(self) -> dict[str, Any]:
+        """The table as a design file holds it."""
         entries = [
             {"error": error, "probability": p, "outputs": list(heads) if heads == tails else [list(heads), list(tails)]}
             for error, p, (heads, tails) in zip(self.errors, self.probabilities, self.rows)
@@ -87,6 +96,7 @@ class InjectionTable:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """The inverse of `to_dict`. Raises `InputError` for any other data."""
         _check_keys(data, ("bits", "errors"))
         if not isinstance(data["errors"], list):
             raise InputError("injection table: errors must be a list of tables")

@@ -106,8 +106,15 @@ def rejected_zeta(name: str, encoding: Encoding) -> InputError:
 class Word:
     """One value with its bits. Words compare and hash by value, so −0 equals +0.
 
-    `zeta` says what becomes of ζ: `reject` raises, `normalize` takes the nearest member of V, and `keep` takes it at
-    face value. A negative zero is written `-0.0`, or given by its bits.
+    Args:
+        value: A whole number. A negative zero is written `-0.0`, or given to `from_bits`.
+        width: The number of bits.
+        format: `twos`, `ones` or `sign-magnitude`.
+        zeta: What becomes of ζ, the one pattern outside the symmetric range, such as −8 in four bits of `twos`.
+            `reject` raises an error, `normalize` takes the nearest legal value, and `keep` takes it at face value.
+
+    Raises:
+        InputError: The value does not fit, or is a rejected ζ.
 
     >>> Word(-3, 4, "ones").bin
     '1100'
@@ -164,14 +171,17 @@ class Word:
 
     @property
     def pattern(self) -> int:
+        """The bits as an unsigned number."""
         return int(self.bits.u)
 
     @property
     def bin(self) -> str:
+        """The bits as text, most significant first."""
         return str(self.bits.bin)
 
     @property
     def value(self) -> int:
+        """The signed value. A −0 reads as 0."""
         return self._encoding.value(self.pattern)
 
     @property
@@ -185,6 +195,7 @@ class Word:
 
     @property
     def is_zeta(self) -> bool:
+        """Whether this is ζ: the most negative value in `twos`, and −0 in the other formats."""
         return self.pattern == self._encoding.zeta
 
     @property

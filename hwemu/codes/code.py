@@ -45,6 +45,7 @@ class Code(Matrix):
 
     @cached_property
     def encoder(self) -> Encoder:
+        """The systematic encoder, which is built on first use."""
         return Encoder(self)
 
     def girth(self) -> int | None:

@@ -68,7 +68,17 @@ class Encoder:
         self._inverse = np.packbits(bits, axis=0, bitorder="little")
 
     def encode(self, messages: ArrayLike) -> Array:
-        """The codeword of each message: k bits along the last axis become n."""
+        """Encode one message, or an array of them.
+
+        Args:
+            messages: Zeros and ones, with k along the last axis.
+
+        Returns:
+            The codewords, with n bits along the last axis.
+
+        Raises:
+            InputError: A value is no bit, or the last axis is not k long.
+        """
         bits = as_bits("message", messages, self.k)
         frames = bits.reshape(int(np.prod(bits.shape[:-1])), self.k)
         words = np.empty((len(frames), self.n), np.uint8)

@@ -45,20 +45,38 @@ def load_code(
     radix: str | None = None,
     order: str | None = None,
 ) -> Code:
-    """The code in a file of any known format, the code of a name, or a matrix.
+    """Load a code from a file of any known format, from its name, or from a matrix.
 
     The names are `nr:BG,Z[,ROWS]`, `wifi:N,RATE`, `wimax:N,RATE`, `dvbs2:N,RATE`, `ccsds:K,RATE` and
-    `regular:DV,DC,N[,SEED]`. Whatever cannot be read for certain raises `InputError`.
+    `regular:DV,DC,N[,SEED]`.
 
-    A base matrix is lifted by `lift`, after keeping its first `base_rows` and `base_columns`. Shifts go right unless
-    `shift_left`; `shift_rule` is `modulo`, or `floor` for floor(s · lift / base_lift). `puncture` and `shorten` take
-    columns, or text such as `"0:2Z"`. A file with more rows than columns is transposed unless `transpose` is False.
+    The arguments from `variable` on settle what a file leaves open. An error names the one that is needed.
 
-    The rest settle what a file leaves open, and an error names the one that is needed. `variable` picks one of several
-    matrices, and `format` names the layout. `length` is the number of columns. `empty_block` is what stands for a
-    block of zeros, and `shift_offset` for the identity. `labels` says whether the `top` line, the `left` column, `both`
-    or `none` are labels. `radix` is `decimal`, `hex` or `binary`. `order` is `written` or `reversed`, for the bits of
-    a ROM's words and for a descending Verilog range. Whatever was skipped or assumed is in the code's `notes`.
+    Args:
+        source: A path, a name, a matrix or a `Code`.
+        lift: The size of the blocks by which a base matrix is lifted.
+        puncture: The columns that are not sent, as numbers or as text such as `"0:2Z"`.
+        shorten: The columns that are known to be 0, in the same form.
+        base_rows: Keep only this many rows of the base matrix.
+        base_columns: Keep only this many columns of the base matrix.
+        shift_rule: How a shift s fits the lift: `modulo`, or `floor` for floor(s · lift / base_lift).
+        base_lift: The lift for which the shifts were written.
+        shift_left: Shift the identity to the left, not to the right.
+        transpose: Whether to transpose H. By default, a file with more rows than columns is transposed.
+        variable: Which of a file's several matrices to take.
+        format: The name of the file's layout.
+        length: The number of columns.
+        empty_block: What stands for a block of zeros.
+        shift_offset: What stands for the identity block.
+        labels: Whether the `top` line, the `left` column, `both` or `none` are labels.
+        radix: `decimal`, `hex` or `binary`.
+        order: `written` or `reversed`, for the bits of a ROM's words and for a descending Verilog range.
+
+    Returns:
+        The code. Its `notes` list whatever was skipped or assumed.
+
+    Raises:
+        InputError: The source cannot be read for certain, or an argument does not apply to it.
 
     >>> load_code("regular:3,6,96").k
     48

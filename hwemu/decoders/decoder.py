@@ -28,10 +28,19 @@ MAX_SEED = (1 << 128) - 1
 
 
 class Decoder:
-    """The paper's Algorithm 2, its practical form, or Algorithm 3, as the design says; or their layered versions.
+    """The bit-exact decoder of a design, for one code.
 
-    `schedule` overrides the design's. A user's nodes are traced here, and a mistake in them raises `InputError`.
-    `engine` is `llvm` or `numpy`, which give the same bits. A decoder serves one thread at a time.
+    It is the paper's Algorithm 2, its practical form, or Algorithm 3, as the design says, with a flooding or a layered
+    schedule. A decoder serves one thread at a time.
+
+    Args:
+        code: The code, as `load_code` gives it.
+        design: The hardware. By default, `Design()`.
+        schedule: `flooding` or `layered`, in place of the design's.
+        engine: `llvm` or `numpy`. Both give the same bits.
+
+    Raises:
+        InputError: The design does not suit the code, or a user's node function has a mistake.
 
     >>> from hwemu.codes import load_code
     >>> out = Decoder(load_code([[1, 1, 0], [0, 1, 1]]), engine="numpy").decode([[5, -1, 3]])
@@ -95,11 +104,23 @@ class Decoder:
         record: bool = False,
         first_frame: int = 0,
     ) -> Decoded:
-        """Decode a row of whole numbers for each frame: one for each column, or for each that is transmitted.
+        """Decode frames of quantised channel values.
 
-        Punctured columns are 0 and shortened ones +Q, whatever is given. Without `noise`, a frame's noise depends on
-        the seed and its number alone, the first being `first_frame`. `record` returns the noise and every message.
-        `iterations` and `early_stop` override the design's `iterations`, or else 100, and its `stop`.
+        Args:
+            gamma: A row of whole numbers for each frame, with a value for each column or for each column that is sent.
+                Punctured columns become 0 and shortened ones +Q, whatever is given.
+            iterations: The most iterations. By default the design's, or else 100.
+            early_stop: Whether to stop when every check is satisfied. By default, as the design's `stop` says.
+            seed: Chooses the hardware's noise. A frame's noise depends on the seed and its number alone.
+            noise: Recorded noise to replay, in place of a seed's.
+            record: Also return the noise and every message.
+            first_frame: The number of the first frame.
+
+        Returns:
+            The bits, posteriors and iterations of each frame, and whether it converged.
+
+        Raises:
+            InputError: `gamma` or `noise` has the wrong shape, or a value does not fit its word.
         """
         iterations, early_stop = stopping(self.design, iterations, early_stop)
         if (longer := self.reaching(iterations)) is not self:

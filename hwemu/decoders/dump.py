@@ -79,10 +79,26 @@ class Comparison:
 
 
 def compare_dump(path: StrPath, run: Run, *, radix: str | None = None) -> Comparison:
-    """Check every row of a dump against the model.
+    """Check every row of a dump from RTL against the model.
 
     A dump may watch only some kinds of word, some nodes and some iterations. Whatever it watches must be there at the
-    end of every frame, so RTL that stops early, or a file that is cut short, does not pass.
+    end of every frame. So RTL that stops early, or a file that is cut short, does not pass.
+
+    Args:
+        path: A file in the format of `write_trace`.
+        run: The decoder and the frames that the RTL was given.
+        radix: How the values are written. It is needed only where they leave a doubt.
+
+    Returns:
+        The numbers of `rows` and `mismatches`, and the `first` word that differs.
+
+    Raises:
+        InputError: The file cannot be read as a dump of this run.
+
+    ```python
+    comparison = compare_dump("rtl_dump.csv", Run(decoder, gamma))
+    assert comparison.mismatches == 0, comparison.first
+    ```
     """
     dump = Dump(path, run, radix)
     first = None

@@ -65,12 +65,20 @@ class _Lanes:
 
 
 class FloatingDecoder:
-    """A noiseless decoder in double precision.
+    """A noiseless decoder in double precision, as a baseline for the fixed-point one.
 
-    `float-min-sum` takes the design's `factor`, `offset`, `clamp` and `self_correct`, and no other arithmetic: a
-    minimum m becomes min(max(m · factor − offset, 0), clamp), in the units of the input, or is clamped first
-    if `clamp_at` is `before`. `float-bp` needs true log-likelihood ratios. Both follow the design's
-    `schedule`, `iterations` and `stop`, unless arguments override those.
+    `float-min-sum` takes the design's `factor`, `offset`, `clamp` and `self_correct`, and no other arithmetic. A
+    minimum m becomes min(max(m · factor − offset, 0), clamp), in the units of the input. It is clamped first if
+    `clamp_at` is `before`.
+
+    Args:
+        code: The code, as `load_code` gives it.
+        rule: `float-min-sum`, or `float-bp`, which needs true log-likelihood ratios.
+        design: Gives the options above, and the `schedule`, `iterations` and `stop`.
+        schedule: `flooding` or `layered`, in place of the design's.
+
+    Raises:
+        InputError: The design has a fault rate, or gives `float-bp` a factor, an offset or self-correction.
 
     >>> from hwemu.codes import load_code
     >>> decoder = FloatingDecoder(load_code([[1, 1, 0], [0, 1, 1]]), "float-min-sum")
@@ -105,10 +113,17 @@ class FloatingDecoder:
     def decode(
         self, gamma: ArrayLike, *, iterations: int | None = None, early_stop: bool | None = None, ties: ArrayLike = 0
     ) -> FloatingResult:
-        """Decode a row of N values for each frame. A positive value means bit 0, and ±inf is certainty.
+        """Decode frames of real channel values.
 
-        A posterior of exactly zero decides to its bit of `ties`, which broadcasts against `gamma`. Random ties keep
-        the decoder symmetric, so that the all-zero codeword can stand for the others.
+        Args:
+            gamma: A row of N values for each frame. A positive value means bit 0, and ±inf is certainty.
+            iterations: The most iterations. By default the design's, or else 100.
+            early_stop: Whether to stop when every check is satisfied. By default, as the design's `stop` says.
+            ties: The bit to which a posterior of exactly zero decides. It broadcasts against `gamma`. Random ties keep
+                the decoder symmetric, so that the all-zero codeword can stand for the others.
+
+        Returns:
+            The bits, posteriors and iterations of each frame, and whether it converged.
         """
         values = self._checked(gamma)
         iterations, early_stop = stopping(self.design, iterations, early_stop)

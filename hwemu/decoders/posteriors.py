@@ -69,9 +69,24 @@ def is_dump(file: TextFile) -> bool:
 def compare_posteriors(
     path: StrPath, run: Run, *, radix: str | None = None, decoded: Decoded | None = None
 ) -> PosteriorComparison:
-    """Check each frame's last posteriors, by value. `decoded` saves decoding the run again.
+    """Check each frame's last posteriors against the model, by value.
 
-    The file has a row for each frame of the run, or of its whole input. Any other file raises `InputError`.
+    Args:
+        path: A file with a row for each frame of the run, or of its whole input.
+        run: The decoder and the frames that the RTL was given.
+        radix: How the values are written. By default, as signed decimals.
+        decoded: The result of `run.decode()`, to save decoding again.
+
+    Returns:
+        The number of `mismatches`, the frames that have one, and the `first` of them.
+
+    Raises:
+        InputError: The file has another shape, or cannot be read.
+
+    ```python
+    comparison = compare_posteriors("rtl_posteriors.csv", Run(decoder, gamma))
+    assert comparison.mismatches == 0, comparison.first
+    ```
     """
     decoded = run.decode() if decoded is None else decoded
     # No radix is guessed: a posterior too large for the model's word would pass for a negative one's pattern.

@@ -12,7 +12,11 @@ from hwemu.words import Encoding
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Patterns by frame, iteration, and edge or column. Iteration 0 is the start; those after a frame's last are 0."""
+    """Every message of a recorded decoding, as bit patterns.
+
+    Each array is indexed by frame, iteration, and edge or column. Iteration 0 is the start. The iterations after a
+    frame's last hold 0.
+    """
 
     encodings: Mapping[str, Encoding]
     alpha: Array | None
@@ -33,7 +37,7 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
-    """A row for each frame, as of its last iteration."""
+    """What `Decoder.decode` returns. Each array has a row for each frame, as of that frame's last iteration."""
 
     bits: Array
     posterior_patterns: Array

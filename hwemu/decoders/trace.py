@@ -63,10 +63,24 @@ class Recording:
 
 @dataclass(frozen=True)
 class Run:
-    """A decoder with its frames, and with the noise to replay or the seed to draw it from.
+    """A decoder with its frames and its noise: all that is needed to repeat a decoding.
 
-    `frames` picks some rows of `gamma`. They keep their numbers, and so their noise. `iterations` and `early_stop`
-    are by default the design's.
+    Args:
+        decoder: The decoder.
+        gamma: A row of channel values for each frame.
+        iterations: The most iterations. By default the design's, or else 100.
+        early_stop: Whether to stop when every check is satisfied. By default, as the design's `stop` says.
+        seed: Chooses the hardware's noise.
+        noise: Recorded noise to replay, in place of a seed's.
+        frames: The rows of `gamma` to decode. They keep their numbers, and so their noise.
+
+    Raises:
+        InputError: There are no frames, or `frames` names one that `gamma` lacks.
+
+    >>> from hwemu.codes import load_code
+    >>> decoder = Decoder(load_code([[1, 1, 0], [0, 1, 1]]), engine="numpy")
+    >>> Run(decoder, [[5, -1, 3], [-5, 1, -3]], frames=[1]).decode().bits.tolist()
+    [[1, 1, 1]]
     """
 
     decoder: Decoder
@@ -93,6 +107,7 @@ class Run:
 
     @cached_property
     def numbers(self) -> Sequence[int]:
+        """The numbers of the frames that are decoded, ascending."""
         return range(len(self.gamma)) if self.frames is None else sorted(set(self.frames))
 
     @cached_property

@@ -13,7 +13,21 @@ HEADER = ("frame", "iteration", "kind", "row", "column", "value")
 
 
 def write_trace(path: StrPath, run: Run) -> None:
-    """Write `frame,iteration,kind,row,column,value`. An iteration's faults come first, then its words as they arise."""
+    """Write every word of every iteration as CSV, with the columns `frame,iteration,kind,row,column,value`.
+
+    An iteration's faults come first, and then its words as they arise.
+
+    Args:
+        path: The file to write.
+        run: The decoder and its frames.
+
+    Raises:
+        InputError: The file cannot be written, or a frame has too many messages to record.
+
+    ```python
+    write_trace("trace.csv", Run(decoder, gamma, frames=[7]))
+    ```
+    """
     code = run.decoder.code
     edges = np.array([b"%d,%d," % edge for edge in zip(code.rows.tolist(), code.columns.tolist())])
     columns = np.array([b",%d," % column for column in range(code.n)])

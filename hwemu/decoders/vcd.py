@@ -18,7 +18,21 @@ _Wires = Mapping[tuple[str, Site, int], Any]
 
 
 def write_vcd(path: StrPath, run: Run) -> None:
-    """Write a scope for each row, with its edges' words, and one for each column. Faults are in their node's scope."""
+    """Write every word of every iteration as a waveform.
+
+    There is a scope for each row, with its edges' words, and one for each column. Faults are in their node's scope.
+
+    Args:
+        path: The file to write.
+        run: The decoder and its frames.
+
+    Raises:
+        InputError: The file cannot be written, or the decoder has too many signals. `write_trace` takes more.
+
+    ```python
+    write_vcd("trace.vcd", Run(decoder, gamma, frames=[7]))
+    ```
+    """
     decoder, code = run.decoder, run.decoder.code
     signals = sum(code.n if kind in BY_COLUMN else code.edges for kind in run.encodings)
     signals += sum(len(decoder.nodes[group]) for group, _ in fault_ports(decoder))

@@ -28,6 +28,10 @@ _TOLERANCE = math.log10(1.001)
 
 @dataclass(frozen=True)
 class FaultBudget:
+    """What `fault_budget` found, with the question that it was asked.
+
+    `largest` is the answer. If it is None, or `resolved` is false, `reason` says why.
+    """
     design: Design
     ensemble: Ensemble
     channel: AnyChannel
@@ -57,10 +61,28 @@ def fault_budget(
     adder_matrix: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> FaultBudget:
-    """The largest fault rate, to 0.1%, with a limit below `target` at this crossover or SNR and at every better one.
+    """Find the largest fault rate at which the decoder still meets a target, to 0.1%.
 
-    The design's other fault rates stay as they are. Coming from small rates, it is the end of the first stretch that
-    meets the target.
+    The target must hold on this channel and on every better one. The search starts from small rates, and ends with the
+    first stretch of rates that meets the target. The design's other fault rates stay as they are.
+
+    Args:
+        design: The hardware, with its fault rates.
+        channel: `"bsc"`, `"awgn"` or a `MeasuredChannel`.
+        parameter: The crossover probability, or the SNR in dB.
+        vary: The fault rate that varies, such as `"pa"`.
+        target: The error probability η that the limit must stay below.
+        scale: The quantiser's scale. By default the design's `channel_scale`, or else the channel's usual one.
+        ensemble: The degrees (dv, dc) of a regular code, an `Ensemble` or a `Protograph`.
+        iterations: The most iterations after which a limit counts as undecided.
+        adder_matrix: The adder's faults as P(output | saturated sum), in place of the design's. See `evolve`.
+        progress: Called with the work done and the work in all.
+
+    Returns:
+        The rate in `largest`, or the `reason` that there is none.
+
+    Raises:
+        NC: InputError: An argument is out of range, or density evolution does not cover the design.
 
     >>> round(fault_budget(Design(), "bsc", 0.04, vary="pa", target=1e-5).largest, 5)
     0.0003

@@ -18,10 +18,15 @@ _HAS_MEMORY = "self-correction has memory, so its messages are not independent"
 
 
 def why_not_covered(design: Design, ensemble: EnsembleLike | None = None) -> str | None:
-    """The reason that density evolution does not apply to a design, or None if it does.
+    """Say why density evolution does not apply to a design.
 
-    An asymmetric overflow rule is harmless where nothing overflows. That depends on the degrees, so without an
-    ensemble any sum is taken to overflow.
+    Args:
+        design: The hardware, with its fault rates.
+        ensemble: The code's degrees. An asymmetric overflow rule is harmless if they let no sum overflow. Without them,
+            any sum is taken to overflow.
+
+    Returns:
+        The reason, or None if density evolution applies.
 
     >>> why_not_covered(Design(zero_sign="positive"))
     'zero_sign = positive is not symmetric'

@@ -34,9 +34,19 @@ class Kind(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Ensemble:
-    """The fraction at each degree: of the edges (λ and ρ) for `perspective="edge"`, of the nodes for `"node"`.
+    """The degree distributions of a family of long codes.
 
     A key is a degree, not the exponent of a polynomial: λ(x) = 0.4x + 0.6x² is `{2: 0.4, 3: 0.6}`.
+
+    Args:
+        variable: The fraction at each degree of the variable nodes.
+        check: The fraction at each degree of the check nodes.
+        perspective: `"edge"` if these are fractions of the edges (λ and ρ), or `"node"` if they are of the nodes.
+        punctured: For some variable degrees, the fraction of those nodes that is not sent.
+        rate: The code's rate. By default, the design rate.
+
+    Raises:
+        InputError: A degree or a fraction is not valid, or the rate is not between 0 and 1.
 
     >>> Ensemble.regular(3, 6).rate
     0.5
@@ -87,6 +97,7 @@ class Ensemble:
 
     @classmethod
     def regular(cls, variable: int, check: int) -> Self:
+        """The ensemble in which every variable node has one degree, and every check node another."""
         return cls({variable: 1}, {check: 1}, perspective="edge")
 
     @classmethod
@@ -155,6 +166,7 @@ class Ensemble:
         return message / max(self._sent_share, message)
 
     def to_dict(self) -> dict[str, object]:
+        """The fractions of the edges, the punctured fractions and the rate, ready for JSON."""
         return {
             "perspective": "edge",
             "variable": {str(degree): fraction for degree, fraction in self.variable_edges},

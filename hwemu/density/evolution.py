@@ -31,10 +31,10 @@ _MAX_STORED = 45_000_000  # probabilities
 
 @dataclass(frozen=True, eq=False)
 class Evolution:
-    """Row ℓ of each array is iteration ℓ. In row 0, α and the posterior are the channel's γ, and β is 0.
+    """The distributions of the messages in each iteration, as `evolve` returns them.
 
-    A distribution is centred: entry i of n is the probability of the value i − n // 2. On a protograph, α and β
-    are means over the edges.
+    Row ℓ of each array is iteration ℓ. In row 0, α and the posterior are the channel's γ, and β is 0. A distribution is
+    centred: entry i of n is the probability of the value i − n // 2. On a protograph, α and β are means over the edges.
     """
 
     design: Design
@@ -69,7 +69,7 @@ class Evolution:
 
 @dataclass(frozen=True, eq=False)
 class Sweep(Limits):
-    """The limits on many channels. Each array has the shape of `parameters`."""
+    """The limits on many channels, as `error_limits` returns them. Each array has the shape of `parameters`."""
 
     design: Design
     ensemble: Ensemble
@@ -82,6 +82,7 @@ class Sweep(Limits):
 
     @property
     def useful(self) -> Flags:
+        """Where the error probability has a limit, below the channel's own."""
         return improves(self.limit, self.input_error)
 
 
@@ -102,10 +103,27 @@ def evolve(
     adder_matrix: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> Evolution:
-    """Evolve the distributions on a BSC, on AWGN at an SNR in dB, or from a distribution of γ over −Q … +Q.
+    """Follow the distributions of the messages through the iterations, on one channel.
 
-    It runs exactly `iterations`, or by default until the behaviour is decided, for at most 20000. `adder_matrix` is a
-    symmetric P(output | saturated sum) over −Θ … +Θ, and takes the place of the design's injection and pa.
+    Give exactly one of `bsc`, `snr` and `distribution`.
+
+    Args:
+        design: The hardware, with its fault rates.
+        bsc: The crossover probability of a BSC.
+        snr: The SNR of an AWGN channel, in dB.
+        distribution: The probability of each γ from −Q to +Q.
+        scale: The quantiser's scale. By default the design's `channel_scale`, or else the channel's usual one.
+        ensemble: The degrees (dv, dc) of a regular code, an `Ensemble` or a `Protograph`.
+        iterations: Run exactly this many. By default it runs until the behaviour is decided, for at most 20000.
+        adder_matrix: A symmetric P(output | saturated sum) over −Θ … +Θ. It takes the place of the design's injection
+            and `pa`.
+        progress: Called with the work done and the work in all.
+
+    Returns:
+        The distributions and the error probability of each iteration, and their limit.
+
+    Raises:
+        NC: InputError: An argument is out of range, or density evolution does not cover the design.
 
     >>> round(evolve(Design(), bsc=0.06, scale=1).limit, 4)
     0.3234
@@ -162,7 +180,23 @@ def error_limits(
     adder_matrix: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """The limit or range of the error probability at each crossover probability or SNR, all evolved together.
+    """Find where the error probability ends up on each of many channels, which are evolved together.
+
+    Args:
+        design: The hardware, with its fault rates.
+        channel: `"bsc"`, `"awgn"` or a `MeasuredChannel`.
+        parameters: The crossover probabilities, or the SNRs in dB.
+        scale: The quantiser's scale. By default the design's `channel_scale`, or else the channel's usual one.
+        ensemble: The degrees (dv, dc) of a regular code, an `Ensemble` or a `Protograph`.
+        iterations: The most iterations after which a limit counts as undecided.
+        adder_matrix: The adder's faults as P(output | saturated sum), in place of the design's. See `evolve`.
+        progress: Called with the work done and the work in all.
+
+    Returns:
+        The limit on each channel, or its range where it is periodic.
+
+    Raises:
+        NC: InputError: An argument is out of range, or density evolution does not cover the design.
 
     >>> error_limits(Design(), "bsc", [0.03, 0.06], scale=1).limit.round(4).tolist()
     [0.0, 0.3234]

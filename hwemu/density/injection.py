@@ -15,10 +15,17 @@ MAX_NOISY_BITS = 12
 
 
 def injection_matrix(design: Design, width: int | None = None) -> Floats:
-    """P(output | exact sum): a row for each sum, after its overflow rule, and a column for each output.
+    """The adder's faults as a matrix of P(output | exact sum).
 
-    Both run over −Θ … +Θ. Under `zeta = keep` there is one more row and column, the last, for ζ; a table has none.
-    `width` is the adder's, by default `posterior_bits`. The design need not be symmetric.
+    There is a row for each sum, after its overflow rule, and a column for each output. Both run over −Θ … +Θ. Under
+    `zeta = keep` there is one more row and column, the last, for ζ. An injection table has none.
+
+    Args:
+        design: The hardware. It need not be symmetric.
+        width: The adder's width. By default, `posterior_bits`.
+
+    Returns:
+        A square matrix in which each row sums to 1.
 
     >>> injection_matrix(Design(bits=2, posterior_bits=2, pa=0.5)).tolist()
     [[0.5, 0.5, 0.0], [0.25, 0.5, 0.25], [0.0, 0.5, 0.5]]

@@ -20,9 +20,19 @@ if TYPE_CHECKING:
 
 
 def ensemble_of(code: "Code", *, count_bits: CountBits = "all", method: Method | None = None) -> Ensemble:
-    """What stands for a code in density evolution: its protograph if it has one, and otherwise its degrees.
+    """Make what stands for a code in density evolution.
 
-    With `method="protograph"`, a small matrix that has no blocks is its own base matrix.
+    Args:
+        code: The code, as `load_code` gives it.
+        count_bits: The bits whose errors are counted.
+        method: `"protograph"` or `"ensemble"`. With `"protograph"`, a small matrix that has no blocks is its own base
+            matrix.
+
+    Returns:
+        By default the code's `Protograph` if it has one, and otherwise the `Ensemble` of its degrees.
+
+    Raises:
+        InputError: The method cannot describe this code.
 
     >>> from hwemu.codes import load_code
     >>> ensemble_of(load_code("wifi:648,1/2")).method

@@ -32,7 +32,10 @@ _MAX_ENTRIES = 1 << 21  # of γ, in the columns that are evolved together
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """Maps have a row for each fault rate, ascending, and a column for each channel, from the best."""
+    """The maps that `region` returns.
+
+    Each has a row for each fault rate, ascending, and a column for each channel, from the best.
+    """
 
     design: Design
     ensemble: Ensemble
@@ -76,9 +79,32 @@ def region(
     adder_matrix: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> Region:
-    """The useful, non-convergence, target and functional regions, over values of a fault rate and of the channel.
+    """Map where the decoder works, over the values of a fault rate and of the channel.
 
-    An axis that is not given has `points` values: rates by equal ratios, and channels up to Shannon's limit.
+    Args:
+        design: The hardware, with its fault rates.
+        channel: `"bsc"` or `"awgn"`.
+        vary: The fault rate that varies, such as `"pa"`.
+        rates: The values of that fault rate. By default they grow by equal ratios.
+        parameters: The crossover probabilities, or the SNRs in dB. By default they reach Shannon's limit.
+        points: The number of values on an axis that is not given.
+        targets: The error probabilities η for which a target region is mapped.
+        scale: The quantiser's scale. By default the design's `channel_scale`, or else the channel's usual one.
+        ensemble: The degrees (dv, dc) of a regular code, an `Ensemble` or a `Protograph`.
+        iterations: The most iterations after which a limit counts as undecided.
+        adder_matrix: The adder's faults as P(output | saturated sum), in place of the design's. See `evolve`.
+        progress: Called with the work done and the work in all.
+
+    Returns:
+        The useful, non-convergence, target and functional regions.
+
+    Raises:
+        NC: InputError: An argument is out of range, or density evolution does not cover the design.
+
+    ```python
+    found = region(Design(), "bsc", vary="pa", rates=[1e-4, 1e-3], parameters=[0.01, 0.02, 0.1])
+    print(found.useful)
+    ```
     """
     recursion = recursion_of(design, ensemble, adder_matrix, vary)
     scale = check_scale(design, channel, scale)

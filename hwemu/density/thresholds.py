@@ -28,7 +28,10 @@ _UNDERFLOW = 1e-100  # a limit that rises from 0 to less than this was there bef
 
 @dataclass(frozen=True)
 class Threshold:
-    """Channel values are crossover probabilities, SNRs in dB, or a measured channel's raw error rates."""
+    """What `threshold` found, with the question that it was asked.
+
+    Channel values are crossover probabilities, SNRs in dB, or a measured channel's raw error rates.
+    """
 
     design: Design
     ensemble: Ensemble
@@ -56,6 +59,7 @@ class Threshold:
 
 @dataclass(frozen=True)
 class ScaleSearch:
+    """The threshold at each scale, as `best_scale` returns them."""
     thresholds: tuple[Threshold, ...]
     """By ascending scale."""
 
@@ -87,12 +91,33 @@ def threshold(
     adder_matrix: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> Threshold:
-    """The worst channel up to which, from the best one on, a condition holds.
+    """Find the worst channel on which the decoder works, as it does on every better one.
 
-    With a `target` η, the limit is below η. Otherwise, for noiseless hardware, it is 0 (`classical`); for noisy
-    hardware, and for a protograph with bits of degree 1 or 2, it exists and has not jumped (`functional`).
-    `tolerance` is by default 1e-5, or 0.001 dB.
-    A `MeasuredChannel` is made better and worse as its method `at` says, and its threshold is a raw error rate.
+    What "works" means depends on the kind of threshold:
+
+    - `target`: the error probability ends below η. This is the kind whenever `target` is given.
+    - `classical`: it ends at 0. This is the default for noiseless hardware.
+    - `functional`: it has a limit, which has not jumped. This is the default for noisy hardware, and for a protograph
+    with bits of degree 1 or 2.
+
+    Args:
+        design: The hardware, with its fault rates.
+        channel: `"bsc"`, `"awgn"` or a `MeasuredChannel`. That is made better and worse by its method `at`, and its
+            threshold is a raw error rate.
+        scale: The quantiser's scale. By default the design's `channel_scale`, or else the channel's usual one.
+        target: The error probability η that the limit must stay below.
+        kind: `"classical"`, `"functional"` or `"target"`. By default it follows from the design and `target`.
+        ensemble: The degrees (dv, dc) of a regular code, an `Ensemble` or a `Protograph`.
+        tolerance: The width of the final bracket. By default 1e-5 on the BSC, and 0.001 dB on AWGN.
+        iterations: The most iterations after which a limit counts as undecided.
+        adder_matrix: The adder's faults as P(output | saturated sum), in place of the design's. See `evolve`.
+        progress: Called with the work done and the work in all.
+
+    Returns:
+        The `threshold` with its `bracket`, or the `reason` that there is none.
+
+    Raises:
+        NC: InputError: An argument is out of range, or density evolution does not cover the design.
 
     >>> round(threshold(Design(), "bsc", scale=1).threshold, 3)
     0.039
@@ -121,10 +146,33 @@ def best_scale(
     adder_matrix: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> ScaleSearch:
-    """The threshold at each of several scales.
+    """Find the threshold at each of several scales of the quantiser.
 
-    By default, on the BSC up to 6 bits, these are 1 … Q. Otherwise they are the multiples of Q/14 and then, near the
-    best of those, the whole numbers on the BSC or the multiples of Q/70 on AWGN.
+    On the BSC up to 6 bits, the default scales are 1 … Q. Otherwise they are the multiples of Q/14, and then finer ones
+    near the best of those: whole numbers on the BSC, and multiples of Q/70 on AWGN.
+
+    Args:
+        design: The hardware, with its fault rates.
+        channel: `"bsc"` or `"awgn"`.
+        scales: The scales to try.
+        target: The error probability η that the limit must stay below.
+        kind: `"classical"`, `"functional"` or `"target"`. By default it follows from the design and `target`.
+        ensemble: The degrees (dv, dc) of a regular code, an `Ensemble` or a `Protograph`.
+        tolerance: The width of the final bracket. By default 1e-5 on the BSC, and 0.001 dB on AWGN.
+        iterations: The most iterations after which a limit counts as undecided.
+        adder_matrix: The adder's faults as P(output | saturated sum), in place of the design's. See `evolve`.
+        progress: Called with the work done and the work in all.
+
+    Returns:
+        All the `thresholds`, and the `best` of them.
+
+    Raises:
+        NC: InputError: An argument is out of range, or density evolution does not cover the design.
+
+    ```python
+    best = best_scale(Design(), "bsc", scales=[1, 4, 6]).best
+    print(best.scale, best.threshold)
+    ```
     """
     problem = _Problem.of(design, channel, target, kind, ensemble, tolerance, iterations, adder_matrix)
     if isinstance(channel, MeasuredChannel):

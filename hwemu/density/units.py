@@ -44,7 +44,24 @@ class LayerPrediction:
 
 
 def predict_adder(design: Design, x: ArrayLike, y: ArrayLike, width: int | None = None) -> Floats:
-    """The distribution of `sum` from an adder of `width` bits, by default `posterior_bits`."""
+    """Predict the distribution of an adder's `sum` from those of its operands.
+
+    Args:
+        design: The hardware, with its fault rates.
+        x: The probability of each value of one operand, with 0 in the middle.
+        y: The same for the other operand.
+        width: The adder's width. By default, `posterior_bits`.
+
+    Returns:
+        The probability of each sum, with 0 in the middle.
+
+    Raises:
+        ND: InputError: A distribution is not valid for its port, or density evolution does not cover the design.
+
+    >>> either = [0.5, 0, 0.5]  # −1 or +1
+    >>> predict_adder(Design(), either, either, width=3).tolist()
+    [0.0, 0.25, 0.0, 0.5, 0.0, 0.25, 0.0]
+    """
     width = check_integer("width", design.posterior_bits if width is None else width, MIN_BITS, _MAX_BITS)
     encoding = Encoding(width, design.format)
     refuse(zeta_reason(design))
@@ -56,7 +73,22 @@ def predict_adder(design: Design, x: ArrayLike, y: ArrayLike, width: int | None 
 
 
 def predict_comparator(design: Design, x: ArrayLike, y: ArrayLike) -> ComparatorPrediction:
-    """P(`less`) and the distribution of `minimum`, from two distributions of magnitudes of one length."""
+    """Predict a comparator's outputs from the distributions of two magnitudes.
+
+    Args:
+        design: The hardware, of which `pc` counts.
+        x: The probability of each magnitude, from 0.
+        y: The same for the other operand, of the same length.
+
+    Returns:
+        The probability of `less`, and the distribution of `minimum`.
+
+    Raises:
+        InputError: `x` or `y` is no distribution, or their lengths differ.
+
+    >>> predict_comparator(Design(pc=0.25), [1, 0], [0, 1]).less
+    0.75
+    """
     x = check_distribution("x", x)
     y = check_distribution("y", y, len(x))
     pairs = np.outer(x, y)
@@ -67,18 +99,64 @@ def predict_comparator(design: Design, x: ArrayLike, y: ArrayLike) -> Comparator
 
 
 def predict_xor(design: Design, x: float, y: float) -> float:
-    """P(`parity`)."""
+    """Predict how often an XOR gate's `parity` is 1.
+
+    Args:
+        design: The hardware, of which `px` counts.
+        x: The probability that one input is 1.
+        y: The same for the other input.
+
+    Returns:
+        The probability that the output is 1.
+
+    Raises:
+        InputError: `x` or `y` is no probability.
+
+    >>> predict_xor(Design(px=0.25), 1, 0)
+    0.75
+    """
     return _odd(_odd(check_probability("x", x), check_probability("y", y)), design.px)
 
 
 def predict_scu(design: Design, sign: float, last_sign: float, last_erased: float) -> float:
-    """P(`erase`)."""
+    """Predict how often the self-correction unit erases a message.
+
+    Args:
+        design: The hardware, of which `pscu` counts.
+        sign: The probability that the message is negative.
+        last_sign: The probability that the last message was negative.
+        last_erased: The probability that the last message was erased.
+
+    Returns:
+        The probability that `erase` is 1.
+
+    Raises:
+        InputError: An argument is no probability.
+
+    >>> predict_scu(Design(), sign=1, last_sign=0, last_erased=0.25)
+    0.75
+    """
     changed = _odd(check_probability("sign", sign), check_probability("last_sign", last_sign))
     return _odd(changed * (1 - check_probability("last_erased", last_erased)), design.pscu)
 
 
 def predict_check_node(design: Design, alphas: Sequence[ArrayLike]) -> tuple[Floats, ...]:
-    """The distribution of each β, from that of each α."""
+    """Predict the distribution of each β of a check node.
+
+    Args:
+        design: The hardware, with its fault rates.
+        alphas: For each edge, the probability of each value of α, with 0 in the middle.
+
+    Returns:
+        For each edge, the distribution of β.
+
+    Raises:
+        ND: InputError: A distribution is not valid for its port, or density evolution does not cover the design.
+
+    >>> alpha = [0.25, 0, 0.75]  # −1 or +1
+    >>> predict_check_node(Design(bits=2), [alpha] * 3)[0].tolist()
+    [0.375, 0.0, 0.625]
+    """
     refuse(check_node_reason(design))
     inputs, ports = _distinct("alpha", alphas, design.encoding("alpha"))
     nodes = (CheckNodes(design, len(inputs), [(rest, 1)], noisy_minimum=design.pc > 0) for rest in _others(ports))
@@ -86,7 +164,23 @@ def predict_check_node(design: Design, alphas: Sequence[ArrayLike]) -> tuple[Flo
 
 
 def predict_variable_node(design: Design, gamma: ArrayLike, betas: Sequence[ArrayLike]) -> VariableNodePrediction:
-    """The distribution of each α and of the posterior, from those of γ and of each β."""
+    """Predict the distributions of a variable node's outputs.
+
+    Args:
+        design: The hardware, with its fault rates.
+        gamma: The probability of each value of γ, with 0 in the middle.
+        betas: For each edge, the distribution of β.
+
+    Returns:
+        The distribution of each α, and that of the posterior.
+
+    Raises:
+        ND: InputError: A distribution is not valid for its port, or density evolution does not cover the design.
+
+    >>> one = [0, 0, 1]  # always +1
+    >>> predict_variable_node(Design(bits=2), one, [one]).posterior.tolist()
+    [0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0]
+    """
     refuse(variable_node_reason(design, len(betas), design.pa > 0))
     check_integer("posterior_bits", design.posterior_bits, MIN_BITS, _MAX_BITS)
     inputs, ports = _distinct("beta", betas, design.encoding("beta"))

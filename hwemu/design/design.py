@@ -58,6 +58,11 @@ _BY_ZETA = "saturate; full-range for twos under zeta=keep"
 class Design:
     """An immutable, validated description of the hardware. The defaults are the design that the paper analyses.
 
+    Each keyword is an option of a design file, and a flag of the commands. The manual's design options describe them.
+
+    Raises:
+        InputError: An option has a value that it does not take, or contradicts another.
+
     >>> Design(bits=6, pa=1e-3).posterior_bits
     7
     >>> Design.preset("p1", format="ones")
@@ -225,6 +230,7 @@ class Design:
         return self.nodes is not None and any(name in self.nodes.functions for name in functions)
 
     def encoding(self, signal: Literal["gamma", "alpha", "beta", "posterior"]) -> Encoding:
+        """The width and the number format of one kind of word."""
         if signal == "posterior":
             return Encoding(self.posterior_bits, self.format)
         side = "channel" if signal == "gamma" else signal

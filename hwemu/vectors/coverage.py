@@ -47,7 +47,20 @@ class StuckAtCoverage:
 
 
 def stuck_at_coverage(unit: Unit, batches: Iterable[Mapping[str, Array]]) -> StuckAtCoverage:
-    """Simulate a stuck-at 0 and a stuck-at 1 on every input and gate output. A SAT solver settles what is left.
+    """Count the single stuck-at faults of a unit that some vectors detect.
+
+    It simulates a stuck-at 0 and a stuck-at 1 on every input and gate output. For each fault that is left, a SAT solver
+    says whether any vector could detect it.
+
+    Args:
+        unit: The unit.
+        batches: The vectors. Each batch maps every input port to an array of bit patterns.
+
+    Returns:
+        The number of faults `detected`, and the names of the others.
+
+    Raises:
+        InputError: The unit has too many nets.
 
     >>> from hwemu import Xor
     >>> from hwemu.vectors.stimulus import sampled

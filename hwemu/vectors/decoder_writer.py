@@ -45,10 +45,30 @@ def write_decoder_vectors(
     top: str | None = None,
     progress: Progress | None = None,
 ) -> DecoderSet:
-    """Write golden frames: corner cases, and noisy codewords that converge at once, late and never.
+    """Write golden frames for a whole decoder.
 
-    `messages` adds α, β and the posteriors of every iteration. `top` is the module that the set's bench tests.
-    `iterations` and `early_stop` override the design's `iterations`, or else 20, and its `stop`.
+    The frames are corner cases, and noisy codewords that converge at once, late and never.
+
+    Args:
+        decoder: The decoder.
+        folder: Where to write the set.
+        count: The number of frames.
+        iterations: The most iterations. By default the design's, or else 20.
+        early_stop: Whether to stop when every check is satisfied. By default, as the design's `stop` says.
+        seed: Chooses the frames and the hardware's noise.
+        messages: Also write α, β and the posteriors of every iteration.
+        top: The module that the set's bench tests.
+        progress: Called with the frames done and the frames in all.
+
+    Returns:
+        The stored set.
+
+    Raises:
+        InputError: The set would be too large, or cannot be written to this folder.
+
+    ```python
+    write_decoder_vectors(Decoder(load_code("wifi:648,1/2")), "golden/decoder", count=10)
+    ```
     """
     iterations, early_stop = stopping(decoder.design, iterations, early_stop, DEFAULT_ITERATIONS)
     count = check_integer("count", count, 1, min(MAX_FRAMES, _MOST_VALUES // decoder.code.n))
@@ -71,7 +91,25 @@ def write_decoder_vectors(
 def write_run_vectors(
     run: Run, folder: StrPath, *, messages: bool = False, top: str | None = None, progress: Progress | None = None
 ) -> DecoderSet:
-    """As `write_decoder_vectors`, for frames of your own: a capture, or those that failed in a simulation."""
+    """Write golden vectors for frames of your own, such as a capture or those that failed in a simulation.
+
+    Args:
+        run: The decoder and its frames.
+        folder: Where to write the set.
+        messages: Also write α, β and the posteriors of every iteration.
+        top: The module that the set's bench tests.
+        progress: Called with the frames done and the frames in all.
+
+    Returns:
+        The stored set.
+
+    Raises:
+        InputError: The set would be too large, or cannot be written to this folder.
+
+    ```python
+    write_run_vectors(Run(decoder, gamma, iterations=10), "golden/capture")
+    ```
+    """
     return _write(run, folder, messages, top, progress, None)
 
 

@@ -27,7 +27,15 @@ UNIT = "unit.json"
 
 @dataclass(frozen=True)
 class VectorSet:
-    """A folder of golden vectors. Iterating gives the inputs and the expected outputs, many vectors at a time."""
+    """A folder of golden vectors, as `write_vectors` makes it.
+
+    Iterating gives the inputs and the expected outputs, many vectors at a time.
+
+    ```python
+    for inputs, expected in VectorSet.open("golden/adder"):
+        print(inputs["x"], inputs["y"], expected["sum"])
+    ```
+    """
 
     folder: Path
     unit: Unit
@@ -37,7 +45,7 @@ class VectorSet:
 
     @classmethod
     def open(cls, folder: StrPath) -> Self:
-        """Read a set, after checking every file against the manifest."""
+        """Read a set. Raises `InputError` if a file is missing, or differs from the manifest."""
         path = Path(folder)
         manifest = read_manifest(path)
         if manifest.get("unit") == "decoder":

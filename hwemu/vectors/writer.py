@@ -38,10 +38,28 @@ def write_vectors(
     top: str | None = None,
     progress: Progress | None = None,
 ) -> VectorSet:
-    """Write golden vectors: corner cases, then random vectors with faults at the design's rates.
+    """Write golden vectors for a unit, with test benches that check them.
 
-    `count` is 10000 by default, and fewer for a unit with thousands of input bits. `exhaustive` takes every
-    combination of every port instead. `top` is the module that the set's benches test.
+    Corner cases come first. Random vectors follow, with faults at the design's rates.
+
+    Args:
+        unit: The unit.
+        folder: Where to write the set.
+        count: The number of vectors. By default 10000, and fewer for a unit with thousands of input bits.
+        exhaustive: Take every combination of every port, in place of a count.
+        seed: Chooses the random vectors.
+        top: The module that the set's benches test.
+        progress: Called with the vectors done and the vectors in all.
+
+    Returns:
+        The stored set.
+
+    Raises:
+        InputError: The set would be too large, both sizes are given, or it cannot be written to this folder.
+
+    ```python
+    write_vectors(CheckNode(Design(bits=5), degree=6), "golden/cn", count=1000)
+    ```
     """
     unit.check_ports()
     Streams(seed)

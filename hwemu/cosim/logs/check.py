@@ -16,6 +16,7 @@ from hwemu.units import Unit
 
 @dataclass(frozen=True)
 class CheckResult:
+    """What `check_log` found. `passed` is the verdict."""
     unit: Unit
     rows: int
     mismatches: int
@@ -33,9 +34,11 @@ class CheckResult:
 
     @property
     def passed(self) -> bool:
+        """Whether every row matches, and the RTL kept to its protocol."""
         return self.mismatches == 0 and self.failure is None
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as `hwemu check --json` prints it."""
         return {
             "unit": self.unit.name,
             "parameters": self.unit.parameters,
@@ -51,9 +54,23 @@ class CheckResult:
 
 
 def check_log(log: Log, design: Design | None = None, **parameters: Any) -> CheckResult:
-    """Compare every row of a log with the gates of a design. Text takes constant memory.
+    """Compare every row of a log with the gates of a design. A text log takes constant memory.
 
-    `parameters` are the unit's, such as the quantizer's `scale`. A node's degree comes from the columns.
+    Args:
+        log: What the test bench printed, or its waveform.
+        design: The hardware. By default, `Design()`.
+        **parameters: The unit's own, such as the quantizer's `scale`. A node's degree comes from the columns.
+
+    Returns:
+        The verdict, the first mismatches, and what all mismatches have in common.
+
+    Raises:
+        InputError: The log lacks a port that is needed, or a row cannot be read or has an illegal input.
+
+    ```python
+    result = check_log(Log("cn.log", "cn"), Design(bits=5, zeta="keep"))
+    assert result.passed, result.in_common
+    ```
     """
     unit = log.unit(Design() if design is None else design, **parameters)
     log.require_outputs(unit)

@@ -44,15 +44,26 @@ class Block:
 class Log:
     """The rows that a test bench has printed for a unit, or that a waveform shows. Making one reads only the names.
 
-    `rename` maps our names to the log's, such as `{"alpha": "v2c"}`. Where one word holds a whole bus, `packed` is
-    `low-first` or `high-first`, and `lane_bits` is what each value takes, if that is more than its width.
+    Args:
+        path: A text log or a waveform.
+        unit: The unit's name, such as `cn`.
+        radix: For text: `decimal`, `signed`, `unsigned`, `hex` or `binary`. It is needed only where the values leave a
+            doubt.
+        rename: The log's name for each of our ports or buses, such as `{"alpha": "v2c"}`.
+        columns: For text without a header: the names of the columns.
+        ignore: For text: a regular expression. Lines in which it is found are skipped.
+        packed: `low-first` or `high-first`, where one word holds a whole bus.
+        lane_bits: The bits that each value takes in such a word, if that is more than its width.
+        port_map: For a waveform: the signals and the timing. A text log does not use it.
+        scope: For a waveform: the instance.
+        window: For a waveform: the first and the last time. Either may be None.
 
-    For text, `radix` is `decimal`, `signed`, `unsigned`, `hex` or `binary`, and is needed only where the values leave a
-    doubt. `columns` names the columns of a log that has no header. Lines in which the regular expression `ignore` is
-    found are skipped.
+    Raises:
+        InputError: The file cannot be read, or an argument is for the other kind of log.
 
-    For a waveform, `port_map` gives the signals and the timing, `scope` the instance, and `window` the first and the
-    last time, either of which may be None. A text log does not use `port_map`.
+    ```python
+    log = Log("bench.log", "cn", radix="hex", rename={"alpha": "v2c", "beta": "c2v"})
+    ```
     """
 
     def __init__(

@@ -54,12 +54,28 @@ def read_frames(
 ) -> Frames:
     """Read frames from text, a memory image, `.npy` or raw numbers.
 
-    A positive value means bit 0, unless `negate` is set. Without `input`, whole numbers are `quantized` values and
-    anything else is `samples`; so are ±1 alone, and any values that come with a `scale`. With `floating`, γ is neither
-    rounded nor limited. The other arguments are the flags of the same names in docs/frames.md.
+    The arguments that are not listed are the flags of `hwemu decode` that have the same names.
 
-    Returns γ, with warnings on all that was skipped or may have been meant otherwise. Raises `InputError` for a file
-    that cannot be read, or that can be read in two ways.
+    Args:
+        path: The file.
+        code: The code, which gives the length of a frame.
+        design: The hardware, which gives the width and format of γ.
+        input: What the values are. By default, whole numbers are `quantized` and other numbers are `samples`. A file of
+            ±1 alone is `samples` too, and so is any file that comes with a `scale`.
+        scale: The quantiser's scale.
+        negate: Set it if a positive value means bit 1.
+        floating: Neither round nor limit γ, for a `FloatingDecoder`.
+
+    Returns:
+        The frames' `gamma`, with `warnings` on all that was skipped or may have been meant otherwise.
+
+    Raises:
+        InputError: The file cannot be read, or can be read in two ways.
+
+    ```python
+    frames = read_frames("capture.hex", code, design, radix="hex")
+    decoded = Decoder(code, design).decode(frames.gamma)
+    ```
     """
     design = Design() if design is None else design
     if input is not None:

@@ -31,7 +31,13 @@ class Column(NamedTuple):
 class Protograph(Ensemble):
     """The long codes that have a code's base matrix, with its punctured and shortened columns and its rate.
 
-    `lift` is the size of H's blocks. By default it is the code's own, or else one that is found in H.
+    Args:
+        code: The code, as `load_code` gives it.
+        count_bits: The bits whose errors are counted.
+        lift: The size of H's blocks. By default it is the code's own, or else one that is found in H.
+
+    Raises:
+        InputError: H has no base matrix, or the base matrix has too many edges or too high a degree.
 
     >>> from hwemu.codes import load_code
     >>> print(Protograph(load_code("nr:1,384,24")))
