@@ -16,7 +16,7 @@ from hwemu.codes import load_code
 from hwemu.decoders import Decoder, FloatingDecoder
 from hwemu.decoders.dump import compare_dump
 from hwemu.decoders.trace import Run
-from hwemu.decoders.trace_csv import write_trace
+from hwemu.decoders.trace.csv_file import write_trace
 
 ITERATIONS = 20
 HOPELESS = 0.15

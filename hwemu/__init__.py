@@ -47,8 +47,8 @@ if TYPE_CHECKING:
     from hwemu.units.explain import explain as explain
     from hwemu.units.result import Result as Result
     from hwemu.vectors.coverage import stuck_at_coverage as stuck_at_coverage
-    from hwemu.vectors.decoder_writer import write_decoder_vectors as write_decoder_vectors
-    from hwemu.vectors.decoder_writer import write_run_vectors as write_run_vectors
+    from hwemu.vectors.decoder.writer import write_decoder_vectors as write_decoder_vectors
+    from hwemu.vectors.decoder.writer import write_run_vectors as write_run_vectors
     from hwemu.vectors.vector_set import VectorSet as VectorSet
     from hwemu.vectors.writer import write_vectors as write_vectors
     from hwemu.words import Word as Word
@@ -84,7 +84,7 @@ _EXPORTS = {
     "units.explain": ("Explanation", "explain"),
     "units.result": ("Result",),
     "vectors.coverage": ("stuck_at_coverage",),
-    "vectors.decoder_writer": ("write_decoder_vectors", "write_run_vectors"),
+    "vectors.decoder.writer": ("write_decoder_vectors", "write_run_vectors"),
     "vectors.vector_set": ("VectorSet",),
     "vectors.writer": ("write_vectors",),
     "words": ("Word",),

@@ -57,7 +57,7 @@ def stored_run(path: Path, options: DesignOptions, code_options: CodeOptions, **
     if given:
         raise InputError(f"{path} brings its own code, design and frames, so {given[0]} does not apply")
     if path.is_dir():
-        from hwemu.vectors.decoder_set import DecoderSet
+        from hwemu.vectors.decoder.vector_set import DecoderSet
 
         return DecoderSet.open(path).run()
     from hwemu.decoders import Decoder

@@ -51,7 +51,7 @@ def command(
     from hwemu.decoders.settings import overridden, stopping
     from hwemu.decoders.trace import Run
     from hwemu.report.decoding import set_dict, set_text
-    from hwemu.vectors.decoder_writer import DEFAULT_COUNT, DEFAULT_ITERATIONS, write_decoder_vectors, write_run_vectors
+    from hwemu.vectors.decoder.writer import DEFAULT_COUNT, DEFAULT_ITERATIONS, write_decoder_vectors, write_run_vectors
 
     reading = frame_options.arguments
     running: dict[str, Any] = {"iterations": iterations, "early_stop": early_stop, "seed": seed}

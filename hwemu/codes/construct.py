@@ -45,7 +45,7 @@ class _Graph:
         self.dc = dc
         self.checks_of = np.full((n + 1, dv), self.m, np.intp)
         self.variables_of = np.full((self.m + 1, dc), n, np.intp)
-        self.room = np.full(self.m, dc, np.int16)
+        self.free_sockets = np.full(self.m, dc, np.int16)
         self.nearest = _FAR  # of the edges so far
         self.random = np.random.PCG64(np.random.SeedSequence(seed))
 
@@ -74,8 +74,8 @@ class _Graph:
         return distance[: self.m]
 
     def _best(self, distance: Array) -> int:
-        """A check with room: the farthest, then the emptiest, then any."""
-        merit = (distance * 512 + self.room) * (self.room > 0)
+        """A check with a free socket: the farthest, then the emptiest, then any."""
+        merit = (distance * 512 + self.free_sockets) * (self.free_sockets > 0)
         return self._any(np.flatnonzero(merit == merit.max()))
 
     def _exchange(self, variable: int, far: Array, wanted: int) -> bool:
@@ -98,9 +98,9 @@ class _Graph:
     def _join(self, variable: int, check: int) -> None:
         self.checks_of[variable, self.checks_of[variable].argmax()] = check
         self.variables_of[check, self.variables_of[check].argmax()] = variable
-        self.room[check] -= 1
+        self.free_sockets[check] -= 1
 
     def _part(self, variable: int, check: int) -> None:
         self.checks_of[variable, self.checks_of[variable] == check] = self.m
         self.variables_of[check, self.variables_of[check] == variable] = self.n
-        self.room[check] += 1
+        self.free_sockets[check] += 1

@@ -21,7 +21,9 @@ def girth(matrix: Any) -> int | None:
             reached = level @ sides[(depth - 1) % 2]
             if parents is None:
                 parents = _roots(reached, low)
-            level, parents = reached - reached.multiply(parents), level
+            children = reached - reached.multiply(parents)
+            parents = level
+            level = children
             if not level.nnz:
                 break
             if level.data.max() > 1:

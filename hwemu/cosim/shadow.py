@@ -12,7 +12,7 @@ from hwemu.hdl import causes
 from hwemu.hdl.elaboration.wires import Cause
 from hwemu.hdl.lowering import four_state
 from hwemu.logic.bits import any_of
-from hwemu.logic.fault_search import satisfying
+from hwemu.logic.faults.search import satisfying
 from hwemu.logic.netlist import Netlist, Tracer
 from hwemu.logic.planes import Array, from_planes, to_planes
 from hwemu.units.rtl.binding import Ported

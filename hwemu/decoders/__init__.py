@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from hwemu.decoders.frames import read_frames
     from hwemu.decoders.posteriors import compare_posteriors
     from hwemu.decoders.trace import Run
-    from hwemu.decoders.trace_csv import write_trace
-    from hwemu.decoders.vcd import write_vcd
+    from hwemu.decoders.trace.csv_file import write_trace
+    from hwemu.decoders.trace.vcd import write_vcd
 else:
     # Imported on first use: a simulation's workers need none of them.
     _HOMES = {
@@ -36,8 +36,8 @@ else:
         "compare_dump": "dump",
         "compare_posteriors": "posteriors",
         "read_frames": "frames",
-        "write_trace": "trace_csv",
-        "write_vcd": "vcd",
+        "write_trace": "trace.csv_file",
+        "write_vcd": "trace.vcd",
     }
 
     def __getattr__(name: str) -> object:

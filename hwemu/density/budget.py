@@ -32,6 +32,7 @@ class FaultBudget:
 
     `largest` is the answer. If it is None, or `resolved` is false, `reason` says why.
     """
+
     design: Design
     ensemble: Ensemble
     channel: AnyChannel
@@ -82,7 +83,7 @@ def fault_budget(
         The rate in `largest`, or the `reason` that there is none.
 
     Raises:
-        NC: InputError: An argument is out of range, or density evolution does not cover the design.
+        InputError: An argument is out of range, or density evolution does not cover the design.
 
     >>> round(fault_budget(Design(), "bsc", 0.04, vary="pa", target=1e-5).largest, 5)
     0.0003

@@ -123,7 +123,7 @@ def evolve(
         The distributions and the error probability of each iteration, and their limit.
 
     Raises:
-        NC: InputError: An argument is out of range, or density evolution does not cover the design.
+        InputError: An argument is out of range, or density evolution does not cover the design.
 
     >>> round(evolve(Design(), bsc=0.06, scale=1).limit, 4)
     0.3234
@@ -196,7 +196,7 @@ def error_limits(
         The limit on each channel, or its range where it is periodic.
 
     Raises:
-        NC: InputError: An argument is out of range, or density evolution does not cover the design.
+        InputError: An argument is out of range, or density evolution does not cover the design.
 
     >>> error_limits(Design(), "bsc", [0.03, 0.06], scale=1).limit.round(4).tolist()
     [0.0, 0.3234]
@@ -222,8 +222,10 @@ class _History:
         self.state = recursion.start(cases)
         beta, alpha, posterior, _ = recursion(cases, self.state, posterior=True)
         assert posterior is not None
-        room = min(_MAX_STORED // (len(alpha) + len(beta) + len(posterior)), MAX_ITERATIONS)
-        self.most = min(ITERATIONS, room) if iterations is None else check_integer("iterations", iterations, 0, room)
+        storable = min(_MAX_STORED // (len(alpha) + len(beta) + len(posterior)), MAX_ITERATIONS)
+        self.most = (
+            min(ITERATIONS, storable) if iterations is None else check_integer("iterations", iterations, 0, storable)
+        )
         self.alpha, self.beta, self.posterior = (np.zeros((self.most + 1, len(m))) for m in (alpha, beta, posterior))
         self.alpha[0] = recursion.first_alpha(cases)[:, 0]
         self.posterior[0] = padded(cases.gamma, len(posterior) // 2)[:, 0]

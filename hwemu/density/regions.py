@@ -99,7 +99,7 @@ def region(
         The useful, non-convergence, target and functional regions.
 
     Raises:
-        NC: InputError: An argument is out of range, or density evolution does not cover the design.
+        InputError: An argument is out of range, or density evolution does not cover the design.
 
     ```python
     found = region(Design(), "bsc", vary="pa", rates=[1e-4, 1e-3], parameters=[0.01, 0.02, 0.1])

@@ -88,7 +88,7 @@ def run_together(
         if not wanted:
             return [results[index] for index in range(len(searches))]
         limits = evolve(wanted)
-        rounds = rounds + 1
+        rounds += 1
         ends = np.cumsum([len(positions) for positions in wanted.values()])
         answers = {index: limits[end - len(wanted[index]) : end] for index, end in zip(wanted, ends)}
 

@@ -1,4 +1,4 @@
-"""Iterating until each case converges, oscillates in a steady range, or runs out of iterations.
+"""Iterating until each case converges, oscillates in a steady range, or batches out of iterations.
 
 Everything is judged on the messages, entry by entry and in relative terms: on a plateau the error probability stands
 still while an entry of 1e-30 grows.
@@ -79,29 +79,29 @@ def settle(
     limits = Limits(np.full(len(cases), np.nan), np.full(len(cases), np.nan))
     size = recursion.batch
     # The few slow cases of each batch go on together, since a small batch costs nearly as much as a large one.
-    runs = [
-        _Run(recursion, cases[first : first + size], np.arange(first, min(first + size, len(cases))))
+    batches = [
+        _Batch(recursion, cases[first : first + size], np.arange(first, min(first + size, len(cases))))
         for first in range(0, len(cases), size)
     ]
     done = 0
-    while runs and done < iterations:
+    while batches and done < iterations:
         until = max(2 * done, _FIRST_WINDOW)
         if 3 * until > 2 * iterations:  # a short last window would be too brief to show a drift
             until = iterations
-        for run in runs:
-            run.advance(done, until, limits, record, last=until == iterations)
+        for batch in batches:
+            batch.advance(done, until, limits, record, last=until == iterations)
             if progress:
                 progress(len(cases) - int(limits.undecided.sum()), len(cases))
         if needed:
             flags = needed(limits)
-            for run in runs:
-                run.keep(flags[run.places])
-        runs = _regrouped(runs, size)
+            for batch in batches:
+                batch.keep(flags[batch.places])
+        batches = _regrouped(batches, size)
         done = until
     return limits
 
 
-class _Run:
+class _Batch:
     """The cases of one batch that are still undecided."""
 
     def __init__(self, recursion: Recursion, cases: Cases, places: NDArray[np.intp]) -> None:
@@ -191,22 +191,24 @@ class _Run:
         self.state = np.ascontiguousarray(self.state[:, which])
         self.window = self.window[:, which]
 
-    def absorb(self, other: "_Run") -> None:
+    def absorb(self, other: "_Batch") -> None:
         mine = self.cases
         theirs = other.cases
         varied = None if mine.varied is None or theirs.varied is None else np.hstack([mine.varied, theirs.varied])
         self.cases = Cases(np.hstack([mine.gamma, theirs.gamma]), varied)
-        self.places, self.turning = np.hstack([self.places, other.places]), np.hstack([self.turning, other.turning])
-        self.state, self.window = np.hstack([self.state, other.state]), np.hstack([self.window, other.window])
+        self.places = np.hstack([self.places, other.places])
+        self.turning = np.hstack([self.turning, other.turning])
+        self.state = np.hstack([self.state, other.state])
+        self.window = np.hstack([self.window, other.window])
 
 
-def _regrouped(runs: list[_Run], size: int) -> list[_Run]:
-    groups: list[_Run] = []
-    for run in runs:
-        if groups and len(groups[-1].cases) + len(run.cases) <= size:
-            groups[-1].absorb(run)
-        elif len(run.cases):
-            groups.append(run)
+def _regrouped(batches: list[_Batch], size: int) -> list[_Batch]:
+    groups: list[_Batch] = []
+    for batch in batches:
+        if groups and len(groups[-1].cases) + len(batch.cases) <= size:
+            groups[-1].absorb(batch)
+        elif len(batch.cases):
+            groups.append(batch)
     return groups
 
 

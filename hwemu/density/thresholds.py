@@ -60,6 +60,7 @@ class Threshold:
 @dataclass(frozen=True)
 class ScaleSearch:
     """The threshold at each scale, as `best_scale` returns them."""
+
     thresholds: tuple[Threshold, ...]
     """By ascending scale."""
 
@@ -117,7 +118,7 @@ def threshold(
         The `threshold` with its `bracket`, or the `reason` that there is none.
 
     Raises:
-        NC: InputError: An argument is out of range, or density evolution does not cover the design.
+        InputError: An argument is out of range, or density evolution does not cover the design.
 
     >>> round(threshold(Design(), "bsc", scale=1).threshold, 3)
     0.039
@@ -167,7 +168,7 @@ def best_scale(
         All the `thresholds`, and the `best` of them.
 
     Raises:
-        NC: InputError: An argument is out of range, or density evolution does not cover the design.
+        InputError: An argument is out of range, or density evolution does not cover the design.
 
     ```python
     best = best_scale(Design(), "bsc", scales=[1, 4, 6]).best

@@ -56,9 +56,9 @@ def predict_adder(design: Design, x: ArrayLike, y: ArrayLike, width: int | None 
         The probability of each sum, with 0 in the middle.
 
     Raises:
-        ND: InputError: A distribution is not valid for its port, or density evolution does not cover the design.
+        InputError: A distribution is not valid for its port, or density evolution does not cover the design.
 
-    >>> either = [0.5, 0, 0.5]  # −1 or +1
+    >>> either = [0, 0, 0.5, 0, 0.5, 0, 0]  # −1 or +1
     >>> predict_adder(Design(), either, either, width=3).tolist()
     [0.0, 0.25, 0.0, 0.5, 0.0, 0.25, 0.0]
     """
@@ -151,7 +151,7 @@ def predict_check_node(design: Design, alphas: Sequence[ArrayLike]) -> tuple[Flo
         For each edge, the distribution of β.
 
     Raises:
-        ND: InputError: A distribution is not valid for its port, or density evolution does not cover the design.
+        InputError: A distribution is not valid for its port, or density evolution does not cover the design.
 
     >>> alpha = [0.25, 0, 0.75]  # −1 or +1
     >>> predict_check_node(Design(bits=2), [alpha] * 3)[0].tolist()
@@ -175,7 +175,7 @@ def predict_variable_node(design: Design, gamma: ArrayLike, betas: Sequence[Arra
         The distribution of each α, and that of the posterior.
 
     Raises:
-        ND: InputError: A distribution is not valid for its port, or density evolution does not cover the design.
+        InputError: A distribution is not valid for its port, or density evolution does not cover the design.
 
     >>> one = [0, 0, 1]  # always +1
     >>> predict_variable_node(Design(bits=2), one, [one]).posterior.tolist()

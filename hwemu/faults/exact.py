@@ -12,7 +12,7 @@ from hwemu.faults.joint import Joint, mixture
 from hwemu.faults.sources import Source
 from hwemu.faults.subject import Noise, Subject, strikes
 from hwemu.faults.twin import Twin, site, twin
-from hwemu.logic.fault_simulation import fan_in
+from hwemu.logic.faults.simulation import fan_in
 from hwemu.units import CheckNode, VariableNode
 
 _MAX_TRACED = 1_000_000  # gates, over all outputs and orders

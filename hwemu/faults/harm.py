@@ -16,7 +16,7 @@ from hwemu.faults.sources import Source, combinations, draw
 from hwemu.faults.subject import Subject
 from hwemu.logic.arithmetic import subtract
 from hwemu.logic.bits import ZERO, Bus
-from hwemu.logic.fault_simulation import FaultSimulator, fan_in, first_vector, to_array
+from hwemu.logic.faults.simulation import FaultSimulator, fan_in, first_vector, to_array
 from hwemu.logic.netlist import Gate, Netlist
 from hwemu.logic.planes import Array, from_planes
 from hwemu.units.noise import Streams

@@ -12,7 +12,7 @@ from hwemu.faults.subject import Subject
 from hwemu.faults.synthesis import subject_of
 from hwemu.hdl.sources import Rtl
 from hwemu.logic.bits import Bit, Bus, scalar_bus, scalar_pattern
-from hwemu.logic.fault_simulation import fan_in
+from hwemu.logic.faults.simulation import fan_in
 from hwemu.logic.netlist import Netlist, apply
 from hwemu.units.explain import Explanation, Reading
 

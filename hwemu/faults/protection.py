@@ -17,7 +17,7 @@ from hwemu.faults.harm import HARMS, measure_harm
 from hwemu.faults.inputs import Inputs
 from hwemu.faults.joint import Sample
 from hwemu.faults.subject import NetFault, Subject, is_cell
-from hwemu.logic.fault_simulation import fan_in
+from hwemu.logic.faults.simulation import fan_in
 from hwemu.logic.netlist import FlipFlop, Gate, Netlist, Operation
 from hwemu.vectors.coverage import MAX_NETS
 

@@ -13,7 +13,7 @@ from hwemu.faults.harm import HARMS, Example, measure_harm, shown_inputs
 from hwemu.faults.inputs import Inputs
 from hwemu.faults.joint import Interval, Sample
 from hwemu.faults.subject import NetFault, Subject
-from hwemu.logic.fault_simulation import patterns_on
+from hwemu.logic.faults.simulation import patterns_on
 from hwemu.logic.planes import Array, to_planes
 from hwemu.units.ports import Port
 from hwemu.vectors.detection import settle

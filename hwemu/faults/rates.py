@@ -13,7 +13,7 @@ from hwemu.faults.sampling import Sampler, default_samples
 from hwemu.faults.sources import Source
 from hwemu.faults.subject import Noise, Subject
 from hwemu.logic.bits import ZERO
-from hwemu.logic.fault_simulation import patterns_on
+from hwemu.logic.faults.simulation import patterns_on
 from hwemu.logic.planes import from_planes
 from hwemu.units.values import Batch
 

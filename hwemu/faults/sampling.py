@@ -9,7 +9,7 @@ import numpy as np
 from hwemu.faults.joint import Joint, Sample, mixture
 from hwemu.faults.sources import Source, choose, draw
 from hwemu.faults.subject import Noise, Subject, strikes
-from hwemu.logic.fault_simulation import patterns_on
+from hwemu.logic.faults.simulation import patterns_on
 from hwemu.logic.planes import Array
 from hwemu.progress import Progress
 from hwemu.units.noise import Streams

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hwemu.errors import InputError, shown
 from hwemu.faults.clocked.stream import Stream
-from hwemu.logic.fault_simulation import FaultSimulator, fan_in
+from hwemu.logic.faults.simulation import FaultSimulator, fan_in
 from hwemu.logic.netlist import Gate, Netlist
 from hwemu.logic.verilog import wire_name
 from hwemu.units.ports import Port

@@ -8,7 +8,7 @@ from hwemu.faults.diagram import MAX_LAYER, Budget, Diagram, TooLarge, build
 from hwemu.faults.sources import Source
 from hwemu.faults.subject import Noise, Subject, strikes
 from hwemu.logic.bits import ONE, ZERO, Bit, constant
-from hwemu.logic.fault_simulation import fan_in
+from hwemu.logic.faults.simulation import fan_in
 from hwemu.logic.netlist import Netlist, Operation, Tracer, apply
 from hwemu.logic.planes import Array
 from hwemu.units.ports import flip_port

@@ -25,7 +25,7 @@ def doubts(recorder: Recorder) -> Iterator[Doubt]:
     """The claims that a SAT solver does not prove, in the order in which they were made."""
     if not recorder.claims:
         return
-    from hwemu.logic.fault_search import satisfying
+    from hwemu.logic.faults.search import satisfying
 
     tracer = Tracer()
     encodings: dict[str, Encoding] = {}

@@ -16,7 +16,7 @@ from hwemu.errors import InputError, ToolError
 from hwemu.files import StrPath
 from hwemu.hdl.sources import Rtl, port_map_of
 from hwemu.logic.bits import all_of, any_of
-from hwemu.logic.fault_search import satisfying
+from hwemu.logic.faults.search import satisfying
 from hwemu.logic.netlist import Netlist, Tracer
 from hwemu.logic.stored import netlist_text
 from hwemu.proofs.prove import Proof, decide

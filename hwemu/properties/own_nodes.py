@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hwemu.design.nodes_file import NodesFile
+from hwemu.design.nodes.file import NodesFile
 from hwemu.fixed import using
 from hwemu.properties.claim import HOLDS, Claim, Violations, cases_of, never_erasing
 from hwemu.properties.subject import NotApplicable, Subject

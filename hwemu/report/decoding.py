@@ -16,7 +16,7 @@ from hwemu.files import replacing
 from hwemu.logic.planes import Array
 
 if TYPE_CHECKING:
-    from hwemu.vectors.decoder_set import DecoderSet
+    from hwemu.vectors.decoder.vector_set import DecoderSet
 
 Results = Decoded | FloatingResult
 

@@ -199,7 +199,9 @@ class Table:
             block = self._tidied(first, raw, numeric)
             ends, plain, cells = cut(block, layout.separator, count, places, free, labels)
             if first < layout.start:
-                plain, cells = plain[plain >= layout.start - first], cells[plain >= layout.start - first]
+                below_header = plain >= layout.start - first
+                plain = plain[below_header]
+                cells = cells[below_header]
             failure = None
             if len(plain) < len(ends):
                 others = np.setdiff1d(np.arange(max(layout.start - first, 0), len(ends)), plain, assume_unique=True)
@@ -210,7 +212,10 @@ class Table:
                         if row := self._row(first + i, block[start:end].decode(), wanted, numeric, lead):
                             more[i] = row
                 except InputError as error:  # the rows above it come first, so that the first fault is the one told
-                    failure, plain, cells = error, plain[plain < i], cells[plain < i]
+                    failure = error
+                    above = plain < i
+                    plain = plain[above]
+                    cells = cells[above]
                 if more:
                     plain = np.concatenate([plain, list(more)])
                     order = np.argsort(plain)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hwemu.errors import InputError
-from hwemu.logic.fault_simulation import FaultSimulator
+from hwemu.logic.faults.simulation import FaultSimulator
 from hwemu.logic.planes import Array
 from hwemu.units.unit import Unit
 from hwemu.vectors.detection import StuckAt, all_faults, detections, settle, slices

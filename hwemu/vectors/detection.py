@@ -7,7 +7,7 @@ import numpy as np
 
 from hwemu.logic.arithmetic import equal
 from hwemu.logic.bits import ONE, Bit, Bus, all_of, any_of, constant
-from hwemu.logic.fault_simulation import FaultSimulator, exposing, first_vector
+from hwemu.logic.faults.simulation import FaultSimulator, exposing, first_vector
 from hwemu.logic.planes import Array, pattern_type
 from hwemu.units.noise import Streams
 from hwemu.units.ports import Port
@@ -52,7 +52,7 @@ def settle(
     unit: Unit, simulator: FaultSimulator, faults: Sequence[StuckAt]
 ) -> tuple[dict[StuckAt, dict[str, int]], list[StuckAt]]:
     """A legal input for each fault that has one, and the faults proved to have none. The rest are undecided."""
-    from hwemu.logic.fault_search import search
+    from hwemu.logic.faults.search import search
 
     if not faults:
         return {}, []

@@ -13,7 +13,7 @@ from hwemu.decoders import Decoder
 from hwemu.hdl.port_map import PortMap
 from hwemu.hdl.sources import Rtl
 from hwemu.units.rtlmodels import model_folder
-from hwemu.vectors.decoder_writer import write_decoder_vectors
+from hwemu.vectors.decoder.writer import write_decoder_vectors
 from tests.decoders.samples import EXAMPLES, RAGGED, SMALL, code_of
 from tests.designs import designs
 from tests.tools import yosys

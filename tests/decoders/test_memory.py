@@ -6,7 +6,7 @@ import pytest
 from hwemu import Design, InputError
 from hwemu.codes import load_code
 from hwemu.decoders import Decoder, Noise, Run, compare_dump, write_trace, write_vcd
-from hwemu.decoders.dump_node import node_of
+from hwemu.decoders.dump.node import node_of
 from tests.decoders.engines import COMPILED, NUMPY, PLAYED, REGULAR, any_gamma, assert_same
 from tests.decoders.samples import EXAMPLES, SMALL
 

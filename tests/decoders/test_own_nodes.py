@@ -11,8 +11,8 @@ from hwemu import Design, InputError
 from hwemu.codes import load_code
 from hwemu.decoders import Decoder, FloatingDecoder, Run, compare_dump, write_trace
 from hwemu.decoders.settings import for_code
-from hwemu.vectors.decoder_set import DecoderSet
-from hwemu.vectors.decoder_writer import write_decoder_vectors
+from hwemu.vectors.decoder.vector_set import DecoderSet
+from hwemu.vectors.decoder.writer import write_decoder_vectors
 
 NODES = """
 from hwemu.fixed import *

@@ -13,8 +13,8 @@ from hwemu import Design, InputError
 from hwemu.decoders import Decoder, Noise
 from hwemu.decoders.dump import compare_dump
 from hwemu.decoders.trace import Run
-from hwemu.decoders.trace_csv import write_trace
-from hwemu.decoders.vcd import write_vcd
+from hwemu.decoders.trace.csv_file import write_trace
+from hwemu.decoders.trace.vcd import write_vcd
 from tests.decoders.samples import RAGGED, SMALL, code_of
 
 NOISY = Design.preset("p1", self_correct=True, pa=0.1, pc=0.1, px=0.05, pscu=0.05)

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hwemu.logic.bits import ONE
-from hwemu.logic.fault_search import search
-from hwemu.logic.fault_simulation import FaultSimulator, exposing
+from hwemu.logic.faults.search import search
+from hwemu.logic.faults.simulation import FaultSimulator, exposing
 from hwemu.logic.netlist import Gate, Netlist
 from hwemu.logic.planes import to_planes
 

@@ -7,7 +7,7 @@ import pytest
 
 from hwemu import cosim
 from hwemu.simulation import FailedFrames
-from hwemu.vectors.decoder_set import DecoderSet
+from hwemu.vectors.decoder.vector_set import DecoderSet
 
 STORED = Path(__file__).with_name("memory_faults")
 

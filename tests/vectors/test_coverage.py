@@ -2,7 +2,7 @@ import pytest
 
 from hwemu import Adder, CheckNode, Comparator, Design, InjectionTable, InputError, VariableNode, make_unit
 from hwemu.design import PRESETS
-from hwemu.logic import fault_search
+from hwemu.logic.faults import search
 from hwemu.units import UNITS
 from hwemu.vectors import detection
 from hwemu.vectors.coverage import stuck_at_coverage
@@ -49,7 +49,7 @@ def test_the_faults_proved_undetectable_are_those_that_an_exhaustive_set_leaves(
 
 
 def test_a_search_that_gives_up_claims_no_proof(monkeypatch):
-    monkeypatch.setattr(fault_search, "_EFFORT", -1)
+    monkeypatch.setattr(search, "_EFFORT", -1)
     unit = CheckNode(degree=3)
     coverage = stuck_at_coverage(unit, exhaustive(unit))
     assert coverage.undetectable == () != coverage.undecided

@@ -6,7 +6,7 @@ import pytest
 
 from hwemu import Design
 from hwemu.decoders import Decoder
-from hwemu.vectors.decoder_writer import write_decoder_vectors
+from hwemu.vectors.decoder.writer import write_decoder_vectors
 from tests.decoders.samples import SMALL
 from tests.vectors.by_hand import DAMAGES, HARMLESS, MODELS, assert_verdict, run_bench, shell
 

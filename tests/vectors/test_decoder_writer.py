@@ -7,8 +7,8 @@ import pytest
 from hwemu import Design, InputError
 from hwemu.codes import load_code
 from hwemu.decoders import Decoder
-from hwemu.vectors.decoder_set import DecoderSet
-from hwemu.vectors.decoder_writer import write_decoder_vectors
+from hwemu.vectors.decoder.vector_set import DecoderSet
+from hwemu.vectors.decoder.writer import write_decoder_vectors
 from hwemu.vectors.manifest import write_manifest
 from tests import reference
 from tests.decoders import scalar

@@ -17,6 +17,7 @@ from hwemu.units import Unit
 @dataclass(frozen=True)
 class CheckResult:
     """What `check_log` found. `passed` is the verdict."""
+
     unit: Unit
     rows: int
     mismatches: int
@@ -105,6 +106,6 @@ def check_blocks(unit: Unit, blocks: Iterable[Block]) -> CheckResult:
                 for row in found[: MOST_SHOWN - len(first)]
             )
         clues.add(block, expected, wrong, found)
-        rows = rows + len(block.lines)
-        mismatches = mismatches + len(found)
+        rows += len(block.lines)
+        mismatches += len(found)
     return CheckResult(unit, rows, mismatches, outputs, first, clues.sentences())

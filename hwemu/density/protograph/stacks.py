@@ -79,8 +79,8 @@ class StackedFolds:
     def __call__(self, inputs: Sequence[Floats], operator: Operator) -> Floats:
         """The stack of the outputs, from stacks that hold the inputs in order."""
         cases = inputs[0].shape[-1]
-        steps, room, longest = self._kept.shape
-        if cases > room:
+        steps, capacity, longest = self._kept.shape
+        if cases > capacity:
             self._kept = np.zeros((steps, cases, longest))
 
         def middle(length: int) -> Floats:

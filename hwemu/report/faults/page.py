@@ -9,7 +9,7 @@ from hwemu.faults import FaultStudy
 from hwemu.faults.inputs import data_ports
 from hwemu.faults.rates import error_rates, transfer
 from hwemu.files import StrPath
-from hwemu.logic.fault_simulation import fan_in
+from hwemu.logic.faults.simulation import fan_in
 from hwemu.report.explanation import unit_title
 from hwemu.report.faults import plots
 from hwemu.report.faults.findings import findings

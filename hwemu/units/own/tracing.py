@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from hwemu.design.nodes import Traced
-from hwemu.design.nodes_file import NodesFile
+from hwemu.design.nodes.file import NodesFile
 from hwemu.errors import InputError, shown
 from hwemu.fixed.claims import Doubt, doubts
 from hwemu.fixed.functions import clip, running_on, where

@@ -8,8 +8,8 @@ from hwemu.decoders.trace import site_of
 from hwemu.hdl.text import templates, verilog_value
 from hwemu.logic.planes import Array
 from hwemu.units import CheckNode, VariableNode, rtlmodels
-from hwemu.vectors.decoder_noise import BUSES, MEMORY_BUSES
-from hwemu.vectors.decoder_set import DecoderSet
+from hwemu.vectors.decoder.noise import BUSES, MEMORY_BUSES
+from hwemu.vectors.decoder.vector_set import DecoderSet
 
 CONFIGURED = "hwemu_configured_decoder"
 PATIENCE = 100_000

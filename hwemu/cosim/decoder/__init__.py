@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hwemu.cosim.decoder_ports import DecoderPorts, check_noise_is_mapped
+from hwemu.cosim.decoder.ports import DecoderPorts, check_noise_is_mapped
 from hwemu.cosim.device import OWN_PATIENCE
 from hwemu.cosim.link import Link
 from hwemu.cosim.mismatch import MOST_SHOWN, Difference, Mismatch
@@ -29,8 +29,8 @@ from hwemu.logic.planes import Array
 from hwemu.progress import Progress
 from hwemu.units.ports import BIT, Port
 from hwemu.units.rtl.bound import Bound, read_rtl
-from hwemu.vectors.decoder_bench import bench, model_files, model_name, uncovered
-from hwemu.vectors.decoder_set import DecoderSet, Stream
+from hwemu.vectors.decoder.bench import bench, model_files, model_name, uncovered
+from hwemu.vectors.decoder.vector_set import DecoderSet, Stream
 
 _MOST_GATES = 500_000
 _MOST_GATES_TO_RUN = 100_000
@@ -133,8 +133,8 @@ def _compare(stored: DecoderSet, ports: DecoderPorts, simulation: Simulation, pr
             if differences and len(first) < MOST_SHOWN:
                 gamma = stored.channel.patterns(words["channel"])[0].tolist()
                 first.append(Mismatch(done, dict(zip(ports.inputs, gamma)), tuple(differences)))
-            done = done + 1
-            wrong = wrong + bool(differences)
+            done += 1
+            wrong += bool(differences)
             unknown += any(difference.unknown for difference in differences)
             if said := tuple(line for link in links for line in link.complaints):
                 raise _complaint(said)

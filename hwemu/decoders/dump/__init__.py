@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hwemu.decoders.dump_file import Dump, Entries
-from hwemu.decoders.dump_node import Node, node_of
+from hwemu.decoders.dump.file import Dump, Entries
+from hwemu.decoders.dump.node import Node, node_of
 from hwemu.decoders.trace import BY_COLUMN, Recording, Run
 from hwemu.files import StrPath
 from hwemu.logic.planes import Array
@@ -111,9 +111,9 @@ def compare_dump(path: StrPath, run: Run, *, radix: str | None = None) -> Compar
         entries = Entries(*map(np.concatenate, zip(vars(given).values(), vars(missing).values())))
         expected = _expected(run, dump, recording, entries)
         wrong = np.flatnonzero(entries.pattern != expected)
-        rows = rows + len(given.line)
-        mismatches = mismatches + len(wrong)
-        failed = failed + bool(len(wrong))
+        rows += len(given.line)
+        mismatches += len(wrong)
+        failed += bool(len(wrong))
         lacking += len(missing.line)
         if first is None and len(wrong):
             index = wrong[_earliest(run, dump, entries.only(wrong))]

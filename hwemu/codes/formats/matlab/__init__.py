@@ -1,7 +1,7 @@
 """MATLAB's `.mat`, versions 5 to 7: its numeric and sparse matrices, also within structs, cells and stacks.
 
 `scipy.io.loadmat` reads them. It can take the interpreter down on a damaged file, and allocates whatever a header says.
-So it runs in a process of its own, with limits on time and memory: `matlab_child.py`.
+So it runs in a process of its own, with limits on time and memory: `child.py`.
 """
 
 import io
@@ -35,7 +35,7 @@ def read_mat(data: bytes, variable: str | None, limit: int) -> tuple[Any, tuple[
     if data[126:128] not in (b"IM", b"MI"):
         raise InputError("the .mat file is cut short, or its header is damaged")
     size = _unpacked_size(data, limit)
-    command = [sys.executable, "-P", "-m", f"{__name__}_child", str(size), *([] if variable is None else [variable])]
+    command = [sys.executable, "-P", "-m", f"{__name__}.child", str(size), *([] if variable is None else [variable])]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
     try:
         child = subprocess.run(command, input=data, capture_output=True, env=environment, timeout=_SECONDS)
@@ -74,13 +74,13 @@ def _unpacked_size(data: bytes, limit: int) -> int:
     return total
 
 
-def _inflated_size(packed: bytes, room: int) -> int:
+def _inflated_size(packed: bytes, limit: int) -> int:
     unpacker = zlib.decompressobj()
     size = 0
     try:
         for at in range(0, len(packed), _PIECE):
             size += len(unpacker.decompress(packed[at : at + _PIECE]))
-            if size > room:
+            if size > limit:
                 break
     except zlib.error as error:
         raise InputError(f"the .mat file is damaged: {error}") from None

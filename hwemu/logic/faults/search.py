@@ -7,7 +7,7 @@ from typing import Literal
 from pysat.solvers import Solver
 
 from hwemu.logic.bits import Bit, Bus
-from hwemu.logic.fault_simulation import FaultSimulator
+from hwemu.logic.faults.simulation import FaultSimulator
 from hwemu.logic.netlist import Gate, Netlist, Tracer
 
 Verdict = dict[str, int] | Literal["undetectable", "undecided"]

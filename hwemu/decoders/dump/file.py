@@ -7,7 +7,7 @@ import numpy as np
 
 from hwemu.codes import Code
 from hwemu.decoders.trace import BY_COLUMN, Run, Site, fault_ports, site_of
-from hwemu.decoders.trace_csv import HEADER
+from hwemu.decoders.trace.csv_file import HEADER
 from hwemu.errors import InputError, suggestion
 from hwemu.files import StrPath
 from hwemu.logic.planes import Array

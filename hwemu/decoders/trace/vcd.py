@@ -33,7 +33,8 @@ def write_vcd(path: StrPath, run: Run) -> None:
     write_vcd("trace.vcd", Run(decoder, gamma, frames=[7]))
     ```
     """
-    decoder, code = run.decoder, run.decoder.code
+    decoder = run.decoder
+    code = run.decoder.code
     signals = sum(code.n if kind in BY_COLUMN else code.edges for kind in run.encodings)
     signals += sum(len(decoder.nodes[group]) for group, _ in fault_ports(decoder))
     if signals > MOST_SIGNALS:
@@ -62,7 +63,8 @@ def write_vcd(path: StrPath, run: Run) -> None:
             for group, port in fault_ports(decoder)
             for node in map(int, decoder.nodes[group])
         }
-        time, struck = 0, dict[Any, int]()
+        time = 0
+        struck = dict[Any, int]()
         for recording in run.recordings():
             for step, striking in enumerate(_strikes(recording, faults)):
                 solved = recording.converged and step == recording.iterations

@@ -128,7 +128,7 @@ class FaultSimulator:
             if net == last:
                 continue
             last = net
-            (operation, x, y) = program[net]
+            operation, x, y = program[net]
             if operation == "xor":
                 value = values[x] ^ values[y]
             elif operation == "and":

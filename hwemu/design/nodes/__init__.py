@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
-from hwemu.design.nodes_file import FUNCTIONS, NodesFile
+from hwemu.design.nodes.file import FUNCTIONS, NodesFile
 from hwemu.errors import InputError
 from hwemu.files import StrPath
 

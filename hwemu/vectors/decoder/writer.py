@@ -20,9 +20,9 @@ from hwemu.hdl.text import check_name
 from hwemu.logic.planes import Array
 from hwemu.progress import Progress
 from hwemu.units.replay import design_arguments
-from hwemu.vectors.decoder_bench import bench, model_files, uncovered
-from hwemu.vectors.decoder_frames import GENERATOR_VERSION, choose_frames
-from hwemu.vectors.decoder_set import CODE, MAX_FRAMES, DecoderSet, Stream
+from hwemu.vectors.decoder.bench import bench, model_files, uncovered
+from hwemu.vectors.decoder.frames import GENERATOR_VERSION, choose_frames
+from hwemu.vectors.decoder.vector_set import CODE, MAX_FRAMES, DecoderSet, Stream
 from hwemu.vectors.folder import new_set
 from hwemu.vectors.manifest import write_manifest
 from hwemu.vectors.vector_set import DESIGN

@@ -10,7 +10,7 @@ from hwemu.hdl.port_map import PortMap
 from hwemu.logic.planes import Array
 from hwemu.units.ports import Port, word_port
 from hwemu.units.values import Batch
-from hwemu.vectors.decoder_set import DecoderSet, Stream
+from hwemu.vectors.decoder.vector_set import DecoderSet, Stream
 
 _MOST_NOISE_WORDS = 1 << 17
 _BATCH_WORDS = 1 << 22

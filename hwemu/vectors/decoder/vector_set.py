@@ -20,7 +20,7 @@ from hwemu.logic.planes import Array
 from hwemu.units.packing import Layout
 from hwemu.units.ports import BIT, Port
 from hwemu.units.values import face_values
-from hwemu.vectors.decoder_noise import NoiseBus, noise_buses
+from hwemu.vectors.decoder.noise import NoiseBus, noise_buses
 from hwemu.vectors.manifest import NAME, check_files, damaged, read_manifest
 from hwemu.words import Encoding
 
