@@ -23,7 +23,8 @@ def refuse_own_zeta(design: Design) -> None:
     for name, reach in (("alpha", sums), ("beta", alpha.largest)):
         if table := getattr(design, f"{name}_table"):
             reach = max(map(abs, table))
-        encoding, overflow = design.encoding(name), getattr(design, f"{name}_overflow")  # type: ignore[arg-type]
+        encoding = design.encoding(name)  # type: ignore[arg-type]
+        overflow = getattr(design, f"{name}_overflow")
         if encoding.has_negative_zero and design.negative_zero == "keep":
             cause = "negative_zero = keep"
         elif encoding.format == "twos" and overflow != "saturate" and reach > encoding.largest:

@@ -1,4 +1,4 @@
-"""Iterating until each case converges, oscillates in a steady range, or batches out of iterations.
+"""Iterating until each case converges, oscillates in a steady range, or runs out of iterations.
 
 Everything is judged on the messages, entry by entry and in relative terms: on a plateau the error probability stands
 still while an entry of 1e-30 grows.
