@@ -30,7 +30,7 @@ class Subject:
     unit: Unit
     netlist: Netlist
     module: str | None = None
-    """The user's module, if the netlist was synthesized from one."""
+    """The user's module, if the netlist was read from one."""
     hardened: frozenset[int] = frozenset()
     """Gates that never fail."""
     stream: Stream | None = None

@@ -73,7 +73,7 @@ def conditions(study: FaultStudy) -> list[str]:
     if flip_flops and noise.flip_flop_rate:
         causes.append(f"each flip-flop is upset with probability {noise.flip_flop_rate:g}{each_cycle}")
     causes += map(subject.spell, noise.faults)
-    circuit = f"{subject.module}, synthesized to " if subject.module else ""
+    circuit = f"{subject.module}, read as " if subject.module else ""
     stored = f" and {flip_flops} flip-flops" if flip_flops else ""
     if subject.netlist.gate_count != (unprotected := study.unprotected.netlist.gate_count):
         stored += f" {AFTER}, and {unprotected} gates before"
