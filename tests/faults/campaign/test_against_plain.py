@@ -32,8 +32,9 @@ CASES = {
     "self-corrected layer": ("layer", "layered", {"bits": 3, "self_correct": True, "pscu": 0.1, "cn": "min1min2"}),
     "kept zeta": ("vn", "flooding", {"zeta": "keep", "nesting": "tree", "posterior_bits": 4}),
     "normalised zeta": ("vn", "flooding", {"zeta": "normalize", "format": "ones"}),
-    "normalised totals": ("layer", "layered", {"zeta": "normalize", "format": "ones", "bits": 2, "posterior_bits": 3}),
+    "normalised totals": ("layer", "layered", {"zeta": "normalize", "format": "ones", "bits": 3, "posterior_bits": 3}),
     "own check node": ("cn", "flooding", {"nodes": NODES}),
+    "own node with a memory": ("cn", "flooding", {"nodes": Path(__file__).with_name("damped.py"), "iterations": 3}),
 }
 
 
