@@ -49,7 +49,9 @@ def some_faults(subject, count, seed):
     chance = random.Random(seed)
     ends = sorted(subject.simulator.ends.intersection(subject.sites))
     nets = chance.sample(subject.sites, count // 2) + chance.sample(ends, count // 2)
-    return list({f"{subject.netlist.names[net]}={chance.choice(['0', '1', 'flip'])}": None for net in nets})
+    names = [f"{subject.netlist.names[net]}={chance.choice(['0', '1', 'flip'])}" for net in nets]
+    first_word = next(iter(subject.netlist.outputs.values()))
+    return list(dict.fromkeys([*names, *(f"{subject.netlist.names[first_word[k]]}=1" for k in (0, -1))]))
 
 
 def check_bits(case, engine, faults, frames):
@@ -73,7 +75,7 @@ def check_bits(case, engine, faults, frames):
     "case", ["variable node", "layer", "check node in a layer", "noisy check node", "own check node"]
 )
 def test_each_decision_on_an_irregular_code_is_the_plain_decoders(case):
-    check_bits(case, "llvm" if "noisy" in case else "numpy", faults=4, frames=6)
+    check_bits(case, "llvm" if "noisy" in case else "numpy", faults=2, frames=6)
 
 
 @pytest.mark.slow
@@ -120,3 +122,8 @@ def test_a_frame_comes_to_the_same_in_whatever_lane_it_is_decoded(options, monke
         for moved, wanted in zip(decoder.run(0, frames, faults), in_place):
             assert (moved == wanted[:, : frames // 8]).all()
     assert in_place.wrong.any(axis=1).all()
+
+
+@pytest.mark.slow
+def test_a_negative_zero_from_a_faulty_layer_is_decided_as_minus():
+    check_bits("normalised totals", "numpy", faults=0, frames=100)
