@@ -3,7 +3,7 @@
     [AFF3CT=path/to/aff3ct] python benchmarks/engine.py [CODE [LONG_CODE]]
 
 CODE is MacKay's (3,6) code of 1008 bits and LONG_CODE is DVB-S2 at rate 1/2, if you have their files. By default codes
-of those shapes are built. AFF3CT must be version 3, built for this processor with 8-bit precision among its types.
+of those shapes are built. AFF3CT must be version 3, with its 8-bit decoders for this processor's vectors.
 """
 
 import dataclasses
@@ -78,19 +78,22 @@ def nanoseconds(experiment, frames=None):
 def aff3ct_nanoseconds(code, design):
     """Of its 8-bit SIMD decoder alone, from its own statistics."""
     layered = design.schedule == "layered"
-    decoder = ["--dec-type", "BP_HORIZONTAL_LAYERED_LEGACY" if layered else "BP_FLOODING", "--dec-simd", "INTER"]
+    decoder = ["--dec-type", "BP_HORIZONTAL_LAYERED" if layered else "BP_FLOODING", "--dec-simd", "INTER"]
     decoder += ["--dec-implem", "OMS", "--dec-off", design.offset] if design.offset else ["--dec-implem", "MS"]
-    frames = max(4_000_000 // code.edges // 64, 1) * 64 * 2
+    frames = 64 * max(8_000_000 // code.edges // 64, 2)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "code.alist")
         code.save(path)
         command = [os.environ["AFF3CT"], "-C", "LDPC", "--dec-h-path", path, "--src-type", "AZCW", "--enc-type", "AZCW"]
-        command += ["-m", -1, "-M", -1, "-p", 8, "-t", 1, "-i", ITERATIONS, "--dec-no-synd", *decoder]
-        command += ["-n", frames, "-e", frames, "--sim-stats", "--sim-no-colors"]
+        command += ["-m", -1, "-M", -1, "-t", 1, "-i", ITERATIONS, "--dec-no-synd", *decoder]
+        command += ["-n", frames, "-e", frames, "--sim-stats"]
+        command += ["-p", 8]  # a build with 8 bits alone ignores this
         printed = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout
     (line,) = (line for line in printed.splitlines() if "decode_siho" in line)
-    best_megabits = float(line.split("||")[2].split("|")[2])
-    return 1e3 * code.k / (best_megabits * ITERATIONS * code.edges)
+    _, totals, _, latencies = line.split("||")
+    frames_a_call = frames / int(totals.split("|")[0])
+    microseconds = float(latencies.split("|")[0])
+    return 1e3 * microseconds / (frames_a_call * ITERATIONS * code.edges)
 
 
 def main(*sources):
@@ -107,17 +110,18 @@ def main(*sources):
         (seconds,) = side_by_side(lambda: [peer.decode(word) for word in words], rounds=1)
         return 1e9 * seconds / (len(words) * ITERATIONS * code.edges)
 
-    def best(*contenders, rounds=7):
+    def best(*contenders, rounds=25):
         return np.min([[contender() for contender in contenders] for _ in range(rounds)], axis=0)
 
     for name, row in ROWS.items():
         experiment = experiment_of(long_code if row.long else code, row.design)
-        ours = partial(nanoseconds, experiment, min(experiment.block_frames(LONG_BLOCK), 8192))
+        ours = partial(nanoseconds, experiment, min(experiment.block_frames(LONG_BLOCK), 4096))
+        rounds = 7 if row.long else 25
         target = row.times_ldpc and row.times_ldpc * (1.6 if host_words() == 8 else 1)
-        report(f"{name} / ldpc", np.divide(*best(ldpc_nanoseconds, ours)), at_least=target)
+        report(f"{name} / ldpc", np.divide(*best(ldpc_nanoseconds, ours, rounds=rounds)), at_least=target)
         if "AFF3CT" in os.environ:
             theirs = partial(aff3ct_nanoseconds, experiment.code, row.design)
-            report(f"{name} / AFF3CT", np.divide(*best(theirs, ours, rounds=3)), at_least=row.times_aff3ct)
+            report(f"{name} / AFF3CT", np.divide(*best(theirs, ours, rounds=rounds)), at_least=row.times_aff3ct)
 
     flooding = ROWS["flooding, 4 bits"].design
     awgn = experiment_of(code, flooding, channel="awgn", parameter=-1.0, scale=5.5, codewords="random")
@@ -125,7 +129,7 @@ def main(*sources):
     for limit, crossover in ((ITERATIONS, 0.036), (100, 0.041)):
         full = experiment_of(code, flooding, parameter=crossover, iterations=limit)
         early = dataclasses.replace(full, early_stop=True)
-        kept = min(nanoseconds(full) for _ in range(5)) / min(nanoseconds(early) for _ in range(5))
+        kept = np.divide(*best(partial(nanoseconds, full), partial(nanoseconds, early), rounds=15))
         report(f"useful work with / without early stop, crossover {crossover}, {limit} iterations", kept, at_least=0.9)
 
     gamma = np.where(flips, -6, 6).astype(np.int8)

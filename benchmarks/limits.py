@@ -31,14 +31,16 @@ def seconds_of(circuit, width, nodes, rows):
     word = {"word": Field(0, 0, width)}
     table = (np.arange(nodes) % (rows // width) * width).astype(np.int32)[:, None]
     kernel = LlvmEngine(patience=0, optimise_after=1 << 60).load(Routine(circuit, circuit, word, word))
-    return side_by_side(kernel(new_memory(rows), table, np.zeros(nodes)), rounds=9)[0] / nodes
+    return side_by_side(kernel(new_memory(rows), table, np.zeros(nodes)), rounds=25)[0] / nodes
 
 
 def independent_gates(inputs):
-    bits = inputs["word"]
-    for step in range(100):
-        bits = [x ^ y if step % 2 else x & y for x, y in zip(bits, [*bits[5:], *bits[:5]])]
-    return {"word": bits}
+    """Eight chains of 150 gates, which fit the registers."""
+    chains = inputs["word"][:8]
+    others = inputs["word"][8:]
+    for step in range(150):
+        chains = [bit ^ others[step % 3] if step % 2 else bit & others[step % 3] for bit in chains]
+    return {"word": [*chains, *others]}
 
 
 def inverted(inputs):
@@ -46,7 +48,7 @@ def inverted(inputs):
 
 
 class Watched(LlvmEngine):
-    """Times each call, and counts the gates and planes of the nodes."""
+    """Times each call, and counts the nodes' gates and the distinct planes that each call reads."""
 
     def __init__(self):
         super().__init__(patience=0, optimise_after=0)
@@ -66,10 +68,13 @@ class Watched(LlvmEngine):
         if name not in NODES:
             return lambda *arguments: self.counted(kernel(*arguments), PARTS.get(name, "start and count"))
         gates = optimised(trace(routine), find_abc()).gates
-        planes = sum(field.width for port, field in routine.reads.items() if "." not in port)
-        return lambda memory, table, levels: self.counted(
-            kernel(memory, table, levels), "nodes", gates=gates * len(table), planes=planes * len(table)
-        )
+        words = [field for port, field in routine.reads.items() if "." not in port]
+
+        def bind(memory, table, levels):
+            planes = np.unique([table[:, slot] + offset + k for slot, offset, width in words for k in range(width)])
+            return self.counted(kernel(memory, table, levels), "nodes", gates=gates * len(table), planes=len(planes))
+
+        return bind
 
     def sampler(self, distribution):
         sampler = super().sampler(distribution)
@@ -94,7 +99,7 @@ def watch(experiment):
 
 def main(*sources):
     code, long_code = codes(*sources)
-    gate = 1e9 * seconds_of(independent_gates, 12, 20_000, 48) / 1200
+    gate = 1e9 * seconds_of(independent_gates, 11, 2000, 110) / 1200
     print(f"a gate: {gate:.3f}")
     for name, row in ROWS.items():
         experiment = experiment_of(long_code if row.long else code, row.design)
@@ -102,7 +107,7 @@ def main(*sources):
         rows = sum(region.items * region.width for region in set(regions.values()))
         plane = 1e9 * seconds_of(inverted, 16, max(rows // 16, 50_000), rows) / 16
         gates, planes, shares = watch(experiment)
-        taken = LANES * min(nanoseconds(experiment) for _ in range(5))
+        taken = LANES * min(nanoseconds(experiment) for _ in range(9))
         limit = max(gates * gate, planes * plane)
         print(f"{name}: {gates:.0f} gates in {gates * gate:.1f}; {planes:.1f} planes in {planes * plane:.1f}; ", end="")
         print(f"taken {taken:.1f}, so {limit / taken:.0%} of the limit\n  {shares}")

@@ -74,7 +74,7 @@ class _Sampler:
 
 class LlvmEngine:
     name = "llvm"
-    noise_rows = 2048
+    noise_rows = 1024
 
     def __init__(
         self, words: int | None = None, patience: int | None = None, optimise_after: int | None = None

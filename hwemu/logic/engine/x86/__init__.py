@@ -50,7 +50,7 @@ def node_assembly(traced: Traced, vectors: Vectors) -> Assembly:
             if step in due:
                 addresses.lines += addresses.prefetches(due[step], scattered[due[step]], passes)
             allocator.write(place)
-    return Assembly([*addresses.lines, *addresses.tables()], passes, allocator.scratch)
+    return Assembly([*addresses.lines, *addresses.constants()], passes, allocator.scratch)
 
 
 def _scattered_rows(instructions: list[Instruction]) -> dict[int, list[int]]:

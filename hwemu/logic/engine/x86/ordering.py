@@ -7,7 +7,7 @@ from hwemu.logic.engine.x86.instructions import Instruction
 
 _AT_ONCE = 4
 """The vector instructions that a core can start in a cycle."""
-_REACH = 24
+_REACH = 48
 """How far an instruction may move forward. Further, and too many values are alive for the registers."""
 
 
