@@ -25,7 +25,30 @@ __all__ = ["Driver", "Scoreboard"]
 
 
 class Driver:
-    """Drives a module as its port map says, clock and reset included, with the stalls that `hwemu cosim` makes."""
+    """Drives a module from a cocotb test, as its port map says.
+
+    It drives the clock and the reset too, and makes the stalls that `hwemu cosim` makes.
+
+    Args:
+        dut: cocotb's handle of the module.
+        unit: The unit that the module implements.
+        port_map: A TOML file that describes the module's ports. Without one, they have the unit's names.
+        seed: Chooses the stalls.
+
+    Raises:
+        InputError: The module's ports do not fit the unit.
+
+    ```python
+    @cocotb.test()
+    async def adds(dut):
+        unit = Adder()
+        inputs = {"x": [3, 15], "y": [-5, 15]}
+        scoreboard = Scoreboard(unit)
+        scoreboard.expect(inputs)
+        scoreboard.observe(await Driver(dut, unit).run(inputs))
+        scoreboard.check()
+    ```
+    """
 
     def __init__(self, dut: Any, unit: Unit, port_map: StrPath | None = None, *, seed: int = 0) -> None:
         self._dut, self._unit = dut, unit
@@ -69,7 +92,18 @@ class Driver:
 
 
 class Scoreboard:
-    """Compares a module's results with the model's, in order. Call `check` at the end of the test."""
+    """Compares a module's results with the model's, in order. Call `check` at the end of the test.
+
+    Args:
+        unit: The unit that the module implements.
+
+    >>> from hwemu import Adder
+    >>> scoreboard = Scoreboard(Adder())
+    >>> scoreboard.expect({"x": 9, "y": 8})
+    >>> scoreboard.observe({"sum": 15})
+    >>> scoreboard.vectors, scoreboard.mismatches
+    (1, 0)
+    """
 
     def __init__(self, unit: Unit) -> None:
         self._unit = unit

@@ -10,16 +10,22 @@ from hwemu.units.rtl.binding import Ported
 
 @dataclass(frozen=True)
 class CosimResult:
+    """What `cosim` found. `passed` is the verdict."""
+
     unit: Ported
     top: str
+    """The module's name."""
     simulator: str
     vectors: int
+    """The number of vectors, with any that were left unanswered."""
     mismatches: int
     """Vectors with a wrong or unknown bit, and those that a `failure` left unanswered."""
     first_mismatches: Sequence[Mismatch] = ()
+    """The first wrong vectors, each with its inputs and the outputs that differ."""
     unknown: int = 0
     """Vectors with an x or a z."""
     unanswered: int = 0
+    """Vectors that a `failure` left without a result."""
     failure: str | None = None
     """How the RTL hung, stopped, or broke its protocol or its own checks."""
     said: Sequence[str] = ()
@@ -34,12 +40,14 @@ class CosimResult:
 
     @property
     def passed(self) -> bool:
+        """Whether every vector matches, and the RTL did not fail in another way."""
         return not self.mismatches and self.failure is None
 
     def __bool__(self) -> bool:
         return self.passed
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as `hwemu cosim --json` prints it."""
         plain = ("top", "simulator", "vectors", "mismatches", "passed", "unknown", "unanswered", "failure")
         return {
             "unit": self.unit.name,

@@ -18,9 +18,25 @@ from hwemu.vectors.vector_set import VectorSet
 def cosim(
     folder: StrPath | VectorSet, rtl: Rtl | None = None, *, seed: int = 0, progress: Progress | None = None
 ) -> CosimResult:
-    """Compare a module, by default the one in `rtlmodels/`, with a set's expected outputs. `seed` draws the stalls.
+    """Run a vector set through RTL in a simulator, and compare every output.
 
-    `folder` is the set's folder, or what `write_vectors` returned.
+    Args:
+        folder: The set's folder, or what `write_vectors` returned.
+        rtl: The module. By default, the unit's model in `rtlmodels/`.
+        seed: Chooses the stalls on valid and ready.
+        progress: Called with the work done and the work in all.
+
+    Returns:
+        The verdict and the first mismatches. RTL that hangs or breaks its protocol gives a `failure`.
+
+    Raises:
+        InputError: The set is damaged, or the module's ports do not fit it.
+        ToolError: There is no simulator, or the RTL does not compile.
+
+    ```python
+    result = cosim("golden/adder", Rtl("my_adder.sv"))
+    assert result.passed, result.first_mismatches
+    ```
     """
     if isinstance(folder, VectorSet):
         folder = folder.folder

@@ -40,15 +40,20 @@ class Decoded:
     """What `Decoder.decode` returns. Each array has a row for each frame, as of that frame's last iteration."""
 
     bits: Array
+    """The hard decision for each column."""
     posterior_patterns: Array
+    """The posteriors as bit patterns. `posteriors` gives their values."""
     posterior_encoding: Encoding
     iterations: Array
+    """How many iterations each frame took."""
     converged: Array
     """Whether the bits satisfy every check."""
     gamma_patterns: Array
     """What was decoded, with the punctured and shortened columns filled in."""
     noise: Noise | None = None
+    """With `record`, the noise, which `decode` can replay."""
     trace: Trace | None = None
+    """With `record`, every message."""
 
     @cached_property
     def posteriors(self) -> Array:

@@ -45,8 +45,11 @@ class FaultBudget:
     smallest: float | None = None
     """Only where noise helps: the first rate of the scan that meets the target, when a smaller one does not."""
     bracket: tuple[float, float] | None = None
+    """The largest rate lies between these two."""
     resolved: bool = True
+    """False if undecided limits kept the search from its precision."""
     reason: str | None = None
+    """Why there is no rate, or why it is not resolved."""
 
 
 def fault_budget(

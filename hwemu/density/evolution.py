@@ -48,10 +48,13 @@ class Evolution:
     posterior: Floats
     """It leaves out large values that no sum can reach."""
     error_probability: Floats
+    """The probability of a wrong decision after each iteration."""
     lower_bound: float
     """Proposition 1: no iteration after the 0th has a smaller error probability."""
     behaviour: Behaviour
+    """`converges`, `periodic` or `undecided`."""
     limit: float | None
+    """Where the error probability ends up, if it converges."""
     range: tuple[float, float] | None
     """The least and the greatest error probability of a periodic sequence."""
 

@@ -37,14 +37,17 @@ class Limits:
 
     @property
     def converges(self) -> Flags:
+        """Where the error probability has a limit."""
         return np.equal(self.low, self.high)
 
     @property
     def periodic(self) -> Flags:
+        """Where it keeps moving between `low` and `high`."""
         return self.low < self.high
 
     @property
     def undecided(self) -> Flags:
+        """Where the iterations ran out first."""
         return np.isnan(self.low)
 
     @property

@@ -41,9 +41,29 @@ def density_inputs(
     scale: float | None = None,
     ensemble: EnsembleLike = (3, 6),
 ) -> Inputs:
-    """The independent inputs of an iteration, counted from 1.
+    """Give a unit the inputs that density evolution predicts for it in a decoder.
 
-    An operator gets the mean of what the steps of a chain get: `y` is a message, and `x` the running value.
+    The inputs are independent. An operator gets the mean of what the steps of a chain get: `y` is a message, and `x` is
+    the running value. Give one of `bsc` and `snr`.
+
+    Args:
+        unit: The unit.
+        bsc: The crossover probability of a BSC.
+        snr: The SNR of an AWGN channel, in dB.
+        iteration: The iteration, counted from 1.
+        scale: The quantiser's scale. By default the design's `channel_scale`, or else the channel's usual one.
+        ensemble: The degrees (dv, dc) of a regular code, or an `Ensemble`.
+
+    Returns:
+        Inputs for `study_faults`.
+
+    Raises:
+        InputError: Density evolution does not describe this unit's inputs. Use `logged_inputs` for it.
+
+    >>> from hwemu import CheckNode
+    >>> inputs = density_inputs(CheckNode(), bsc=0.03, iteration=2)
+    >>> inputs.description.partition(",")[0]
+    "density evolution's in iteration 2"
     """
     channel, parameter = one_channel(bsc, snr)
     place, iteration = channel_text(channel, parameter), check_integer("iteration", iteration, 1)

@@ -21,7 +21,11 @@ from hwemu.units.values import Batch, encode
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """The distribution of a unit's data. Ports that it does not cover are uniform over their legal patterns."""
+    """The distribution of a unit's data, for `study_faults`.
+
+    `density_inputs`, `independent_inputs`, `listed_inputs` and `logged_inputs` make one. Ports that it does not cover
+    are uniform over their legal patterns.
+    """
 
     description: str = "uniform"
     given: tuple[Source, ...] = ()
@@ -49,9 +53,22 @@ def ports_named(unit: Unit, name: str) -> list[Port]:
 
 
 def independent_inputs(unit: Unit, distributions: Mapping[str, Mapping[int, float] | ArrayLike]) -> Inputs:
-    """Each port, or each port of a bus, with a distribution of its own. A port's overrides its bus's.
+    """Give each port of a unit a distribution of its own.
 
-    A distribution is {value: probability}, or lists the probabilities of −Θ … +Θ, or of 0, 1, 2 … if unsigned.
+    Args:
+        unit: The unit.
+        distributions: By the name of a port or of a bus. A port's overrides its bus's. Each is `{value: probability}`,
+            or lists the probabilities of −Θ … +Θ, or of 0, 1, 2 … for an unsigned port.
+
+    Returns:
+        Inputs for `study_faults`.
+
+    Raises:
+        InputError: The unit has no such data port, or a distribution is not valid for it.
+
+    >>> from hwemu import Adder
+    >>> independent_inputs(Adder(), {"x": {7: 0.9, -7: 0.1}}).description
+    'given distributions of x, and the rest uniform'
     """
     sources = {}
     for name in sorted(distributions, key=unit.inputs.__contains__):
@@ -68,7 +85,22 @@ def independent_inputs(unit: Unit, distributions: Mapping[str, Mapping[int, floa
 
 
 def logged_inputs(unit: Unit, log: Log | StrPath) -> Inputs:
-    """The rows of a log, equally likely, with the ports of a row kept together. Its noise and outputs are not used."""
+    """Take a unit's inputs from a log. Its rows are equally likely, and the ports of a row stay together.
+
+    Args:
+        unit: The unit.
+        log: A `Log`, or its path. Its noise and its outputs are not used.
+
+    Returns:
+        Inputs for `study_faults`.
+
+    Raises:
+        InputError: The log cannot be read as one of this unit.
+
+    ```python
+    study = study_faults(unit, logged_inputs(unit, "cn.log"), gate_rate=1e-4)
+    ```
+    """
     log = log if isinstance(log, Log) else Log(log, unit.name)
     source, rows = _distinct_rows(unit, (block.inputs for block in log.batches(unit)))
     notes = tuple(note for note in log.notes(unit) if not note.startswith(("outputs that", "noise ports")))
@@ -76,7 +108,22 @@ def logged_inputs(unit: Unit, log: Log | StrPath) -> Inputs:
 
 
 def listed_inputs(unit: Unit, **ports: Any) -> Inputs:
-    """Rows given as arrays, as a unit takes them, equally likely."""
+    """Take a unit's inputs from arrays. Their rows are equally likely.
+
+    Args:
+        unit: The unit.
+        **ports: The values of each data port, as a call of the unit takes them.
+
+    Returns:
+        Inputs for `study_faults`.
+
+    Raises:
+        InputError: A port is missing or is noise, or the shapes do not match.
+
+    >>> from hwemu import Adder
+    >>> listed_inputs(Adder(), x=[1, 2, 3], y=-1).description
+    '3 given rows'
+    """
     given = {name: encode(unit.all_inputs[name], values) for name, values in unit.by_port(ports).items()}
     if noise := given.keys() - data_ports(unit).keys():
         raise InputError(f"{min(noise)} is noise, which a study draws at the design's rates")

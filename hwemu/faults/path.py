@@ -61,7 +61,18 @@ class FaultPath:
 
 
 def fault_path(explanation: Explanation, faults: str | Sequence[str], rtl: Rtl | None = None) -> FaultPath:
-    """Follow faults, each NET=0, NET=1 or NET=flip, through the vector of an explanation.
+    """Follow faults through the gates, for one vector.
+
+    Args:
+        explanation: The unit and its vector, from `explain`.
+        faults: One fault or several, each `NET=0`, `NET=1` or `NET=flip`.
+        rtl: A module whose gates are used in place of the unit's.
+
+    Returns:
+        The gates that the faults change, and the outputs with and without them.
+
+    Raises:
+        InputError: There is no such net, or the fault changes the timing of a clocked module.
 
     >>> from hwemu import Adder, explain
     >>> print(fault_path(explain(Adder(), x=3, y=1), "x[1]=0").outputs["sum"])

@@ -46,9 +46,13 @@ class Protection:
 
 @dataclass(frozen=True, eq=False)
 class FaultStudy:
-    """The outputs' errors. Each `with_` method gives a copy that has one more result."""
+    """What `study_faults` found: how each of the `outputs` errs.
+
+    Each `with_` method gives a copy that has one more result.
+    """
 
     outputs: Mapping[str, OutputErrors]
+    """For each output port, how often it errs and how."""
     inputs: Inputs
     notes: tuple[str, ...]
     subject: Subject = field(repr=False)
@@ -56,11 +60,17 @@ class FaultStudy:
     noise: Noise = field(repr=False)
     effort: Effort = field(repr=False)
     protection: Protection | None = None
+    """What `harden` and `triplicate` cost, and the errors without them."""
     nets: Ranking | None = None
+    """The nets, ranked by their harm. `with_nets` adds it."""
     curve: ProtectionCurve | None = None
+    """The harm removed against the gates spent. `with_curve` adds it."""
     matrix: AdderMatrix | None = None
+    """The adder's P(noisy sum | exact sum). `with_matrix` adds it."""
     threshold: GateThreshold | None = None
+    """The threshold of a decoder with such adders. `with_threshold` adds it."""
     budget: GateBudget | None = None
+    """The largest gate rate that meets a target. `with_budget` adds it."""
 
     @property
     def unit(self) -> Unit:
@@ -73,6 +83,7 @@ class FaultStudy:
 
     @property
     def noisy(self) -> bool:
+        """Whether any operator, gate or flip-flop can fail."""
         on_nets = self.noise.gate_rate or self.noise.upset_rate or self.noise.faults
         return bool(on_nets) or any(map(strikes, self.unit.inputs.values()))
 
@@ -176,11 +187,30 @@ def study_faults(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> FaultStudy:
-    """How each output errs when operators fail at the design's rates, every gate flips with probability `gate_rate`,
-    and `faults` (NET=0, NET=1 or NET=flip) are always there.
+    """Find how each output of a unit errs under faults.
 
-    The result is exact unless that is too much work, or `samples` is given. With `rtl` the circuit is that module's.
-    If it has a clock, gates flip in each cycle, and flip-flops do at `upset_rate`, which by default is `gate_rate`.
+    Three kinds of fault act together. Operators fail at the design's rates, gates flip at `gate_rate`, and `faults` are
+    always there. The result is exact, unless that is too much work or `samples` is given.
+
+    Args:
+        unit: The unit.
+        inputs: The distribution of its data. By default, uniform.
+        gate_rate: The probability that a gate flips. In a clocked module, it does so in each cycle.
+        upset_rate: The probability that a flip-flop flips in a cycle. By default, `gate_rate`.
+        faults: Permanent faults, each `NET=0`, `NET=1` or `NET=flip`.
+        harden: The gates that are made fail-proof, named as for `hwemu faults --harden`.
+        triplicate: The gates that are triplicated, with voters that can fail too.
+        hardening_cost: The extra gates that hardening one gate costs.
+        rtl: A module whose gates are studied in place of the unit's.
+        samples: Sample this many vectors, even where the result could be exact.
+        seed: Chooses the samples.
+        progress: Called with the work done and the work in all.
+
+    Returns:
+        The errors of each output. The result's `with_` methods add more to it.
+
+    Raises:
+        InputError: A rate or a net's name is not valid, or the unit has too many gates.
 
     >>> from hwemu import CheckNode, Design
     >>> study = study_faults(CheckNode(Design(px=1e-15)))

@@ -84,7 +84,11 @@ def _listed(name: str, given: Sequence[Any]) -> list[Number]:
 
 
 def where(condition: Number, a: Number, b: Number) -> Number:
-    """`a` if the condition is not 0, and otherwise `b`. Both are computed, as in hardware."""
+    """`a` if the condition is not 0, and otherwise `b`. Both are computed, as in hardware.
+
+    >>> where(3 < 5, 10, 20)
+    10
+    """
     if not isinstance(condition, Value):
         return a if condition else b
     recorder = condition.recorder
@@ -105,7 +109,11 @@ def where(condition: Number, a: Number, b: Number) -> Number:
 
 
 def clip(x: Number, low: Number, high: Number) -> Number:
-    """`x`, stopped at `low` and at `high`."""
+    """`x`, stopped at `low` and at `high`. Raises `InputError` if a constant `low` is above a constant `high`.
+
+    >>> clip(9, -7, 7)
+    7
+    """
     if _recorder(low, high):
         return _extreme("minimum", _extreme("maximum", x, low), high)
     limits = Range(whole(low), whole(high))
@@ -130,7 +138,13 @@ def wrap(x: Number, bits: int) -> Number:
 
 
 def lookup(table: Iterable[Number], index: Number) -> Number:
-    """`table[index]`, where the entries may be traced too. The index must lie from 0 to the last entry's."""
+    """`table[index]`, where the entries may be traced too.
+
+    Raises `InputError` unless the index always lies from 0 to the last entry's.
+
+    >>> lookup([0, 1, 1, 2], 3)
+    2
+    """
     if isinstance(table, dict | set):
         raise InputError(f"the table of lookup must be a list, not a {type(table).__name__}")
     entries = _listed("lookup", [table])
@@ -150,6 +164,9 @@ def add(x: Number, y: Number) -> Number:
     """The design's adder: x + y, limited to `posterior_bits` by `sum_overflow`, with a fault at the rate `pa`.
 
     Plain integers have no design, so their sum is exact, unless `using` gives them one.
+
+    >>> add(9, 8)
+    17
     """
     x, y = _listed("add", [x, y])
     hardware = _HARDWARE.get()
@@ -189,6 +206,9 @@ def minimum(*values: Any) -> Number:
     """The least of a list. It is a chain of comparators, each with a fault at the rate `pc`.
 
     The least of an empty list is the largest magnitude of the design's α, as in a check node of degree 1.
+
+    >>> minimum([5, 2, 7])
+    2
     """
     numbers = _listed("minimum", values)
     if not numbers:
@@ -201,7 +221,11 @@ def minimum(*values: Any) -> Number:
 
 
 def maximum(*values: Any) -> Number:
-    """The greatest of a list, which must not be empty. It has no faults."""
+    """The greatest of a list, which must not be empty. It has no faults.
+
+    >>> maximum([5, 2, 7])
+    7
+    """
     numbers = _listed("maximum", values)
     if not numbers:
         raise InputError("an empty list has no maximum")
@@ -209,7 +233,11 @@ def maximum(*values: Any) -> Number:
 
 
 def argmin(values: Iterable[Number]) -> Number:
-    """The index of the first of the least values. The list must not be empty. It has no faults."""
+    """The index of the first of the least values. The list must not be empty. It has no faults.
+
+    >>> argmin([5, 2, 2])
+    1
+    """
     numbers = _listed("argmin", [values])
     if not numbers:
         raise InputError("an empty list has no argmin")
@@ -223,7 +251,11 @@ def argmin(values: Iterable[Number]) -> Number:
 
 
 def parity(values: Iterable[Number]) -> Number:
-    """1 if an odd number of the values are negative. It is a chain of XOR gates, each with a fault at the rate `px`."""
+    """1 if an odd number of the values are negative. It is a chain of XOR gates, each with a fault at the rate `px`.
+
+    >>> parity([3, -1, 0])
+    1
+    """
     signs = [(x < 0) + 0 for x in _listed("parity", [values])]
     if signs and (recorder := _noisy("px")):
         return functools.reduce(lambda x, y: x ^ y ^ _flip(recorder, "xflip"), signs)

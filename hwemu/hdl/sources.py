@@ -26,8 +26,18 @@ _LIST_WORD = re.compile(r'/\*.*?\*/|(?://|#)[^\n]*|((?:"[^"\n]*"|[^\s"])+)', re.
 class Rtl:
     """A module to test. With no files and no port map, it is the unit's model in `rtlmodels/`.
 
-    `files` are Verilog, SystemVerilog or VHDL files, folders of them, or `.f` lists. `top` may be left out if only one
-    module could be meant. `timeout` is how many seconds the simulator may go without finishing a cycle.
+    Args:
+        files: Verilog, SystemVerilog or VHDL files, folders of them, or `.f` lists.
+        top: The module or entity. It may be left out if only one could be meant.
+        port_map: A TOML file that describes the module's ports and timing. It may name the files too.
+        sim: `icarus`, `verilator` or `ghdl`. By default, one that is found.
+        timeout: How many seconds the simulator may go without finishing a cycle.
+
+    Raises:
+        InputError: `top`, `sim` or `timeout` is not valid. The files are read only when the module is used.
+
+    >>> Rtl("my_adder.sv", top="my_adder").top
+    'my_adder'
     """
 
     files: StrPath | Sequence[StrPath] = ()

@@ -29,9 +29,23 @@ _MOST_PASSES = 8
 
 
 def identify(log: Log, **fixed: Any) -> Identification:
-    """The simplest design that explains a log, or the nearest if none does.
+    """Find the simplest design that explains a log.
 
-    `fixed` gives options of the design, or parameters of the unit, that are known. The rest are searched.
+    Args:
+        log: The unit's inputs and outputs.
+        **fixed: The options of the design, and the parameters of the unit, that are known. The rest are searched.
+
+    Returns:
+        The `design`, and whether it `fits`. If none fits, it is the nearest.
+
+    Raises:
+        InputError: The log cannot be read, or no design with the fixed options can take its inputs.
+
+    ```python
+    found = identify(Log("cn.log", "cn"), bits=5)
+    if found.fits:
+        found.save("design.toml")
+    ```
     """
     fixed = checked(log.unit_name, fixed)
     log = log.for_search(fixed)

@@ -20,11 +20,28 @@ _MOST_PROOFS = 12
 
 
 def identify_rtl(unit: str, rtl: Rtl, *, timeout: float = 60.0, **fixed: Any) -> Identification:
-    """The simplest design that a module behaves as, or the nearest if there is none. `fixed` is as for `identify`.
+    """Find the simplest design that a module behaves as, and prove that it does.
 
-    A design that fits is put to a proof, for at most `timeout` seconds in all; 0 leaves the proof out. An input on
-    which the proof finds the two to differ joins the rows, and the search goes on. Raises InputError for ports that
-    the unit cannot have, and RtlFailure if the module hangs or drives x or z.
+    If the proof finds an input on which the two differ, the search goes on with that input.
+
+    Args:
+        unit: The unit's name, such as `cn`.
+        rtl: The module.
+        timeout: The most seconds for all proofs together. 0 leaves the proof out.
+        **fixed: The options of the design, and the parameters of the unit, that are known. The rest are searched.
+
+    Returns:
+        The `design`, whether it `fits`, and whether that is `proved`. If none fits, it is the nearest.
+
+    Raises:
+        InputError: The module has ports that the unit cannot have.
+        ToolError: A tool is missing, or the RTL does not compile.
+        RtlFailure: The module hangs, or drives x or z.
+
+    ```python
+    found = identify_rtl("cn", Rtl(port_map="ports.toml"), degree=6)
+    print(found.proved, found.design)
+    ```
     """
     if check_real("timeout", timeout) < 0:
         raise InputError(f"timeout must be 0 or more, not {timeout:g}")

@@ -25,6 +25,8 @@ _MOST_LISTED = 6
 
 @dataclass(frozen=True)
 class Identification:
+    """What `identify` or `identify_rtl` found: the `design`, whether it `fits`, and what is left open."""
+
     check: CheckResult
     """The design's own gates, against every row."""
     open_choices: Mapping[str, Sequence[Any]] = field(default_factory=dict)
@@ -128,6 +130,7 @@ class Identification:
         return "\n".join([*lines, *tables, ""])
 
     def save(self, path: StrPath) -> None:
+        """Write the design file, with a sentence on each choice."""
         write_text(path, self.to_toml())
 
     def save_stimulus(self, path: StrPath) -> None:

@@ -40,10 +40,24 @@ def with_rtl(
     vn: Rtl | StrPath | None = None,
     layer: Rtl | StrPath | None = None,
 ) -> Design:
-    """The design with modules, each given by its port map, as its check nodes, variable nodes or layers.
+    """Put your modules in the place of a design's nodes, so that a decoder runs on their gates.
 
-    A module is read when a decoder or a unit is made, once for each degree. That raises `InputError` if it cannot be
-    read, can give an x, or keeps something from one operation to the next.
+    A module is read when a decoder or a unit is made, once for each degree. That step raises `InputError` if the module
+    can give an x, or keeps something from one operation to the next.
+
+    Args:
+        design: The rest of the hardware.
+        cn: The check node, as the path of its port map or as an `Rtl`.
+        vn: The variable node, in the same way.
+        layer: A row of the layered schedule, in the same way.
+
+    Returns:
+        A copy of the design, with the modules in it.
+
+    ```python
+    design = with_rtl(Design(bits=5), cn="ports.toml")
+    curve = error_rates("wifi:648,1/2", design, ebn0=[1, 1.5, 2])
+    ```
     """
     given = {"check": ("cn", cn), "variable": ("vn", vn), "layer": ("layer", layer)}
     zeta = _Zeta(between_modules=layer is not None or None not in (cn, vn))

@@ -20,7 +20,18 @@ class Export:
 
 
 def export(unit: Unit, path: StrPath | None = None, *, top: str | None = None) -> Export:
-    """The unit as one Verilog module, written to `path` if there is one. It has the ports of the unit's vector sets.
+    """Write a unit's gates as one Verilog module. It has the ports of the unit's vector sets.
+
+    Args:
+        unit: The unit.
+        path: The file to write, if any.
+        top: The module's name. By default, `hwemu_UNIT_gates`.
+
+    Returns:
+        The module's name, its number of gates, and its text in `verilog`.
+
+    Raises:
+        InputError: `top` cannot name a module, or the file cannot be written.
 
     >>> from hwemu import Xor
     >>> print(export(Xor()).verilog)  # doctest: +ELLIPSIS

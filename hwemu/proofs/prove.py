@@ -30,8 +30,11 @@ _FEWEST_SIMULATED = 100
 
 @dataclass(frozen=True)
 class Proof:
+    """What `prove` found. It is true only if the module is proved."""
+
     unit: Unit
     top: str
+    """The module's name."""
     equivalent: bool | None
     """True if it is proved, False with a `counterexample`, and None with a `reason` if neither was reached."""
     counterexample: Mismatch | None = None
@@ -44,6 +47,7 @@ class Proof:
     """All else that the verdict does not cover."""
     notes: tuple[str, ...] = ()
     clocked: bool = False
+    """Whether the module has a clock."""
     legal_inputs: int = 0
     """How many vectors the verdict covers."""
     _trace: Trace | None = field(default=None, repr=False, compare=False)
@@ -63,6 +67,7 @@ class Proof:
         return write_counterexample(self._trace, Path(folder))
 
     def to_dict(self) -> dict[str, Any]:
+        """The result, ready for JSON."""
         found = self.counterexample and self.counterexample.to_dict(self.unit)
         return {
             "unit": self.unit.name,
@@ -79,12 +84,27 @@ class Proof:
 
 
 def prove(unit: Unit, rtl: Rtl | None = None, *, timeout: float = 300.0) -> Proof:
-    """Prove a module, by default the unit's model in `rtlmodels/`, equal to the unit.
+    """Prove a module equal to a unit, or find a counterexample.
 
     Every input that a vector set could hold counts, noise included, and no other. An output that is x or z differs.
     With a clock, the proof holds for any sequence of vectors from reset, with any stalls that the port map allows.
 
-    Raises InputError for a port map that does not fit, and ToolError for RTL that cannot be read.
+    Args:
+        unit: The unit.
+        rtl: The module. By default, the unit's model in `rtlmodels/`.
+        timeout: The seconds after which it gives up, with nothing proved.
+
+    Returns:
+        The verdict in `equivalent`, with a `counterexample` or a `reason` unless it is true.
+
+    Raises:
+        InputError: The port map does not fit the module or the unit.
+        ToolError: A tool is missing, or the RTL cannot be read.
+
+    ```python
+    proof = prove(CheckNode(Design(bits=5), degree=6), Rtl(port_map="ports.toml"))
+    assert proof, proof.counterexample or proof.reason
+    ```
     """
     if check_real("timeout", timeout) <= 0:
         raise InputError(f"timeout must be above 0, not {timeout:g}")

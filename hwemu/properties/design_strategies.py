@@ -44,10 +44,24 @@ def _tables(draw: st.DrawFn, bits: int) -> InjectionTable:
 
 
 def designs(*, max_bits: int = 6, conventions: bool = False, **options: Any) -> st.SearchStrategy[Design]:
-    """Designs with messages of 2 to `max_bits` bits. They shrink to the paper's options, without faults, at 2 bits.
+    """Draw designs. They shrink to the paper's options, without faults, at 2 bits.
 
-    An option that is given is fixed, or drawn from the strategy that is given for it. With `conventions`, designs also
-    have `zeta = keep`, injection tables, and the conventions that depart from the paper.
+    Args:
+        max_bits: The widest message.
+        conventions: Also draw `zeta = keep`, injection tables, and the conventions that depart from the paper.
+        **options: For any option of a design, a fixed value or a strategy.
+
+    Returns:
+        A Hypothesis strategy.
+
+    Raises:
+        InputError: There is no such option, or no such choice for it.
+
+    ```python
+    @given(designs(max_bits=5, format="twos"))
+    def test_zero_adds_nothing(design):
+        assert Adder(design)(x=1, y=0, seed=None).sum == 1
+    ```
     """
     check_integer("max_bits", max_bits, MIN_BITS, MAX_BITS)
     for name, value in options.items():

@@ -26,17 +26,22 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class Counterexample(Evaluation):
+    """The vector on which a property fails, with a `message` on how, and any vectors that it was compared with."""
+
     message: str
     compared_with: tuple[Evaluation, ...] = ()
 
 
 @dataclass(frozen=True)
 class PropertyResult:
+    """Whether one property `holds`, and whether theory `expected` that."""
+
     name: str
     holds: bool
     expected: bool | None
     """What theory says of this design, if it says anything."""
     cases: int
+    """How many cases were tried."""
     exhausted: bool
     """Whether those were all the cases that there are."""
     counterexample: Counterexample | None = None
@@ -61,7 +66,7 @@ def merged(results: Sequence[PropertyResult], notes: Sequence[str]) -> PropertyR
 
 @dataclass(frozen=True)
 class Verification:
-    """The results, which a property's name also indexes."""
+    """What `verify` found. `passed` is the verdict. Index it by a property's name for that property's result."""
 
     design: Design
     units: tuple[str, ...]

@@ -87,7 +87,21 @@ def _faults(draw: st.DrawFn, unit: Unit) -> dict[str, Any]:
 
 
 def inputs(unit: Unit, *, noise: bool = True) -> st.SearchStrategy[dict[str, Any]]:
-    """Values by port, for `unit(**case)`. Without `noise` they are the data alone, for `unit(**case, seed=S)`."""
+    """Draw one vector for a unit.
+
+    Args:
+        unit: The unit.
+        noise: Whether to draw the noise ports too. Without them, call `unit(**case, seed=S)`.
+
+    Returns:
+        A Hypothesis strategy of values by port, for `unit(**case)`.
+
+    ```python
+    @given(inputs(Adder()))
+    def test_the_sum_is_in_range(case):
+        assert abs(Adder()(**case).sum) <= 15
+    ```
+    """
     data = _data(_checked(unit))
     return st.builds(dict.__or__, data, _faults(unit)) if noise else data
 

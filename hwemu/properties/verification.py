@@ -138,11 +138,25 @@ def verify(
     design_file: StrPath | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Verification:
-    """Check the properties of every unit of a design, of one unit, or of `rtl` that stands in for that unit.
+    """Check the properties of a design, of one unit, or of RTL that stands in for that unit.
 
-    `degree` is that of both of a design's nodes, by default 6 and 3. `effort` multiplies the number of cases. `only`
-    names the properties to run; RTL is compared with the model in any case. `design_file` holds the design, for the
-    commands that replay a counterexample with an injection table.
+    Some properties are expected to fail on some designs. What counts is whether each outcome agrees with theory.
+
+    Args:
+        target: A unit, or a design for all of its units. By default, `Design()`.
+        rtl: A module that implements the unit. It is compared with the model, whatever `only` says.
+        degree: The degree of both nodes of a design. By default 6 for the check node and 3 for the variable node.
+        seed: Chooses every random draw.
+        effort: Multiplies the number of cases.
+        only: The names of the properties to run.
+        design_file: The file that holds the design, for commands that replay a counterexample with an injection table.
+        progress: Called with the work done and the work in all.
+
+    Returns:
+        The outcome of each property, with a counterexample for each that fails.
+
+    Raises:
+        InputError: There is no such property, or `rtl` is given without a unit.
 
     >>> result = verify(Design(pa=0.01), only=["highly-symmetric"])["highly-symmetric"]
     >>> result.holds, result.expected, result.counterexample.command

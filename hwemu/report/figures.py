@@ -64,7 +64,14 @@ _STYLE: dict[str, Any] = {
 
 @contextlib.contextmanager
 def paper_figure(width: float = 5.6, height: float = 3.9) -> Iterator["Figure"]:
-    """An empty figure, in inches. Draw on it inside the block, where the style applies."""
+    """An empty figure, in inches. Draw on it inside the block, where the style applies.
+
+    ```python
+    with paper_figure() as figure:
+        figure.subplots().semilogy([1, 2, 3], [1e-1, 1e-2, 1e-4], **line_style(0))
+    save_figure(figure, "curve.pdf")
+    ```
+    """
     from matplotlib.figure import Figure
 
     with _style():
@@ -72,7 +79,11 @@ def paper_figure(width: float = 5.6, height: float = 3.9) -> Iterator["Figure"]:
 
 
 def line_style(index: int, *, markers: bool = True) -> dict[str, Any]:
-    """Keywords for the `index`-th curve, which tell it from the others in grey too."""
+    """Keywords for the `index`-th curve, which tell it from the others in grey too.
+
+    >>> sorted(line_style(0, markers=False))
+    ['color', 'linestyle']
+    """
     turn, place = divmod(index, len(COLORS))
     if not markers:
         return {"color": COLORS[place], "linestyle": _DASHES[index % len(_DASHES)]}
@@ -109,7 +120,7 @@ def picture_format(path: StrPath) -> str:
 
 
 def save_figure(figure: "Figure", path: StrPath, dpi: int | None = None) -> None:
-    """Write a PNG, SVG or PDF, whole or not at all."""
+    """Write a figure as PNG, SVG or PDF, whole or not at all. Raises `InputError` for a name with another suffix."""
     format = picture_format(path)
     with _style(), warnings.catch_warnings(), replacing(path) as scratch:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a user's label, in a script that the font lacks

@@ -39,7 +39,16 @@ _BY_FRAME = ("gamma", "codewords", "bit_errors", "channel_values")
 
 @dataclass(frozen=True, eq=False)
 class FailedFrames:
-    """The decoder, and a row for each frame."""
+    """Frames that a simulation decoded wrongly, with the decoder and the noise that replay them.
+
+    Each array has a row for each frame.
+
+    ```python
+    run = error_rates("regular:3,6,96", Design(pa=0.01), bsc=0.02)
+    failed = FailedFrames.of(run.points, count=2)
+    trace = failed.replay(record=True).trace
+    ```
+    """
 
     code: Code
     design: Design
@@ -48,7 +57,9 @@ class FailedFrames:
     early_stop: bool
     scale: float
     gamma: Array
+    """What the decoder was given."""
     codewords: Array
+    """What was sent."""
     bit_errors: Array
     """As the simulation counted them."""
     channel_values: Array
@@ -103,6 +114,7 @@ class FailedFrames:
         return decoder.decode(self.gamma, **stop, noise=self.noise, record=record)
 
     def save(self, path: StrPath) -> None:
+        """Write the frames as `.npz`, as `hwemu ber --save-failed` does."""
         code = self.code
         header = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": __version__}
         header |= {"code": code.to_dict(), "design": self.design.to_dict(netlists=True)}
@@ -124,6 +136,7 @@ class FailedFrames:
 
     @classmethod
     def load(cls, path: StrPath) -> Self:
+        """Read what `save` wrote. Raises `InputError` for any other file."""
         if not is_failed_frames(path):
             raise InputError(f"{path} is missing or damaged, or is not a file that `hwemu ber --save-failed` wrote")
         try:

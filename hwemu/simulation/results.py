@@ -22,13 +22,17 @@ Axis = Literal["bsc", "ebn0", "snr", "input"]
 
 @dataclass(frozen=True)
 class Point:
-    """Rates are 0 where there was no error: the upper end of the interval is then all that is known."""
+    """The counts and the error rates at one channel value.
+
+    A rate is 0 where there was no error. The upper end of its interval is then all that is known.
+    """
 
     experiment: Experiment
     value: float
     """The channel, as it was asked for: a crossover probability, an Eb/N0, an SNR or an input's raw error rate."""
     tally: Tally
     finished: bool
+    """False if the run was interrupted before this point reached its stop."""
 
     @property
     def counts(self) -> Counts:
@@ -53,10 +57,12 @@ class Point:
 
     @property
     def ber(self) -> float:
+        """The bit error rate."""
         return self.bit_errors / max(self.frames * self.experiment.counted_bits, 1)
 
     @property
     def fer(self) -> float:
+        """The frame error rate."""
         return self.frame_errors / max(self.frames, 1)
 
     @property
@@ -78,19 +84,25 @@ class Point:
         return self.frames / self.tally.seconds if self.tally.seconds else 0.0
 
     def fer_interval(self, confidence: float = CONFIDENCE) -> tuple[float, float]:
+        """The Clopper–Pearson interval of the frame error rate."""
         return clopper_pearson(self.frame_errors, self.frames, confidence)
 
     def ber_interval(self, confidence: float = CONFIDENCE) -> tuple[float, float]:
+        """The confidence interval of the bit error rate."""
         return bit_error_interval(self.counts, self.experiment.counted_bits, confidence)
 
 
 @dataclass(frozen=True)
 class ErrorRates:
+    """What `error_rates` found: one of the `points` for each channel value and fault rate."""
+
     design: Design
     axis: Axis
+    """What the channel values are: crossover probabilities, Eb/N0, SNR, or measured channels' raw error rates."""
     vary: tuple[str, ...]
     """The fault rates that are swept, together. Each point's are in its experiment's design."""
     stop: Stop
+    """The numbers of frames and of wrong frames at which a point ends."""
     points: tuple[Point, ...]
 
     def place(self, point: Point) -> dict[str, float]:

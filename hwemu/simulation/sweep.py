@@ -74,15 +74,52 @@ def error_rates(
     progress: Callable[[ErrorRates], None] | None = None,
     warn: Callable[[str], None] = warnings.warn,
 ) -> ErrorRates:
-    """Simulate at each crossover probability, Eb/N0, SNR or measured channel; with `vary`, at each of the `rates` too.
+    """Simulate bit and frame error rates.
 
-    `schedule`, `iterations` and `early_stop` override the design's, which are flooding, 100 and true if it has none.
-    Any of `message_bits`, `sent_bits`, `buffer_bits` and `rv` brings 5G's rate matching, and then message bits are
-    counted by default. A 5G code's bits are interleaved for QAM by default. Raises InputError for bad settings.
+    Give exactly one of `bsc`, `ebn0`, `snr` and `measured`. Any of `message_bits`, `sent_bits`, `buffer_bits` and `rv`
+    brings 5G's rate matching.
 
-    A point ends at `frames` frames, or with the block that brings it to `frame_errors` (0 for no such stop). Its counts
-    depend on the seed, and not on the `workers` (all cores by default), a Dask `scheduler`, or a `checkpoint`.
-    `progress` is given the results so far, several times a second, and once more when the run ends or is interrupted.
+    The counts depend on the seed. They do not depend on the workers, on a cluster or on a checkpoint.
+
+    Args:
+        code: A path, a name or a matrix, as for `load_code`; or a `Code`.
+        design: The hardware. By default, `Design()`.
+        bsc: The crossover probabilities of a BSC.
+        ebn0: The values of Eb/N0 on AWGN, in dB.
+        snr: The values of the SNR on AWGN, in dB.
+        measured: Measured distributions of γ, one for each point.
+        modulation: `bpsk`, or Gray-mapped `qpsk`, `16qam`, `64qam` or `256qam`.
+        demapper: How QAM's log-likelihood ratios are found: `exact` or `max-log`.
+        interleave: Whether to use 5G's bit interleaver. By default it is used for QAM on a 5G code.
+        message_bits: The message's length. Filler bits take the rest of the code's.
+        sent_bits: The bits in one transmission, which puncturing or repeating brings about.
+        buffer_bits: The length of the circular buffer.
+        rv: The redundancy version of each transmission.
+        vary: The fault rates to sweep together, such as `"pa"`.
+        rates: The values that they take.
+        scale: The quantiser's scale. By default the design's `channel_scale`, or else the channel's usual one.
+        decoder: `fixed` for the design, or a baseline: `float-min-sum` or `float-bp`.
+        schedule: `flooding` or `layered`, in place of the design's.
+        iterations: The most iterations. By default the design's, or else 100.
+        early_stop: Whether to stop when every check is satisfied. By default, as the design's `stop` says.
+        codewords: `zero` or `random`. By default `zero`, unless the design is not symmetric.
+        count_bits: The bits whose errors count. By default `all`, or `message` with rate matching.
+        frames: The most frames at a point. By default 10⁷, and fewer for a long code.
+        frame_errors: A point ends with the block of frames that brings it to this many wrong ones. 0 means never.
+        seed: Chooses every random draw.
+        workers: The number of processes. By default, one for each core.
+        scheduler: The address of a Dask cluster, to run on in place of `workers`.
+        checkpoint: A file to save to as the run goes, and to resume from.
+        progress: Called with the results so far, several times a second, and once more when the run ends or is
+            interrupted.
+        warn: Called with each warning.
+
+    Returns:
+        A point for each channel value and fault rate.
+
+    Raises:
+        InputError: An argument is out of range, or contradicts another.
+        ToolError: A worker or the cluster failed.
 
     >>> (point,) = error_rates("regular:3,6,96", bsc=0.5, frames=200, iterations=5, workers=1).points
     >>> point.frames, point.fer, round(point.ber, 1)

@@ -56,7 +56,18 @@ def has_degree(name: str) -> bool:
 
 
 def make_unit(name: str, design: Design | None = None, **parameters: Any) -> Unit:
-    """The unit of this name. A parameter that is None takes its default.
+    """Make a unit from its name.
+
+    Args:
+        name: `adder`, `subtractor`, `comparator`, `xor`, `scu`, `quantizer`, `minima`, `cn`, `vn` or `layer`.
+        design: The hardware. By default, `Design()`.
+        **parameters: The unit's own, such as `degree` or `width`. One that is None takes its default.
+
+    Returns:
+        The unit.
+
+    Raises:
+        InputError: There is no such unit, or a parameter does not apply to it.
 
     >>> print(make_unit("cn", degree=8))
     cn (degree 8)

@@ -108,7 +108,10 @@ def width_options(bits: int, width: int) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Adder(Unit):
-    """`sum` = ı(saturate(`x` + `y`), `error`). `width` is by default the posterior's.
+    """A saturating adder, with the design's fault model.
+
+    It takes `x` and `y`, and gives `sum`. The noise port `error` injects a fault after the saturation. `width` is by
+    default the posterior's.
 
     >>> Adder()(x=15, y=15).sum
     15

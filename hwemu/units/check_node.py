@@ -144,7 +144,9 @@ def _min1min2(circuit: Circuit, signs: Sequence[Signal], sizes: Sequence[Signal]
 
 @dataclass(frozen=True)
 class CheckNode(Node):
-    """`alpha0…` in, `beta0…` out.
+    """A check node with `degree` edges. It takes `alpha0…`, and gives `beta0…`.
+
+    In plain min-sum, each β has the least magnitude of the other αs, and the product of their signs.
 
     >>> CheckNode(degree=4)(alpha=[3, -1, 7, -5]).beta
     [1, -3, 1, -1]

@@ -32,7 +32,10 @@ def largest_magnitude(design: Design) -> int:
 
 @dataclass(frozen=True)
 class Comparator(Unit):
-    """`less` = (`x` < `y`) xor `flip`; `minimum` = `x` if `less`, else `y`. `width` is by default a magnitude's.
+    """A comparator of two magnitudes, `x` and `y`.
+
+    `less` says whether `x` < `y`, and the noise port `flip` inverts it. `minimum` is `x` if `less`, and otherwise `y`.
+    `width` is by default that of a message's magnitude.
 
     >>> Comparator()(x=2, y=5, flip=1)
     Result(less=0, minimum=5)

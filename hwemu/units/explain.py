@@ -60,15 +60,20 @@ class ExplainedStep:
 
 @dataclass(frozen=True)
 class Explanation:
+    """One vector's way through a unit, as `explain` returns it: the inputs, each step, and the outputs."""
+
     unit: Unit
     inputs: Mapping[str, Reading]
     steps: tuple[ExplainedStep, ...]
+    """Each operator in turn, with the words that it reads and makes, and events such as saturation."""
     outputs: Mapping[str, Reading]
+    """The model's outputs."""
     observed: Mapping[str, Reading]
     """Outputs as some other implementation gave them."""
 
     @property
     def differing(self) -> list[str]:
+        """The observed outputs that differ from the model's."""
         return [name for name, seen in self.observed.items() if seen.pattern != self.outputs[name].pattern]
 
     def differing_bits(self, name: str) -> list[int]:
@@ -94,9 +99,18 @@ class Explanation:
 
 
 def explain(unit: Unit, /, *, seed: int | None = None, **ports: Any) -> Explanation:
-    """Trace one vector. Noise ports that are not given are drawn from `seed`, or are quiet without one.
+    """Follow one vector through a unit, step by step.
 
-    A value for an output port is what some RTL gave, to be set beside the model's.
+    Args:
+        unit: The unit.
+        seed: Draws the noise ports that are not given. Without it they are quiet.
+        **ports: A value for each input. A value for an output is what some RTL gave, to be set beside the model's.
+
+    Returns:
+        The words that each step reads and makes, and what happened in it.
+
+    Raises:
+        InputError: A data port is missing, or a value does not fit its port.
 
     >>> from hwemu import Adder
     >>> step = explain(Adder(), x=9, y=8).steps[0]

@@ -40,10 +40,12 @@ def reads_gamma(design: Design) -> bool:
 
 @dataclass(frozen=True)
 class Layer(Node):
-    """`posterior0…` and the row's old `beta0…` in; `new_posterior0…` and `new_beta0…` out.
+    """One row of the layered schedule, with `degree` edges.
 
-    With self-correction it also takes `last_sign0…` and `last_erased0…`, and gives `sign0…` and `erased0…`.
-    If a zero then has the sign of its channel value, it takes `gamma0…` too.
+    It takes `posterior0…` and the row's old `beta0…`, and gives `new_posterior0…` and `new_beta0…`.
+
+    With self-correction it also takes `last_sign0…` and `last_erased0…`, and gives `sign0…` and `erased0…`. If a zero
+    then has the sign of its channel value, it takes `gamma0…` too.
 
     >>> Layer(degree=3)(posterior=[9, -4, 2], beta=[1, 1, -1])
     Result(new_posterior0=5, new_posterior1=-2, new_posterior2=-2, new_beta0=-3, new_beta1=3, new_beta2=-5)

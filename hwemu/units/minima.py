@@ -36,10 +36,13 @@ def largest_minimum(design: Design) -> int:
 
 @dataclass(frozen=True)
 class Minima(Unit):
-    """`alpha0…` in. Out: the two least magnitudes `min1` and `min2`, the first `index` of the least, and the `parity`.
+    """The first half of a check node, which finds the two least magnitudes among `alpha0…`.
 
-    Both minima leave as the magnitude of a positive β would: after the design's factor, offset, clamp and table.
-    With `last_index` it also gives the last index of the least, and with `one_hot` a bit for each edge, `one_hot0…`.
+    It gives `min1` and `min2`, the first `index` of the least, and the `parity` of the signs. Both minima leave as the
+    magnitude of a positive β would: after the design's factor, offset, clamp and table.
+
+    With `last_index` it also gives the last index of the least. With `one_hot` it gives a bit for each edge,
+    `one_hot0…`.
 
     >>> Minima(degree=4)(alpha=[3, -1, 7, 1])
     Result(min1=1, min2=1, index=1, parity=1)

@@ -19,10 +19,11 @@ _MAX_SCALE = 1 << 32
 
 @dataclass(frozen=True)
 class Quantizer(Unit):
-    """`gamma` = saturate(nearest integer to `scale` · `y`), where halves round away from zero.
+    """The channel's quantiser. It multiplies a sample `y` by `scale`, rounds, and saturates, to give `gamma`.
 
-    `y` is a word of `width` bits in the design's format, counted in units of 2^−`fraction_bits`. `scale` is a multiple
-    of 1/16: by default the paper's 5.5 at 4 bits, and in proportion to Q at other widths.
+    By default it rounds to the nearest integer, with halves away from zero. `y` is a word of `width` bits in the
+    design's format, counted in units of 2^−`fraction_bits`. `scale` is a multiple of 1/16. By default it is the
+    design's `channel_scale`, or else the paper's 5.5 at 4 bits, in proportion to Q at other widths.
 
     >>> Quantizer()(y=[32, -32, 127]).gamma  # 1.0, -1.0 and 3.97
     array([ 6, -6,  7])

@@ -70,7 +70,15 @@ class PortValues(Mapping[str, Any]):
 
 
 class Result(PortValues):
-    """A unit's outputs. `noise` holds the noise that made them, in the form that the unit takes it."""
+    """What a call of a unit returns: each output, as an attribute of its port's or its bus's name.
+
+    `noise` holds the noise that made them, in the form that the unit takes it.
+
+    >>> from hwemu import CheckNode
+    >>> result = CheckNode(degree=3)(alpha=[3, -1, 7])
+    >>> result.beta, result.beta0
+    ([-1, 3, -1], -1)
+    """
 
     def __init__(
         self, ports: Mapping[str, Port], patterns: Mapping[str, Array], shape: tuple[int, ...], noise: PortValues

@@ -25,7 +25,13 @@ def scu(circuit: Circuit, name: str, port: str, sign: Signal, last_sign: Signal,
 
 @dataclass(frozen=True)
 class Scu(Unit):
-    """`erase` = ((`sign` xor `last_sign`) and not `last_erased`) xor `flip`."""
+    """The self-correction unit, which decides whether a message is erased.
+
+    `erase` is 1 if `sign` differs from `last_sign`, unless `last_erased` is 1. The noise port `flip` inverts it.
+
+    >>> Scu()(sign=1, last_sign=0, last_erased=0).erase
+    1
+    """
 
     name = "scu"
 

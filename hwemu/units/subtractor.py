@@ -14,7 +14,7 @@ from hwemu.units.variable_gates import difference
 
 @dataclass(frozen=True)
 class Subtractor(Adder):
-    """`difference` = ı(saturate(`x` − `y`), `error`), with the adder's inputs and its `width`.
+    """A saturating subtractor. It has the adder's inputs and `width`, and gives the `difference` `x` − `y`.
 
     The design's `negation` says what becomes of the most negative `y`, which has no opposite.
 

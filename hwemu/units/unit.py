@@ -42,7 +42,21 @@ def check_orders(degree: int, ports: Iterable[Port]) -> None:
 
 @dataclass(frozen=True)
 class Unit(ABC):
-    """A datapath of a design. It is a pure function of its ports, noise included."""
+    """The base of every unit: a datapath of a design. It is a pure function of its ports, noise included.
+
+    Call a unit with its ports by name, on integers or on arrays, which broadcast:
+
+    - A bus, such as `alpha`, takes its ports along the last axis. An order takes its indices in the same way.
+    - A negative zero is `-0.0` or a `Word`.
+    - Noise ports that are not given are drawn from `seed`. With `seed=None` they are quiet.
+
+    The call returns a `Result`. It raises `InputError` if a data port is missing or a value does not fit, or if a noisy
+    unit is given neither noise nor a seed.
+
+    >>> from hwemu import Adder
+    >>> Adder()(x=[1, 2, 15], y=1).sum
+    array([ 2,  3, 15])
+    """
 
     name: ClassVar[str]
     optional_outputs: ClassVar[tuple[str, ...]] = ()
@@ -80,6 +94,7 @@ class Unit(ABC):
 
     @cached_property
     def outputs(self) -> Mapping[str, Port]:
+        """The output ports, by name."""
         return {port.name: port for port in self.declare_outputs()}
 
     @property

@@ -30,10 +30,10 @@ from hwemu.words import MAX_BITS
 
 @dataclass(frozen=True)
 class VariableNode(Node):
-    """`gamma` and `beta0…` in; `alpha0…` and `posterior` out.
+    """A variable node with `degree` edges. It takes `gamma` and `beta0…`, and gives `alpha0…` and `posterior`.
 
-    With self-correction it also takes `last_sign0…` and `last_erased0…`, and gives `sign0…` and `erased0…`.
-    With `decision` it also gives the hard decision, which for a zero posterior may take the coin `zero_coin_p`.
+    With self-correction it also takes `last_sign0…` and `last_erased0…`, and gives `sign0…` and `erased0…`. With
+    `decision` it also gives the hard decision, which for a zero posterior may take the coin `zero_coin_p`.
 
     >>> VariableNode()(gamma=-7, beta=[-7, -6, 3])
     Result(alpha0=-7, alpha1=-7, alpha2=-7, posterior=-12)

@@ -22,7 +22,11 @@ def xor(circuit: Circuit, name: str, port: str, x: Signal, y: Signal) -> Signal:
 
 @dataclass(frozen=True)
 class Xor(Unit):
-    """`parity` = `x` xor `y` xor `flip`."""
+    """An XOR gate on two signs. `parity` is `x` xor `y`, and the noise port `flip` inverts it.
+
+    >>> Xor()(x=1, y=0).parity
+    1
+    """
 
     name = "xor"
 

@@ -40,6 +40,7 @@ class VectorSet:
     folder: Path
     unit: Unit
     count: int
+    """The number of vectors."""
     corners: dict[str, tuple[int, int]]
     """For each kind of corner case that the unit has: how many of its vectors the set holds, and how many there are."""
 

@@ -20,6 +20,7 @@ class CheckResult:
 
     unit: Unit
     rows: int
+    """How many rows were compared."""
     mismatches: int
     """How many rows have a wrong output, or one that is x or z."""
     outputs: Sequence[str]

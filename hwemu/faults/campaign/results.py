@@ -45,19 +45,27 @@ class CampaignPoint:
 
 @dataclass(frozen=True)
 class Campaign:
-    """`fault_free`, `faults`, `classes` and `hardening` are those of the only point. With more, take `points`."""
+    """What `run_campaign` found, for each channel value in `points`.
+
+    With one channel value, `fault_free`, `faults`, `classes` and `hardening` give that point's results.
+    """
 
     subject: Subject
     """Copy 0, which has the faults."""
     design: Design
     copies: int
+    """How many copies of the unit the decoder has."""
     nodes_on_copy: int
     """How many nodes run on copy 0."""
     axis: Axis
+    """What the channel values are: crossover probabilities, Eb/N0 or SNR."""
     tolerance: float
+    """The most that a harmless fault adds to the frame error rate."""
     points: tuple[CampaignPoint, ...]
+    """The results on each channel."""
     notes: tuple[str, ...] = ()
     not_checked: tuple[str, ...] = ()
+    """What the counts do not cover."""
 
     @property
     def gates(self) -> int:
@@ -72,18 +80,22 @@ class Campaign:
 
     @property
     def fault_free(self) -> FrameCounts:
+        """The frames and frame errors without a fault."""
         return self._only.fault_free
 
     @property
     def faults(self) -> tuple[FaultCounts, ...]:
+        """The counts and the `verdict` of each fault, the worst first."""
         return self._only.faults
 
     @property
     def classes(self) -> dict[Verdict, int]:
+        """How many faults are `fatal`, `degrading`, `undecided` and `harmless`."""
         return self._only.classes
 
     @property
     def hardening(self) -> Hardening:
+        """The nets to harden, and what that costs."""
         return self._only.hardening
 
     def to_dict(self) -> dict[str, Any]:

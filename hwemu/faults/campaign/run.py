@@ -55,16 +55,43 @@ def run_campaign(
     progress: Progress | None = None,
     warn: Callable[[str], None] = warnings.warn,
 ) -> Campaign:
-    """Decode the same `frames` random codewords without a fault, and with each fault of one copy of a unit.
+    """Find the frame error rate under each gate fault of a node that a decoder shares.
 
-    `unit` is `cn`, `vn` or `layer`, as the design has it: built in, from its `nodes`, or from `with_rtl`.
-    Node j runs on copy j mod `copies`, by default one for each node, and the faults are in copy 0. They are each net
-    stuck at 0 and at 1; or with `nets="flip"` each net inverted; or only those that `faults` names. The channel and
-    the decoder are given as to `error_rates`. A harmless fault adds at most `tolerance` to the frame error rate, and
-    hardening a net costs `hardening_cost` gates.
+    Node j of the code runs on copy j mod `copies` of the unit, and the faults are in copy 0. The same random codewords
+    are decoded without a fault, and then with each fault. Give exactly one of `bsc`, `ebn0` and `snr`.
 
-    The counts depend on the seed, and not on the `workers` (all cores by default), a `checkpoint`, or which other
-    faults are tried. Raises InputError for bad settings.
+    The counts depend on the seed. They do not depend on the workers, on a checkpoint, or on which other faults are
+    tried.
+
+    Args:
+        unit: `cn`, `vn` or `layer`. It is the design's: built in, from its `nodes`, or from `with_rtl`.
+        code: A path, a name or a matrix, as for `load_code`; or a `Code`.
+        design: The hardware. By default, `Design()`.
+        copies: How many copies of the unit the decoder has. By default, one for each node.
+        bsc: The crossover probabilities of a BSC.
+        ebn0: The values of Eb/N0 on AWGN, in dB.
+        snr: The values of the SNR on AWGN, in dB.
+        frames: The frames for each fault.
+        nets: `stuck-at`, the default, tries each net at 0 and at 1. `flip` inverts each net.
+        faults: Try only these faults, each `NET=0`, `NET=1` or `NET=flip`.
+        scale: The quantiser's scale. By default the design's `channel_scale`, or else the channel's usual one.
+        schedule: `flooding` or `layered`, in place of the design's.
+        iterations: The most iterations. By default the design's, or else 100.
+        early_stop: Whether to stop when every check is satisfied. By default, as the design's `stop` says.
+        count_bits: The bits whose errors count: `all` or `message`.
+        tolerance: The most that a harmless fault adds to the frame error rate.
+        hardening_cost: The extra gates that hardening one net costs.
+        seed: Chooses every random draw.
+        workers: The number of processes. By default, one for each core.
+        checkpoint: A file to save to as the run goes, and to resume from.
+        progress: Called with the work done and the work in all.
+        warn: Called with each warning.
+
+    Returns:
+        The counts and a verdict for each fault, and the nets to harden.
+
+    Raises:
+        InputError: An argument is out of range, or the schedule has no such unit.
 
     >>> campaign = run_campaign("vn", "regular:3,6,96", copies=2, bsc=0, frames=64, faults="posterior[4]=0")
     >>> campaign.fault_free.frame_errors, campaign.faults[0].frame_errors, campaign.faults[0].verdict

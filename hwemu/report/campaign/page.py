@@ -11,7 +11,17 @@ _MOST_ROWS = 2000
 
 
 def save_campaign_page(path: StrPath, campaign: Campaign, *, command: str | None = None) -> None:
-    """Write one page that needs no other file. It opens with the finding, and names the `command` if that is given."""
+    """Write a campaign as one HTML page that needs no other file. The page opens with the finding.
+
+    Args:
+        path: The file to write.
+        campaign: What `run_campaign` returned.
+        command: The command that made the result, for the page to name.
+
+    ```python
+    save_campaign_page("campaign.html", run_campaign("cn", "regular:3,6,96", copies=4, bsc=0.01))
+    ```
+    """
     setting = [f"{topic.capitalize()}: {text}." for topic, text in conditions(campaign).items()]
     is_sweep = len(campaign.points) > 1
     parts = [Part("", [headline(campaign, point) for point in campaign.points], setting, [])] if is_sweep else []

@@ -25,7 +25,19 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 def campaign_figure(campaign: Campaign, points: Sequence[CampaignPoint] | None = None) -> "Figure":
-    """A row for each of these points, under its finding. By default they are all, or four spread over many."""
+    """Plot a campaign's frame error rates, and what hardening buys.
+
+    Args:
+        campaign: What `run_campaign` returned.
+        points: The channel points to show, each in a row. By default they are all, or four spread over many.
+
+    Returns:
+        A Matplotlib figure.
+
+    ```python
+    save_figure(campaign_figure(campaign), "campaign.png")
+    ```
+    """
     if points is None:
         places = np.linspace(0, len(campaign.points) - 1, _MOST_POINTS).round().astype(int)
         points = [campaign.points[place] for place in np.unique(places).tolist()]

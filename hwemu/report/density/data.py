@@ -32,7 +32,12 @@ def _channel(result: Evolution | Sweep | Threshold | FaultBudget | Region) -> Re
 
 
 def save_csv(result: Result, path: StrPath) -> None:
-    """A row for each iteration, channel, scale or point of a map."""
+    """Write a result of `hwemu.density` as CSV, with a row for each iteration, channel, scale or point of a map.
+
+    ```python
+    save_csv(evolve(Design(), bsc=0.03), "evolution.csv")
+    ```
+    """
     records = _records(result)
     first = next(records)
     write_csv(path, list(first), (record.values() for group in ([first], records) for record in group))

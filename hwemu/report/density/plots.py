@@ -37,7 +37,16 @@ def save_plot(result: Result, path: StrPath) -> None:
 
 
 def draw(axes: "Axes", result: Result) -> None:
-    """A threshold or a budget is marked on a curve of limits, which is evolved here from the result's design."""
+    """Plot a result of `hwemu.density` on Matplotlib axes.
+
+    A threshold or a budget is marked on a curve of limits, which is evolved here from the result's design.
+
+    ```python
+    with paper_figure() as figure:
+        draw(figure.subplots(), evolve(Design(), bsc=0.03))
+    save_figure(figure, "evolution.png")
+    ```
+    """
     match result:
         case Evolution():
             _evolution(axes, result)

@@ -39,10 +39,25 @@ def error_rate_figure(
     note: Callable[[str], None] = lambda text: None,
     codes: Sequence[Code] = (),
 ) -> "Figure":
-    """Plot what `ErrorRates.to_dict()` or `read_result` gives. `names` label the runs, by default by how they differ.
+    """Plot the bit and frame error rates of one run or several.
 
-    The plot says why density evolution is left out for a curve, and `note` is told too. A result does not hold its
-    code's base matrix, so give the `codes` that have no standard's name.
+    Args:
+        results: For each run, what `ErrorRates.to_dict()` gives.
+        names: The runs' labels. By default, they say how the runs differ.
+        theory: Also draw density evolution's threshold and floor.
+        note: Called with the reason wherever density evolution is left out. The plot gives that reason too.
+        codes: The codes that have no standard's name. A result does not hold its code's base matrix.
+
+    Returns:
+        A Matplotlib figure.
+
+    Raises:
+        InputError: The runs cannot share an axis.
+
+    ```python
+    run = error_rates("wifi:648,1/2", ebn0=[1, 1.5, 2])
+    save_figure(error_rate_figure([run.to_dict()]), "curve.png")
+    ```
     """
     from matplotlib.lines import Line2D
 

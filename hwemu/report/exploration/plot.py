@@ -23,7 +23,20 @@ _GREY = "#888888"
 
 
 def pareto_figure(found: Exploration) -> "Figure":
-    """Plot what `explore` found. Designs have the numbers of the table's rows, and a caption gives their options."""
+    """Plot the Eb/N0 that each design needs, against its gates and against its memory.
+
+    Designs have the numbers of the table's rows, and a caption gives their options.
+
+    Args:
+        found: What `explore` returned.
+
+    Returns:
+        A Matplotlib figure.
+
+    ```python
+    save_figure(pareto_figure(found), "pareto.png")
+    ```
+    """
     drawn = [one for one in found.designs if one.enough_ebn0 is not None]
     numbered = drawn if len(drawn) <= _MOST_NUMBERED else _foremost(found)
     caption = _caption(found, numbered)

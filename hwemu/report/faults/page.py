@@ -30,9 +30,20 @@ def save_page(
     hardening_cost: float = 1.0,
     command: str | None = None,
 ) -> None:
-    """Write the page of a study or a sweep. A ranking of flips and a protection curve are added if it lacks them.
+    """Write a fault study as one HTML page that needs no other file. The page opens with its conclusion.
 
-    The page opens with its conclusion. It names the version of hwemu, and the `command` that made it if that is given.
+    A ranking of flips and a protection curve are added if the study lacks them.
+
+    Args:
+        path: The file to write.
+        study: What `study_faults` returned. For a sweep, a list of pairs: the swept values by name, and their study.
+        harm: What the added ranking and curve measure: `error`, `sign` or `magnitude`.
+        hardening_cost: The extra gates that hardening one gate costs.
+        command: The command that made the result, for the page to name.
+
+    ```python
+    save_page("adder.html", study_faults(Adder(), gate_rate=1e-4))
+    ```
     """
     points: Sequence[Point] = [({}, study)] if isinstance(study, FaultStudy) else study
     values, first = points[0]

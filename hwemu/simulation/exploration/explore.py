@@ -54,18 +54,39 @@ def explore(
     progress: Callable[[Exploration], None] | None = None,
     warn: Callable[[str], None] = warnings.warn,
 ) -> Exploration:
-    """Find the cost of every combination of the options in `vary`, and the Eb/N0 at which it reaches `target_fer`.
+    """Find the cheapest design that reaches a frame error rate on AWGN.
 
-    `design` is the base design, or a function that makes a design from the varied options as keywords. `ebn0` is the
-    two ends of the range to search on AWGN, in dB, or all the points to search. `scale` is a number, `best` to search
-    for each design's own, or `default` for that of `error_rates`. Left out, it is the design's `channel_scale`, or
-    `best` if it has none. The choice is the design with the fewest gates, or the least `memory`, that meets the target
-    in the range and loses at most `max_loss` dB against floating-point belief propagation, which is the `baseline`.
-    A protected bit costs `protection_cost` more bits.
+    For each combination of the varied options, it counts the gates and the memory, and finds the Eb/N0 that the target
+    needs. The result does not depend on the workers or on a checkpoint.
 
-    A point ends at `frame_errors`, or at `frames`, by default the number that gives as many errors at the target.
-    The other arguments are as in `error_rates`, and the result does not depend on the workers or the checkpoint.
-    Raises InputError for bad settings, or if no combination is a valid design.
+    Args:
+        code: A path, a name or a matrix, as for `load_code`; or a `Code`.
+        design: The base design, or a function that makes a design from the varied options as keywords.
+        vary: The values to try for each option.
+        target_fer: The frame error rate to reach.
+        ebn0: The two ends of the range to search, in dB, or all the points to search.
+        scale: A number, `best` to search for each design's own, or `default` for that of `error_rates`. Left out, it is
+            the design's `channel_scale`, or `best` if it has none.
+        minimize: What the chosen design has least of: `gates` or `memory`.
+        max_loss: Choose among the designs that lose at most this many dB against the baseline.
+        protection_cost: The extra bits that a protected bit costs.
+        baseline: Also simulate floating-point belief propagation, to give each design's loss.
+        prune: Leave out the designs that density evolution shows to fail.
+        count_bits: The bits whose errors count: `all` or `message`.
+        frames: The most frames at a point. By default, the number that gives `frame_errors` at the target.
+        frame_errors: The number of wrong frames that ends a point.
+        seed: Chooses every random draw.
+        workers: The number of processes. By default, one for each core.
+        scheduler: The address of a Dask cluster, to run on in place of `workers`.
+        checkpoint: A file to save to as the run goes, and to resume from.
+        progress: Called with the results so far.
+        warn: Called with each warning.
+
+    Returns:
+        All the `designs`, the `pareto` front, and the `chosen` one.
+
+    Raises:
+        InputError: An argument is out of range, or no combination is a valid design.
 
     >>> found = explore(
     ...     "regular:3,6,96", Design(iterations=10), vary={"bits": [2, 4]}, target_fer=0.1, ebn0=(2, 3.5),

@@ -26,6 +26,7 @@ class Candidate:
     """One combination of the varied options, and what is known of it."""
 
     options: Mapping[str, Any]
+    """The values of the varied options."""
     design: Design | None = None
     """With the scale that it ran at as its `channel_scale`. None if it is invalid."""
     cost: Cost | None = None
@@ -58,6 +59,7 @@ class Candidate:
 
     @property
     def gates(self) -> int | None:
+        """The gates of a decoder that has a unit for each node of the code."""
         return self.cost.gates if self.cost else None
 
     @property
@@ -137,7 +139,7 @@ def _plain(value: Any) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Exploration:
-    """Every design that was asked for, in order, with the last option varying fastest."""
+    """What `explore` found. `designs` holds every combination in order, with the last option varying fastest."""
 
     code: Code
     goal: Goal
@@ -149,6 +151,7 @@ class Exploration:
     count_bits: str
     seed: int
     finished: bool
+    """False if the run was interrupted."""
 
     @cached_property
     def pareto(self) -> tuple[Candidate, ...]:
