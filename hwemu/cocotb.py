@@ -148,7 +148,7 @@ class Scoreboard:
 
     def _one(self, outputs: Mapping[str, Any]) -> Response:
         if not outputs:
-            raise InputError("a result needs at least one output")
+            raise InputError("a result needs at least one output, as {port: value}")
         levels, unknown = {}, {}
         for name, value in outputs.items():
             if not (port := self._unit.outputs.get(name)):
@@ -173,7 +173,7 @@ def _input_patterns(unit: Unit, inputs: Mapping[str, Any]) -> Batch:
     }
     count = max(map(len, rows.values()))
     if any(len(column) not in (1, count) for column in rows.values()):
-        raise InputError("the ports' lengths do not match")
+        raise InputError("the ports' lengths do not match; give each port the same number of vectors")
     return {name: np.broadcast_to(column, (count, *column.shape[1:])) for name, column in rows.items()}
 
 

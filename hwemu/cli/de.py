@@ -56,7 +56,7 @@ def command(
     with progress_bar("Evolving") as progress:
         if len(values) > 1:
             if distributions is not None:
-                raise InputError("--distributions takes one channel value")
+                raise InputError("--distributions takes one channel value, not a range")
             result = error_limits(
                 design,
                 "awgn" if bsc is None else "bsc",

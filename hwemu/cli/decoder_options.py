@@ -55,7 +55,7 @@ def stored_run(path: Path, options: DesignOptions, code_options: CodeOptions, **
     others |= {f"{node}_rtl": path for node, path in options.modules.items()}
     given += [f"--{name.replace('_', '-')}" for name, value in others.items() if value is not None]
     if given:
-        raise InputError(f"{path} brings its own code, design and frames, so {given[0]} does not apply")
+        raise InputError(f"{path} brings its own code, design and frames, so {given[0]} does not apply; leave it out")
     if path.is_dir():
         from hwemu.vectors.decoder.vector_set import DecoderSet
 

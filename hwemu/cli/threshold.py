@@ -88,7 +88,9 @@ def command(
         }
         if vary is not None or at is not None:
             if vary is None or at is None or target is None:
-                raise InputError("the largest fault rate needs --vary, --at and --target")
+                raise InputError(
+                    "the largest fault rate needs --vary, --at and --target, as in --vary pa --at 0.04 --target 1e-5"
+                )
             if several or kind is not None or tolerance is not None:
                 raise InputError("--vary takes one scale, and no --kind or --tolerance")
             result = fault_budget(design, channel, at, vary=fault_rate(vary, options), scale=one, **common)

@@ -114,7 +114,7 @@ def with_file_order(code: Code, by_row: tuple[Array, Array] | None, by_column: t
 def transposed(code: Code) -> Code:
     """The code whose rows are this one's columns."""
     if len(code.punctured) or len(code.shortened):
-        raise InputError("a matrix with punctured or shortened columns cannot be transposed")
+        raise InputError("a matrix with punctured or shortened columns cannot be transposed; transpose it first")
     flipped = from_edges(code.n, code.m, code.columns, code.rows)
     if code.listed_row_edges is not None and code.listed_column_edges is not None:
         by_row = (code.columns[code.listed_column_edges], code.rows[code.listed_column_edges])

@@ -76,7 +76,10 @@ class Folds:
     def _random(self, counts: Counter[int], width: int) -> int:
         """In a uniform order, each operand is the last equally often, and the rest are again in a uniform order."""
         if math.prod(count + 1 for count in counts.values()) > _MAX_SUBSETS:
-            raise InputError(f"a random order of {len(counts)} different distributions is too much to sum exactly")
+            raise InputError(
+                f"a random order of {len(counts)} different distributions is too much to sum exactly; "
+                "use another nesting, such as chain"
+            )
         folded: dict[tuple[int, ...], int] = {}
         for subset in itertools.product(*(range(count + 1) for count in counts.values())):
             ways: Counter[int] = Counter()

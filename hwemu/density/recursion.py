@@ -79,7 +79,10 @@ class Recursion(ABC):
         if vary is not None:
             design = design.replace(**{check_choice("vary", vary, FAULT_RATES): 0.5})
         if vary == "pa" and adder_matrix is not None:
-            raise InputError("pa cannot vary when an adder matrix takes the injection's place")
+            raise InputError(
+                "pa cannot vary when an adder matrix takes the injection's place; "
+                "vary another rate, or leave the matrix out"
+            )
         rates = {"pa": design.pa if adder_matrix is None else 1.0, "pc": design.pc, "px": design.px}
         rates |= {RATE_OF[signal]: getattr(design, RATE_OF[signal]) for signal in _STORED if can_flip(design, signal)}
         for name, rate in rates.items():

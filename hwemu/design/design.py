@@ -187,7 +187,7 @@ class Design:
     def _check_injection(self) -> None:
         if isinstance(self.injection, InjectionTable):
             if self.depth is not None:
-                raise InputError("depth does not apply to an injection table")
+                raise InputError("depth does not apply to an injection table; leave depth out")
             if self.injection.bits != self.posterior_bits:
                 raise InputError(
                     f"the injection table is for {self.injection.bits}-bit adders, but these have {self.posterior_bits}"

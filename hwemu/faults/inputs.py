@@ -132,7 +132,7 @@ def listed_inputs(unit: Unit, **ports: Any) -> Inputs:
     except ValueError:
         raise InputError("the ports' shapes do not match") from None
     if not columns[0].size:
-        raise InputError("the inputs have no rows")
+        raise InputError("the inputs have no rows; give at least one value for each port")
     source, rows = _distinct_rows(unit, [{name: column.ravel() for name, column in zip(given, columns)}])
     return Inputs(f"{rows} given rows", (source,))
 

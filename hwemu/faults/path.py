@@ -84,7 +84,10 @@ def fault_path(explanation: Explanation, faults: str | Sequence[str], rtl: Rtl |
     patterns = {name: reading.pattern for name, reading in explanation.inputs.items()}
     for name, port in unit.all_inputs.items():
         if not port.live and patterns.get(name, port.quiet) != port.quiet:
-            raise InputError(f"the netlist has no port {name}, since this design's rates leave it idle")
+            raise InputError(
+                f"the netlist has no port {name}, since this design's rates leave it idle; "
+                "give that kind of fault a rate above 0"
+            )
     buses = {name: scalar_bus(patterns.get(name, port.quiet), port.width) for name, port in unit.inputs.items()}
     stream = subject.stream
     if stream is None:

@@ -227,7 +227,7 @@ def study_faults(
     _check_size(unit)
     inputs, plain = inputs or Inputs(), subject_of(unit, rtl)
     if upset_rate is not None and not plain.netlist.flip_flops:
-        raise InputError(f"an upset rate is for flip-flops, and {plain.module or unit} has none")
+        raise InputError(f"an upset rate is for flip-flops, and {plain.module or unit} has none; use --gate-rate")
     subject, protection = plain, None
     if harden or triplicate:
         subject, cost = protect(plain, harden, triplicate, price)

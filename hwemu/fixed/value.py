@@ -54,7 +54,9 @@ class Recorder:
         if not isinstance(x, Value):
             return self.record("constant", detail=[whole(x)])
         if x.recorder is not self:
-            raise InputError("this value was kept from another call; a node remembers nothing, so take `last`")
+            raise InputError(
+                "this value was kept from another call; a node remembers nothing, so take `last` as an argument"
+            )
         return x
 
     def input(self, port: str, limits: Range) -> "Value":

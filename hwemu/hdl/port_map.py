@@ -169,9 +169,9 @@ def _timing(value: object) -> Timing:
         if name in table and partner not in table:
             raise InputError(f"{name} needs {partner}")
     if "in_ready" in table and not {"in_valid", "start"} & set(strobes):
-        raise InputError("in_ready needs in_valid or start")
+        raise InputError("in_ready needs in_valid or start; name one of them under [timing]")
     if "latency" in table and "out_ready" in table:
-        raise InputError("with out_ready, stalls change the latency; leave it out")
+        raise InputError("with out_ready, stalls change the latency; leave `latency` out")
     if (stall := check_probability("stall", table.get("stall", Timing.stall))) > 0.95:
         raise InputError(f"stall must be at most 0.95, not {stall:g}")
     one_at_a_time = "start" in strobes or "done" in strobes

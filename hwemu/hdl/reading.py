@@ -29,7 +29,9 @@ def _is_vhdl(sources: Sources, top: str | None) -> bool:
     if len(languages) < 2:
         return True in languages
     if sources.named:
-        raise InputError("the RTL mixes VHDL and Verilog, which none of the simulators takes")
+        raise InputError(
+            "the RTL mixes VHDL and Verilog, which none of the simulators takes; give files of one language"
+        )
     if top is None:
         raise InputError("give --top: the RTL has both VHDL and Verilog")
     with contextlib.suppress(InputError):

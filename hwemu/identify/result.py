@@ -136,7 +136,7 @@ class Identification:
     def save_stimulus(self, path: StrPath) -> None:
         """As CSV, with a header of port names."""
         if not self.stimulus:
-            raise InputError("there is no stimulus to save")
+            raise InputError("there is no stimulus to save, since no input would settle anything more")
         rows = [list(self.stimulus[0]), *(list(row.values()) for row in self.stimulus)]
         write_text(path, "".join(",".join(row) + "\n" for row in rows))
 

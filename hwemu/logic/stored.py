@@ -33,7 +33,7 @@ def netlist_from_text(text: str) -> Netlist:
     except (LookupError, TypeError, ValueError, AttributeError, RecursionError):
         whole = False
     if not whole:
-        raise InputError("the stored netlist is damaged")
+        raise InputError("the stored netlist is damaged; write its file again")
     return Netlist(gates, names, inputs, outputs)
 
 

@@ -230,7 +230,10 @@ class _Decision:
                 raise OutOfTime(f"{self._bound.top} takes more than {MOST_IN_FLIGHT} vectors before it answers one")
             if outputs["slow"]:
                 return Trace(self._bound, pins, broken_rule=self._hang) if self._hangs(inputs[: len(pins)]) else None
-        raise ToolError("the solver's counterexample does not replay")
+        raise ToolError(
+            "the solver's counterexample does not replay, so nothing is decided; "
+            "this is a bug in hwemu, so please report it"
+        )
 
     @property
     def _hang(self) -> str:

@@ -51,7 +51,9 @@ def _simplest(bound: Bound[Unit], patterns: Mapping[str, int]) -> Trace:
     """The solver's vector, with as many ports at 0 or in port order as leave it a counterexample."""
     trace = _trace(bound, patterns)
     if not trace.fails:
-        raise ToolError("ABC's counterexample does not replay")
+        raise ToolError(
+            "ABC's counterexample does not replay, so nothing is decided; this is a bug in hwemu, so please report it"
+        )
     plain = {name: plainest(port) for name, port in bound.unit.inputs.items() if name not in bound.binding.tied}
     noise = {name: pattern for name, pattern in plain.items() if bound.unit.inputs[name].kind != "data"}
     singly = ({name: plain[name]} for name in reversed(plain) if trace.vector[name] != plain[name])

@@ -287,7 +287,7 @@ def _names(wanted: list[str] | None, units: list[Unit], rtl: bool) -> list[str]:
     if wanted is None:
         return names
     if not wanted:
-        raise InputError("only must name at least one property")
+        raise InputError("`only` must name at least one property")
     for name in wanted:
         if name not in _PROPERTIES:
             raise InputError(f"there is no property {shown(name)}{suggestion(str(name), PROPERTIES)}")

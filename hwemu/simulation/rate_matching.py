@@ -74,7 +74,7 @@ def match_rate(
         buffer = buffer[: check_integer("buffer_bits", buffer_bits, 1, len(buffer))]
     available = len(np.setdiff1d(buffer, passed_over))
     if not available:
-        raise InputError("the buffer holds only filler bits, so nothing would be sent")
+        raise InputError("the buffer holds only filler bits, so nothing would be sent; give more --buffer-bits")
     versions = _versions(rv)
     sent_bits = available if sent_bits is None else sent_bits
     sent_bits = check_integer("sent_bits", sent_bits, 1, MAX_SENT_BITS // len(versions))

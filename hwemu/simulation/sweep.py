@@ -247,7 +247,7 @@ def _distinct(name: str, values: ArrayLike) -> list[float]:
 
 def _designs(design: Design, names: tuple[str, ...], rates: ArrayLike | None) -> list[Design]:
     if bool(names) == (rates is None):
-        raise InputError("vary and rates go together")
+        raise InputError("vary and rates go together: name the fault rates in vary, and give their values in rates")
     if "pscu" in names and not design.self_correct:
         raise InputError("pscu has no effect without --self-correct, so it cannot be swept")
     if rates is None:

@@ -319,7 +319,7 @@ class Table:
         present = set(keys) - {""}
         if count > 1 and numeric and all(self.keys[i] in present for i in numeric) and len(keys) == count:
             if any(keys[i] != self.keys[i] for i in numeric):
-                raise InputError(f"{where}: a second header has the columns in another order")
+                raise InputError(f"{where}: a second header has the columns in another order; split the file there")
             return None
         if not lines.is_row(line, separator, count, numeric):
             return None

@@ -58,10 +58,16 @@ class Layer(Node):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.own_function and self.design.self_correct:
-            raise InputError(f"self_correct cannot reach into the layer of {self.design.nodes}; write it there")
+            raise InputError(
+                f"self_correct cannot reach into the layer of {self.design.nodes}; "
+                "write the erasing in that layer, and leave the option out"
+            )
         width = layer_encoding(self.design).width
         if self.design.pa and width > MAX_BITS:
-            raise InputError(f"a noisy adder has at most {MAX_BITS} bits, and limit_at=end needs {width} here")
+            raise InputError(
+                f"a noisy adder has at most {MAX_BITS} bits, and limit_at=end needs {width} here; "
+                "use narrower words, or limit_at=each"
+            )
 
     @cached_property
     def check_node(self) -> CheckNode:

@@ -37,7 +37,10 @@ _PIECE = 1 << 18  # vectors whose planes stay in the cache
 
 def check_orders(degree: int, ports: Iterable[Port]) -> None:
     if degree > MAX_ORDER_DEGREE and any(port.kind == "order" for port in ports):
-        raise InputError(f"with random nesting, order ports stop at degree {MAX_ORDER_DEGREE}, not {degree}")
+        raise InputError(
+            f"with random nesting, order ports stop at degree {MAX_ORDER_DEGREE}, not {degree}; "
+            "use a smaller degree or another nesting"
+        )
 
 
 @dataclass(frozen=True)
@@ -218,7 +221,8 @@ class Unit(ABC):
         missing = [port for name, port in self.inputs.items() if name not in given]
         if seed is _UNSAID and missing and all(self.all_inputs[name].kind == "data" for name in given):
             raise InputError(
-                f"this {self.name} has noise ports, such as {missing[0].name}: give them, a seed, or seed=None"
+                f"this {self.name} has noise ports, such as {missing[0].name}: "
+                "give them, a seed, or seed=None for no noise"
             )
         if seed is _UNSAID or seed is None:
             return {}

@@ -52,7 +52,9 @@ class VariableNode(Node):
         width = subtractor_encoding(self.design, self.degree).width
         if self.design.pa and width > MAX_BITS:
             cause = "difference=wide" if self.design.has_wide_subtractors else "limit_at=end"
-            raise InputError(f"a noisy adder has at most {MAX_BITS} bits, and {cause} needs {width} here")
+            raise InputError(
+                f"a noisy adder has at most {MAX_BITS} bits, and {cause} needs {width} here; use narrower words"
+            )
 
     def _folds(self) -> dict[str, list[str]]:
         """The betas of each sum."""

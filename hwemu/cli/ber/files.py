@@ -42,7 +42,7 @@ class Files:
             raise InputError("--compare and --label need --plot PICTURE")
         runs = len(self.compare) + (axis is not None)
         if len(self.labels) > runs:
-            raise InputError(f"there are {len(self.labels)} labels for {runs} runs")
+            raise InputError(f"there are {len(self.labels)} labels for {runs} runs; give one --label for each run")
         results = [read_result(path) for path in self.compare]
         check_axes([*filter(None, [axis]), *map(plot_axis, results)])
         outputs = (self.output, self.csv, self.plot, self.failed)

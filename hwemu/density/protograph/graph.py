@@ -61,7 +61,10 @@ class Protograph(Ensemble):
         if _largest_degree(code) > MAX_DEGREE:
             raise InputError(f"a node has degree {_largest_degree(code)}, and in a protograph the most is {MAX_DEGREE}")
         if not _is_lift(code, lift):
-            raise InputError(f"{code.name} is no lift of a base matrix by {lift}")
+            raise InputError(
+                f"{code.name} is no lift of a base matrix by {lift}; "
+                "give the size of its circulant blocks, or leave lift out"
+            )
         self._take_degrees(code, count_bits)
         rows = tuple(tuple(row) for row in _base_rows(code, lift) if row)
         object.__setattr__(self, "rows", rows)

@@ -113,7 +113,10 @@ class Nodes:
         except (LookupError, TypeError, AttributeError, ValueError, binascii.Error, zlib.error):
             raise InputError("nodes must name a Python file, or be the undamaged table that hwemu stored") from None
         if whole != nodes:
-            raise InputError("the stored netlists of the nodes do not match their hash")
+            raise InputError(
+                "the stored netlists of the nodes do not match their hash, so the file was edited or damaged; "
+                "write it again"
+            )
         return whole
 
     def __reduce__(self) -> tuple[Any, ...]:

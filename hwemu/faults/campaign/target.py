@@ -36,7 +36,7 @@ def first_copy(name: str, experiment: Experiment, copies: int) -> tuple[Node, Su
     """Copy 0 as a unit, and its nets under the names that fault studies give them."""
     degree = int(copy_degrees(node_degrees(experiment.code, name), copies)[0])
     if not degree:
-        raise InputError(f"with {copies} copies, the nodes of copy 0 have no edges")
+        raise InputError(f"with {copies} copies, the nodes of copy 0 have no edges; give fewer --copies")
     unit = NODES[name](experiment.design, degree=degree)
     unit.check_ports()
     nodes = unit.design.nodes

@@ -27,7 +27,10 @@ def top_ports(dut: Any) -> list[TopPort]:
         if symbol.kind == ast.SymbolKind.InterfacePort:
             ports += _interface_signals(dut, symbol)
         elif symbol.kind != ast.SymbolKind.Port:
-            raise InputError(f"the port {symbol.name} of {dut.definition.name} joins several signals")
+            raise InputError(
+                f"the port {symbol.name} of {dut.definition.name} joins several signals; "
+                "wrap the module in one that has plain ports"
+            )
         elif not symbol.isNullPort:
             ports.append(TopPort(_port(symbol.name, _DIRECTIONS.get(symbol.direction, "inout"), symbol.type), symbol))
     return ports

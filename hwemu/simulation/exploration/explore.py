@@ -105,7 +105,7 @@ def explore(
     if max_loss is not None:
         max_loss = check_real("max_loss", max_loss)
         if not baseline:
-            raise InputError("max_loss is measured against the baseline, so that cannot be left out")
+            raise InputError("max_loss is measured against the baseline; keep the baseline, or leave max_loss out")
     if not 0 <= (protection_cost := check_real("protection_cost", protection_cost)) <= 1000:
         raise InputError(f"protection_cost must be from 0 to 1000 bits, not {protection_cost:g}")
     if workers is not None and scheduler is not None:
@@ -160,7 +160,7 @@ def _maker(design: object, scale: object, scale_varies: bool) -> Callable[..., D
     if scale is None:
         return make
     if scale_varies:
-        raise InputError("the scale is varied, so it cannot be given as well")
+        raise InputError("the scale is varied, so it cannot be given as well; leave out --scale")
     if isinstance(scale, str):
         check_choice("a scale that is no number", scale, ("best", "default"))
     given = None if isinstance(scale, str) else check_real("scale", scale)

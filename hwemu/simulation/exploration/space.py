@@ -49,7 +49,9 @@ def combinations(vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
             raise InputError(f"the values of {name} must be a list, not {shown(values)}")
         listed = list(itertools.islice(values, MAX_DESIGNS + 1))
         if not 0 < len(listed) <= MAX_DESIGNS:
-            raise InputError(f"{name} needs from 1 to {MAX_DESIGNS} values, which is the most designs")
+            raise InputError(
+                f"{name} needs from 1 to {MAX_DESIGNS} values, since that is the most designs that can be explored"
+            )
         checked = [check_option(name, value) for value in listed]
         axes[name] = [value for i, value in enumerate(checked) if value not in checked[:i]]
     if (count := math.prod(map(len, axes.values()))) > MAX_DESIGNS:
@@ -64,7 +66,7 @@ def goal_of(target_fer: float, ebn0: ArrayLike, frames: int | None, frame_errors
         raise InputError(f"target_fer must be at least {SMALLEST_TARGET:g} and below 1, not {target:g}")
     frame_errors = check_integer("frame_errors", frame_errors, 0, 10**6)
     if frames is None and not frame_errors:
-        raise InputError("with frame_errors = 0 a point stops only at its frames, so give those")
+        raise InputError("with frame_errors = 0, only a limit on frames ends a point; give --frames")
     stop = Stop(math.ceil(max(frame_errors, _FEWEST_ERRORS) / target) if frames is None else frames, frame_errors)
     if clopper_pearson(0, stop.frames)[1] > target:
         enough = math.ceil(_FEWEST_ERRORS / target)

@@ -147,12 +147,14 @@ def bind(unit: Ported, top: str, module: Sequence[ModulePort], port_map: PortMap
     driven += _by_name(unit.all_inputs, placed, inputs, taken)
     sensed += _by_name(unit.outputs, placed, outputs, set())
     if clock is None and any(lane.beat is not None for lane in driven + sensed):
-        raise InputError("per_beat needs a clock, under [timing]")
+        raise InputError("per_beat needs a clock; name it under [timing] in the port map")
     stimulus = Layout.of(unit.inputs)
     drive = _drive(stimulus, inputs, driven, port_map.constants, strobes)
     carried = {lane.port.name: lane for lane in sensed if lane.pad is None}
     if not carried:
-        raise InputError("the port map leaves out every output, so there is nothing to check")
+        raise InputError(
+            "the port map leaves out every output, so there is nothing to check; place an output under [ports]"
+        )
     response = Layout.of({name: port for name, port in unit.outputs.items() if name in carried})
     beats = max(lane.beat or 0 for lane in carried.values()) + 1
     sense = np.zeros(response.width, np.intp)
@@ -187,7 +189,7 @@ def members(unit: Ported, key: str) -> list[Port]:
             )
         named += found
     if len({port.name in unit.outputs for port in named}) > 1:
-        raise InputError(f"the port map's {shown(key)} mixes inputs and outputs")
+        raise InputError(f"the port map's {shown(key)} mixes inputs and outputs; give each an entry of its own")
     return named
 
 

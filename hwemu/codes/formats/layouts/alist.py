@@ -92,7 +92,9 @@ def _read_full(lines: Lines, n: int, m: int, dv: int, dc: int) -> Code:
     first = int(np.count_nonzero(values >= 0) != 2 * edges or values.all())
     used = values >= first
     if (values < -1).any():
-        raise InputError(f"line {places[values.argmin()]}: {values.min()} is no index")
+        raise InputError(
+            f"line {places[values.argmin()]}: {values.min()} is no index of a row or a column, since it is negative"
+        )
     values = values[used] - first
     places = places[used]
     if len(values) != 2 * edges:

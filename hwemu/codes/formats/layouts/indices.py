@@ -43,7 +43,10 @@ def bare_lists(lines: Lines) -> Lines:
         kept = lines.values >= 0
         lines = dataclasses.replace(lines, values=lines.values[kept], start=offsets(np.bincount(lines.rows[kept])))
     if lines.values.min() < 0:
-        raise InputError(f"line {lines.places[lines.values.argmin()]}: {lines.values.min()} is no index")
+        raise InputError(
+            f"line {lines.places[lines.values.argmin()]}: "
+            f"{lines.values.min()} is no index of a row or a column, since it is negative"
+        )
     if len(lines) > 2 and lines.lengths.min() > 1 and (counted := _counted(lines)) is not None:
         return counted.noted("the first number of each line counts the others, and was skipped")
     return lines

@@ -246,7 +246,7 @@ def _split(line: str) -> tuple[int, list[str]]:
         return 0, line.strip().split(",")
     spaced = re.search(r"\d\s+-?\d", line)
     if spaced and ";" in line and not re.search("[A-Za-z]{2}", line):
-        raise InputError("semicolons part its rows, but no brackets stand around the matrix")
+        raise InputError("semicolons separate its rows, but it has no brackets; put [ and ] around the matrix")
     if "," in line and (";" in line or spaced):
         line = re.sub(r"(?<=\d),(?=\d)", ".", line)  # other marks part the cells, so these are decimal commas
     parts = [word for cell in re.split("[,;]", line) for word in cell.split() or [""]]

@@ -150,7 +150,10 @@ class Source:
                 self._check_lists(child)
             texts = [_one_row(entry.own_text(self.text)) for entry in entries]
             if CHILD in "".join(texts) or ";" in "".join(texts):
-                raise InputError(f"line {self.line(child.start)}: the matrix is put together from blocks")
+                raise InputError(
+                    f"line {self.line(child.start)}: the matrix is put together from blocks, which are not evaluated; "
+                    "save the whole matrix to a file"
+                )
             depths |= {len(re.findall(r"[^\s,]+", text)) for text in texts} if child.children else {1}
             if not any(text.strip() for text in texts):
                 raise InputError(f"line {self.line(child.start)}: a row is empty")

@@ -148,7 +148,7 @@ class WaveformLog:
     ) -> Samples:
         if not strobes:
             if max(beats) > 1:
-                raise InputError("per_beat needs a clock, under [timing]")
+                raise InputError("per_beat needs a clock; name it under [timing] in the port map")
             return unclocked(inputs, self._window)
         traces = {role: self._trace(pins) for role, pins in strobes.items()}
         return clocked(self._file, self._map.timing, traces, inputs, beats, self._window)

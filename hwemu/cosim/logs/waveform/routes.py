@@ -106,7 +106,9 @@ class Routes:
             ports = [replace(p, encoding=replace(p.encoding, width=widths.get(p.name, p.width))) for p in ports]
             is_stated = is_mapped and route.lane_bits is not None
             if route.early and (ports[0].name not in unit.outputs or not self._is_clocked):
-                raise InputError(f"{ports[0].name} has early, which is for an output of a module with a clock")
+                raise InputError(
+                    f"{ports[0].name} has `early` in the port map, which is only for an output of a module with a clock"
+                )
             slots = self._slots(route)
             is_count = len(slots) == len(ports) and not ports[0].encoding.signed and not is_mapped
             if route.lane_bits is None and (self._has_integers(route) or is_count):
