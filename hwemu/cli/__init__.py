@@ -9,14 +9,11 @@ from typing import Annotated, NoReturn
 import typer
 
 from hwemu._version import __version__
-from hwemu.cli.options import GroupedCommand
+from hwemu.cli.help import COMMANDS_BY_TASK, GuidedCommand, GuidedGroup
 from hwemu.cli.output import running_command
 from hwemu.errors import HwemuError
 
-_COMMANDS = (
-    *("vectors", "cosim", "explain", "check", "identify", "export", "prove", "verify"),
-    *("de", "threshold", "region", "faults", "campaign", "code", "decode", "ber", "explore"),
-)
+_COMMANDS = tuple(name for names in COMMANDS_BY_TASK.values() for name in names)
 
 
 def _root(
@@ -30,7 +27,8 @@ def _root(
 def _app(arguments: list[str]) -> typer.Typer:
     """Building a command's options takes time, so only the command that is named is built."""
     app = typer.Typer(
-        help="A bit-level golden model of the noisy min-sum LDPC decoder.",
+        cls=GuidedGroup,
+        help="A bit-exact golden model for LDPC decoder hardware.",
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"]},
@@ -38,7 +36,7 @@ def _app(arguments: list[str]) -> typer.Typer:
     app.callback(invoke_without_command=True)(_root)
     for name in [name for name in _COMMANDS if arguments[:1] == [name]] or _COMMANDS:
         module = "decoder_vectors" if arguments[:2] == ["vectors", "decoder"] else name
-        app.command(name, cls=GroupedCommand)(importlib.import_module(f"hwemu.cli.{module}").command)
+        app.command(name, cls=GuidedCommand)(importlib.import_module(f"hwemu.cli.{module}").command)
     return app
 
 

@@ -33,7 +33,9 @@ def command(
     copies: Annotated[
         int | None, option(_FAULTS, "N", "Node j runs on copy j mod N, and copy 0 fails.  [default: one for each node]")
     ] = None,
-    nets: Annotated[str | None, option(_FAULTS, "stuck-at|flip", "Try each net so.  [default: stuck-at]")] = None,
+    nets: Annotated[
+        str | None, option(_FAULTS, "stuck-at|flip", "The kind of fault to try on each net.  [default: stuck-at]")
+    ] = None,
     faults: Annotated[
         list[str] | None, option(_FAULTS, "NET=0|1|flip", "Try only this fault. Repeat it for more.", "--fault")
     ] = None,
@@ -45,13 +47,20 @@ def command(
     top: Top = None,
     port_map: PortMapFile = None,
     bsc: Annotated[str | None, option(_CHANNEL, "P|A:B:STEP", "A BSC's crossover probabilities.")] = None,
-    ebn0: Annotated[str | None, option(_CHANNEL, "DB|A:B:STEP", "AWGN, by Eb/N0.")] = None,
-    snr: Annotated[str | None, option(_CHANNEL, "DB|A:B:STEP", "AWGN, by -10 log10 of the variance.")] = None,
+    ebn0: Annotated[str | None, option(_CHANNEL, "DB|A:B:STEP", "An AWGN channel, by its Eb/N0 in dB.")] = None,
+    snr: Annotated[
+        str | None, option(_CHANNEL, "DB|A:B:STEP", "An AWGN channel, by its SNR: -10 log10 of the variance.")
+    ] = None,
     scale: Annotated[
         float | None, option(_CHANNEL, "MU", "The quantizer's scale.  [default at 4 bits: 6 on the BSC, 5.5 on AWGN]")
     ] = None,
     schedule: Annotated[
-        str | None, option(_DECODER, "flooding|layered", "[default: layered for layer; else the design's, or flooding]")
+        str | None,
+        option(
+            _DECODER,
+            "flooding|layered",
+            "The order of updates.  [default: layered for layer; else the design's, or flooding]",
+        ),
     ] = None,
     iterations: Annotated[
         int | None, option(_DECODER, "N", "The most iterations.  [default: the design's, or 100]")
@@ -84,7 +93,10 @@ def command(
     code_options: CodeOptions,
     options: DesignOptions,
 ) -> None:
-    """Find the frame error rate under each gate fault of a shared node, and the nets to harden."""
+    """Find what each gate fault does to the frame error rate.
+
+    The fault is in one copy of a node that the decoder shares. The result names the nets to harden.
+    """
     from hwemu.faults import run_campaign
     from hwemu.faults.campaign.sharing import NODES
     from hwemu.report.campaign.page import save_campaign_page

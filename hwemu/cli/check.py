@@ -32,7 +32,7 @@ def command(
     scale: QuantizerScale = None,
     as_json: AsJson = False,
 ) -> None:
-    """Compare a log of a unit's inputs and outputs with the model."""
+    """Compare a log or a waveform of your RTL with the model."""
     from hwemu.cosim.logs.check import check_log
     from hwemu.report.log_check import check_text
 

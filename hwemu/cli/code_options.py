@@ -27,7 +27,12 @@ _FLAGS: dict[str, tuple[str, type, str | None, str]] = {
     "shift_left": ("--shift-left", bool, None, "Shift the circulants left instead of right."),
     "puncture": ("--puncture", str, "COLUMNS", "Columns that are not sent, from 0: 5,9 or 0:48 or 0:2Z or -512:"),
     "shorten": ("--shorten", str, "COLUMNS", "Columns that are fixed at 0 and not sent."),
-    "transpose": ("--transpose/--no-transpose", bool, None, "[default: if the file has more rows than columns]"),
+    "transpose": (
+        "--transpose/--no-transpose",
+        bool,
+        None,
+        "Swap rows and columns.  [default: if there are more rows]",
+    ),
     "variable": ("--variable", str, "NAME", "Which matrix to take from a file with several: its name or its number."),
     "format": ("--code-format", str, "LAYOUT", "alist, qc, 5g, dense, indices, edges or dvb, if that is ambiguous."),
     "length": ("--length", int, "N", "The code's length in bits, for a DVB table, a ROM or a flat list."),

@@ -8,7 +8,7 @@ from hwemu.cli.output import print_json, progress_bar
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A vector set.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `hwemu vectors` wrote.")],
     files: RtlFiles = None,
     top: Top = None,
     port_map: PortMapFile = None,
@@ -17,7 +17,10 @@ def command(
     seed: Annotated[int, typer.Option(metavar="S", help="Seed of the stalls on valid and ready.")] = 0,
     as_json: AsJson = False,
 ) -> None:
-    """Run a vector set through RTL, by default the project's own."""
+    """Run golden vectors through your RTL in a simulator.
+
+    Without --rtl or --port-map, it runs hwemu's own RTL model of the unit.
+    """
     from hwemu.cosim.sets import cosim
     from hwemu.hdl.sources import Rtl
     from hwemu.report.mismatches import cosim_text

@@ -20,8 +20,12 @@ if TYPE_CHECKING:
 def command(
     *,
     bsc: Annotated[str | None, typer.Option(metavar="P|A:B:STEP", help="A BSC's crossover probability.")] = None,
-    snr: Annotated[str | None, typer.Option(metavar="DB|A:B:STEP", help="AWGN, by -10 log10 of the variance.")] = None,
-    ebn0: Annotated[str | None, typer.Option(metavar="DB|A:B:STEP", help="AWGN, by Eb/N0.")] = None,
+    snr: Annotated[
+        str | None, typer.Option(metavar="DB|A:B:STEP", help="An AWGN channel, by its SNR: -10 log10 of the variance.")
+    ] = None,
+    ebn0: Annotated[
+        str | None, typer.Option(metavar="DB|A:B:STEP", help="An AWGN channel, by its Eb/N0 in dB.")
+    ] = None,
     input_file: Annotated[
         Path | None, typer.Option("--input", metavar="FILE", help="Your own distribution of gamma, when bit 0 is sent.")
     ] = None,
@@ -39,7 +43,7 @@ def command(
     ensemble: "Ensemble",
     options: DesignOptions,
 ) -> None:
-    """Density evolution: each iteration's error probability, and where it ends up."""
+    """Predict each iteration's error rate, by density evolution."""
     from hwemu.channels import ebn0_offset, read_distribution
     from hwemu.density import Evolution, Sweep, error_limits, evolve
     from hwemu.density.settling import ITERATIONS

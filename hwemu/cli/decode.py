@@ -43,7 +43,7 @@ def command(
     output: Annotated[Path | None, _file("Write the decided bits: CSV, .npy or .json.", "-o", "--output")] = None,
     posteriors: Annotated[Path | None, _file("Write the posteriors: CSV, .npy or .json.")] = None,
     trace: Annotated[Path | None, _file("Write every message and fault, as CSV; or as a VCD for .vcd.")] = None,
-    vcd: Annotated[Path | None, _file("Write them for a waveform viewer.")] = None,
+    vcd: Annotated[Path | None, _file("Write every message and fault as a waveform.")] = None,
     compare: Annotated[
         Path | None,
         _file(
@@ -55,13 +55,13 @@ def command(
     rule: Annotated[str, typer.Option("--decoder", metavar="|".join(_DECODERS))] = "fixed",
     schedule: Schedule = None,
     iterations: Annotated[
-        int | None, typer.Option(metavar="N", help="At most this many.  [default: the design's, or 100]")
+        int | None, typer.Option(metavar="N", help="The most iterations.  [default: the design's, or 100]")
     ] = None,
     early_stop: EarlyStop = None,
     seed: DecoderSeed = None,
     as_json: AsJson = False,
 ) -> None:
-    """Decode frames, trace every message, or compare another decoder's posteriors or dump."""
+    """Decode frames, trace them, or compare with your own decoder."""
     from hwemu.decoders import Decoder, FloatingDecoder, Run, write_trace, write_vcd
     from hwemu.decoders.settings import overridden, stopping
     from hwemu.report import decoding

@@ -16,11 +16,14 @@ from hwemu.errors import InputError
 if TYPE_CHECKING:
     from hwemu.decoders.trace import Run
 
-Schedule = Annotated[str | None, typer.Option(metavar="flooding|layered", help="[default: the design's, or flooding]")]
+Schedule = Annotated[
+    str | None,
+    typer.Option(metavar="flooding|layered", help="The order of updates.  [default: the design's, or flooding]"),
+]
 EarlyStop = Annotated[
     bool | None, typer.Option("--early-stop/--no-early-stop", help="Stop at a codeword.  [default: unless stop=never]")
 ]
-DecoderSeed = Annotated[int | None, typer.Option(metavar="S", help="Seed of every random draw.  [default: 0]")]
+DecoderSeed = Annotated[int | None, typer.Option(metavar="S", help="The seed of all random choices.  [default: 0]")]
 Picked = Annotated[
     list[int] | None, typer.Option("--frame", metavar="I", help="Only this frame, from 0. Repeat it for more.")
 ]

@@ -26,17 +26,17 @@ _CODE_HELP = f"A file that holds H, or regular:DV,DC,N.  [default: {_DEFAULT_COD
 @with_code
 @with_frame_options
 def command(
-    name: Annotated[str, typer.Argument(metavar="decoder")],
+    name: Annotated[str, typer.Argument(metavar="decoder", help="This word, as it stands.")],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write.")],
     code_options: CodeOptions,
     options: DesignOptions,
     frame_options: FrameOptions,
     source: Annotated[str | None, typer.Option("--code", metavar="CODE", help=_CODE_HELP)] = None,
     count: Annotated[int | None, typer.Option(metavar="N", help="How many frames.  [default: 32]")] = None,
-    messages: Annotated[bool, typer.Option("--messages", help="Also the messages of each iteration.")] = False,
+    messages: Annotated[bool, typer.Option("--messages", help="Also write the messages of each iteration.")] = False,
     schedule: Schedule = None,
     iterations: Annotated[
-        int | None, typer.Option(metavar="N", help="At most this many.  [default: the design's, or 20]")
+        int | None, typer.Option(metavar="N", help="The most iterations.  [default: the design's, or 20]")
     ] = None,
     early_stop: EarlyStop = None,
     seed: DecoderSeed = None,

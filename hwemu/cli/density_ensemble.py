@@ -22,7 +22,11 @@ _FLAGS = {
     "check": ("--rho", "D:F,...", "Check degrees and their fractions, in the same way."),
     "perspective": ("--perspective", "edge|node", "What --lambda and --rho give fractions of.  [default: edge]"),
     "code": ("--code", "CODE", "Take a code's base matrix, or else its degrees; and its rate."),
-    "method": ("--method", "protograph|ensemble", "With --code.  [default: protograph, if it has a base matrix]"),
+    "method": (
+        "--method",
+        "protograph|ensemble",
+        "How --code is described.  [default: protograph, if it has a base matrix]",
+    ),
     "count_bits": ("--count-bits", "all|message", "With --code: the bits whose errors count.  [default: all]"),
 }
 

@@ -52,7 +52,10 @@ def command(
     port_map: PortMapFile = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show one operation step by step, in bits. Exits 1 if an output that is given differs from the model's."""
+    """Show one operation step by step, in bits.
+
+    The status is 1 if an output that you give differs from the model's.
+    """
     from hwemu.report.explanation import explanation_text
     from hwemu.units.assignments import implied_degree, parse_assignments, split_assignments
     from hwemu.units.explain import explain

@@ -54,9 +54,9 @@ def command(
     count_bits: Annotated[str, option(RUN, "all|message", "The bits whose errors count.")] = "all",
     frames: Annotated[
         int | None,
-        option(RUN, "N", "The most frames a point.  [default: --frame-errors over the target]", parser=count),
+        option(RUN, "N", "The most frames at each point.  [default: --frame-errors over the target]", parser=count),
     ] = None,
-    frame_errors: Annotated[int, option(RUN, "N", "Enough wrong frames for a point.", parser=count)] = 100,
+    frame_errors: Annotated[int, option(RUN, "N", "End a point at this many wrong frames.", parser=count)] = 100,
     seed: Seed = 0,
     workers: Workers = None,
     scheduler: Scheduler = None,

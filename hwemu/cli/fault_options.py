@@ -26,8 +26,10 @@ Distributions = Annotated[
     list[str] | None,
     _option(_INPUTS, "[PORT=]FILE", "Rows of a value and its probability, for a port, a bus or all.", "--distribution"),
 ]
-Bsc = Annotated[float | None, _option(_INPUTS, "P", "A BSC. Unless others are given, inputs are density evolution's.")]
-Snr = Annotated[float | None, _option(_INPUTS, "DB", "Likewise, AWGN at this SNR.")]
+Bsc = Annotated[
+    float | None, _option(_INPUTS, "P", "Take the inputs that a decoder has on this BSC, unless others are given.")
+]
+Snr = Annotated[float | None, _option(_INPUTS, "DB", "As --bsc, for AWGN at this SNR.")]
 Iteration = Annotated[int | None, _option(_INPUTS, "N", "The iteration of density evolution.  [default: 1]")]
 Scale = Annotated[
     float | None, _option(_INPUTS, "MU", "The channel's scale, or the quantizer's.  [default: 6 on the BSC, else 5.5]")
@@ -76,7 +78,7 @@ Table = Annotated[
     _option(
         _REPORTS,
         "outputs|errors|shares|nets|lines|curve|matrix",
-        "Which table.  [default: the one asked for, or outputs]",
+        "The table that --csv writes.  [default: the one asked for, or outputs]",
     ),
 ]
 HtmlFile = Annotated[Path | None, _option(_REPORTS, "FILE", "Write one self-contained page with plots.", "--html")]

@@ -80,7 +80,7 @@ def command(
     seed: Seed = 0,
     as_json: AsJson = False,
 ) -> None:
-    """Study a noisy unit: what comes out, which gates matter, and what is worth protecting."""
+    """Find which gates of a unit matter, and which to protect."""
     from hwemu.density import Ensemble
     from hwemu.faults import Inputs, density_inputs, logged_inputs, study_faults
     from hwemu.faults.adder_matrix import check_adder

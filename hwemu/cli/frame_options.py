@@ -15,12 +15,16 @@ FRAMES_HELP = "Frames: text, CSV, .npy, a memory image (.mem, .coe, .mif), or ra
 
 _FLAGS = {
     "input": Flag(
-        str, "samples|llr|quantized|bits|probabilities", "[default: quantized for whole numbers, otherwise samples]"
+        str,
+        "samples|llr|quantized|bits|probabilities",
+        "What the values are.  [default: quantized for whole numbers, otherwise samples]",
     ),
     "scale": Flag(float, "MU", "Multiplies the input.  [default at 4 bits: 5.5; bits 6; llr 1]"),
     "negate": Flag(bool, None, "A positive value means bit 1."),
     "radix": Flag(str, "signed|unsigned|hex|binary", "How quantized values are written."),
-    "layout": Flag(str, "rows|columns|stream", "Where a frame is.  [default: rows; stream for a single column]"),
+    "layout": Flag(
+        str, "rows|columns|stream", "How the file lays out a frame.  [default: rows; stream for a single column]"
+    ),
     "dtype": Flag(str, "TYPE", "The file holds raw numbers of this type, such as int8, float32 or int16be."),
     "packed": Flag(str, "low-first|high-first", "A word holds several values. The first is in these bits."),
     "value_bits": Flag(int, "N", "The bits of a value that is written as a pattern.  [default: the design's]"),
@@ -29,7 +33,7 @@ _FLAGS = {
     "frame_length": Flag(int, "N", "The values in a frame, if the code has bits that are not sent."),
     "column": Flag(str, "NAME", "The column that has the values, or y for y0, y1 and so on."),
     "labels": Flag(str, "none|row|column|both", "Whether the first row or column only numbers the others."),
-    "decimal_comma": Flag(bool, None, "0,5 is one value."),
+    "decimal_comma": Flag(bool, None, "Read 0,5 as one value, a half."),
 }
 
 

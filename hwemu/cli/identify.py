@@ -49,7 +49,10 @@ def command(
     ] = 60.0,
     as_json: AsJson = False,
 ) -> None:
-    """Find the design that explains a log, or a module. Design options that you give are not searched."""
+    """Find the design options that explain a log or a module.
+
+    Options that you give are taken as known, and are not searched.
+    """
     from hwemu.identify import identify, identify_rtl
     from hwemu.report.identification import identification_text
 

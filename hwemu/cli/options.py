@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
 from hwemu.design import DECODER_OPTIONS, MEMORY_RATES, OPTIONS, PRESETS, TABLES, Design, choices
 from hwemu.errors import InputError, shown
@@ -20,14 +19,16 @@ if TYPE_CHECKING:
     from hwemu.units import Unit
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-Seed = Annotated[int, typer.Option(metavar="S", help="Seed of every random draw.")]
+Seed = Annotated[int, typer.Option(metavar="S", help="The seed of all random choices.")]
 
 UNIT_HELP = (
     "adder, subtractor, comparator, xor, scu, quantizer, minima, cn, vn or layer; or a vector set, for its unit."
 )
 UnitName = Annotated[str, typer.Argument(metavar="UNIT", help=UNIT_HELP)]
-Degree = Annotated[int | None, typer.Option(metavar="N", help="A node's degree.  [default: 6, and 3 for vn]")]
-Width = Annotated[int | None, typer.Option(metavar="N", help="Width of an operator's x, or of the quantizer's y.")]
+Degree = Annotated[
+    int | None, typer.Option(metavar="N", help="How many edges the node has.  [default: 6, and 3 for vn]")
+]
+Width = Annotated[int | None, typer.Option(metavar="N", help="The bits of an operator's or the quantizer's input.")]
 FractionBits = Annotated[
     int | None, typer.Option(metavar="N", help="Fraction bits of the quantizer's y.  [default: 5]")
 ]
@@ -47,7 +48,8 @@ RtlFiles = Annotated[
 ]
 Top = Annotated[str | None, typer.Option(metavar="NAME", help="The module or entity to test.")]
 PortMapFile = Annotated[
-    Path | None, typer.Option("--port-map", metavar="FILE", help="A TOML file that describes the module's ports.")
+    Path | None,
+    typer.Option("--port-map", metavar="FILE", help="A TOML file that gives the module's ports and timing."),
 ]
 Sim = Annotated[
     str | None, typer.Option(metavar="NAME", help="icarus, verilator or ghdl.  [default: one that is found]")
@@ -178,7 +180,7 @@ def _design_parameters() -> list[inspect.Parameter]:
         )
 
     parameters = [
-        parameter("design", Path, "FILE", "Load a design.toml. Flags override it."),
+        parameter("design", Path, "FILE", "A design.toml that describes your arithmetic. Flags override it."),
         parameter("preset", str, "|".join(PRESETS), "Load a named design. Flags override it."),
     ]
     for name, option in OPTIONS.items():
@@ -190,18 +192,3 @@ def _design_parameters() -> list[inspect.Parameter]:
         group = _DECODER if name in DECODER_OPTIONS else _CONVENTIONS if option.metadata["convention"] else _DESIGN
         parameters.append(parameter(name, kind, metavar, help, group))
     return parameters
-
-
-class GroupedCommand(TyperCommand):
-    """Plain-text help with options in groups. Typer's own groups need rich, which doubles the time that help takes."""
-
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        groups: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
-        for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
-                plain = "Arguments" if parameter.param_type_name == "argument" else "Options"
-                groups.setdefault(getattr(parameter, "rich_help_panel", None) or plain, []).append(record)
-        for title, records in groups.items():
-            if records:
-                with formatter.section(title):
-                    formatter.write_dl(records)

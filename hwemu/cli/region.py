@@ -34,7 +34,7 @@ def command(
     rates: Annotated[
         str | None,
         typer.Option(
-            metavar="A:B", help="Its range: by equal ratios, or equal steps if A is 0.  [default: 1e-6:1 for pa]"
+            metavar="A:B", help="The rates to map: by equal ratios, or equal steps if A is 0.  [default: 1e-6:1 for pa]"
         ),
     ] = None,
     channels: Annotated[
@@ -45,7 +45,8 @@ def command(
         int | None, typer.Option(metavar="N", help="Points along each axis.  [default: 100; 20 for a protograph]")
     ] = None,
     target: Annotated[
-        list[float] | None, typer.Option(metavar="ETA", help="A target. Repeat it for more.  [default: 1e-3 to 1e-6]")
+        list[float] | None,
+        typer.Option(metavar="ETA", help="An error probability to reach. Repeat it for more.  [default: 1e-3 to 1e-6]"),
     ] = None,
     scale: Scale = None,
     iterations: Annotated[int, typer.Option(metavar="N", help="Call a limit undecided after this many.")] = 8192,
@@ -55,7 +56,10 @@ def command(
     ensemble: "Ensemble",
     options: DesignOptions,
 ) -> None:
-    """Map the useful, target, functional and non-convergence regions over a fault rate and the channel."""
+    """Map where a decoder works, over a fault rate and the channel.
+
+    The map shows the useful, target, functional and non-convergence regions.
+    """
     import numpy as np
 
     from hwemu.density import region

@@ -17,7 +17,7 @@ def option(group: str, metavar: str | None, help: str, *names: str, **more: Any)
     return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=group, **more)
 
 
-Workers = Annotated[int | None, option(RUN, "N", "Processes.  [default: one for each core]")]
+Workers = Annotated[int | None, option(RUN, "N", "How many processes to use.  [default: one for each core]")]
 Scheduler = Annotated[str | None, option(RUN, "ADDRESS", "Run on this Dask cluster.")]
 Checkpoint = Annotated[Path | None, option(RUN, "FILE", "Save here every second, and resume from here.")]
 

@@ -45,7 +45,10 @@ def command(
     ] = None,
     kind: Annotated[
         str | None,
-        typer.Option(metavar="classical|functional", help="Without a target.  [default: functional for a floor]"),
+        typer.Option(
+            metavar="classical|functional",
+            help="Whether errors must vanish, or may leave a floor.  [default: by the design]",
+        ),
     ] = None,
     vary: Annotated[
         str | None,
@@ -55,7 +58,10 @@ def command(
         float | None, typer.Option(metavar="X", help="With --vary: the raw error rate, or the SNR in dB.")
     ] = None,
     tolerance: Annotated[
-        float | None, typer.Option(metavar="X", help="[default: 1e-5 or 0.001 dB; ten times that for a protograph]")
+        float | None,
+        typer.Option(
+            metavar="X", help="How exactly to find it.  [default: 1e-5 or 0.001 dB; ten times that for a protograph]"
+        ),
     ] = None,
     iterations: Annotated[int, typer.Option(metavar="N", help="Call a limit undecided after this many.")] = 20_000,
     picture: Picture = None,
@@ -64,7 +70,10 @@ def command(
     ensemble: "Ensemble",
     options: DesignOptions,
 ) -> None:
-    """The worst channel that a decoder copes with, the best scale, or the largest fault rate."""
+    """Predict the worst channel on which a decoder works.
+
+    It can also find the quantizer's best scale, or the largest fault rate that meets a target.
+    """
     from hwemu.channels import AnyChannel, MeasuredChannel
     from hwemu.density import best_scale, fault_budget, threshold
     from hwemu.report.density.data import Result

@@ -26,7 +26,7 @@ def command(
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write.")],
     options: DesignOptions,
     count: Annotated[int | None, typer.Option(metavar="N", help="How many vectors.  [default: 10000]")] = None,
-    exhaustive: Annotated[bool, typer.Option("--exhaustive", help="Every combination of every port.")] = False,
+    exhaustive: Annotated[bool, typer.Option("--exhaustive", help="Write every combination of the inputs.")] = False,
     seed: Seed = 0,
     degree: Degree = None,
     width: Width = None,

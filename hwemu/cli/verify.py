@@ -47,7 +47,7 @@ def command(
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the results as JUnit XML.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Check a design's properties against theory, on the gates or on your RTL.
+    """Test the properties of a design, or of your RTL, against theory.
 
     Some properties are expected to fail. The status is 1 only where an outcome differs from theory.
     """

@@ -72,7 +72,7 @@ class Design:
     bits: int = _option(4, "Width of a message, 2 to 32.")
     posterior_bits: int = _option(None, "Width of the adders and the posterior.", derived="bits + 1")
     format: Format = _option("twos", "Number format.")
-    zeta: Zeta = _option("reject", "What becomes of the spare pattern.")
+    zeta: Zeta = _option("reject", "What becomes of the most negative twos value, or of -0.")
     injection: Injection | InjectionTable = _option("sign-preserving", "How an adder's fault changes its sum.")
     depth: int | None = _option(None, "Confine an adder's error to this many low bits. Chooses the injection.")
     pa: float = _option(None, "Probability of a fault in an adder.", derived="0")

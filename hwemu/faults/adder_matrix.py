@@ -18,7 +18,7 @@ from hwemu.faults.inputs import Inputs
 from hwemu.faults.joint import Sample
 from hwemu.faults.rates import fault_free, sampler_of
 from hwemu.faults.sources import Source, combinations, draw
-from hwemu.faults.subject import Noise, Subject
+from hwemu.faults.subject import GateFaults, Subject
 from hwemu.faults.twin import Twin, twin
 from hwemu.logic.planes import Array
 from hwemu.units import Adder, Unit
@@ -75,7 +75,7 @@ def check_adder(unit: Unit) -> None:
 class MatrixMaker:
     """Gives an adder's matrix from one diagram: at the noise's gate rate, or with `any_rate` at others too."""
 
-    def __init__(self, subject: Subject, noise: Noise, inputs: Inputs, effort: Effort, *, any_rate: bool) -> None:
+    def __init__(self, subject: Subject, noise: GateFaults, inputs: Inputs, effort: Effort, *, any_rate: bool) -> None:
         unit = subject.unit
         check_adder(unit)
         self._encoding = encoding = unit.outputs["sum"].encoding

@@ -10,7 +10,7 @@ import numpy as np
 from hwemu.faults.diagram import Budget, Diagram, TooLarge
 from hwemu.faults.joint import Joint, mixture
 from hwemu.faults.sources import Source
-from hwemu.faults.subject import Noise, Subject, strikes
+from hwemu.faults.subject import GateFaults, Subject, strikes
 from hwemu.faults.twin import Twin, site, twin
 from hwemu.logic.faults.simulation import fan_in
 from hwemu.units import CheckNode, VariableNode
@@ -21,7 +21,7 @@ _MAX_TRACED = 1_000_000  # gates, over all outputs and orders
 class Solver:
     """Solves the outputs of one study within one budget, and outputs that are alike only once. Raises TooLarge."""
 
-    def __init__(self, subject: Subject, noise: Noise, sources: Sequence[Source]) -> None:
+    def __init__(self, subject: Subject, noise: GateFaults, sources: Sequence[Source]) -> None:
         self._subject, self._noise, self._sources = subject, noise, sources
         self._budget = Budget()
         self._solved: dict[Hashable, tuple[Joint, dict[int, float]]] = {}
@@ -57,7 +57,9 @@ class Solver:
         if "gamma" in unit.inputs and unit.design.gamma_at != "after":
             operands.insert(0 if unit.design.gamma_at == "first" else len(operands), unit.inputs["gamma"])
         # Faults on nets tell the crossbar's inputs apart, and the ports of a log are not independent.
-        plain = self._noise == Noise() and not subject.module and all(len(source[p.name].ports) == 1 for p in ports)
+        plain = (
+            self._noise == GateFaults() and not subject.module and all(len(source[p.name].ports) == 1 for p in ports)
+        )
         if not plain or [len(port.values) for port in orders] != [len(operands)]:
             return [(1.0, {})]
         if any(source[port.name].size > 1 << 16 for port in operands):

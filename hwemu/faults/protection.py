@@ -65,7 +65,7 @@ def _gates(netlist: Netlist, nets: Iterable[int]) -> set[int]:
 def _triplicated(subject: Subject, nets: Collection[int], bits: Collection[int]) -> tuple[Subject, int]:
     """The circuit with two more copies of the nets, and of all that the bits depend on; and its number of voters.
 
-    A voter follows each bit, and each net that is read outside the copies. Other gates tap the first copy.
+    A voter follows each bit, and each net that is read outside the copies. Other gates read the first copy.
     """
     old = subject.netlist
     copied = {*nets, *_gates(old, fan_in(old, bits))}

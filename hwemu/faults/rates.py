@@ -11,14 +11,14 @@ from hwemu.faults.inputs import Inputs
 from hwemu.faults.joint import Joint, OutputErrors, output_errors
 from hwemu.faults.sampling import Sampler, default_samples
 from hwemu.faults.sources import Source
-from hwemu.faults.subject import Noise, Subject
+from hwemu.faults.subject import GateFaults, Subject
 from hwemu.logic.bits import ZERO
 from hwemu.logic.faults.simulation import patterns_on
 from hwemu.logic.planes import from_planes
 from hwemu.units.values import Batch
 
 
-def sampler_of(subject: Subject, noise: Noise, sources: Sequence[Source], seed: int) -> Sampler:
+def sampler_of(subject: Subject, noise: GateFaults, sources: Sequence[Source], seed: int) -> Sampler:
     if subject.stream:
         return ClockedSampler(subject, subject.stream, noise, seed, sources)
     return Sampler(subject, noise, seed)
@@ -36,7 +36,7 @@ def fault_free(subject: Subject, batch: Batch) -> Batch:
     return {name: patterns_on(nets, values, count) for name, nets in subject.netlist.outputs.items()}
 
 
-def error_rates(subject: Subject, noise: Noise, inputs: Inputs, effort: Effort) -> Mapping[str, OutputErrors]:
+def error_rates(subject: Subject, noise: GateFaults, inputs: Inputs, effort: Effort) -> Mapping[str, OutputErrors]:
     sources, names = inputs.sources(subject.unit), list(subject.outputs)
     solved, sample = None, None
     if effort.samples is None and not subject.stream:
@@ -54,7 +54,7 @@ def error_rates(subject: Subject, noise: Noise, inputs: Inputs, effort: Effort) 
     }
 
 
-def transfer(subject: Subject, noise: Noise, inputs: Inputs, effort: Effort, given: str, output: str) -> Joint:
+def transfer(subject: Subject, noise: GateFaults, inputs: Inputs, effort: Effort, given: str, output: str) -> Joint:
     """The joint distribution of an input and a noisy output."""
     sources = inputs.sources(subject.unit)
     if effort.samples is None and not subject.stream:

@@ -8,7 +8,7 @@ import numpy as np
 
 from hwemu.faults.joint import Joint, Sample, mixture
 from hwemu.faults.sources import Source, choose, draw
-from hwemu.faults.subject import Noise, Subject, strikes
+from hwemu.faults.subject import GateFaults, Subject, strikes
 from hwemu.logic.faults.simulation import patterns_on
 from hwemu.logic.planes import Array
 from hwemu.progress import Progress
@@ -26,7 +26,7 @@ def default_samples(subject: Subject) -> int:
 class Sampler:
     """A site is a noise port, or a gate in one of the `cycles` in which it can flip."""
 
-    def __init__(self, subject: Subject, noise: Noise, seed: int, cycles: int = 1) -> None:
+    def __init__(self, subject: Subject, noise: GateFaults, seed: int, cycles: int = 1) -> None:
         self._subject = subject
         self._noise = noise
         self.streams = Streams(seed)

@@ -21,7 +21,7 @@ from hwemu.faults.protection import Cost, ProtectionCurve, protect, protection_c
 from hwemu.faults.ranking import NET_FAULTS, Ranking, rank_nets
 from hwemu.faults.rates import error_rates, fault_free
 from hwemu.faults.sampling import MAX_SAMPLES
-from hwemu.faults.subject import Noise, Subject, strikes
+from hwemu.faults.subject import GateFaults, Subject, strikes
 from hwemu.faults.synthesis import subject_of
 from hwemu.hdl.sources import Rtl
 from hwemu.progress import Progress
@@ -57,7 +57,7 @@ class FaultStudy:
     notes: tuple[str, ...]
     subject: Subject = field(repr=False)
     unprotected: Subject = field(repr=False)
-    noise: Noise = field(repr=False)
+    noise: GateFaults = field(repr=False)
     effort: Effort = field(repr=False)
     protection: Protection | None = None
     """What `harden` and `triplicate` cost, and the errors without them."""
@@ -231,9 +231,9 @@ def study_faults(
     subject, protection = plain, None
     if harden or triplicate:
         subject, cost = protect(plain, harden, triplicate, price)
-        before = error_rates(plain, Noise(gate_rate, plain.faults(faults), upset_rate), inputs, effort)
+        before = error_rates(plain, GateFaults(gate_rate, plain.faults(faults), upset_rate), inputs, effort)
         protection = Protection(cost, before)
-    noise = Noise(gate_rate, subject.faults(faults), upset_rate)
+    noise = GateFaults(gate_rate, subject.faults(faults), upset_rate)
     outputs = error_rates(subject, noise, inputs, effort)
     notes = (*inputs.notes, *_departure(plain))
     if subject.stream and any(fault.stuck_at is None for fault in noise.faults):

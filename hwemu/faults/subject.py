@@ -128,7 +128,7 @@ def is_cell(gate: Gate) -> bool:
 
 
 @dataclass(frozen=True)
-class Noise:
+class GateFaults:
     """What goes wrong besides the operators' faults, whose rates are the design's."""
 
     gate_rate: float = 0.0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from hwemu.faults.diagram import MAX_LAYER, Budget, Diagram, TooLarge, build
 from hwemu.faults.sources import Source
-from hwemu.faults.subject import Noise, Subject, strikes
+from hwemu.faults.subject import GateFaults, Subject, strikes
 from hwemu.logic.bits import ONE, ZERO, Bit, constant
 from hwemu.logic.faults.simulation import fan_in
 from hwemu.logic.netlist import Netlist, Operation, Tracer, apply
@@ -83,7 +83,7 @@ class _Cancelling:
 
 def twin(
     subject: Subject,
-    noise: Noise,
+    noise: GateFaults,
     sources: Sequence[Source],
     output: str,
     reference: str | None,

@@ -34,7 +34,7 @@ from hwemu.words import FORMATS
 
 _MAX_LISTED = 64  # errors, above which a transition's probability is summed over those that can cause it
 
-Run = Callable[[Batch], Batch]
+Evaluator = Callable[[Batch], Batch]
 
 
 def symmetric(subject: Subject) -> Claim:
@@ -72,7 +72,7 @@ def same_transitions(subject: Subject) -> Claim:
 
     def chances(batch: Batch) -> tuple[Array, Array, list[Array]]:
         v, w = _transition(subject, batch)
-        runs: list[tuple[Unit, Run]] = [(subject.unit, subject.run)]
+        runs: list[tuple[Unit, Evaluator]] = [(subject.unit, subject.run)]
         runs += [(unit, partial(subject.model, unit)) for unit in others]
         return v, w, [_chance(unit, run, v, w) for unit, run in runs]
 
@@ -160,7 +160,7 @@ def _transition(subject: Subject, batch: Batch) -> tuple[Array, Array]:
     return to_values(encoding, batch["x"]), to_values(encoding, output)
 
 
-def _chance(unit: Unit, run: Run, v: Array, w: Array) -> Array:
+def _chance(unit: Unit, run: Evaluator, v: Array, w: Array) -> Array:
     """P(w | v), given that there is a fault."""
     port = unit.all_inputs["error"]
     encoding = port.encoding

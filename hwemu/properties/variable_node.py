@@ -113,7 +113,7 @@ def sign_symmetric(subject: Subject) -> Claim:
 def order_independent(subject: Subject) -> Claim:
     """Without faults, and where no partial sum can overflow, the order of the operands changes nothing."""
     unit, degree, words = subject.unit, subject.unit.parameters["degree"], _words(subject.unit)
-    room = adder_encoding(unit.design, degree).largest
+    adder_limit = adder_encoding(unit.design, degree).largest
     cases = cases_of([*words.values(), *(p for p in faultless(unit) if p.kind == "order")], edges=degree)
 
     def admit(batch: Batch) -> Batch:
@@ -121,7 +121,7 @@ def order_independent(subject: Subject) -> Claim:
         values = np.stack(list(face_values(words, batch).values()))
 
         def fitted(sizes: Array) -> Array:
-            totals: Array = np.minimum(np.cumsum(np.maximum(sizes, 0), axis=0), room)
+            totals: Array = np.minimum(np.cumsum(np.maximum(sizes, 0), axis=0), adder_limit)
             return np.diff(totals, axis=0, prepend=0)
 
         rows = fitted(values) - fitted(-values)

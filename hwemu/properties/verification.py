@@ -174,7 +174,7 @@ def verify(
     stored = DesignFile("design.toml", design)
     if design_file is not None and isinstance(design.injection, InjectionTable):
         stored = DesignFile(str(design_file), Design.load(design_file))
-    run = _Run(names, budget, progress)
+    run = _Verifier(names, budget, progress)
     about: dict[str, Any] = {}
     if bound:
         about = run.on_rtl(bound, rtl, stored)
@@ -185,7 +185,7 @@ def verify(
 
 
 @dataclasses.dataclass
-class _Run:
+class _Verifier:
     """Some properties, and their results so far."""
 
     names: list[str]

@@ -92,8 +92,15 @@ class ThisProcess:
 class Processes:
     """Plain child processes, each with a thread here that talks to it.
 
-    Unlike those of `multiprocessing`, they do not run the caller's script again, can be stopped in the middle of a
-    block, are replaced if they die, and end with this process even when it is killed.
+    The libraries' pools each lack something that a run of hours needs:
+
+    - In `concurrent.futures.ProcessPoolExecutor` and in loky, the death of one worker breaks the whole pool and fails
+      every task under way. Here only that worker is started again, and its block is retried.
+    - Neither sends a task to a chosen worker, so the experiment would be pickled with every block. Here each worker
+      is sent it once for each point.
+    - Their workers outlive a parent that is killed. These end when their standard input closes.
+    - `ProcessPoolExecutor` either forks a process that has threads, or imports the caller's script again, which then
+      needs a `__main__` guard. Before Python 3.14 it cannot stop a task that has begun.
     """
 
     def __init__(self, count: int, engine: str | None) -> None:

@@ -7,11 +7,10 @@ import typer
 from mkdocs.structure.files import File
 
 from hwemu import cli
+from hwemu.cli.help import Groups
 
 DESIGN_GROUPS = "Design options"
 """Most commands have the groups whose titles start so. They are listed once, on a page of their own."""
-
-Groups = dict[str, list[tuple[str, str]]]
 
 
 def _commands():
@@ -23,14 +22,7 @@ def _commands():
 
 
 def _groups(command) -> Groups:
-    """Each flag with its help, under the title of its group."""
-    context = typer.Context(command)
-    groups: Groups = {"Arguments": [], "Options": []}
-    for parameter in command.params:
-        if record := parameter.get_help_record(context):
-            plain = "Arguments" if parameter.param_type_name == "argument" else "Options"
-            groups.setdefault(getattr(parameter, "rich_help_panel", None) or plain, []).append(record)
-    return {title: records for title, records in groups.items() if records}
+    return command.groups(typer.Context(command))
 
 
 def _literal(text: str) -> str:
@@ -42,7 +34,7 @@ def _sections(groups: Groups) -> str:
     for title, records in groups.items():
         lines.append(f"## {title}\n")
         for flag, meaning in records:
-            lines.append(f"`{re.sub(r' <[a-z]+>$', '', flag)}`\n:   {_literal(meaning)}\n")
+            lines.append(f"`{flag}`\n:   {_literal(meaning)}\n")
     return "\n".join(lines)
 
 
@@ -50,16 +42,17 @@ def _page(name: str, command) -> str:
     groups = _groups(command)
     own = {title: records for title, records in groups.items() if not title.startswith(DESIGN_GROUPS)}
     usage = " ".join(command.collect_usage_pieces(typer.Context(command)))
-    page = (
-        f"# hwemu {name}\n\n{_literal(command.help)}\n\n```text\nhwemu {command.name} {usage}\n```\n\n{_sections(own)}"
-    )
+    page = f"# hwemu {name}\n\n{_literal(command.help)}\n\n```text\nhwemu {command.name} {usage}\n```\n\n"
+    examples = "\n".join(f"# {purpose}\nhwemu {line}" for purpose, line in command.guide.examples.items())
+    page += f"## Examples\n\n```sh\n{examples}\n```\n\n{_sections(own)}"
     if own != groups:
         page += "\n## Design\n\nIt also takes the [flags of a design](design.md).\n"
     return page
 
 
 def _design_page(command) -> str:
-    groups = {title: records for title, records in _groups(command).items() if title.startswith(DESIGN_GROUPS)}
+    groups = command.groups(typer.Context(command), common_first=False)
+    groups = {title: records for title, records in groups.items() if title.startswith(DESIGN_GROUPS)}
     introduction = "Most commands take these. [Design options](../../design-options.md) explains them."
     return f"# Flags of a design\n\n{introduction}\n\n{_sections(groups)}"
 

@@ -34,8 +34,10 @@ def command(
     ] = None,
     *,
     bsc: Annotated[str | None, option(_CHANNEL, "P|A:B:STEP", "A BSC's crossover probabilities.")] = None,
-    ebn0: Annotated[str | None, option(_CHANNEL, "DB|A:B:STEP", "AWGN, by Eb/N0.")] = None,
-    snr: Annotated[str | None, option(_CHANNEL, "DB|A:B:STEP", "AWGN, by -10 log10 of the variance.")] = None,
+    ebn0: Annotated[str | None, option(_CHANNEL, "DB|A:B:STEP", "An AWGN channel, by its Eb/N0 in dB.")] = None,
+    snr: Annotated[
+        str | None, option(_CHANNEL, "DB|A:B:STEP", "An AWGN channel, by its SNR: -10 log10 of the variance.")
+    ] = None,
     inputs: Annotated[
         list[Path] | None,
         option(
@@ -75,17 +77,19 @@ def command(
         bool | None, option(_DECODER, None, "Stop a frame once its syndrome is zero.  [default: as --stop says]")
     ] = None,
     codewords: Annotated[
-        str | None, option(_CHANNEL, "zero|random", "[default: zero, unless the design is not symmetric]")
+        str | None,
+        option(_CHANNEL, "zero|random", "What is sent.  [default: zero, unless the design is not symmetric]"),
     ] = None,
     count_bits: Annotated[
         str | None,
         option(RUN, "all|message", "The bits whose errors count.  [default: all; message if rate-matched]"),
     ] = None,
     frames: Annotated[
-        int | None, option(RUN, "N", "The most frames a point.  [default: 10^7; fewer for long codes]", parser=count)
+        int | None,
+        option(RUN, "N", "The most frames at each point.  [default: 10^7; fewer for long codes]", parser=count),
     ] = None,
     frame_errors: Annotated[
-        int, option(RUN, "N", "Enough wrong frames for a point; 0 for no such stop.", parser=count)
+        int, option(RUN, "N", "End a point at this many wrong frames; 0 for no such stop.", parser=count)
     ] = 100,
     seed: Seed = 0,
     workers: Workers = None,

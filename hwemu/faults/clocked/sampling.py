@@ -7,7 +7,7 @@ import numpy as np
 from hwemu.faults.clocked.stream import STUDIED, Forces, History, Stream, filled
 from hwemu.faults.sampling import Sampler
 from hwemu.faults.sources import Source, choose, draw
-from hwemu.faults.subject import Noise, Subject, strikes
+from hwemu.faults.subject import GateFaults, Subject, strikes
 from hwemu.logic.bits import ONE, ZERO, Bit, Bus, mux, select
 from hwemu.logic.planes import Array, from_planes
 from hwemu.units.values import Batch
@@ -21,7 +21,9 @@ class ClockedSampler(Sampler):
     A wrong strobe sets the bit above each output's own.
     """
 
-    def __init__(self, subject: Subject, stream: Stream, noise: Noise, seed: int, sources: Sequence[Source]) -> None:
+    def __init__(
+        self, subject: Subject, stream: Stream, noise: GateFaults, seed: int, sources: Sequence[Source]
+    ) -> None:
         self._stream = stream
         self._struck_cycles = range(stream.awake, stream.window.stop)
         self._others = [source for source in sources if not strikes(source.ports[0])]

@@ -135,7 +135,7 @@ class MinimumSearch(ABC):
         options.setdefault("factor_on", (UNSCALED.factor_on,))
         makes_ties = distinct and "before" in (*trial.cube["offset_at"], *trial.cube["clamp_at"])
         apart = makes_ties or len(alphas) == 1 or "clamp" in trial.cube or self.shows_ties(trial)
-        room = top(min(trial.cube[BETA.bits]))
+        largest_beta = top(min(trial.cube[BETA.bits]))
         exact = not trial.tolerance
 
         def sifted() -> list[Scaling]:
@@ -148,13 +148,15 @@ class MinimumSearch(ABC):
             trial.memo["scattered", distinct] = least_scattered
             if not exact and scattered > 1.1 * least_scattered + 0.02:
                 return []
-            key = (*(column.tobytes() for column in cells), largest, room, apart, distinct)
+            key = (*(column.tobytes() for column in cells), largest, largest_beta, apart, distinct)
             found: list[Scaling] = trial.remembered(
-                key, lambda: sift(cells, options, largest + 1, room, exact=exact, apart=apart)
+                key, lambda: sift(cells, options, largest + 1, largest_beta, exact=exact, apart=apart)
             )
             return found
 
-        found: list[Scaling] = trial.remembered((alphas.tobytes(), observed.tobytes(), distinct, largest, room), sifted)
+        found: list[Scaling] = trial.remembered(
+            (alphas.tobytes(), observed.tobytes(), distinct, largest, largest_beta), sifted
+        )
         return found[: trial.most_distinct] if distinct else found
 
     def _cells(

@@ -109,12 +109,13 @@ class Cells(NamedTuple):
 
 
 def sift(
-    cells: Cells, options: Mapping[str, Sequence[Any]], largest: int, room: int, *, exact: bool, apart: bool
+    cells: Cells, options: Mapping[str, Sequence[Any]], largest: int, largest_beta: int, *, exact: bool, apart: bool
 ) -> list[Scaling]:
     """The scalings that could give these outputs, the simplest first; or if not `exact`, those that come nearest.
 
-    A clamp may explain the outputs of the largest minimum, and an overflow any magnitude above `room`. Of scalings that
-    agree on all magnitudes up to `largest`, one is kept, but `apart` keeps an offset before the minimum distinct.
+    A clamp may explain the outputs of the largest minimum, and an overflow any magnitude above `largest_beta`.
+    Of scalings that agree on all magnitudes up to `largest`, one is kept. With `apart`, an offset before the minimum
+    stays distinct.
     """
     if not _is_tabulated(options["factor"][0], largest):
         return _every_scaling(options, largest)
@@ -135,7 +136,7 @@ def sift(
     while done < len(order) and len(form):
         some = order[done : done + max((1 << 17) // len(form), 2 if exact else 6)]
         found, size = np.abs(sizes(cells.minimum[some], cells.minus[some])), cells.size[some]
-        excused = (found > room) | (level[some] & ((found > size - 3) | apart))
+        excused = (found > largest_beta) | (level[some] & ((found > size - 3) | apart))
         wrong += ((found != size) & ~excused & ~(before[:, None] & (cells.own[some] <= offset[:, None]))).sum(axis=1)
         done += len(some)
         kept = (

@@ -8,7 +8,17 @@ from hwemu.design import Nesting, Table
 from hwemu.identify.evidence import ALPHA, TOTAL
 from hwemu.identify.search import Split, Stage, State, Trial
 from hwemu.identify.stages import rules, tables
-from hwemu.identify.stages.words import cleaned, face_values, limit, limiter, negative_zeros, read, room, top, written
+from hwemu.identify.stages.words import (
+    cleaned,
+    exceeded_limit,
+    face_values,
+    limit,
+    limiter,
+    negative_zeros,
+    read,
+    top,
+    written,
+)
 from hwemu.logic.planes import Array
 from hwemu.units.nesting import fold
 
@@ -34,9 +44,9 @@ def subtracted(trial: Trial, x: Array, y: Array, *, each: bool, zeros: bool) -> 
     """x − y. With `each` it is limited as a sum, unless the design's subtractors are wider."""
     negated = -y
     peak = max(np.abs(x - y).max(), negated.max())
-    limited = each and room(trial, TOTAL.bits, peak) is not None
+    limited = each and exceeded_limit(trial, TOTAL.bits, peak) is not None
     limited = limited and ("difference" not in trial.cube or trial.has("difference", "limited"))
-    if limited and (largest := room(trial, TOTAL.bits, negated.max())):
+    if limited and (largest := exceeded_limit(trial, TOTAL.bits, negated.max())):
         negated = np.where(negated > largest, rules.opposite_of_zeta(trial(TOTAL.bits), trial("negation")), negated)
     result = added(trial, x, negated, zeros=zeros)
     result = limit(trial, result, TOTAL) if limited else result
@@ -45,7 +55,7 @@ def subtracted(trial: Trial, x: Array, y: Array, *, each: bool, zeros: bool) -> 
 
 def as_operands(trial: Trial, words: Array, *, each: bool, zeros: bool) -> Array:
     """Messages as the adders take them."""
-    if each and (largest := room(trial, TOTAL.bits, -words.min())) and not trial.has("format", "twos"):
+    if each and (largest := exceeded_limit(trial, TOTAL.bits, -words.min())) and not trial.has("format", "twos"):
         words = np.maximum(words, -largest)
     return words if zeros else words + 0.0
 
@@ -77,7 +87,7 @@ def _sums(trial: Trial, state: State, folds: Sequence[str], betas: Array) -> Arr
     terms, exact, peak = trial.remembered((folds[0], operands.tobytes()), lambda: _terms(operands, betas))
     if len(terms) == 1:
         return np.asarray(terms[0])
-    limited = each and room(trial, TOTAL.bits, peak) is not None
+    limited = each and exceeded_limit(trial, TOTAL.bits, peak) is not None
     if limited and trial.has("sum_overflow", "wrap") and trial.has("format", "twos"):
         return limit(trial, exact, TOTAL)
     if not limited and not (zeros and (exact == 0).any() and _zeros_may_be_minus(trial, terms)):

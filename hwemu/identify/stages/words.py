@@ -64,7 +64,7 @@ def received(trial: Trial, values: Array, bits: str) -> Array:
     return np.asarray(np.maximum(values, -top(trial(bits))) + 0.0)
 
 
-def room(trial: Trial, bits: str, peak: float) -> int | None:
+def exceeded_limit(trial: Trial, bits: str, peak: float) -> int | None:
     """Θ of a width, or None if magnitudes up to `peak` fit it."""
     largest: int | None = trial(bits, lambda width: top(width) if top(width) < peak else None)
     return largest
@@ -72,7 +72,7 @@ def room(trial: Trial, bits: str, peak: float) -> int | None:
 
 def limit(trial: Trial, values: Array, side: Side) -> Array:
     low = values.min()
-    if (largest := room(trial, side.bits, max(-low, values.max()))) is None:
+    if (largest := exceeded_limit(trial, side.bits, max(-low, values.max()))) is None:
         return values
     bits = trial(side.bits)
     if trial.has(side.overflow, "wrap"):
