@@ -7,13 +7,13 @@ from typing import Annotated, Any
 
 import typer
 
-from hwemu.cli.code_options import CodeArgument, CodeOptions, with_code
-from hwemu.cli.decoder_options import with_decoder_design
-from hwemu.cli.density_options import channel_values
 from hwemu.cli.destinations import PICTURES, check_apart, check_writable, diverted
 from hwemu.cli.options import AsJson, DesignOptions, PortMapFile, RtlFiles, Seed, Top, rtl_source
+from hwemu.cli.options.code import CodeArgument, CodeOptions, with_code
+from hwemu.cli.options.decoder import with_decoder_design
+from hwemu.cli.options.density import channel_values
+from hwemu.cli.options.running import RUN, Checkpoint, Workers, count, option, say_interrupted, warn
 from hwemu.cli.output import print_json, progress_bar
-from hwemu.cli.run_options import RUN, Checkpoint, Workers, count, option, say_interrupted, warn
 from hwemu.errors import InputError, check_choice, check_integer
 from hwemu.files import write_text
 

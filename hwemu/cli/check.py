@@ -3,7 +3,6 @@ from typing import Annotated
 
 import typer
 
-from hwemu.cli.log_options import LOG_HELP, LoggedDegree, LoggedUnit, LogOptions, with_log_options
 from hwemu.cli.options import (
     AsJson,
     DesignOptions,
@@ -14,6 +13,7 @@ from hwemu.cli.options import (
     build_unit,
     with_design,
 )
+from hwemu.cli.options.logs import LOG_HELP, LoggedDegree, LoggedUnit, LogOptions, with_log_options
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError
 

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from hwemu.cli.code_options import CODE_HELP, CodeOptions, with_code
 from hwemu.cli.destinations import PICTURES, check_apart, diverted
 from hwemu.cli.options import AsJson
+from hwemu.cli.options.code import CODE_HELP, CodeOptions, with_code
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hwemu.cli.density_ensemble import with_ensemble
-from hwemu.cli.density_options import CsvFile, Picture, Scale, channel_values, check_request, deliver
 from hwemu.cli.options import AsJson, DesignOptions, with_design
+from hwemu.cli.options.density import CsvFile, Picture, Scale, channel_values, check_request, deliver
+from hwemu.cli.options.ensemble import with_ensemble
 from hwemu.cli.output import progress_bar
 from hwemu.errors import InputError
 

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hwemu.cli.code_options import CodeOptions, with_code
-from hwemu.cli.decoder_options import (
+from hwemu.cli.destinations import check_apart
+from hwemu.cli.options import AsJson, DesignOptions
+from hwemu.cli.options.code import CodeOptions, with_code
+from hwemu.cli.options.decoder import (
     DecoderSeed,
     EarlyStop,
     Picked,
@@ -14,9 +16,7 @@ from hwemu.cli.decoder_options import (
     stored_run,
     with_decoder_design,
 )
-from hwemu.cli.destinations import check_apart
-from hwemu.cli.frame_options import FRAMES_HELP, FrameOptions, with_frame_options
-from hwemu.cli.options import AsJson, DesignOptions
+from hwemu.cli.options.frames import FRAMES_HELP, FrameOptions, with_frame_options
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError, check_choice
 

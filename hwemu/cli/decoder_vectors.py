@@ -4,8 +4,9 @@ from typing import Annotated, Any
 
 import typer
 
-from hwemu.cli.code_options import CodeOptions, with_code
-from hwemu.cli.decoder_options import (
+from hwemu.cli.options import AsJson, DesignOptions
+from hwemu.cli.options.code import CodeOptions, with_code
+from hwemu.cli.options.decoder import (
     DecoderSeed,
     EarlyStop,
     Picked,
@@ -13,8 +14,7 @@ from hwemu.cli.decoder_options import (
     stored_run,
     with_decoder_design,
 )
-from hwemu.cli.frame_options import FrameOptions, with_frame_options
-from hwemu.cli.options import AsJson, DesignOptions
+from hwemu.cli.options.frames import FrameOptions, with_frame_options
 from hwemu.cli.output import print_json, progress_bar
 from hwemu.errors import InputError
 

@@ -2,7 +2,6 @@ from typing import Annotated
 
 import typer
 
-from hwemu.cli.decoder_options import with_decoder_design
 from hwemu.cli.options import (
     AsJson,
     DesignOptions,
@@ -18,6 +17,7 @@ from hwemu.cli.options import (
     rtl_source,
     with_outputs,
 )
+from hwemu.cli.options.decoder import with_decoder_design
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError
 

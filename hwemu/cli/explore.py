@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hwemu.cli.code_options import CodeArgument, CodeOptions, with_code
-from hwemu.cli.decoder_options import with_decoder_design
-from hwemu.cli.density_options import channel_values
 from hwemu.cli.destinations import PICTURES, check_apart, check_writable, diverted
 from hwemu.cli.options import AsJson, DesignOptions, Seed
+from hwemu.cli.options.code import CodeArgument, CodeOptions, with_code
+from hwemu.cli.options.decoder import with_decoder_design
+from hwemu.cli.options.density import channel_values
+from hwemu.cli.options.running import RUN, Checkpoint, Scheduler, Workers, count, option, say_interrupted
 from hwemu.cli.output import print_json, progress_bar
-from hwemu.cli.run_options import RUN, Checkpoint, Scheduler, Workers, count, option, say_interrupted
 from hwemu.errors import InputError, shown
 
 if TYPE_CHECKING:

@@ -4,10 +4,6 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from hwemu.cli import fault_options as flags
-from hwemu.cli.density_ensemble import with_ensemble
-from hwemu.cli.density_options import channel_named, check_request
-from hwemu.cli.log_options import LogOptions, with_log_options
 from hwemu.cli.options import (
     AsJson,
     Degree,
@@ -26,6 +22,10 @@ from hwemu.cli.options import (
     with_design,
     with_outputs,
 )
+from hwemu.cli.options import faults as flags
+from hwemu.cli.options.density import channel_named, check_request
+from hwemu.cli.options.ensemble import with_ensemble
+from hwemu.cli.options.logs import LogOptions, with_log_options
 from hwemu.cli.output import print_json, progress_bar
 from hwemu.errors import InputError, check_choice, check_integer
 

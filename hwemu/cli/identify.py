@@ -4,7 +4,6 @@ from typing import Annotated, Any
 import typer
 
 from hwemu.cli.destinations import check_apart
-from hwemu.cli.log_options import LOG_HELP, LoggedDegree, LoggedUnit, LogOptions, with_log_options
 from hwemu.cli.options import (
     AsJson,
     DesignOptions,
@@ -17,6 +16,7 @@ from hwemu.cli.options import (
     warn_of_memory_options,
     with_design,
 )
+from hwemu.cli.options.logs import LOG_HELP, LoggedDegree, LoggedUnit, LogOptions, with_log_options
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError
 from hwemu.files import is_stream

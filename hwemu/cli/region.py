@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hwemu.cli.density_ensemble import with_ensemble
-from hwemu.cli.density_options import (
+from hwemu.cli.options import AsJson, DesignOptions, with_design
+from hwemu.cli.options.density import (
     RATE_NAMES,
     ChannelName,
     CsvFile,
@@ -17,7 +17,7 @@ from hwemu.cli.density_options import (
     deliver,
     fault_rate,
 )
-from hwemu.cli.options import AsJson, DesignOptions, with_design
+from hwemu.cli.options.ensemble import with_ensemble
 from hwemu.cli.output import progress_bar
 from hwemu.errors import InputError, shown
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hwemu.cli.code_options import CodeOptions, with_code
 from hwemu.cli.options import with_flags
+from hwemu.cli.options.code import CodeOptions, with_code
 from hwemu.errors import InputError, check_choice, shown
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hwemu.cli.flag_group import Flag, FlagValues, flag_group
 from hwemu.cli.options import UNIT_HELP
+from hwemu.cli.options.flag_group import Flag, FlagValues, flag_group
 from hwemu.errors import InputError, check_integer, shown
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hwemu.cli.code_options import CodeOptions
 from hwemu.cli.options import DesignOptions, with_design, with_flags
+from hwemu.cli.options.code import CodeOptions
 from hwemu.errors import InputError
 
 if TYPE_CHECKING:

@@ -47,7 +47,7 @@ Harden = Annotated[
     _option(
         _GATES,
         "WHAT",
-        "Make fail-proof a net, a step, a pattern with *, an output or its bit, sign, flip-flops.",
+        "What never fails: a net, a step, an output or its bit, a pattern with *, `sign` or `flip-flops`.",
     ),
 ]
 Triplicate = Annotated[list[str] | None, _option(_GATES, "WHAT", "Triplicate gates, with voters that can fail too.")]

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hwemu.cli.flag_group import Flag, FlagValues, flag_group
+from hwemu.cli.options.flag_group import Flag, FlagValues, flag_group
 
 if TYPE_CHECKING:
     from hwemu.codes import Code
