@@ -15,7 +15,8 @@ from hwemu.codes import Encoder, load_code
 
 
 def staircase_code(n):
-    m, random = n // 2, np.random.default_rng(0)
+    m = n // 2
+    random = np.random.default_rng(0)
     columns = np.repeat(np.arange(m), np.where(np.arange(m) < 0.4 * m, 8, 3))
     rows = random.permutation(np.arange(len(columns)) % m)
     message = scipy.sparse.csr_array((np.ones(len(rows)), (rows, columns)), (m, m)) > 0
@@ -24,7 +25,8 @@ def staircase_code(n):
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        short, long = Path(folder, "short"), Path(folder, "long")
+        short = Path(folder, "short")
+        long = Path(folder, "long")
         staircase_code(16200).save(short)
         staircase_code(259200).save(long)
         path = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(folder, "dvb")

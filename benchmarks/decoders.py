@@ -45,7 +45,8 @@ def main(source="regular:3,6,1008"):
     flips = (np.random.default_rng(1).random((256, code.n)) < HOPELESS).astype(np.uint8)
     baselines(code, flips)
     with tempfile.TemporaryDirectory() as folder:
-        path, run = Path(folder, "trace.csv"), Run(Decoder(code), 6 - 12 * flips[:8].astype(int), iterations=ITERATIONS)
+        path = Path(folder, "trace.csv")
+        run = Run(Decoder(code), 6 - 12 * flips[:8].astype(int), iterations=ITERATIONS)
         writing, comparing = side_by_side(partial(write_trace, path, run), partial(compare_dump, path, run), rounds=2)
         rows = compare_dump(path, run).rows
         report("trace: million rows a second", rows / writing / 1e6)

@@ -55,7 +55,8 @@ def growth() -> None:
 
 
 def batching() -> None:
-    design, crossovers = Design(pa=1e-4), np.linspace(0.001, 0.11, 200)
+    design = Design(pa=1e-4)
+    crossovers = np.linspace(0.001, 0.11, 200)
     together, apart = side_by_side(
         lambda: error_limits(design, "bsc", crossovers), lambda: [evolve(design, bsc=p) for p in crossovers], rounds=2
     )

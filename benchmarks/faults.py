@@ -12,7 +12,9 @@ from hwemu import CheckNode
 from hwemu.logic.verilog import to_verilog, wire_name
 
 VECTORS = 100_000
-ICARUS_VECTORS, ICARUS_FAULTS = 5_000, 12  # its rate does not depend on either, and all of them would take hours
+# Icarus's rate does not depend on these, and all of them would take hours
+ICARUS_VECTORS = 5_000
+ICARUS_FAULTS = 12
 
 
 def children_seconds() -> float:
@@ -22,7 +24,8 @@ def children_seconds() -> float:
 
 def icarus_rate(unit: CheckNode) -> float:
     """Faults times vectors a second. Compiling is left out, and so is any statistic but a checksum."""
-    netlist, width = unit.netlist(), 4 * unit.degree
+    netlist = unit.netlist()
+    width = 4 * unit.degree
     patterns = np.random.default_rng(0).integers(-7, 8, (ICARUS_VECTORS, unit.degree)) & 15
     ports = [f".alpha{j}(alpha[{4 * j}+:4]), .beta{j}(beta[{4 * j}+:4])" for j in range(unit.degree)]
     wires = [wire_name(name) for name in netlist.names[:: len(netlist.names) // ICARUS_FAULTS][:ICARUS_FAULTS]]

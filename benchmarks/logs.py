@@ -34,7 +34,8 @@ SEARCHES = [
 
 def write_log(path: Path, unit: Unit, rows: int, form: str = "CSV", *, scrambled: bool = False) -> Path:
     """Uniform inputs, which repeat after 10,000 rows. A posterior is left out, as most logs leave it."""
-    rng, (separator, cell) = np.random.default_rng(0), FORMS[form]
+    rng = np.random.default_rng(0)
+    separator, cell = FORMS[form]
     batch = {
         name: np.array([port.encoding.pattern(int(v)) for v in rng.choice(port.values, min(rows, 10_000))])
         for name, port in unit.inputs.items()

@@ -27,7 +27,8 @@ def cpu_seconds():
 
 def timed(code, workers):
     """The seconds of one point, by the clock and of all processes, with the workers' start."""
-    clock, cpu = time.perf_counter(), cpu_seconds()
+    clock = time.perf_counter()
+    cpu = cpu_seconds()
     error_rates(code, Design(vn="subtract"), bsc=0.04, frames=FRAMES, frame_errors=0, workers=workers)
     return time.perf_counter() - clock, cpu_seconds() - cpu
 
@@ -75,7 +76,8 @@ def main():
 
     channels()
     code = load_code(name)
-    (one, one_cpu), (two, two_cpu) = timed(code, 1), timed(code, 2)
+    one, one_cpu = timed(code, 1)
+    two, two_cpu = timed(code, 2)
     report("frames a CPU second, with one worker", FRAMES / one_cpu)
     report("two workers against one, by the clock", one / two, at_least=1.8)
     report("two workers against one, by CPU time", 2 * one_cpu / two_cpu, at_least=1.8)

@@ -8,7 +8,9 @@ from hwemu.faults import density_inputs, study_faults
 
 FORMATS = ("twos", "ones", "sign-magnitude")
 RATE = 1e-4
-CROSSOVER, ITERATION, TARGET = 0.05, 5, 1e-5
+CROSSOVER = 0.05
+ITERATION = 5
+TARGET = 1e-5
 PROTECTIONS = {
     "none": {},
     "sign hardened": {"harden": "sign"},

@@ -51,7 +51,8 @@ class Driver:
     """
 
     def __init__(self, dut: Any, unit: Unit, port_map: StrPath | None = None, *, seed: int = 0) -> None:
-        self._dut, self._unit = dut, unit
+        self._dut = dut
+        self._unit = unit
         self._map = PortMap() if port_map is None else PortMap.load(port_map)
         self._binding = bind(unit, dut._name, list(_module_ports(dut, unit, self._map)), self._map)
         self._protocol = Protocol(self._binding, self._map.timing, seed) if self._binding.clock else None
@@ -74,7 +75,8 @@ class Driver:
         clock = self._dut[self._binding.clock] if self._binding.clock else None
         idle = int(self._map.timing.edge == "falling")
         for handle, width in self._handles(self._binding.inputs):
-            handle.value, pins = pins & ((1 << width) - 1), pins >> width
+            handle.value = pins & ((1 << width) - 1)
+            pins = pins >> width
         await Timer(4, "ns", round_mode="ceil")  # without a `timescale, a simulator may count whole seconds
         if clock is not None:
             clock.value = idle
@@ -132,7 +134,9 @@ class Scoreboard:
                 self._first.append(mismatch_at(self._unit, row, self.vectors + row, inputs, expected, got, unknown))
             if taken < count:
                 self._due.appendleft((take_rows(inputs, slice(taken, None)), take_rows(expected, slice(taken, None))))
-            done, self.vectors, self.mismatches = done + taken, self.vectors + taken, self.mismatches + len(rows)
+            done += taken
+            self.vectors += taken
+            self.mismatches += len(rows)
 
     def check(self) -> None:
         """Raise AssertionError if a result was wrong or is still due, or if nothing was compared."""
@@ -149,17 +153,20 @@ class Scoreboard:
     def _one(self, outputs: Mapping[str, Any]) -> Response:
         if not outputs:
             raise InputError("a result needs at least one output, as {port: value}")
-        levels, unknown = {}, {}
+        levels = {}
+        unknown = {}
         for name, value in outputs.items():
             if not (port := self._unit.outputs.get(name)):
                 raise InputError(f"{self._unit} has no output {shown(name)}{suggestion(name, self._unit.outputs)}")
             if isinstance(value, int | float | np.number):
-                level, mask = int(encode(port, value)), 0
+                level = int(encode(port, value))
+                mask = 0
             elif len(bits := str(value)) == port.width:
                 level, mask = levels_and_unknowns(bits.encode())
             else:
                 raise InputError(f"{name} has {port.width} bits, not {shown(bits)}")
-            levels[name], unknown[name] = np.array([level]), np.array([mask])
+            levels[name] = np.array([level])
+            unknown[name] = np.array([mask])
         return Response(levels, unknown)
 
 

@@ -56,7 +56,8 @@ def pytest_runtest_makereport(item):
     report = yield
     excused = "HWEMU_TEST_DATA" in str(report.longrepr)
     if report.skipped and not excused and item.config.getoption("--require-tools"):
-        report.outcome, report.longrepr = "failed", f"skipped under --require-tools: {report.longrepr[-1]}"
+        report.outcome = "failed"
+        report.longrepr = f"skipped under --require-tools: {report.longrepr[-1]}"
     return report
 
 

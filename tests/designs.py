@@ -19,7 +19,8 @@ FACTORS = [1, 0.75, 0.5, 0.875, 0.625, 0.8125, 0.0625, 0.7, 0.8, 0.3, 1 / 3]
 
 def arbitrary_table(bits, seed=0):
     """A table with no pattern to it, that uses its coin."""
-    top, rng = 2 ** (bits - 1) - 1, np.random.default_rng(seed)
+    top = 2 ** (bits - 1) - 1
+    rng = np.random.default_rng(seed)
     errors = {1, -top, top}
     outputs = {e: rng.integers(-top, top + 1, (2, 2 * top + 1)).tolist() for e in sorted(errors)}
     return InjectionTable(bits=bits, probabilities=dict.fromkeys(errors, 0.1), outputs=outputs)
@@ -60,7 +61,8 @@ def designs(draw, widths=WIDTHS, conventions=True):
 
 @st.composite
 def units(draw, names=("adder", "quantizer", "cn", "vn"), degrees=DEGREES, **options):
-    name, design = draw(st.sampled_from(names)), draw(designs(**options))
+    name = draw(st.sampled_from(names))
+    design = draw(designs(**options))
     parameters = {"degree": draw(degrees)} if has_degree(name) else {}
     if name == "quantizer":
         width = draw(st.integers(2, 10) | st.integers(2, 32))
@@ -74,7 +76,8 @@ def units(draw, names=("adder", "quantizer", "cn", "vn"), degrees=DEGREES, **opt
 
 def dense_batch(unit, count, seed=0):
     """Random inputs in which ζ, zero and the extremes are common at any width."""
-    batch, rng = random_batch(unit, Streams(seed), count), np.random.default_rng(seed)
+    batch = random_batch(unit, Streams(seed), count)
+    rng = np.random.default_rng(seed)
     for name, port in unit.inputs.items():
         if port.kind == "data" and port.encoding.signed:
             values = [0, 1, -1, port.values[0], port.values[-1]]

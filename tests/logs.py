@@ -42,7 +42,8 @@ def log_text(unit, batch, radix="signed", lacking=(), header=True):
 
 
 def uniform_batch(unit, count, seed=0):
-    rng, streams = np.random.default_rng(seed), Streams(seed)
+    rng = np.random.default_rng(seed)
+    streams = Streams(seed)
     return {
         name: nth_patterns(port, rng.integers(0, port.size, count))
         if port.kind == "data"
@@ -77,7 +78,9 @@ def noiseless_unit(seed, names=("cn", "vn", "adder", "quantizer"), widest=6, deg
     def pick(values):
         return values[rng.integers(len(values))]
 
-    odds, bits, name = pick([0.15, 0.4, 0.8]), pick(range(3, widest + 1)), pick(names)
+    odds = pick([0.15, 0.4, 0.8])
+    bits = pick(range(3, widest + 1))
+    name = pick(names)
     every = {option: choices(option) for option in OPTIONS if choices(option) and option != "injection"}
     every |= {f"{side}_bits": [max(bits - 1, 2), bits, bits + 1] for side in ("channel", "alpha", "beta")}
     every |= {"factor": [0.75, 0.5, 0.875, 0.625, 0.8125, 0.9375, 0.8, 0.7], "offset": [0, 1, 2, 3]}

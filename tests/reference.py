@@ -76,7 +76,8 @@ def inject(design, bits, v, e, coin):
 def add(design, bits, overflow, x, y, e=0, coin=0):
     total = int(x) + int(y)
     if total == 0:
-        a, b = minus(x), minus(y)
+        a = minus(x)
+        b = minus(y)
         total = (
             NZ
             if {"positive": 0, "negative": a or b, "first": a, "second": b, "agreed": a and b}[design.zero_sum]
@@ -86,7 +87,8 @@ def add(design, bits, overflow, x, y, e=0, coin=0):
 
 
 def adder(unit, ports):
-    design, bits = unit.design, unit.width
+    design = unit.design
+    bits = unit.width
     x, y = (read(design, ports[name], bits) for name in "xy")
     return {
         "sum": cleaned(
@@ -183,10 +185,14 @@ def signs_and_sizes(design, d, ports):
 
 
 def two_least(design, sizes, largest, ports):
-    m1, m2, index = sizes[0], largest, 0
+    m1 = sizes[0]
+    m2 = largest
+    index = 0
     for i, a in enumerate(sizes[1:], 1):
         if less(ports, f"m1_{i - 1}", a, m1):
-            m2, m1, index = m1, a, i
+            m2 = m1
+            m1 = a
+            index = i
         elif less(ports, f"m2_{i - 1}", a, m2) and not (design.second_minimum == "distinct" and a == m1):
             m2 = a
     return m1, m2, index
@@ -196,7 +202,8 @@ def corrected(design, sign, m):
     """A signed minimum after the factor, the offset, the clamp and the table."""
     if design.factor_on == "signed" and sign:
         m = -scaled(design, -m)
-        sign, m = int(m >= 0), abs(m)
+        sign = int(m >= 0)
+        m = abs(m)
     else:
         m = scaled(design, m)
     m = trimmed(design, m, "after")
@@ -204,7 +211,8 @@ def corrected(design, sign, m):
 
 
 def cn(unit, ports):
-    design, d = unit.design, unit.degree
+    design = unit.design
+    d = unit.degree
     signs, sizes, largest = signs_and_sizes(design, d, ports)
     m1, m2, index = two_least(design, sizes, largest, ports)
     outputs = {}
@@ -213,7 +221,8 @@ def cn(unit, ports):
         if design.cn == "min1min2":
             m = m2 if (j == index if design.second_minimum == "index" else sizes[j] == m1) else m1
         else:
-            rest, order = sizes[:j] + sizes[j + 1 :] or [largest], ports.get(f"order_{j}")
+            rest = sizes[:j] + sizes[j + 1 :] or [largest]
+            order = ports.get(f"order_{j}")
             m = fold(rest, design.nesting, lambda k, x, y, j=j: x if less(ports, f"{j}_{k}", x, y) else y, order)
         beta = corrected(design, sign, m)
         outputs[f"beta{j}"] = cleaned(design, limit(beta, design.beta_bits, design.beta_format, design.beta_overflow))
@@ -221,7 +230,8 @@ def cn(unit, ports):
 
 
 def minima(unit, ports):
-    design, d = unit.design, unit.degree
+    design = unit.design
+    d = unit.degree
     signs, sizes, largest = signs_and_sizes(design, d, ports)
     m1, m2, index = two_least(design, sizes, largest, ports)
     most = top(design.beta_bits)
@@ -241,7 +251,8 @@ def opposite(design, v, bits):
 
 
 def subtractor(unit, ports):
-    design, bits = unit.design, unit.width
+    design = unit.design
+    bits = unit.width
     x, y = (read(design, ports[name], bits) for name in "xy")
     noise = ports.get("error", 0), ports.get("coin", 0)
     return {"difference": cleaned(design, add(design, bits, design.sum_overflow, x, opposite(design, y, bits), *noise))}
@@ -264,8 +275,11 @@ def sent(design, ports, j, own, gamma, coins="zero_coin"):
 
 
 def layer(unit, ports):
-    design, d, format = unit.design, unit.degree, unit.design.format
-    bits, overflow = design.posterior_bits, design.sum_overflow
+    design = unit.design
+    d = unit.degree
+    format = unit.design.format
+    bits = design.posterior_bits
+    overflow = design.sum_overflow
     own_zeta = overflow != "saturate" if format == "twos" else design.negative_zero == "keep"
     if design.limit_at == "end":
         beta = top(design.beta_bits) + ((design.zeta, design.beta_format) == ("keep", "twos"))
@@ -279,7 +293,9 @@ def layer(unit, ports):
     def step(place, x, y):
         return add(design, bits, overflow, x, y, ports.get(f"error_{place}", 0), ports.get(f"coin_{place}", 0))
 
-    outputs, differences, alphas = {}, [], {}
+    outputs = {}
+    differences = []
+    alphas = {}
     for j in range(d):
         total = ports[f"posterior{j}"] if own_zeta else read(design, ports[f"posterior{j}"], design.posterior_bits)
         differences.append(step(f"{j}_0", total, opposite(design, term(ports[f"beta{j}"]), bits)))
@@ -296,10 +312,13 @@ def layer(unit, ports):
 
 
 def vn(unit, ports):
-    design, d, format = unit.design, unit.degree, unit.design.format
+    design = unit.design
+    d = unit.degree
+    format = unit.design.format
     given = gamma = read(design, ports["gamma"], design.channel_bits)
     betas = [read(design, ports[f"beta{j}"], design.beta_bits) for j in range(d)]
-    bits, overflow = design.posterior_bits, design.sum_overflow
+    bits = design.posterior_bits
+    overflow = design.sum_overflow
     if design.limit_at == "end":
         kept = [design.zeta == "keep" and f == "twos" for f in (design.channel_format, design.beta_format)]
         overflow = "saturate"

@@ -24,10 +24,8 @@ def test_minus_three_in_four_bits(format, bits):
 @pytest.mark.parametrize(("width", "format"), list(itertools.product(range(2, 7), FORMATS)))
 def test_every_pattern_reads_at_face_value(width, format):
     for pattern in range(2**width):
-        word, value = (
-            Word.from_bits(f"{pattern:0{width}b}", format, zeta="keep"),
-            reference.from_bits(pattern, width, format),
-        )
+        word = Word.from_bits(f"{pattern:0{width}b}", format, zeta="keep")
+        value = reference.from_bits(pattern, width, format)
         assert (word.pattern, word.value, word.magnitude) == (pattern, value, abs(value))
         assert (word.sign, word.is_zeta) == (reference.minus(value), reference.is_zeta(value, width))
         assert Word(value, width, format, zeta="keep").pattern == pattern
@@ -62,7 +60,8 @@ def test_the_most_negative_value_never_wraps(value, width):
 
 @pytest.mark.parametrize("format", ["ones", "sign-magnitude"])
 def test_the_two_zeros_are_equal_as_values(format):
-    minus, plus = Word(-0.0, 4, format, zeta="keep"), Word(0, 4, format, zeta="keep")
+    minus = Word(-0.0, 4, format, zeta="keep")
+    plus = Word(0, 4, format, zeta="keep")
     assert minus == plus and hash(minus) == hash(plus) and minus <= plus <= minus
     assert not (minus < plus or minus > plus or minus)
     assert (minus.sign, plus.sign) == (1, 0)

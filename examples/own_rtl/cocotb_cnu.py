@@ -18,7 +18,8 @@ UNIT = CheckNode(Design(bits=5, zeta="keep", factor=0.75, factor_form="subtract-
 
 @cocotb.test()
 async def matches_the_model(dut):
-    driver, scoreboard = Driver(dut, UNIT, HERE / "cnu.toml"), Scoreboard(UNIT)
+    driver = Driver(dut, UNIT, HERE / "cnu.toml")
+    scoreboard = Scoreboard(UNIT)
     inputs = {"alpha": np.random.default_rng(0).integers(-16, 16, (1000, 6))}
     scoreboard.expect(inputs)
     scoreboard.observe(await driver.run(inputs))

@@ -103,7 +103,8 @@ def posterior_noisy(run: Run) -> None:
 
 
 def non_convergence(run: Run) -> None:
-    rates, crossovers = np.linspace(0, 0.06, run.points), np.linspace(0.0005, 0.07, run.points)
+    rates = np.linspace(0, 0.06, run.points)
+    crossovers = np.linspace(0.0005, 0.07, run.points)
     result = region(Design(), "bsc", vary="pa", rates=rates, parameters=crossovers, targets=[], scale=1)
     with run.figure("non_convergence", height=4.8) as (axes,):
         draw(axes, result)

@@ -8,7 +8,8 @@ from hwemu.density import best_scale, evolve, fault_budget, threshold
 
 def table_1(run: Run) -> None:
     """A sign-preserving fault in a 5-bit two's complement adder."""
-    exact, error = -11, 6
+    exact = -11
+    error = 6
     output = int(Adder(Design(pa=0.1))(x=exact, y=0, error=error, coin=0).sum)
     rows = [("exact sum", exact), ("error", error), ("output", output)]
     run.table("table_1", ("word", "value", "bits"), [(name, value, Word(value, 5).bin) for name, value in rows])
@@ -36,7 +37,8 @@ def numbers(run: Run) -> None:
     def best(design: Design, channel: str = "bsc") -> float:
         return best_scale(design, channel, target=1e-5).best.scale
 
-    plain, quiet = Design(), Design(pa=1e-4)
+    plain = Design()
+    quiet = Design(pa=1e-4)
     slope = evolve(FULL_DEPTH.replace(pa=1e-5), bsc=0).lower_bound / 1e-5
     rows = [
         ("noiseless threshold, scale 1", "0.039", threshold(plain, "bsc", scale=1).threshold),

@@ -58,10 +58,13 @@ class Run:
         """From the worst channel on, until a point has no errors or is below the depth."""
         code = self.long_code if long else self.code
         values = SNRS if axis == "snr" else LONG_CROSSOVERS if long else CROSSOVERS
-        bits, errors = 1000 / depth, 100
+        bits = 1000 / depth
+        errors = 100
         if self.quick:
-            floating, depth = "decoder" in options, 2e-6
-            bits, errors = 3e6 if floating else 1e8 if design.pc < 1e-3 else 2e7, 40
+            floating = "decoder" in options
+            depth = 2e-6
+            bits = 3e6 if floating else 1e8 if design.pc < 1e-3 else 2e7
+            errors = 40
         points = []
         for value in values:
             points.append(self.point(code, design, bits, errors, **{axis: value}, **options))
@@ -98,7 +101,8 @@ class Run:
 def draw_curve(axes: Any, points: list[Point], label: str, style: dict[str, Any], what: str) -> None:
     """A point without errors has no rate to draw. Bars are 95% intervals."""
     shown = [point for point in points if getattr(point, what)]
-    x, y = [point.value for point in shown], [getattr(point, what) for point in shown]
+    x = [point.value for point in shown]
+    y = [getattr(point, what) for point in shown]
     axes.plot(x, y, label=label, **style)
     if what == "ber":
         axes.set_yscale("log")
@@ -125,7 +129,8 @@ def channel_scales(run: Run) -> None:
 
 
 def early_stopping(run: Run) -> None:
-    stopping, running = {}, {}
+    stopping = {}
+    running = {}
     for index, long in enumerate((False, True)):
         name = f"N = {(run.long_code if long else run.code).n}"
         stopping[name] = (run.curve(NOISY, long=long, depth=1e-8), line_style(index))

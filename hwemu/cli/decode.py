@@ -72,7 +72,8 @@ def command(
     written = [output, posteriors, trace, vcd]
     check_apart(written, [Path(source), path, compare, options.file, *options.modules.values()])
     reading = frame_options.arguments
-    frames, design_file = None, str(options.file or Path(source, "design.toml"))
+    frames = None
+    design_file = str(options.file or Path(source, "design.toml"))
     if path is None:
         from hwemu.simulation.failed import is_failed_frames
 
@@ -124,10 +125,12 @@ def _compared(
     source = path if path.is_file() else file.path  # a pipe can be read only once
     if is_dump(file):
         dump = compare_dump(source, run, radix=radix)
-        notes, verdict = dump.notes, (dump.to_dict(design_file), decoding.comparison_text(dump, design_file))
+        notes = dump.notes
+        verdict = (dump.to_dict(design_file), decoding.comparison_text(dump, design_file))
     else:
         final = compare_posteriors(source, run, radix=radix, decoded=result)
-        notes, verdict = final.notes, (final.to_dict(), decoding.posteriors_text(final))
+        notes = final.notes
+        verdict = (final.to_dict(), decoding.posteriors_text(final))
     for note in notes:
         print(f"warning: {path}: {note}", file=sys.stderr)
     return verdict

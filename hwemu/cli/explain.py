@@ -72,11 +72,15 @@ def command(
         from hwemu.report.faults.path import path_text
 
         path = fault_path(explanation, fault, module)
-        data, text, differing = path.to_dict(), path_text(path), path.differing
+        data = path.to_dict()
+        text = path_text(path)
+        differing = path.differing
     elif module:
         raise InputError("explain takes RTL only to follow a --fault through it; `hwemu cosim` runs RTL")
     else:
-        data, text, differing = explanation.to_dict(), explanation_text(explanation), explanation.differing
+        data = explanation.to_dict()
+        text = explanation_text(explanation)
+        differing = explanation.differing
     if as_json:
         print_json(data)
     else:

@@ -91,7 +91,8 @@ def command(
     from hwemu.report.faults.text import study_text
     from hwemu.units import has_parameter
 
-    has_channel, log = bsc is not None or snr is not None, None
+    has_channel = bsc is not None or snr is not None
+    log = None
     evolved = has_channel and inputs is None and not distributions
     if inputs not in (None, "uniform"):
         log = log_options.open(Path(inputs or ""), name, port_map)
@@ -122,7 +123,8 @@ def command(
     ]
     check_request(None, csv, html, inputs=[*named, options.file, port_map, *(rtl or ())])
     asked = "nets" if nets else "curve" if curve else "matrix" if matrix else "outputs"
-    table, most = check_choice("--table", table or asked, list(TABLES)), check_integer("--show", show, 0) or None
+    table = check_choice("--table", table or asked, list(TABLES))
+    most = check_integer("--show", show, 0) or None
     channel = None if threshold is None else channel_named(threshold)
     describes_waveform = log and log.is_waveform and not (rtl or top)
     module = None if describes_waveform else rtl_source(rtl, top, port_map)

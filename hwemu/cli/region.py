@@ -65,7 +65,8 @@ def command(
     from hwemu.density import region
     from hwemu.density.regions import TARGETS, points_along
 
-    design, channel = options.build(), channel_named(name)
+    design = options.build()
+    channel = channel_named(name)
     check_request(picture, csv, inputs=[options.file])
     points = points_along(ensemble, points)
     across = None

@@ -86,7 +86,8 @@ def command(
     if isinstance(channel, MeasuredChannel) and vary is not None and at is None:
         at = channel.error_rate
     scales = None if scale in (None, "best") else channel_values("--scale", scale or "")
-    several, one = scale == "best" or len(scales or ()) > 1, scales[0] if scales else None
+    several = scale == "best" or len(scales or ()) > 1
+    one = scales[0] if scales else None
     result: Result
     with progress_bar("Searching") as progress:
         common: dict[str, Any] = {

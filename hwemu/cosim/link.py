@@ -31,7 +31,8 @@ class Link:
     ) -> None:
         theirs_in, self._send = os.pipe()
         self._receive, theirs_out = os.pipe()
-        self._timeout, self._printed = timeout, b""
+        self._timeout = timeout
+        self._printed = b""
         paths = {"{in}": f"/dev/fd/{theirs_in}", "{out}": f"/dev/fd/{theirs_out}"}
         arguments = [next((a.removesuffix(k) + v for k, v in paths.items() if a.endswith(k)), a) for a in command]
         try:
@@ -61,7 +62,9 @@ class Link:
 
     def exchange(self, data: bytes, wanted: int) -> bytes:
         """Send the data and read this many bytes. If there are fewer, `failure` says why."""
-        unsent, received, deadline = self._write(memoryview(data)), bytearray(), time.monotonic() + self._timeout
+        unsent = self._write(memoryview(data))
+        received = bytearray()
+        deadline = time.monotonic() + self._timeout
         if unsent:
             self._poll.register(self._send, select.POLLOUT)
         while len(received) < wanted and not self.failure:

@@ -16,7 +16,8 @@ def refuse_own_zeta(design: Design) -> None:
     """A decoder's nodes feed one another, so under `zeta = reject` none of them may send ζ."""
     if design.zeta != "reject" or (design.nodes and design.nodes.is_module()):
         return
-    posterior, alpha = design.encoding("posterior"), design.encoding("alpha")
+    posterior = design.encoding("posterior")
+    alpha = design.encoding("alpha")
     sums = posterior.largest + (design.format == "twos" and design.sum_overflow != "saturate")
     if design.limit_at == "end" or design.has_wide_subtractors:
         sums = 1 << MAX_BITS
@@ -47,7 +48,8 @@ def quantize(design: Design, y: ArrayLike, scale: float) -> Array:
         x = np.asarray(y, np.float64) * scale
     if np.isnan(x).any():
         raise InputError(f"a sample is NaN, at {np.argwhere(np.isnan(x))[0].tolist()}")
-    encoding, finite = design.encoding("gamma"), np.isfinite(x)
+    encoding = design.encoding("gamma")
+    finite = np.isfinite(x)
     wraps = design.channel_overflow == "wrap"
     if wraps:  # whole turns change nothing
         x = np.where(finite, np.fmod(np.where(finite, x, 0), 2.0**encoding.width), np.sign(x) * encoding.largest)

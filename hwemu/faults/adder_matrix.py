@@ -81,8 +81,12 @@ class MatrixMaker:
         self._encoding = encoding = unit.outputs["sum"].encoding
         if encoding.width > MAX_BITS:
             raise InputError(f"a transition matrix is for an adder of at most {MAX_BITS} bits, not {encoding.width}")
-        self._subject, self._noise, self._effort, self._any_rate = subject, noise, effort, any_rate
-        size, sources = 2 * encoding.largest + 1, inputs.sources(unit)
+        self._subject = subject
+        self._noise = noise
+        self._effort = effort
+        self._any_rate = any_rate
+        size = 2 * encoding.largest + 1
+        sources = inputs.sources(unit)
         x, y = (to_patterns(encoding, index - encoding.largest) for index in np.divmod(np.arange(size * size), size))
         self._pairs = {"x": x, "y": y}
         self._others = [source for source in sources if source.ports[0].kind != "data"]
@@ -109,7 +113,8 @@ class MatrixMaker:
 
     def _by_operands(self, gate_rate: float) -> tuple[Array, Array, Sample | None]:
         """Rows of the probability of each pattern of the sum, and the row of each pair of operands."""
-        patterns, count = np.eye(1 << self._encoding.width), len(self._sums)
+        patterns = np.eye(1 << self._encoding.width)
+        count = len(self._sums)
         if self._exact:
             circuit, diagram = self._exact
             chances = patterns[diagram.ends["faulty"]]
@@ -121,7 +126,8 @@ class MatrixMaker:
         sampler = sampler_of(self._subject, noise, self._sources, self._effort.seed)
         coins = [source for source in self._others if source.ports[0].kind == "coin"]
         rounds = -(-(self._effort.samples or _SAMPLES) // count)
-        chances, at_once = np.zeros((count, len(patterns))), max(sampler.rows // count, 1)
+        chances = np.zeros((count, len(patterns)))
+        at_once = max(sampler.rows // count, 1)
         for start in range(0, rounds, at_once):
             rows = np.tile(np.arange(count), min(at_once, rounds - start))
             batch = take_rows(self._pairs, rows)
@@ -144,7 +150,9 @@ class MatrixMaker:
     def at(self, gate_rate: float) -> AdderMatrix:
         from scipy.sparse import csr_array
 
-        encoding, sums, weights = self._encoding, self._sums, self._weights
+        encoding = self._encoding
+        sums = self._sums
+        weights = self._weights
         size = 2 * encoding.largest + 1
         by_pattern, row_of, sample = self._by_operands(gate_rate)
         mass = np.bincount(sums, weights, size)
@@ -156,7 +164,8 @@ class MatrixMaker:
 
         # The diagonal is close to 1, where a small rate is lost, so all that follows is taken from the other entries.
         off = 1 - np.eye(size)
-        errors, values = matrix * off, np.arange(size) - encoding.largest
+        errors = matrix * off
+        values = np.arange(size) - encoding.largest
         rate = float(mass @ errors.sum(axis=1))
 
         def distance(first: Array, second: Array, shares: Array) -> float:
@@ -167,7 +176,8 @@ class MatrixMaker:
             design = Design(bits=2, posterior_bits=encoding.width, pa=1.0).replace(injection=injection)
             return rate * injection_matrix(design) * off
 
-        spread, pair_rates = 0.0, np.empty(len(sums))
+        spread = 0.0
+        pair_rates = np.empty(len(sums))
         for start in range(0, len(sums), _PAIRS_AT_ONCE):
             part = slice(start, start + _PAIRS_AT_ONCE)
             pair_errors = _by_value(encoding, by_pattern[row_of[part]]) * off[sums[part]]

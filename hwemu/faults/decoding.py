@@ -91,7 +91,8 @@ def gate_budget(
     symmetrize: bool,
 ) -> GateBudget:
     """Coming from small rates by decades, the end of the first stretch that meets the target."""
-    scale, target = check_scale(design, channel, scale), check_target(target)
+    scale = check_scale(design, channel, scale)
+    target = check_target(target)
 
     def miss(rate: float) -> str | None:
         """Why this rate does not meet the target."""
@@ -112,7 +113,8 @@ def gate_budget(
     first = next((i for i, rate in enumerate(rates[:_DECADES_TRIED]) if not miss(rate)), None)
     if first is None:
         return result(None, f"even at a gate rate of {rates[0]:g}, {miss(rates[0])}")
-    low, why = rates[first], None
+    low = rates[first]
+    why = None
     for high in rates[first + 1 :]:
         if why := miss(high):
             break

@@ -80,7 +80,8 @@ def build(netlist: Netlist, variables: Sequence[Variable], budget: Budget) -> Di
     last_read |= {net: (len(variables), 0) for nets in netlist.outputs.values() for net in nets}
 
     state: dict[int, Array] = {}
-    layers, count = [], 1
+    layers = []
+    count = 1
     for i, (variable, stage) in enumerate(zip(variables, stages)):
         shape = (len(next(iter(variable.values()))), count)
         budget.spend(shape[0] * shape[1], len(variables) - i)

@@ -66,7 +66,8 @@ def density_inputs(
     "density evolution's in iteration 2"
     """
     channel, parameter = one_channel(bsc, snr)
-    place, iteration = channel_text(channel, parameter), check_integer("iteration", iteration, 1)
+    place = channel_text(channel, parameter)
+    iteration = check_integer("iteration", iteration, 1)
     if isinstance(unit, Quantizer):
         return Inputs(f"samples of {place}", independent_inputs(unit, {"y": _samples(unit, channel, parameter)}).given)
     if isinstance(unit, Scu):
@@ -93,11 +94,14 @@ def _buses(unit: Unit) -> set[str]:
 
 
 def _operands(unit: Unit, run: density.Evolution) -> Mapping[str, Any]:
-    design, alpha, beta = run.design, run.alpha[-2], run.beta[-1]
+    design = run.design
+    alpha = run.alpha[-2]
+    beta = run.beta[-1]
     check_steps = max(run.ensemble.check_edges[-1][0] - 2, 1)
 
     def on(signal: Any, mass: Floats) -> Floats:
-        largest, extra = design.encoding(signal).largest, max(len(mass) // 2 - design.encoding(signal).largest, 0)
+        largest = design.encoding(signal).largest
+        extra = max(len(mass) // 2 - design.encoding(signal).largest, 0)
         return padded(mass[extra : len(mass) - extra, None], largest)[:, 0]
 
     def chain(first: Any, y: Any, steps: int, operator: Callable[[Any, Any], Any]) -> dict[str, Any]:
@@ -126,10 +130,12 @@ def _samples(unit: Quantizer, channel: Channel, parameter: float) -> Floats:
     from scipy.special import ndtr
 
     check_integer("the width of y, with a channel,", unit.width, 2, _MAX_SAMPLE_BITS)
-    largest, one = unit.inputs["y"].encoding.largest, 1 << unit.fraction_bits
+    largest = unit.inputs["y"].encoding.largest
+    one = 1 << unit.fraction_bits
     if channel == "bsc":
         top = min(one, largest)
         return np.asarray(np.bincount([largest - top, largest + top], [parameter, 1 - parameter], 2 * largest + 1))
     cuts = (np.array([-math.inf, *np.arange(-largest, largest) + 0.5, math.inf]) / one - 1) * 10 ** (parameter / 20)
-    low, high = cuts[:-1], cuts[1:]
+    low = cuts[:-1]
+    high = cuts[1:]
     return np.asarray(np.where(low > 0, ndtr(-low) - ndtr(-high), ndtr(high) - ndtr(low)))

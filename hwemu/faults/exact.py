@@ -22,13 +22,16 @@ class Solver:
     """Solves the outputs of one study within one budget, and outputs that are alike only once. Raises TooLarge."""
 
     def __init__(self, subject: Subject, noise: GateFaults, sources: Sequence[Source]) -> None:
-        self._subject, self._noise, self._sources = subject, noise, sources
+        self._subject = subject
+        self._noise = noise
+        self._sources = sources
         self._budget = Budget()
         self._solved: dict[Hashable, tuple[Joint, dict[int, float]]] = {}
 
     def solve(self, output: str, reference: str) -> tuple[Joint, dict[str, float]]:
         """The joint distribution, and the probability of an error when each operator alone can fail."""
-        parts, alone = [], collections.defaultdict[str, float](float)
+        parts = []
+        alone = collections.defaultdict[str, float](float)
         for weight, orders in self._orders(output, reference):
             circuit = twin(self._subject, self._noise, self._sources, output, reference, orders)
             key = circuit.structure()
@@ -46,7 +49,8 @@ class Solver:
         A fixed order turns the crossbar into wires, so that operands can be taken one at a time. Operands that are
         alike, in their distribution and in their part in this output, may change places at no effect.
         """
-        subject, unit = self._subject, self._subject.unit
+        subject = self._subject
+        unit = self._subject.unit
         cone = set(fan_in(subject.netlist, subject.netlist.outputs[output]))
         ports = [unit.inputs[name] for name, nets in subject.netlist.inputs.items() if not cone.isdisjoint(nets)]
         orders = [port for port in ports if port.kind == "order"]
@@ -88,7 +92,8 @@ def _interleavings(groups: list[list[int]]) -> Iterator[list[int]]:
     for places, rest in itertools.product(
         itertools.combinations(range(size), len(groups[0])), _interleavings(groups[1:])
     ):
-        own, others = iter(groups[0]), iter(rest)
+        own = iter(groups[0])
+        others = iter(rest)
         yield [next(own if place in places else others) for place in range(size)]
 
 
@@ -102,7 +107,8 @@ def _alone(diagram: Diagram, sources: list[Source]) -> dict[int, float]:
     """For each layer of faults, the probability of an error while all other layers are quiet."""
     struck = {i: s.table[0][s.ports[0].name] != 0 for i, s in enumerate(sources) if strikes(s.ports[0])}
     quiet = [(~struck[i]).astype(float) if i in struck else source.table[1] for i, source in enumerate(sources)]
-    masses, wrong = diagram.forward(quiet), (diagram.ends["reference"] != diagram.ends["faulty"]).astype(np.float64)
+    masses = diagram.forward(quiet)
+    wrong = (diagram.ends["reference"] != diagram.ends["faulty"]).astype(np.float64)
     alone = {}
     for i in reversed(range(min(struck, default=len(sources)), len(sources))):
         if i in struck:

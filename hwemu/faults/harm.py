@@ -85,8 +85,10 @@ def measure_harm(subject: Subject, sources: Sequence[Source], effort: Effort, wa
         if max(p.size for p in parts) <= _MAX_ENUMERATED and sum(p.size * len(p.nets) for p in parts) <= _EXACT_WORK:
             work = ((p, *weighted) for p in parts for weighted in combinations(p.sources, p.simulator.batch_rows))
             return _total(subject, work, sum(part.size for part in parts), None, effort)
-    whole, samples = _Part(subject, names, sources, wanted), effort.samples or _default_samples(subject)
-    streams, rows = Streams(effort.seed), whole.simulator.batch_rows
+    whole = _Part(subject, names, sources, wanted)
+    samples = effort.samples or _default_samples(subject)
+    streams = Streams(effort.seed)
+    rows = whole.simulator.batch_rows
     counts = (min(rows, samples - start) for start in range(0, samples, rows))
     work = ((whole, draw(whole.sources, streams, count), np.full(count, 1 / samples)) for count in counts)
     return _total(subject, work, samples, Sample(samples), effort)
@@ -101,7 +103,8 @@ def _default_samples(subject: Subject) -> int:
 def _total(
     subject: Subject, work: Iterable[tuple["_Part", Batch, Array]], vectors: int, sample: Sample | None, effort: Effort
 ) -> Harm:
-    harm, done = Harm(np.zeros((len(subject.netlist.gates), 2, len(HARMS))), {}, sample), 0
+    harm = Harm(np.zeros((len(subject.netlist.gates), 2, len(HARMS))), {}, sample)
+    done = 0
     for part, batch, weights in work:
         for fault, plane, amounts in part.harms(batch, weights):
             harm.table[fault] += amounts / len(subject.outputs)
@@ -120,7 +123,8 @@ class _Part:
     def __init__(
         self, subject: Subject, outputs: Sequence[str], sources: Sequence[Source], wanted: Collection[int]
     ) -> None:
-        whole, self._unit = subject.netlist, subject.unit
+        whole = subject.netlist
+        self._unit = subject.unit
         cone = set(fan_in(whole, [net for name in outputs for net in whole.outputs[name]]))
         inputs = {name: nets for name, nets in whole.inputs.items() if not cone.isdisjoint(nets)}
         self.nets = sorted(cone.union(*inputs.values()))
@@ -138,7 +142,8 @@ class _Part:
 
     def harms(self, batch: Batch, weights: Array) -> Iterator[tuple[StuckAt, int, Array]]:
         """For each fault and each output that it changes: the vectors that show it, and the amounts of harm."""
-        count, outputs = len(weights), self.simulator.netlist.outputs
+        count = len(weights)
+        outputs = self.simulator.netlist.outputs
         good = self.simulator.values(self._unit.planes(batch), count)
         even = bool(weights.min() == weights.max())
         for changes, members in self.simulator.regions(good, count, self._wanted):
@@ -171,7 +176,9 @@ def harm_planes(encoding: Encoding, right: Bus, wrong: Bus, differs: Array) -> A
 def _counter(planes: Array, weights: Array) -> Callable[[Array], Array]:
     """With equal weights, the harm on some vectors is a count of bits."""
     worth = np.zeros((len(HARMS), len(planes)))
-    worth[0, 0], worth[1, 1], worth[2, 2:] = 1, 1, 2.0 ** np.arange(len(planes) - 2)
+    worth[0, 0] = 1
+    worth[1, 1] = 1
+    worth[2, 2:] = 2.0 ** np.arange(len(planes) - 2)
     return lambda vectors: worth @ np.bitwise_count(planes & vectors).sum(axis=1, dtype=np.uint32) * weights[0]
 
 

@@ -73,9 +73,11 @@ def independent_inputs(unit: Unit, distributions: Mapping[str, Mapping[int, floa
     sources = {}
     for name in sorted(distributions, key=unit.inputs.__contains__):
         for port in ports_named(unit, name):
-            given, largest = distributions[name], port.encoding.largest
+            given = distributions[name]
+            largest = port.encoding.largest
             if isinstance(given, Mapping):
-                values, odds = np.array(list(given)), check_distribution(name, list(given.values()))
+                values = np.array(list(given))
+                odds = check_distribution(name, list(given.values()))
             else:
                 odds = check_distribution(name, given, largest * (1 + port.encoding.signed) + 1)
                 values = np.arange(largest + 1 - len(odds), largest + 1)

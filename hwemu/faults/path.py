@@ -80,7 +80,8 @@ def fault_path(explanation: Explanation, faults: str | Sequence[str], rtl: Rtl |
     """
     subject = subject_of(explanation.unit, rtl)
     unit = subject.unit
-    netlist, forced = subject.netlist, subject.faults(faults)
+    netlist = subject.netlist
+    forced = subject.faults(faults)
     patterns = {name: reading.pattern for name, reading in explanation.inputs.items()}
     for name, port in unit.all_inputs.items():
         if not port.live and patterns.get(name, port.quiet) != port.quiet:

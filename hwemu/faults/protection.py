@@ -29,9 +29,12 @@ _CURVE_ENUMERATED = 1 << 16
 
 def _select(subject: Subject, names: Iterable[str]) -> tuple[set[int], set[int]]:
     """The gates named one by one, and the nets of the output bits named."""
-    netlist, nets, bits = subject.netlist, set(), set()
+    netlist = subject.netlist
+    nets = set()
+    bits = set()
     for name in (part.strip() for given in names for part in given.split(",")):
-        some_nets, some_bits = [], []
+        some_nets = []
+        some_bits = []
         if name == "all":
             some_nets = list(range(len(netlist.gates)))
         elif name == "flip-flops":
@@ -92,9 +95,11 @@ def _triplicated(subject: Subject, nets: Collection[int], bits: Collection[int])
             add(name + suffix, operation, *(copies[i][k] if i in copied else result[i] for i in operands))
             for k, suffix in enumerate(("", *_COPIES))
         ]
-        result[net], vote = a, f"vote.{name.replace('.', ':')}"
+        result[net] = a
+        vote = f"vote.{name.replace('.', ':')}"
         if net in voted:
-            both, either = add(f"{vote}:g0", "and", a, b), add(f"{vote}:g1", "or", a, b)
+            both = add(f"{vote}:g0", "and", a, b)
+            either = add(f"{vote}:g1", "or", a, b)
             result[net] = add(vote, "or", both, add(f"{vote}:g2", "and", either, c))
     inputs, outputs = (
         {name: tuple(result[net] for net in bus) for name, bus in ports.items()} for ports in (old.inputs, old.outputs)
@@ -179,17 +184,20 @@ def protection_curve(subject: Subject, by: str, inputs: Inputs, effort: Effort, 
         return {circuit.netlist.names[net]: float(harm.table[net, :, HARMS.index(by)].sum()) for net in gates}
 
     plain = harms(subject)
-    total, worst = sum(plain.values()), sorted(plain, key=lambda name: -plain[name])
+    total = sum(plain.values())
+    worst = sorted(plain, key=lambda name: -plain[name])
     removed = np.cumsum([plain[name] for name in worst]) / (total or 1)
     hardening = [CurvePoint(price * (i + 1), min(float(removed[i]), 1), name) for i, name in enumerate(worst)]
-    voting, guarded = [], []
+    voting = []
+    guarded = []
     widest = max(map(len, subject.netlist.outputs.values()))
     for top in sorted({min(count, widest) for count in (1, 2, 3, 4, 8, 16, 32)}):
         bits = _gates(subject.netlist, [net for nets in subject.netlist.outputs.values() for net in nets[-top:]])
         circuit, voters = _triplicated(subject, (), bits)
         if len(circuit.netlist.gates) > MAX_NETS:
             break
-        left, added = harms(circuit), _cells(circuit.netlist) - _cells(subject.netlist)
+        left = harms(circuit)
+        added = _cells(circuit.netlist) - _cells(subject.netlist)
         outside_voters = sum(harm for name, harm in left.items() if not name.startswith("vote."))
         label = "the top bit" if top == 1 else f"the top {top} bits"
         voting.append(CurvePoint(added, (total - sum(left.values())) / (total or 1), label))

@@ -157,9 +157,11 @@ def _try_combinational(subject: Subject, faults: Sequence[NetFault], inputs: Inp
 
 def _examples(subject: Subject, cases: Sequence[tuple[int, Mapping[str, int]]]) -> Iterator[Example]:
     """Each case is a vector of its own, on which its net is inverted."""
-    ports, rows = subject.unit.inputs, min(subject.simulator.batch_rows, 4096)
+    ports = subject.unit.inputs
+    rows = min(subject.simulator.batch_rows, 4096)
     for start in range(0, len(cases), rows):
-        some, flips = cases[start : start + rows], collections.defaultdict[int, int](int)
+        some = cases[start : start + rows]
+        flips = collections.defaultdict[int, int](int)
         columns = {name: [patterns.get(name, port.quiet) for _, patterns in some] for name, port in ports.items()}
         planes = {name: to_planes(_array(columns[name], port), port.width) for name, port in ports.items()}
         for row, (net, _) in enumerate(some):

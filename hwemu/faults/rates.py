@@ -37,8 +37,10 @@ def fault_free(subject: Subject, batch: Batch) -> Batch:
 
 
 def error_rates(subject: Subject, noise: GateFaults, inputs: Inputs, effort: Effort) -> Mapping[str, OutputErrors]:
-    sources, names = inputs.sources(subject.unit), list(subject.outputs)
-    solved, sample = None, None
+    sources = inputs.sources(subject.unit)
+    names = list(subject.outputs)
+    solved = None
+    sample = None
     if effort.samples is None and not subject.stream:
         with contextlib.suppress(TooLarge):
             solver = Solver(subject, noise, sources)

@@ -47,7 +47,8 @@ class Sampler:
 
     def run(self, batch: Batch, *, single: bool = False) -> tuple[Batch, Batch, Array]:
         """The noiseless outputs, the noisy ones, and the first site struck in each trial. `single` strikes no other."""
-        subject, count = self._subject, len(next(iter(batch.values())))
+        subject = self._subject
+        count = len(next(iter(batch.values())))
         first = choose(self._rates if single else self._first, self.streams.raw("first", count))
         struck = self._strikes(first, single)
         errors = self._errors(struck, count)

@@ -89,12 +89,14 @@ class FaultStudy:
 
     def with_nets(self, kind: str = "stuck-at", harm: str = "error") -> Self:
         """Try a `stuck-at` or a `flip` on each net alone. `harm` is `error`, `sign` or `magnitude`."""
-        kind, harm = check_choice("nets", kind, NET_FAULTS), check_choice("harm", harm, HARMS)
+        kind = check_choice("nets", kind, NET_FAULTS)
+        harm = check_choice("harm", harm, HARMS)
         return dataclasses.replace(self, nets=rank_nets(self.subject, kind, harm, self.inputs, self.effort))
 
     def with_curve(self, harm: str = "error", hardening_cost: float = 1.0) -> Self:
         """The harm removed against the gates spent, starting from no protection."""
-        harm, price = check_choice("harm", harm, HARMS), check_price(hardening_cost)
+        harm = check_choice("harm", harm, HARMS)
+        price = check_price(hardening_cost)
         return dataclasses.replace(
             self, curve=protection_curve(self.unprotected, harm, self.inputs, self.effort, price)
         )
@@ -131,7 +133,8 @@ class FaultStudy:
         symmetrize: bool = False,
     ) -> Self:
         """The approximate gate rate, in these adders, up to which a decoder reaches a target error probability."""
-        channel, maker = one_channel(bsc, snr), self._maker(any_rate=True)
+        channel = one_channel(bsc, snr)
+        maker = self._maker(any_rate=True)
         maker.check_faithful()
         found = gate_budget(self.unit.design, maker.at, *channel, scale, target, ensemble, symmetrize)
         return dataclasses.replace(self, budget=found)
@@ -217,7 +220,8 @@ def study_faults(
     >>> print(f"{study.outputs['beta0'].sign_error_probability:.6e}", study.sample)
     2.832982e-15 None
     """
-    gate_rate, price = check_probability("gate_rate", gate_rate), check_price(hardening_cost)
+    gate_rate = check_probability("gate_rate", gate_rate)
+    price = check_price(hardening_cost)
     upset_rate = None if upset_rate is None else check_probability("upset_rate", upset_rate)
     Streams(seed)
     effort = Effort(None if samples is None else check_integer("samples", samples, 1, MAX_SAMPLES), seed, progress)
@@ -225,10 +229,12 @@ def study_faults(
     if (harden or triplicate) and not (gate_rate or upset_rate):
         raise InputError("protection is against flips of gates, so it needs a gate rate: give --gate-rate")
     _check_size(unit)
-    inputs, plain = inputs or Inputs(), subject_of(unit, rtl)
+    inputs = inputs or Inputs()
+    plain = subject_of(unit, rtl)
     if upset_rate is not None and not plain.netlist.flip_flops:
         raise InputError(f"an upset rate is for flip-flops, and {plain.module or unit} has none; use --gate-rate")
-    subject, protection = plain, None
+    subject = plain
+    protection = None
     if harden or triplicate:
         subject, cost = protect(plain, harden, triplicate, price)
         before = error_rates(plain, GateFaults(gate_rate, plain.faults(faults), upset_rate), inputs, effort)
@@ -260,7 +266,8 @@ def _departure(subject: Subject) -> list[str]:
     """A note if the user's module is not the design's unit."""
     if not subject.module:
         return []
-    unit, count = subject.unit, min(_CHECKED_VECTORS, subject.simulator.batch_rows)
+    unit = subject.unit
+    count = min(_CHECKED_VECTORS, subject.simulator.batch_rows)
     batch = with_ties(random_batch(unit, Streams(0), count), subject.tied)
     model = unit.evaluate(batch)
     differs = [patterns != model[name] for name, patterns in fault_free(subject, batch).items()]

@@ -47,7 +47,9 @@ def option_values(name: str, text: str) -> Sequence[Any]:
         if ":" not in text:
             return [number(item) for item in text.split(",")]
         low, high, *rest = text.split(":")
-        first, last, count = number(low), number(high), int(":".join(rest)) if rest else None
+        first = number(low)
+        last = number(high)
+        count = int(":".join(rest)) if rest else None
         if number is int and first <= last < 10**6 and (count is None or count > 0):
             return range(int(first), int(last) + 1, count or 1)
         decades = math.log10(last) - math.log10(first)

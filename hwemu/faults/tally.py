@@ -9,11 +9,13 @@ from hwemu.logic.planes import Array
 
 def classes(columns: Sequence[Array], widths: Sequence[int], shape: tuple[int, ...]) -> tuple[Array, Array]:
     """Each row's class, and a row of each class. No entry is negative, and the columns broadcast to `shape`."""
-    key, used = np.zeros((1,) * len(shape), np.uint32 if sum(widths) <= 32 else np.uint64), 0
+    key = np.zeros((1,) * len(shape), np.uint32 if sum(widths) <= 32 else np.uint64)
+    used = 0
     for column, width in sorted(zip(columns, widths), key=lambda pair: pair[0].size):
         if used + width > 64:
             distinct, ranks = np.unique(key, return_inverse=True)
-            key, used = ranks.astype(np.uint64).reshape(key.shape), len(distinct).bit_length()
+            key = ranks.astype(np.uint64).reshape(key.shape)
+            used = len(distinct).bit_length()
         key <<= width
         if key.shape == np.broadcast_shapes(key.shape, column.shape):
             np.bitwise_or(key, column, out=key, dtype=key.dtype, casting="unsafe")

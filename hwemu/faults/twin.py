@@ -90,7 +90,9 @@ def twin(
     fixed: Mapping[str, int] | None = None,
 ) -> Twin:
     """`reference` is the output itself, for its noiseless value, or an input. `fixed` holds ports at a pattern."""
-    netlist, tracer, fixed = subject.netlist, Tracer(), fixed or {}
+    netlist = subject.netlist
+    tracer = Tracer()
+    fixed = fixed or {}
     cone = fan_in(netlist, netlist.outputs[output])
     inside = set(cone)
     clean: dict[int, Bit] = {}
@@ -101,7 +103,8 @@ def twin(
             faulty |= zip(nets, bus)
             clean |= zip(nets, [ZERO] * len(nets) if strikes(subject.unit.inputs[name]) else bus)
     flips = {net: tracer.input(f"{_GATE}{net}", 1)[0] for net in sorted(inside.intersection(noise.flipping(subject)))}
-    forced, block = dict(noise.faults), "in"
+    forced = dict(noise.faults)
+    block = "in"
     gate = _Cancelling()
     for net in cone:
         operation, operands = netlist.gates[net]
@@ -128,10 +131,12 @@ def twin(
 def _schedule(netlist: Netlist, sources: list[Source]) -> list[Source]:
     """Data goes by its distance from the output, which is the order of a fold. Noise follows as soon as its operator
     has all its data, so that few nets wait at any time."""
-    depth, first_reader = [0] * len(netlist.gates), {}
+    depth = [0] * len(netlist.gates)
+    first_reader = {}
     for net in reversed(range(len(netlist.gates))):
         for i in netlist.gates[net].operands:
-            depth[i], first_reader[i] = max(depth[i], depth[net] + 1), net
+            depth[i] = max(depth[i], depth[net] + 1)
+            first_reader[i] = net
 
     def nets(source: Source) -> list[int]:
         return [net for port in source.ports for net in netlist.inputs.get(port.name, ())]

@@ -84,11 +84,13 @@ class Pins:
     """The inputs or the outputs of a module as one word, the first port lowest, and an array's least index lowest."""
 
     def __init__(self, top: str, direction: str, ports: Iterable[ModulePort]) -> None:
-        self.top, self.direction = top, direction
+        self.top = top
+        self.direction = direction
         own = [port for port in ports if port.direction == direction]
         self.ports = {port.name: port for port in own if not port.unusable}
         self._unusable = {port.name.lower(): port.unusable for port in own if port.unusable}
-        self.offset, self.width = {}, 0
+        self.offset = {}
+        self.width = 0
         for name, port in self.ports.items():
             self.offset[name] = self.width
             self.width += port.size

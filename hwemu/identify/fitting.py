@@ -13,9 +13,12 @@ from hwemu.identify.simplest import by_simplicity, simplest
 from hwemu.identify.space import attempts, measurable_table, with_measured
 from hwemu.identify.stages.words import negative_zeros, top
 
-_FIRST_ROUND, _SECOND_ROUND = 24, 160
-_MOST_NEAR, _PATIENCE = 100, 60_000
-_DISTINCT, _MOST_DISTINCT = {"cn": ("min1min2",), "second_minimum": ("distinct",)}, 24
+_FIRST_ROUND = 24
+_SECOND_ROUND = 160
+_MOST_NEAR = 100
+_PATIENCE = 60_000
+_DISTINCT = {"cn": ("min1min2",), "second_minimum": ("distinct",)}
+_MOST_DISTINCT = 24
 
 
 Tables = Literal["never", "repeated", "any"]
@@ -33,7 +36,8 @@ def _without_zeta(rows: Evidence, cube: Cube) -> Evidence:
     """The rows with no input that is ζ in any format, if they are enough. Such rows would split every cube early."""
     plain = np.ones(len(rows), bool)
     for bus in rows.words:
-        given, half = rows.inputs[bus], top(cube[rows.sides[bus].bits][0]) + 1
+        given = rows.inputs[bus]
+        half = top(cube[rows.sides[bus].bits][0]) + 1
         spare = np.isin(given, (half, 2 * half - 1)) if rows.spans[bus].patterns else given == -half
         plain &= ~(spare | negative_zeros(given)).any(axis=0)
     return rows.take(plain) if plain.sum() >= _FIRST_ROUND // 2 else rows
@@ -43,7 +47,8 @@ def fitting(rows: Evidence, roots: Sequence[Cube], most_distinct: int | None = N
     """Every design of some cubes that explains all the rows."""
     if not roots:
         return []
-    some, cubes = rows.sample(_SECOND_ROUND), list(roots)
+    some = rows.sample(_SECOND_ROUND)
+    cubes = list(roots)
     # The sign of a zero counts only once the values are right.
     rounds = [(_without_zeta(rows, cubes[0]).sample(_FIRST_ROUND), False), (some, False), (some, True)]
     for sample, zeros in rounds + [(rows, True)] * (len(rows) > len(some)):
@@ -68,9 +73,11 @@ def _fitting_root(rows: Evidence, root: Cube) -> list[Cube]:
 
 def _nearest(rows: Evidence, roots: Sequence[Cube]) -> list[Cube]:
     """Branch and bound on the number of wrong outputs, and at the last on the number of wrong rows."""
-    cubes, leaves = roots, []
+    cubes = roots
+    leaves = []
     for count, zeros in ((48, False), (400, False), (400, True), (1 << 30, True)):
-        trial, found = Trial(rows.sample(count), rows, zeros, math.inf, _PATIENCE), []
+        trial = Trial(rows.sample(count), rows, zeros, math.inf, _PATIENCE)
+        found = []
         for leaf in explore(rows.shape.stages, trial, cubes):
             wrong = [trial.differs(bus, given, trial.rows.outputs[bus]) for bus, given in leaf.outputs.items()]
             found.append((int(np.vstack(wrong).any(axis=0).sum()) if wrong else 0, Leaf(leaf.cube, leaf.wrong, {})))

@@ -92,7 +92,8 @@ def _shown_by_columns(log: Log) -> dict[str, Any]:
 
 def _without_conventions(log: Log, fixed: Mapping[str, Any]) -> Identification:
     """All that a comparator has to find is its width, and a gate has nothing."""
-    design, given = design_with(fixed), parameters(fixed)
+    design = design_with(fixed)
+    given = parameters(fixed)
     if "width" in make_unit(log.unit_name).parameters and "width" not in given:
         log = log.read_as(reading := find_radix(log, log.columns()))
         cells = (cell for rows in log.table.rows(log.columns()) for cell in rows.distinct()[0])
@@ -133,7 +134,8 @@ def _refuse_too_wide(log: Log, rows: Evidence, fixed: Mapping[str, Any]) -> None
     stated = stated_widths(rows, fixed)
     messages = [bus for bus, side in rows.sides.items() if side.bits not in ("width", "posterior_bits")]
     for bus, side in rows.sides.items():
-        span, bits = rows.spans[bus], fixed.get("bits", MAX_BITS)
+        span = rows.spans[bus]
+        bits = fixed.get("bits", MAX_BITS)
         if span.least > stated.get(side.bits, MAX_BITS):
             _read_at(log, rows, bus, stated[side.bits], fixed)
         elif side.bits not in stated and bus in messages and span.least > bits:
@@ -156,7 +158,8 @@ def _refuse_stray_outputs(log: Log, rows: Evidence, fixed: Mapping[str, Any]) ->
 
 def _assumed(unit: Unit, rows: Evidence, fixed: Mapping[str, Any]) -> Sequence[str]:
     """What the design says that no output could have shown."""
-    stated, notes = stated_widths(rows, fixed), []
+    stated = stated_widths(rows, fixed)
+    notes = []
     widths = {
         bus: unit.all_inputs[rows.ports[bus][0]].width for bus in rows.words if rows.sides[bus].bits not in stated
     }

@@ -16,7 +16,8 @@ from hwemu.identify.space import measurable_table
 from hwemu.identify.stages.words import decoded, negative_zeros, top
 from hwemu.logic.planes import Array
 
-_ROWS, _ZETA_ROWS = 3000, 600
+_ROWS = 3000
+_ZETA_ROWS = 600
 _MOST_RIVALS = 150
 """With more ways to behave than this, the whole pool is asked for."""
 
@@ -84,7 +85,8 @@ def _behaviour(leaf: Leaf) -> Array:
 
 def _separating(behaviours: Array) -> list[int]:
     """For each two behaviours, the first row on which they differ."""
-    rows, groups = set(), [behaviours]
+    rows = set()
+    groups = [behaviours]
     while groups:
         if len(group := groups.pop()) > 1:
             row = int((group != group[0]).any(axis=0).argmax())
@@ -100,7 +102,9 @@ def _departures(cube: Cube, point: Point) -> dict[str, Sequence[Any]]:
 
 def doubts(rows: Evidence, cubes: Sequence[Cube], point: Point, fixed: Mapping[str, Any]) -> Doubts:
     """`cubes` hold the designs that fit, and `point` is the one chosen."""
-    stages, cubes, asked_before = rows.shape.stages, by_simplicity(cubes), set(rows.row_keys())
+    stages = rows.shape.stages
+    cubes = by_simplicity(cubes)
+    asked_before = set(rows.row_keys())
     others: dict[str, dict[Any, None]] = {}
     untried: dict[str, list[float]] = {}
     stimulus: list[Evidence] = []
@@ -110,7 +114,8 @@ def doubts(rows: Evidence, cubes: Sequence[Cube], point: Point, fixed: Mapping[s
         rivals: dict[bytes, dict[str, Sequence[Any]]] = {}
         own = [] if spare else [_behaviour(leaf).tobytes() for leaf in explore(stages, trial, [point.cube])]
         for leaf in explore(stages, trial, _interleaved(cubes, point)):
-            key, departures = _behaviour(leaf).tobytes(), _departures(leaf.cube, point)
+            key = _behaviour(leaf).tobytes()
+            departures = _departures(leaf.cube, point)
             if key not in rivals or len(departures) < len(rivals[key]):
                 rivals[key] = departures
             if len(rivals) > _MOST_RIVALS:

@@ -18,7 +18,8 @@ _MOST_SWEPT = 512
 
 class _Dice:
     def __init__(self, seed: int, count: int) -> None:
-        self._streams, self.count = Streams(seed), count
+        self._streams = Streams(seed)
+        self.count = count
 
     def below(self, bound: int | Array, rows: int = 1) -> Array:
         raw = (self._streams.raw("pool", rows * self.count) >> np.uint64(1)).astype(np.int64)
@@ -50,7 +51,8 @@ def pool(
         else:
             values = (_minima if takes_alphas else _sums)(dice, tops).astype(float)
         # ζ stands in for its neighbour in some rows, and for anything in others.
-        style, neighbour = dice.below(8), values == np.where(spare < 0, -tops, 0)
+        style = dice.below(8)
+        neighbour = values == np.where(spare < 0, -tops, 0)
         chance = np.where(neighbour, np.array([0, 0, 0, 8, 16, 16, 8, 16])[style], np.array([0] * 6 + [3, 14])[style])
         values = np.where(allowed & (dice.below(16, len(tops)) < chance), spare, values)
     return _as_rows(like, values, widths, formats, seed)
@@ -79,7 +81,8 @@ def _as_rows(
     """Values of the words, written as the rows of `like` are, with the other inputs drawn."""
     buses = [bus for bus in like.words for _ in like.inputs[bus]]
     values = values[:, np.argsort(np.abs(values).sum(axis=0), kind="stable")]
-    inputs, dice = {}, _Dice(seed + 1, values.shape[1])
+    inputs = {}
+    dice = _Dice(seed + 1, values.shape[1])
     for bus, given in like.inputs.items():
         if bus in like.words:
             own = values[[bus == other for other in buses]]
@@ -98,7 +101,8 @@ def _as_rows(
 
 def _sums(dice: _Dice, tops: Array) -> Array:
     """Operands that are extreme, small or anything, with signs in runs; then some totals are aimed at an edge."""
-    n, places = len(tops), np.arange(len(tops))[:, None]
+    n = len(tops)
+    places = np.arange(len(tops))[:, None]
     anything = dice.below(tops + 1, n)
     kinds = [tops + 0 * anything, np.maximum(tops - dice.below(3, n), 0), anything, np.minimum(dice.below(3, n), tops)]
     kinds += [0 * anything, anything >> dice.below(int(tops.max()).bit_length())]
@@ -132,14 +136,16 @@ def _layer_rows(dice: _Dice, tops: Array, degree: int) -> Array:
 
 def _minima(dice: _Dice, tops: Array) -> Array:
     """Each minimum in turn, with signs that give outputs of both signs; then ties, and anything."""
-    n, largest = len(tops), int(tops.max())
+    n = len(tops)
+    largest = int(tops.max())
     steps = np.arange(dice.count)
     every = np.arange(largest + 1) if largest < _MOST_SWEPT else None
     least = (
         every[steps // 2 % len(every)] if every is not None else dice.below(largest + 1)[0] >> dice.below(12)[0] // 2
     )
     if every is None:
-        least[:256], least[-32:] = steps[:256] // 2, largest - steps[:32] // 2
+        least[:256] = steps[:256] // 2
+        least[-32:] = largest - steps[:32] // 2
     swept = steps < 2 * min(largest + 1, _MOST_SWEPT)
     gaps = [dice.below(largest - least + 1, n), dice.below(2, n), 0 * dice.below(1, n), largest - least + 0 * tops]
     sizes = np.minimum(least + np.choose(np.where(swept, 3, dice.below(4)), gaps), largest)

@@ -84,7 +84,8 @@ class Identification:
 
     def choices(self) -> dict[str, str]:
         """A sentence on each option that matters to the unit."""
-        design, changes = self.design, self.design.changes()
+        design = self.design
+        changes = self.design.changes()
         own = [name for name in shape_of(self.unit).options if matters(design, name) or name in changes]
         own = [name for name in own if not name.endswith("_bits") or name in changes or name == "posterior_bits"]
         return {name: f"{sentence(design, name)}." for name in dict.fromkeys(["bits", *own, *changes])}
@@ -101,7 +102,8 @@ class Identification:
 
     def to_toml(self) -> str:
         """The design with a sentence on each choice. One that follows the default is written as a comment."""
-        check, stored = self.check, self.design.to_dict()
+        check = self.check
+        stored = self.design.to_dict()
         fit = (
             f"It explains all {check.rows} rows."
             if check.passed
@@ -117,7 +119,8 @@ class Identification:
             flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in self.unit.parameters.items())
             lines.append(f"# A design does not hold a unit's own parameters. Give them as flags: {flags}")
         lines.append(f"format_version = {FORMAT_VERSION}")
-        keys, tables = {"bits", "format", "zeta", *self.design.changes()}, []
+        keys = {"bits", "format", "zeta", *self.design.changes()}
+        tables = []
         for name, words in self.choices().items():
             value = stored.get(name, getattr(self.design, name))
             entry = "" if value is None else _entry(name, value)
@@ -172,7 +175,8 @@ def _listed(values: Sequence[Any]) -> str:
 
 
 def identification(check: CheckResult, doubts: Doubts, reading: str) -> Identification:
-    unit, choices = check.unit, dict(doubts.choices)
+    unit = check.unit
+    choices = dict(doubts.choices)
     if "gain" in choices:
         choices["scale"] = [gain * 2 ** unit.parameters["fraction_bits"] for gain in choices.pop("gain")]
     untried = {bus: [f"{value:.0f}" for value in values] for bus, values in doubts.untried.items()}

@@ -24,7 +24,8 @@ class Split(Exception):
     """The cube must give way to these parts of an option's values. With none, it is dropped."""
 
     def __init__(self, option: str = "", parts: Iterable[Sequence[Any]] = ()) -> None:
-        self.option, self.parts = option, [tuple(part) for part in parts]
+        self.option = option
+        self.parts = [tuple(part) for part in parts]
 
 
 @dataclass
@@ -131,7 +132,8 @@ def explore(stages: Sequence[Stage], trial: Trial, cubes: Iterable[Cube]) -> Ite
             try:
                 while step < len(stages) and so_far.wrong <= trial.tolerance:
                     new = stages[step](trial, state)
-                    state, step = {**state, **new}, step + 1
+                    state = {**state, **new}
+                    step += 1
                     for bus in (new.keys() & rows.ports.keys()) - rows.inputs.keys():
                         seen = new[bus] if len(new[bus]) == len(rows.ports[bus]) else new[bus][list(rows.ports[bus])]
                         wrong = np.count_nonzero(trial.differs(bus, seen, rows.outputs[bus])) if rows.outputs else 0

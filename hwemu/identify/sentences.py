@@ -85,7 +85,8 @@ _WORDS: Mapping[str, Mapping[Any, str]] = {
 def matters(design: Design, name: str) -> bool:
     """Whether an option has any meaning beside the design's other options."""
     formats = {design.format, design.alpha_format, design.beta_format}
-    subtracts, narrow = design.vn == "subtract", design.beta_bits == design.posterior_bits and design.limit_at == "each"
+    subtracts = design.vn == "subtract"
+    narrow = design.beta_bits == design.posterior_bits and design.limit_at == "each"
     return {
         "most_negative": design.zeta == "keep" and design.alpha_format == "twos",
         "second_minimum": design.cn == "min1min2",
@@ -112,7 +113,8 @@ def matters(design: Design, name: str) -> bool:
 
 def sentence(design: Design, name: str) -> str:
     """Without its full stop."""
-    value, (side, _, kind) = getattr(design, name), name.partition("_")
+    value = getattr(design, name)
+    side, _, kind = name.partition("_")
     if name in _WORDS:
         return _WORDS[name][value]
     if name in TABLES:
@@ -158,7 +160,8 @@ def _overflow(encoding: Encoding, overflow: str) -> str:
 
 
 def _product(design: Design) -> str:
-    factor, form = design.exact_factor, design.factor_form
+    factor = design.exact_factor
+    form = design.factor_form
     if form.endswith("shifts"):
         part = factor if form == "add-shifts" else 1 - factor
         terms = [f"(m >> {k})" for k in range(1, 17) if int(part * 2**k) % 2]

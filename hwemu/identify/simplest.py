@@ -112,7 +112,8 @@ def unit_at(like: Unit, point: Point, fixed: Mapping[str, Any], coins: bool) -> 
     options = {key: value for key, value in {**point.values, **fixed}.items() if key in OPTIONS}
     parameters: dict[str, Any] = {name: value for name, value in like.parameters.items() if name != "width"}
     if "gain" in point.values:
-        gain, places = point.values["gain"], fixed.get("fraction_bits")
+        gain = point.values["gain"]
+        places = fixed.get("fraction_bits")
         if places is None and "scale" in fixed:
             places = round(math.log2(fixed["scale"] / gain))
         elif places is None:

@@ -18,7 +18,8 @@ from hwemu.tables.radix import BASES, ambiguous, readings, unreadable
 from hwemu.units import Unit
 from hwemu.words import MAX_BITS
 
-FIRST_ROWS, LAST_ROWS = 3000, 6000
+FIRST_ROWS = 3000
+LAST_ROWS = 6000
 """The search uses so many rows from each end of a longer log."""
 _TELLING = 24
 """So many numbers of several digits, with no letter or no digit above 1 among them, show the radix."""
@@ -86,7 +87,8 @@ class _Tally:
         self.as_values[max(size - number.minus, 0).bit_length() + 1] += count
         self.as_patterns[size.bit_length()] += count
         self.sizes.add(number.size or (number.digits if (number.base or BASES[reading]) == 2 else 0))
-        self.minus, self.prefixed = self.minus or number.minus, self.prefixed or number.base > 0
+        self.minus = self.minus or number.minus
+        self.prefixed = self.prefixed or number.base > 0
 
     def span(self, reading: str) -> Span:
         patterns = not self.minus and (self.prefixed or reading != "signed")
@@ -131,7 +133,8 @@ def _orders(rows: Rows, packed: Array, counts: Sequence[int]) -> Array:
 def survey(log: Log, unit: Unit, reading: str, lines: Collection[int] = ()) -> Evidence:
     """The rows at the ends of a log and on these lines, with the spans of all its rows. `unit` gives only the ports."""
     inputs, outputs = log.ports(unit)
-    ports, degree = bus_ports(unit, [*inputs, *outputs]), unit.parameters.get("degree", 1)
+    ports = bus_ports(unit, [*inputs, *outputs])
+    degree = unit.parameters.get("degree", 1)
     names = [name for members in ports.values() for name in members.values()]
     tallies = {bus: _Tally() for bus in ports}
     head: list[Evidence] = []

@@ -21,7 +21,10 @@ from hwemu.properties.subject import NotApplicable, Subject
 from hwemu.units import Unit, built_in_kind
 from hwemu.units.ports import Port
 
-_ENUMERATED, _SAMPLED, _TRIALS = 1 << 20, 1 << 17, 12  # at an effort of 1
+# The next three are for an effort of 1.
+_ENUMERATED = 1 << 20
+_SAMPLED = 1 << 17
+_TRIALS = 12
 _SHRINKS = 64
 _DISTINCT_PORTS = 9  # beyond so many inputs they share a distribution, or a random order takes too long to predict
 
@@ -46,9 +49,11 @@ class _Discrepancy:
 
 def check(name: str, subject: Subject, budget: Budget) -> PropertyResult:
     """First uniform inputs, then inputs and fault rates that Hypothesis draws, then for the gates whole designs."""
-    unit, budget = subject.unit, dataclasses.replace(budget, effort=math.sqrt(budget.effort))
+    unit = subject.unit
+    budget = dataclasses.replace(budget, effort=math.sqrt(budget.effort))
     predicted(unit, {port.name: {0: 1.0} for port in _data(unit)})
-    bench, count = _Bench(subject, budget), budget.rounds(_TRIALS // (3 if subject.is_rtl else 1))
+    bench = _Bench(subject, budget)
+    count = budget.rounds(_TRIALS // (3 if subject.is_rtl else 1))
     uniform = {port.name: _uniform(port) for port in _data(unit)}
     fixed = [_Trial(each, uniform) for each in dict.fromkeys([unit, _at_rates(unit, dict.fromkeys(RATES, 0.25))])]
     rates = st.fixed_dictionaries(dict.fromkeys(RATES, st.sampled_from([0.25, 0.5, 0.05, 1.0])))
@@ -81,7 +86,9 @@ def _at_rates(unit: Unit, rates: dict[str, float]) -> Unit:
 
 @st.composite
 def _trials(draw: st.DrawFn, unit: Unit) -> _Trial:
-    ports, drawn, inputs = _data(unit), {}, {}
+    ports = _data(unit)
+    drawn = {}
+    inputs = {}
     for port in ports:
         key = port.name if len(ports) <= _DISTINCT_PORTS else port.bus
         if key not in drawn:
@@ -92,7 +99,8 @@ def _trials(draw: st.DrawFn, unit: Unit) -> _Trial:
 
 class _Bench:
     def __init__(self, subject: Subject, budget: Budget) -> None:
-        self._subject, self.budget = subject, budget
+        self._subject = subject
+        self.budget = budget
         self._found: _Discrepancy | None = None
         self.tried = 0
 
@@ -101,12 +109,14 @@ class _Bench:
 
     def fails(self, trial: _Trial) -> bool:
         """Enumerate if that is small. A unit with noise is sampled in any case, so that the draws are checked too."""
-        unit, inputs = trial.unit, trial.inputs
+        unit = trial.unit
+        inputs = trial.inputs
         try:
             prediction = predicted(unit, inputs)
         except NotApplicable:
             return False
-        size, count = measuring.enumeration_size(unit, inputs), self.budget.vectors(_SAMPLED)
+        size = measuring.enumeration_size(unit, inputs)
+        count = self.budget.vectors(_SAMPLED)
         ways: list[tuple[int | None, Callable[[], Weighted]]] = []
         if size <= self.budget.vectors(_ENUMERATED, 1024):
             ways.append((None, partial(measuring.enumerated, unit, inputs)))
@@ -141,7 +151,8 @@ class _Bench:
     def counterexample(self, trial: _Trial) -> Counterexample:
         """The plainest inputs that keep the discrepancy, and a vector that gives the value that is too frequent."""
         trial = self._shrunk(trial)
-        found, subject = self._found, self._subject_of(trial)
+        found = self._found
+        subject = self._subject_of(trial)
         assert found is not None
         for batch, weights in found.vectors():
             hits = (subject.run(batch)[found.output] == found.pattern) & (weights is None or weights > 0)

@@ -32,7 +32,8 @@ from hwemu.units.values import Batch
 
 def sign_preserving(subject: Subject) -> Claim:
     """No fault gives a β the opposite sign."""
-    unit, design = subject.unit, subject.unit.design
+    unit = subject.unit
+    design = subject.unit.design
     buses = {port.bus for port in unit.inputs.values()}
     if "xflip" in buses:
         theory = fails_on(_strong(unit) | {"xflip_0_0": 1}) if _shows_signs(design) else UNKNOWN
@@ -47,12 +48,16 @@ def sign_preserving(subject: Subject) -> Claim:
 
 def sign_symmetric(subject: Subject) -> Claim:
     """Negating one α, and mirroring its coin, negates every β but its own, under the same faults."""
-    unit, design, degree = subject.unit, subject.unit.design, subject.unit.parameters["degree"]
+    unit = subject.unit
+    design = subject.unit.design
+    degree = subject.unit.parameters["degree"]
 
     def judge(batch: Batch) -> Violations:
         mirrored = dict(batch)
         for j in range(degree):
-            here, alpha, coin = batch[EDGE] == j, f"alpha{j}", f"zero_coin_{j}"
+            here = batch[EDGE] == j
+            alpha = f"alpha{j}"
+            coin = f"zero_coin_{j}"
             mirrored[alpha] = np.where(here, negated(unit.inputs[alpha], batch[alpha]), batch[alpha])
             if coin in batch:
                 mirrored[coin] = batch[coin] ^ here
@@ -79,7 +84,8 @@ def sign_symmetric(subject: Subject) -> Claim:
 
 def order_independent(subject: Subject) -> Claim:
     """Without faults, exchanging two α exchanges their β and changes nothing else."""
-    unit, degree = subject.unit, subject.unit.parameters["degree"]
+    unit = subject.unit
+    degree = subject.unit.parameters["degree"]
     cases = cases_of((p for p in memoryless(unit) if p.kind in ("data", "order")), zeta=True, edges=degree)
     judge = partial(exchange_changes, subject, given=["alpha"], taken=["beta"])
     return Claim(subject, cases, judge, exchange_complaint("alpha", degree), HOLDS)

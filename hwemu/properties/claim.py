@@ -34,7 +34,8 @@ class Theory:
     witnesses: Sequence[Corner] = ()
 
 
-HOLDS, UNKNOWN = Theory(True), Theory(None)
+HOLDS = Theory(True)
+UNKNOWN = Theory(None)
 
 
 def holds_if(condition: bool) -> Theory:

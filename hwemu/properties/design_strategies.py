@@ -31,7 +31,8 @@ def injection_tables(bits: int) -> st.SearchStrategy[InjectionTable]:
 def _tables(draw: st.DrawFn, bits: int) -> InjectionTable:
     top = (1 << (bits - 1)) - 1
     errors = draw(st.lists(st.integers(-top, top).filter(bool), min_size=1, max_size=3, unique=True))
-    skewed, crosses = draw(st.booleans()), draw(st.booleans())
+    skewed = draw(st.booleans())
+    crosses = draw(st.booleans())
     outputs = {}
     for error in errors:
         changed = draw(st.dictionaries(st.integers(-top, top), st.integers(-top, top), max_size=6))

@@ -37,7 +37,8 @@ def _limits(unit: Unit) -> dict[_Signal, str]:
 
 def in_range(subject: Subject) -> Claim:
     """Every output lies in −Θ … +Θ, and is never ζ."""
-    unit, design = subject.unit, subject.unit.design
+    unit = subject.unit
+    design = subject.unit.design
 
     def judge(batch: Batch) -> Violations:
         outputs = subject.run(batch)
@@ -53,7 +54,8 @@ def in_range(subject: Subject) -> Claim:
 
 def formats_agree(subject: Subject) -> Claim:
     """Without faults, the three formats give the same values."""
-    unit, design = subject.unit, subject.unit.design
+    unit = subject.unit
+    design = subject.unit.design
     if unit.own_functions:
         raise NotApplicable("your own nodes are written for one format")
     design = design.replace(nodes=None)
@@ -65,7 +67,8 @@ def formats_agree(subject: Subject) -> Claim:
         return outputs | face_values(of.outputs, outputs)
 
     def judge(batch: Batch) -> Violations:
-        values, own = face_values(unit.inputs, batch), results(unit, subject.run(batch))
+        values = face_values(unit.inputs, batch)
+        own = results(unit, subject.run(batch))
         violations: Violations = {}
         for other in others:
             given = batch | {name: to_patterns(other.inputs[name].encoding, v) for name, v in values.items()}

@@ -28,7 +28,9 @@ _BANDS = 16
 
 def check(name: str, subject: Subject, budget: Budget) -> PropertyResult:
     """One port of each kind stands for the others. A fault is also drawn often enough to show its values."""
-    unit, streams, tried = subject.unit, Streams(budget.seed), 0
+    unit = subject.unit
+    streams = Streams(budget.seed)
+    tried = 0
     ports = list({port.bus: port for port in unit.all_inputs.values() if port.kind != "data"}.values())
     if not ports:
         raise NotApplicable("it has no noise ports")
@@ -36,7 +38,8 @@ def check(name: str, subject: Subject, budget: Budget) -> PropertyResult:
     for port in ports:
         fields = len(port.values) if port.kind == "order" else 1
         count = min(max(int(_DRAWS * budget.effort), 1024), _MAX_FIELDS // fields)
-        draws, tried = streams.draw(port, count), tried + count
+        draws = streams.draw(port, count)
+        tried += count
         for classes, chances in _classifications(port, draws):
             counts = np.bincount(classes, minlength=len(chances))
             if improbable(counts, chances).any():

@@ -30,7 +30,8 @@ def improbable(counts: Array, predicted: Floats) -> Array:
     By Chernoff's bound, a frequency f from n draws of probability p has n · KL(f ‖ p) > t with probability below 2e^−t.
     """
     total = counts.sum()
-    f, p = counts / total, np.clip(predicted, 1e-300, 1 - 1e-15)
+    f = counts / total
+    p = np.clip(predicted, 1e-300, 1 - 1e-15)
     divergence = f * np.log(np.maximum(f, 1e-300) / p) + (1 - f) * np.log(np.maximum(1 - f, 1e-300) / (1 - p))
     return np.asarray(total * divergence > math.log(2 / FALSE_ALARM))
 
@@ -70,7 +71,8 @@ def enumerated(unit: Unit, inputs: Inputs) -> Weighted:
     for group in _tied(unit):
         places = np.arange(group[0].size)
         digits.append(({port.name: nth_patterns(port, places % port.size) for port in group}, probabilities(group[0])))
-    size, rows = enumeration_size(unit, inputs), batch_rows(unit)
+    size = enumeration_size(unit, inputs)
+    rows = batch_rows(unit)
     for start in range(0, size, rows):
         index = np.arange(start, min(start + rows, size), dtype=np.uint32)
         batch: Batch = {}
@@ -84,7 +86,8 @@ def enumerated(unit: Unit, inputs: Inputs) -> Weighted:
 
 def sampled(unit: Unit, inputs: Inputs, count: int, seed: int) -> Weighted:
     """Independent vectors, whose noise is drawn as that of any other run is."""
-    streams, rows = Streams(seed), batch_rows(unit)
+    streams = Streams(seed)
+    rows = batch_rows(unit)
     for start in range(0, count, rows):
         size = min(rows, count - start)
         batch = {name: streams.draw(port, size) for name, port in unit.inputs.items() if port.kind != "data"}

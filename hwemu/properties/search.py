@@ -23,7 +23,10 @@ from hwemu.units.values import Batch, take_rows
 from hwemu.vectors.stimulus import MAX_VECTORS, batch_of, batch_rows, corner_rows, exhaustive, random_batch
 from hwemu.words import is_negative_zero
 
-_EXHAUSTED, _RANDOM, _EXAMPLES = 1 << 21, 1 << 18, 40  # cases at an effort of 1
+# The next three are numbers of cases, at an effort of 1.
+_EXHAUSTED = 1 << 21
+_RANDOM = 1 << 18
+_EXAMPLES = 40
 _ALWAYS_EXHAUSTED = 1 << 12
 _TABLE_CASES = 1 << 17  # all that the largest injection table has: theory gives no witness for a table
 _FLAKY = "this vector failed once and then passed, so the outputs depend on earlier vectors"
@@ -60,12 +63,15 @@ def follow_up(result: PropertyResult, claim: Claim, budget: Budget, failure: Cal
 
 class _Search:
     def __init__(self, claim: Claim, budget: Budget) -> None:
-        self._claim, self._budget, self._cases = claim, budget, claim.cases
+        self._claim = claim
+        self._budget = budget
+        self._cases = claim.cases
         self.tried = 0
 
     def everything(self) -> Batch | None:
         """The plainest of all the cases that fail."""
-        ports, failures = self._cases.inputs, []
+        ports = self._cases.inputs
+        failures = []
         for batch in exhaustive(self._cases):
             moved = [(c != batch[name]).reshape(len(c), -1).any(axis=1) for name, c in self._admit(batch).items()]
             admitted = np.flatnonzero(~np.logical_or.reduce(moved))
@@ -107,7 +113,8 @@ class _Search:
 
     def _random(self, count: int) -> Iterator[Batch]:
         """With about one fault in each case, then a few, then many."""
-        streams, ports = Streams(self._budget.seed), self._cases.ports
+        streams = Streams(self._budget.seed)
+        ports = self._cases.ports
         faults = max(sum(port.kind in FAULTS for port in ports), 2)
         rows = min(batch_rows(self._cases), -(-count // 3))
         for start, rate in zip(range(0, count, rows), itertools.cycle((1 / faults, min(4 / faults, 0.75), 0.5))):

@@ -45,7 +45,8 @@ def shrink(
     rows: int,
     rounds: int,
 ) -> Batch:
-    generator, idle = np.random.default_rng(0), 0
+    generator = np.random.default_rng(0)
+    idle = 0
     for _ in range(rounds):
         least = cost(ports, case)[0]
         if idle == _PATIENCE or least == 0:
@@ -54,7 +55,8 @@ def shrink(
         simpler = np.flatnonzero(cost(ports, candidates) < least)
         candidates = take_rows(candidates, simpler)
         if len(simpler) and (failing := fails(candidates)).any():
-            case, idle = plainest(ports, candidates, failing), 0
+            case = plainest(ports, candidates, failing)
+            idle = 0
         else:
             idle += 1
     return case
@@ -100,7 +102,9 @@ def _ladder(value: int) -> set[int]:
 
 def _traded(start: Array, faults: list[int], rows: int, generator: np.random.Generator) -> Array:
     """One fault fewer, and another port free to grow in its place."""
-    values, row, reach = np.tile(start, (rows, 1)), np.arange(rows), 2 * int(np.abs(start).max()) + 2
+    values = np.tile(start, (rows, 1))
+    row = np.arange(rows)
+    reach = 2 * int(np.abs(start).max()) + 2
     values[row, generator.integers(0, len(start), rows)] = generator.integers(-reach, reach + 1, rows)
     values[row, generator.choice(faults or [0], rows)] = 0
     return values
@@ -109,7 +113,8 @@ def _traded(start: Array, faults: list[int], rows: int, generator: np.random.Gen
 def _changed(values: Array, generator: np.random.Generator) -> Array:
     """In each row, one kind of change to a random set of the ports."""
     rows, width = values.shape
-    sign, size = np.sign(values), np.abs(values)
+    sign = np.sign(values)
+    size = np.abs(values)
     level = generator.permuted(size, axis=1)[:, :1]
     step = np.maximum(level >> generator.integers(0, int(size.max()).bit_length() + 1, (rows, 1)), 1)
     changes = [

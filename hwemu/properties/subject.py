@@ -31,12 +31,14 @@ class DesignFile:
     design: Design
 
     def command(self, unit: Unit, patterns: Mapping[str, int]) -> str:
-        command, design = explain_command(unit, patterns, self.path), unit.design
+        command = explain_command(unit, patterns, self.path)
+        design = unit.design
         if not isinstance(design.injection, InjectionTable) or design == self.design:
             return command
         flags = []
         for name in OPTIONS:
-            value, flag = getattr(design, name), name.replace("_", "-")
+            value = getattr(design, name)
+            flag = name.replace("_", "-")
             if name != "injection" and (value != getattr(self.design, name) or name in design.changes()):
                 flags += [f"--{'' if value else 'no-'}{flag}"] if isinstance(value, bool) else [f"--{flag}", str(value)]
         return f"{command} {shlex.join(flags)}"
@@ -68,7 +70,9 @@ class UnknownBits(Exception):
 
 class Subject:
     def __init__(self, unit: Unit, stored: DesignFile, device: "Device | None" = None) -> None:
-        self.unit, self.stored, self._device = unit, stored, device
+        self.unit = unit
+        self.stored = stored
+        self._device = device
         self.is_rtl = device is not None
         self.tied: Mapping[str, int] = device.tied if device else {}
         """Inputs that the RTL lacks, each with the one pattern that it stands for."""
@@ -151,7 +155,8 @@ class Subject:
         return Counterexample(**vars(first), message=message, compared_with=tuple(e for e in others if e != first))
 
     def _evaluation(self, call: Call) -> Evaluation:
-        unit, ports = call.unit, call.unit.all_inputs
+        unit = call.unit
+        ports = call.unit.all_inputs
         patterns = row_patterns(ports, call.inputs, 0)
         inputs = {
             name: _shown(port, patterns[name])

@@ -39,7 +39,9 @@ from hwemu.units.variable_gates import adder_encoding
 
 def sign_preserving(subject: Subject) -> Claim:
     """No fault gives an α or the posterior the opposite sign."""
-    unit, design, last = subject.unit, subject.unit.design, subject.unit.parameters["degree"] - 1
+    unit = subject.unit
+    design = subject.unit.design
+    last = subject.unit.parameters["degree"] - 1
     if not design.pa:
         theory = HOLDS
     elif last and not isinstance(design.injection, InjectionTable):
@@ -55,7 +57,8 @@ def sign_preserving(subject: Subject) -> Claim:
 
 def unanimous(subject: Subject) -> Claim:
     """Inputs strictly of one sign never give an output of the other."""
-    unit, words = subject.unit, _words(subject.unit)
+    unit = subject.unit
+    words = _words(subject.unit)
 
     def admit(batch: Batch) -> Batch:
         values = face_values(words, batch)
@@ -80,7 +83,8 @@ def sign_symmetric(subject: Subject) -> Claim:
 
     An adder's faults take part where the injection is highly symmetric. Elsewhere no fault mirrors itself.
     """
-    unit, design = subject.unit, subject.unit.design
+    unit = subject.unit
+    design = subject.unit.design
     widths = {port.width for port in unit.inputs.values() if port.kind == "error"}  # an adder may outgrow the posterior
     noisy = bool(widths) and all(high_symmetry(design, width).expected for width in widths)
     cases = cases_of(port for port in memoryless(unit) if noisy or port.bus not in ("error", "coin"))
@@ -112,7 +116,9 @@ def sign_symmetric(subject: Subject) -> Claim:
 
 def order_independent(subject: Subject) -> Claim:
     """Without faults, and where no partial sum can overflow, the order of the operands changes nothing."""
-    unit, degree, words = subject.unit, subject.unit.parameters["degree"], _words(subject.unit)
+    unit = subject.unit
+    degree = subject.unit.parameters["degree"]
+    words = _words(subject.unit)
     adder_limit = adder_encoding(unit.design, degree).largest
     cases = cases_of([*words.values(), *(p for p in faultless(unit) if p.kind == "order")], edges=degree)
 
@@ -170,7 +176,8 @@ def _keeps_signs(table: Table | None) -> bool:
 
 
 def _unanimity(unit: Unit) -> Theory:
-    design, degree = unit.design, unit.parameters["degree"]
+    design = unit.design
+    degree = unit.parameters["degree"]
     sums, alphas = _overflows(unit, design.pa > 0)
     if (sums and design.sum_overflow == "wrap") or (alphas and design.alpha_overflow == "wrap"):
         return UNKNOWN

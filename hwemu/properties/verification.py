@@ -49,7 +49,8 @@ from hwemu.units import (
 )
 from hwemu.units.rtl.bound import Bound
 
-MIN_EFFORT, MAX_EFFORT = 0.001, 1000
+MIN_EFFORT = 0.001
+MAX_EFFORT = 1000
 _PYTHON_COST = 256  # of a vector on plain integers, against the gates'
 
 _Check = Callable[[str, Subject, Budget], PropertyResult]
@@ -121,7 +122,8 @@ _PROPERTIES: Mapping[str, _Property] = {
     "matches-density-evolution": _Property(_PREDICTED, against_theory.check),
     memory.NAME: _Property((VariableNode,), memory.check),
 }
-_RTL_ONLY, _GATES_ONLY = ("matches-model", "outputs-known"), ("fair-noise",)
+_RTL_ONLY = ("matches-model", "outputs-known")
+_GATES_ONLY = ("fair-noise",)
 
 PROPERTIES = tuple(_PROPERTIES)
 """The properties' names, in the order in which they run."""
@@ -306,7 +308,8 @@ def _names(wanted: list[str] | None, units: list[Unit], rtl: bool) -> list[str]:
 
 def _check(name: str, subjects: list[Subject], budget: Budget) -> PropertyResult:
     """One property, on each of the units that can have it."""
-    results, reasons = [], {}
+    results = []
+    reasons = {}
     # Each property has its own seed, so that between them they give RTL as many different vectors as they can.
     budget = Budget(zlib.crc32(name.encode()) ^ budget.seed, budget.effort)
     for subject in subjects:

@@ -66,7 +66,8 @@ def write_words(path: Path, words: Array) -> None:
 
 
 def comparison_text(comparison: Comparison, design_file: str) -> str:
-    rows, frames = _counted(comparison.rows, "row"), _counted(comparison.frames, "frame")
+    rows = _counted(comparison.rows, "row")
+    frames = _counted(comparison.frames, "frame")
     if comparison.first is None:
         return f"PASS: the dump matches the model in all {rows} ({', '.join(comparison.kinds)}) of {frames}."
     lines = _divergence_lines(comparison.first)
@@ -125,7 +126,8 @@ def _divergence_lines(first: Divergence) -> list[str]:
 
 def set_dict(stored: "DecoderSet") -> dict[str, Any]:
     iterations, converged = stored.outcomes()
-    design, code = stored.decoder.design.to_dict(), stored.decoder.code.to_dict()
+    design = stored.decoder.design.to_dict()
+    code = stored.decoder.code.to_dict()
     return {
         **{"design": design, "code": code, "folder": str(stored.folder), "vectors": stored.count},
         **{"iterations": iterations.tolist(), "converged": converged.tolist(), "noise": list(stored.buses)},
@@ -133,11 +135,13 @@ def set_dict(stored: "DecoderSet") -> dict[str, Any]:
 
 
 def set_text(stored: "DecoderSet") -> str:
-    (iterations, converged), decoder = stored.outcomes(), stored.decoder
+    iterations, converged = stored.outcomes()
+    decoder = stored.decoder
     what = f"a {decoder.schedule} decoder for {decoder.code.name}"
     lines = [f"Wrote {_counted(stored.count, 'frame')} of {what} to {stored.folder}."]
     if stored.early_stop:
-        once, later = np.count_nonzero(converged & (iterations <= 1)), iterations[converged & (iterations > 1)]
+        once = np.count_nonzero(converged & (iterations <= 1))
+        later = iterations[converged & (iterations > 1)]
         latest = f" (the latest in iteration {later.max()})" if len(later) else ""
         lines.append(f"Converged: {once} at once, {len(later)} later{latest}, {(~converged).sum()} never")
     else:

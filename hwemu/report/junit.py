@@ -13,7 +13,8 @@ _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 def write_junit(verification: Verification, path: StrPath) -> None:
     """A test case for each property. It fails only where outcome and theory differ."""
-    results, skipped = verification.properties, verification.skipped
+    results = verification.properties
+    skipped = verification.skipped
     counts = {
         "tests": str(len(results) + len(skipped)),
         "failures": str(sum(not result.ok for result in results)),

@@ -11,7 +11,8 @@ def note_lines(result: CheckResult) -> list[str]:
 
 def failure_lines(result: CheckResult, design_file: str, label: str = "line") -> list[str]:
     """The first mismatches, what all of them have in common, and their count."""
-    unit, first = result.unit, result.first_mismatches
+    unit = result.unit
+    first = result.first_mismatches
     lines = [line for mismatch in first for line in mismatch_lines(unit, mismatch, label)]
     if result.in_common:
         lines.append(f"In common: {'; '.join(result.in_common)}.")

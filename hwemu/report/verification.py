@@ -65,7 +65,8 @@ def _ports(values: Mapping[str, Shown]) -> str:
 
 
 def _verdict(verification: Verification) -> str:
-    total, differing = len(verification.properties), [r.name for r in verification.properties if not r.ok]
+    total = len(verification.properties)
+    differing = [r.name for r in verification.properties if not r.ok]
     if not total:
         return f"NOT VERIFIED: no property could be checked on {', '.join(verification.units)}"
     if differing:

@@ -81,7 +81,8 @@ def add(circuit: Circuit, suffix: str, x: Signal, y: Signal, overflow: Overflow,
     if overflow == "wrap" and design.negative_zero == "clean":
         limited = clean_zero(limited)
     shown = {"x": x, "y": y, "exact": exact}
-    error, total = circuit.inputs.get(f"error{suffix}"), limited
+    error = circuit.inputs.get(f"error{suffix}")
+    total = limited
     if error is not None:
         coin = circuit.bit(f"coin{suffix}")
         total = inject(design, limited, error, coin)
@@ -143,7 +144,9 @@ class Adder(Unit):
         return {"sum": (clean_zero(total) if cleans_kept_zeros(self.design) else total).bits}
 
     def corners(self) -> Mapping[str, Iterable[Corner]]:
-        x, y, error = self.inputs["x"], self.inputs["y"], self.all_inputs["error"]
+        x = self.inputs["x"]
+        y = self.inputs["y"]
+        error = self.all_inputs["error"]
         top = x.encoding.largest
 
         def struck() -> Iterator[Corner]:

@@ -33,7 +33,8 @@ def check_node(circuit: Circuit, alphas: Sequence[Signal]) -> list[Signal]:
         sign, size = after_minimum(circuit, j, parity.bits[0], minimum)
         signed = with_sign(sign, size.bits, design.beta_format)
         circuit.step(f"join_{j}", {"sign": parity.carrying([sign]), "magnitude": size, "signed": signed})
-        beta, clean = design.encoding("beta"), design.negative_zero == "clean"
+        beta = design.encoding("beta")
+        clean = design.negative_zero == "clean"
         betas.append(circuit.limit(f"limit_{j}", signed.named(f"join_{j}"), beta, design.beta_overflow, clean=clean))
     return betas
 
@@ -57,7 +58,8 @@ def _through_table(circuit: Circuit, name: str, sign: Bit, size: Signal) -> tupl
 
 def split(circuit: Circuit, j: int, alpha: Signal) -> tuple[Signal, Signal]:
     """The sign and the magnitude of an input."""
-    design, coin = circuit.design, circuit.bit(f"zero_coin_{j}")
+    design = circuit.design
+    coin = circuit.bit(f"zero_coin_{j}")
     size = magnitude(alpha)
     if len(size) > design.largest_magnitude.bit_length():
         *size, most_negative = size
@@ -105,7 +107,8 @@ def _shared_folds(
 ) -> Iterator[tuple[Signal, Signal]]:
     """A check node's folds from 3 (d − 2) minima instead of d (d − 2): of the inputs before each, and after it."""
     later = [*itertools.accumulate((size.bits for size in sizes[:0:-1]), least)][::-1]
-    whole, earlier = functools.reduce(operator.xor, (sign.bits[0] for sign in signs)), sizes[0].bits
+    whole = functools.reduce(operator.xor, (sign.bits[0] for sign in signs))
+    earlier = sizes[0].bits
     for j in range(len(sizes)):
         if j > 1:
             earlier = least(earlier, sizes[j - 1].bits)
@@ -118,16 +121,21 @@ def _shared_folds(
 
 def two_minima(circuit: Circuit, sizes: Sequence[Signal]) -> tuple[Signal, Signal, Bus]:
     """The least magnitude, the second least, and the index of the least."""
-    rule, index_width = circuit.design.second_minimum, max((len(sizes) - 1).bit_length(), 1)
-    m1, m2, index = sizes[0], _largest(circuit, sizes[0]), constant(0, index_width)
+    rule = circuit.design.second_minimum
+    index_width = max((len(sizes) - 1).bit_length(), 1)
+    m1 = sizes[0]
+    m2 = _largest(circuit, sizes[0])
+    index = constant(0, index_width)
     for k, a in enumerate(sizes[1:]):
         first, lesser = compare(circuit, f"compare_m1_{k}", f"cflip_m1_{k}", a, m1)
         _, second = compare(circuit, f"compare_m2_{k}", f"cflip_m2_{k}", a, m2)
         runner_up = select(equal(a.bits, m1.bits), m2.bits, second.bits) if rule == "distinct" else second.bits
-        m1, m2 = lesser.named(""), Signal(select(first, m1.bits, runner_up))
+        m2 = Signal(select(first, m1.bits, runner_up))
+        m1 = lesser.named("")
         index = select(first, constant(k + 1, index_width), index)
         circuit.step(f"update_{k}", {"index": Signal(index), "m2": m2, "m1": m1})
-        m1, m2 = m1.named(f"m1 of update_{k}"), m2.named(f"m2 of update_{k}")
+        m1 = m1.named(f"m1 of update_{k}")
+        m2 = m2.named(f"m2 of update_{k}")
     return m1, m2, index
 
 
@@ -161,7 +169,8 @@ class CheckNode(Node):
         return [word_port(f"alpha{j}", self.design.encoding("alpha"), zeta) for j in range(self.degree)]
 
     def noise_ports(self) -> Iterator[Port]:
-        design, d = self.design, self.degree
+        design = self.design
+        d = self.degree
         if design.cn == "fold":
             comparators = xors = [f"{f}_{k}" for f in range(d) for k in range(d - 2)]
         else:
@@ -178,7 +187,8 @@ class CheckNode(Node):
 
         No coin is spent on choosing between −0 and +0, so a noiseless node has no noise ports in any format.
         """
-        design, d = self.design, self.degree
+        design = self.design
+        d = self.degree
         if design.zero_sign != "coin" or d == 1:
             return False
         if design.beta_table and design.beta_table[0] and not maps_values(design.beta_table):
@@ -199,7 +209,8 @@ class CheckNode(Node):
     def corners(self) -> Mapping[str, Iterable[Corner]]:
         alphas = [self.inputs[f"alpha{j}"] for j in range(self.degree)]
         top = alphas[0].encoding.largest
-        low, strong = top // 3, corners.uniform(alphas, top)
+        low = top // 3
+        strong = corners.uniform(alphas, top)
         names = list(strong)
         pairs = itertools.combinations(names, 2) if self.degree <= 8 else itertools.pairwise(names)
         ramp = [min(j + 1, top) for j in range(self.degree)]

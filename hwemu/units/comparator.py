@@ -62,7 +62,8 @@ class Comparator(Unit):
         return {"less": [less], "minimum": minimum.bits}
 
     def corners(self) -> Mapping[str, Iterable[Corner]]:
-        x, y = self.inputs["x"], self.inputs["y"]
+        x = self.inputs["x"]
+        y = self.inputs["y"]
         neighbours = [((1 << k) - 1, 1 << k) for k in range(self.width)] + [(0, 1 << k) for k in range(self.width)]
         return {
             "special values": corners.crossed([x, y]),

@@ -144,7 +144,8 @@ def _take_outputs(unit: Unit, ports: dict[str, Any]) -> dict[str, int]:
     """Remove the outputs, and buses of outputs, from `ports`, and give their patterns."""
     values = {name: ports.pop(name) for name in unit.outputs if name in ports}
     for bus in {port.bus for port in unit.outputs.values()} & set(ports):
-        members, array = [n for n, port in unit.outputs.items() if port.bus == bus], as_array(bus, ports.pop(bus))
+        members = [n for n, port in unit.outputs.items() if port.bus == bus]
+        array = as_array(bus, ports.pop(bus))
         if array.shape != (len(members),) or set(members) & set(values):
             raise InputError(f"{bus} must have one value for each of its {len(members)} ports")
         values |= dict(zip(members, array))

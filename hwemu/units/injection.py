@@ -47,7 +47,8 @@ def _spoiled(design: Design, mixed: Signal, error: Bus) -> Bit:
 
 def table_patterns(table: InjectionTable, encoding: Encoding) -> list[int]:
     """The table as a ROM addressed by {v, e, coin}. An error that it does not list leaves v as it is."""
-    size, largest = 1 << encoding.width, encoding.largest
+    size = 1 << encoding.width
+    largest = encoding.largest
     rom = [v for v in range(size) for _ in range(2 * size)]
     for error, rows in zip(table.errors, table.rows):
         for coin, row in enumerate(rows):

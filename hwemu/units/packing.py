@@ -65,7 +65,8 @@ class Layout:
     def unpack(self, packed: Array) -> dict[str, Array]:
         """The inverse of `pack`."""
         whole = np.ascontiguousarray(np.pad(packed, ((0, 0), (-self.byte_count % 8, 0))))
-        limbs, batch = whole.view(">u8").T[::-1].astype(np.uint64, order="C"), {}
+        limbs = whole.view(">u8").T[::-1].astype(np.uint64, order="C")
+        batch = {}
         for name, port in self.ports.items():
             fields = []
             for limb, shift, width in self._fields(port):

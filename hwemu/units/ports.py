@@ -86,14 +86,19 @@ def order_port(name: str, operands: int, live: bool) -> Port:
 
 def adder_noise_ports(design: Design, width: int, suffix: str = "") -> tuple[Port, Port]:
     """The error and the coin of one adder."""
-    encoding, injection = Encoding(width, design.format), design.injection
+    encoding = Encoding(width, design.format)
+    injection = design.injection
     values: Sequence[int]
     weights: tuple[float, ...] = ()
     if isinstance(injection, InjectionTable):
-        values, weights, uses_coin = (0, *injection.errors), injection.probabilities, injection.uses_coin
+        values = (0, *injection.errors)
+        weights = injection.probabilities
+        uses_coin = injection.uses_coin
     elif injection == "full-depth":
-        values, uses_coin = range(-encoding.largest, encoding.largest + 1), False
+        values = range(-encoding.largest, encoding.largest + 1)
+        uses_coin = False
     else:
-        values, uses_coin = range(1 << (design.depth or width - 1)), True
+        values = range(1 << (design.depth or width - 1))
+        uses_coin = True
     error = Port(f"error{suffix}", encoding, "error", values, rate=design.pa, weights=weights, live=design.pa > 0)
     return error, coin_port(f"coin{suffix}", live=error.live and uses_coin)

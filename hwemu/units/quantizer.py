@@ -56,7 +56,8 @@ class Quantizer(Unit):
         return [word_port("gamma", self.design.encoding("gamma"))]
 
     def gates(self, circuit: Circuit) -> dict[str, Bus]:
-        design, point = self.design, self.fraction_bits + _SCALE_BITS
+        design = self.design
+        point = self.fraction_bits + _SCALE_BITS
         y = circuit.word("y", self.inputs["y"].encoding)
         size = magnitude(y)
         width = max(len(size) + self.sixteenths.bit_length(), point) + 1
@@ -84,7 +85,8 @@ class Quantizer(Unit):
         }
 
     def corners(self) -> Mapping[str, Iterable[Corner]]:
-        y, top = self.inputs["y"], self.design.encoding("gamma").largest
+        y = self.inputs["y"]
+        top = self.design.encoding("gamma").largest
 
         def around(levels: Iterable[int]) -> list[Corner]:
             """Both sides of the boundary below each level."""

@@ -20,7 +20,9 @@ class PortValues(Mapping[str, Any]):
     """
 
     def __init__(self, ports: Mapping[str, Port], patterns: Mapping[str, Array], shape: tuple[int, ...]) -> None:
-        self._ports, self._patterns, self._shape = ports, patterns, shape
+        self._ports = ports
+        self._patterns = patterns
+        self._shape = shape
 
     def pattern(self, name: str) -> Any:
         """A port's bits, read as an unsigned integer."""

@@ -30,7 +30,8 @@ def scale(circuit: Circuit, name: str, sign: Bit, m: Signal) -> tuple[Bit, Signa
 
 def _by_product(design: Design, negative: Bit, m: Bus) -> Bus:
     """floor((m · p + bias) / q), as a product and a shift."""
-    p, q = design.exact_factor.numerator, design.exact_factor.denominator
+    p = design.exact_factor.numerator
+    q = design.exact_factor.denominator
     bias = {"floor": 0, "ceiling": q - 1, "nearest": q // 2}[design.factor_form]
     # Unless q is a power of two, enough fraction bits keep the error of rounding the constants up below 1 / q.
     point = q.bit_length() - 1 if q & (q - 1) == 0 else len(m) + q.bit_length()
@@ -61,7 +62,8 @@ def _binary_digits(fraction: Fraction) -> list[int]:
 
 def offset_and_clamp(circuit: Circuit, suffix: str, m: Signal, place: Literal["before", "after"]) -> Signal:
     """Those of the two that the design has before, or after, the minimum."""
-    design, width = circuit.design, len(m.bits)
+    design = circuit.design
+    width = len(m.bits)
     if design.offset and design.offset_at == place:
         *difference, below = subtract(m.bits, constant(min(design.offset, (1 << width) - 1), width), width + 1)
         result = Signal([bit & ~below for bit in difference])

@@ -37,7 +37,8 @@ def to_values(encoding: Encoding, patterns: Array) -> Array:
     """Face values as `int64`. A −0 reads as 0."""
     if not encoding.signed:
         return patterns.astype(np.int64)
-    flat, values = patterns.reshape(-1), np.empty(patterns.size, np.int64)
+    flat = patterns.reshape(-1)
+    values = np.empty(patterns.size, np.int64)
     for start in range(0, patterns.size, _CHUNK):
         values[start : start + _CHUNK] = _narrow_values(encoding, flat[start : start + _CHUNK])
     return values.reshape(patterns.shape)
@@ -155,7 +156,8 @@ def encode(port: Port, given: object) -> Array:
 def _encode_numbers(port: Port, array: Array) -> Array | None:
     """None if any value is illegal."""
     if array.dtype.kind != "f" and isinstance(port.values, range):
-        flat, patterns = array.reshape(-1), np.empty(array.size, pattern_type(port.width))
+        flat = array.reshape(-1)
+        patterns = np.empty(array.size, pattern_type(port.width))
         for start in range(0, array.size, _CHUNK):
             chunk = flat[start : start + _CHUNK]
             if int(chunk.min()) not in port.values or int(chunk.max()) not in port.values:

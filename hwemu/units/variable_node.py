@@ -88,7 +88,9 @@ class VariableNode(Node):
         yield from sorted(ports.values(), key=lambda port: port.kind != "data")
 
     def data_ports(self) -> Iterator[Port]:
-        design, edges, zeta = self.design, range(self.degree), self.design.zeta != "reject"
+        design = self.design
+        edges = range(self.degree)
+        zeta = self.design.zeta != "reject"
         yield word_port("gamma", design.encoding("gamma"), zeta)
         yield from (word_port(f"beta{j}", design.encoding("beta"), zeta) for j in edges)
         if design.self_correct:
@@ -104,7 +106,8 @@ class VariableNode(Node):
             yield coin_port("zero_coin_p", design.zero_sign == "coin")
 
     def noise_ports(self) -> Iterator[Port]:
-        design, edges = self.design, range(self.degree)
+        design = self.design
+        edges = range(self.degree)
         adder, subtractor = (encoding(design, self.degree) for encoding in (adder_encoding, subtractor_encoding))
         widths = {f"_{j}_0": subtractor.width for j in edges if design.vn == "subtract"}
         widths |= {f"_{f}_{k}": adder.width for f, betas in self._folds().items() for k in range(len(betas))}
@@ -125,7 +128,8 @@ class VariableNode(Node):
             return False
         # Without faults, a partial sum must overflow, and the operands still to come must bring it back into sight.
         gamma, beta = (operand_range(design, design.encoding(signal)) for signal in ("gamma", "beta"))
-        wide, alpha = design.encoding("posterior"), design.encoding("alpha")
+        wide = design.encoding("posterior")
+        alpha = design.encoding("alpha")
         rails = (-wide.largest if design.sum_overflow == "saturate" else wide.smallest, wide.largest)
         shown = (-alpha.largest if design.alpha_overflow == "saturate" else alpha.smallest, alpha.largest)
         unseen = f != "p" and not design.alpha_table and "wrap" not in (design.alpha_overflow, design.sum_overflow)
@@ -219,7 +223,8 @@ class VariableNode(Node):
         """Sums on, and just past, the limits of alpha and of the posterior."""
         tops = dict.fromkeys(self.design.encoding(signal).largest for signal in ("alpha", "posterior"))
         for top, past, sign, ports in itertools.product(tops, (1, 0, 2), (1, -1), (words, words[::-1])):
-            row, rest = {}, top + past
+            row = {}
+            rest = top + past
             for port in ports:
                 row[port.name] = sign * min(rest, port.encoding.largest)
                 rest -= abs(row[port.name])

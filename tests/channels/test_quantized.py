@@ -14,7 +14,8 @@ from tests import reference
 @pytest.mark.parametrize(("format", "overflow"), [("twos", "saturate"), ("ones", "wrap"), ("sign-magnitude", "wrap")])
 def test_gamma_follows_the_integer_quantizer(rounding, format, overflow):
     design = Design(bits=3, rounding=rounding, format=format, channel_overflow=overflow)
-    unit, noise = SimpleNamespace(design=design, scale=2, width=16, fraction_bits=3), norm(1, 10**-0.1)
+    unit = SimpleNamespace(design=design, scale=2, width=16, fraction_bits=3)
+    noise = norm(1, 10**-0.1)
     expected = {}
     for y in range(-99, 100, 2):  # the middles of quarters, within each of which gamma is constant
         gamma = reference.quantizer(unit, {"y": y})["gamma"]

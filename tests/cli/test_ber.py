@@ -94,7 +94,8 @@ def test_a_saved_run_of_a_standard_code_gets_the_threshold_of_its_protograph(cli
 
 
 def test_saved_runs_are_plotted_together_without_a_code(cli, saved, tmp_path):
-    other, picture = tmp_path / "float.json", tmp_path / "both.svg"
+    other = tmp_path / "float.json"
+    picture = tmp_path / "both.svg"
     cli("ber", NAME, "--bsc", 0.05, "--decoder", "float-bp", *QUICK, "-o", other)
     runs = ("--compare", other, "--compare", saved[0] / "run.json")
     outcome = cli("ber", *runs, "--label", r"$\ours", "--no-theory", "--plot", picture)

@@ -6,7 +6,8 @@ import pytest
 
 from tests.decoders.samples import EXAMPLES, SMALL, received
 
-CODE, FRAMES = EXAMPLES / "code.txt", EXAMPLES / "frames.csv"
+CODE = EXAMPLES / "code.txt"
+FRAMES = EXAMPLES / "frames.csv"
 
 
 @pytest.fixture(autouse=True)

@@ -35,7 +35,8 @@ def lists(matrix, first=1, pad=None):
 
 
 def alist(matrix, **options):
-    columns, rows = matrix.sum(0), matrix.sum(1)
+    columns = matrix.sum(0)
+    rows = matrix.sum(1)
     head = [matrix.shape[::-1], (columns.max(), rows.max()), columns, rows]
     return text([*head, *lists(matrix.T, **options), *lists(matrix, **options)])
 
@@ -70,7 +71,8 @@ def mat(compress=False, **variables):
 
 
 def nr_table(entries, repeat_row=False):
-    lines, last = ["Row index;Column index;Set index;;;;;;;", ";;0;1;2;3;4;5;6;7"], None
+    lines = ["Row index;Column index;Set index;;;;;;;", ";;0;1;2;3;4;5;6;7"]
+    last = None
     for (row, column), shifts in entries.items():
         lines.append(";".join(map(str, [row if repeat_row or row != last else "", column, *shifts])))
         last = row

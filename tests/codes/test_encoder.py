@@ -12,7 +12,8 @@ from tests.codes.samples import ODD, H, dense
 
 def pivots_from_the_right(matrix):
     """Textbook Gaussian elimination."""
-    rest, pivots = matrix.astype(bool), []
+    rest = matrix.astype(bool)
+    pivots = []
     for column in reversed(range(matrix.shape[1])):
         if rest[:, column].any():
             rest[rest[:, column].copy()] ^= rest[rest[:, column].argmax()].copy()
@@ -30,7 +31,8 @@ def run_program(encoder, messages):
 
 
 def check(code, frames=9):
-    matrix, encoder = dense(code).astype(int), code.encoder
+    matrix = dense(code).astype(int)
+    encoder = code.encoder
     matrix[:, code.shortened] = 0
     assert encoder.message_columns.tolist() == sorted(
         {*range(code.n)} - {*pivots_from_the_right(matrix), *code.shortened}

@@ -192,7 +192,8 @@ def test_an_alist_is_written_as_mackay_defined_it(tmp_path):
 def mangled(draw, data):
     pieces = st.one_of(st.binary(max_size=4), st.sampled_from([b"-1", b"0", b"7", b" ", b"\n", b",", b"[", b"9" * 12]))
     for _ in range(draw(st.integers(1, 3))):
-        at, piece = draw(st.integers(0, len(data))), draw(pieces)
+        at = draw(st.integers(0, len(data)))
+        piece = draw(pieces)
         data = data[:at] + piece + data[at + draw(st.sampled_from([len(piece), len(piece), 0, 1, 9, len(data)])) :]
     return data
 

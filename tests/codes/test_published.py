@@ -18,7 +18,8 @@ def test_every_file_gives_its_sizes_and_rank(shared):
     assert len(sources) >= 76
     same = {}
     for source in sources:
-        path, lift = shared / "codes" / source["file"], None
+        path = shared / "codes" / source["file"]
+        lift = None
         if re.match("qc/(simgunz|manuts|NVlabs|tommasozugno)/", source["file"]):
             lift = int(re.search(r"Z0?=(\d+)", source["quirks"])[1])
         if lift or path.name in REFUSED:
@@ -45,7 +46,8 @@ def test_the_reference_codewords_are_reproduced(shared):
 
 
 def test_wimax_scales_its_shifts_and_some_files_shift_left(shared):
-    base, options = shared / "codes/qc/tommasozugno/Hb_r1_2.mat", {"lift": 24, "shift_rule": "floor"}
+    base = shared / "codes/qc/tommasozugno/Hb_r1_2.mat"
+    options = {"lift": 24, "shift_rule": "floor"}
     assert load_code(base, **options) == load_code(shared / "codes/alist/NVlabs/wimax_576_0.5.alist")
     assert load_code(base, **options, shift_left=True) == load_code(shared / "codes/alist/aff3ct/WIMAX_288_576.alist")
 

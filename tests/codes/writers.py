@@ -59,7 +59,8 @@ def cells(table, form):
 
 
 def nested(table, brackets="{}", between=",\n  "):
-    left, right = brackets[:-1], brackets[-1]
+    left = brackets[:-1]
+    right = brackets[-1]
     return left + between.join(left + ", ".join(map(str, row)) + right for row in table) + right
 
 

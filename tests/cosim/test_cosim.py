@@ -65,7 +65,8 @@ def test_a_wrong_tie_fails(vectors, write):
 
 @needs_icarus
 def test_a_zeta_let_through_fails_and_explain_replays_the_vector(cli, vectors, write):
-    folder, ports = vectors("adder", pa=0.001, injection="full-depth"), "input [4:0] error,"
+    folder = vectors("adder", pa=0.001, injection="full-depth")
+    ports = "input [4:0] error,"
     mixed = f"wire [4:0] mixed = ({SATURATED}) ^ $signed(error);"
     assert cosim(folder, Rtl(write("good.sv", adder("mixed == 16 ? error : mixed", mixed, ports=ports)))).passed
     outcome = cli("cosim", folder, "--rtl", write("bad.sv", adder("mixed", mixed, ports=ports)))

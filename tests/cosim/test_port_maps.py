@@ -6,7 +6,8 @@ from hwemu import InputError, Rtl, cosim
 from hwemu.hdl.port_map import PortMap
 from hwemu.units.rtl.widths import port_widths
 
-needs_icarus, needs_ghdl = pytest.mark.needs("iverilog"), pytest.mark.needs("ghdl")
+needs_icarus = pytest.mark.needs("iverilog")
+needs_ghdl = pytest.mark.needs("ghdl")
 
 # A degree-3 variable node of the default design, for the modules below to put their ports around.
 CORE = """

@@ -9,7 +9,9 @@ from hwemu.decoders import Decoder
 from hwemu.logic.engine.arrays import NumpyEngine
 from hwemu.logic.engine.compiled import LlvmEngine
 
-NUMPY, PLAYED, COMPILED = NumpyEngine(), LlvmEngine(patience=1 << 60), LlvmEngine(patience=0)
+NUMPY = NumpyEngine()
+PLAYED = LlvmEngine(patience=1 << 60)
+COMPILED = LlvmEngine(patience=0)
 
 # Rows of degree 0 to 5, and columns of degree 0 to 4.
 IRREGULAR = load_code(
@@ -34,7 +36,8 @@ def decoder_of(code, design, schedule, engine):
 
 def any_gamma(design, frames, n, seed=0):
     """Values over the whole range, with the small ones, the extremes and any zeta common."""
-    encoding, rng = design.encoding("gamma"), np.random.default_rng(seed)
+    encoding = design.encoding("gamma")
+    rng = np.random.default_rng(seed)
     special = [0, 1, -1, encoding.largest, -encoding.largest]
     if design.zeta != "reject":
         special.append(-0.0 if encoding.has_negative_zero else encoding.smallest)

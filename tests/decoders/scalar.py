@@ -66,7 +66,8 @@ def decisions(design, posterior, gamma, noise, iteration):
 def flooding(design, rows, received, noise):
     """Algorithm 2, its practical form, and Algorithm 3."""
     gamma, edges, signs, erased, posterior = start(design, rows, received, noise)
-    alpha, beta = {(m, n): as_alpha(design, gamma[n]) for m, n in edges}, {}
+    alpha = {(m, n): as_alpha(design, gamma[n]) for m, n in edges}
+    beta = {}
     for iteration in range(1, 10**6):
         held = all_remembered(design, noise, "alpha", iteration, alpha)
         for m, row in enumerate(rows):
@@ -90,10 +91,16 @@ def flooding(design, rows, received, noise):
 def layered(design, rows, received, noise):
     gamma, edges, signs, erased, posterior = start(design, rows, received, noise)
     posterior = [remembered(design, noise, "first_total", n, 0, first) for n, first in enumerate(posterior)]
-    alpha, beta, difference, total = {}, dict.fromkeys(edges, 0), {}, {}
-    width, format, overflow = design.posterior_bits, design.format, design.sum_overflow
+    alpha = {}
+    beta = dict.fromkeys(edges, 0)
+    difference = {}
+    total = {}
+    width = design.posterior_bits
+    format = design.format
+    overflow = design.sum_overflow
     if design.limit_at == "end":
-        overflow, largest = "saturate", top(design.beta_bits) + ((design.zeta, design.beta_format) == ("keep", "twos"))
+        overflow = "saturate"
+        largest = top(design.beta_bits) + ((design.zeta, design.beta_format) == ("keep", "twos"))
         while top(width) < 2 ** (design.posterior_bits - 1) + 2 * largest:
             width += 1
 
@@ -116,7 +123,8 @@ def layered(design, rows, received, noise):
                 if design.self_correct:
                     now = sign(design, alpha[m, n], gamma[n], ports, f"zero_coin_{j}")
                     erased[m, n] = (now != signs[m, n] and not erased[m, n]) ^ ports.get(f"sflip_{j}", 0)
-                    signs[m, n], alpha[m, n] = now, 0 if erased[m, n] else alpha[m, n]
+                    signs[m, n] = now
+                    alpha[m, n] = 0 if erased[m, n] else alpha[m, n]
             betas = check(design, [alpha[m, n] for n in row], noise("cn", m, iteration)) if row else []
             for j, n in enumerate(row):
                 beta[m, n] = betas[j]
@@ -133,7 +141,8 @@ def layered(design, rows, received, noise):
 def floating(rows, gamma, rule, schedule, factor=1, offset=0, self_correct=False):
     """Algorithm 1, and belief propagation by the tanh rule. Each α is summed afresh, never found by subtracting."""
     edges = [(m, n) for m, row in enumerate(rows) for n in row]
-    alpha, beta = {(m, n): gamma[n] for m, n in edges}, dict.fromkeys(edges, 0.0)
+    alpha = {(m, n): gamma[n] for m, n in edges}
+    beta = dict.fromkeys(edges, 0.0)
 
     def incoming(n, but=None):
         return gamma[n] + sum(beta[m, column] for m, column in edges if column == n and m != but)

@@ -37,7 +37,9 @@ def noise_of(recording):
 
 
 def check(run):
-    decoder, rows, results = run.decoder, rows_of(run.decoder.code), run.decode()
+    decoder = run.decoder
+    rows = rows_of(run.decoder.code)
+    results = run.decode()
     edges = [(m, n) for m, row in enumerate(rows) for n in row]
     for recording in run.recordings():
         gamma = [value(run.encodings["gamma"], p) for p in recording.words["gamma"][0].tolist()]
@@ -59,7 +61,9 @@ def check(run):
 def any_words(design, frames, n):
     port = word_port("gamma", design.encoding("gamma"), design.zeta != "reject")
     index = np.random.default_rng(0).integers(0, port.size, (frames, n))
-    index[0, ::2], index[0, 1::4], index[0, 3] = port.values.index(0), port.size - 1, 0
+    index[0, ::2] = port.values.index(0)
+    index[0, 1::4] = port.size - 1
+    index[0, 3] = 0
     return face_values(port.encoding, nth_patterns(port, index))
 
 

@@ -16,7 +16,8 @@ from tests.designs import designs
 
 @given(designs(), st.integers(1, 400))
 def test_samples_are_quantised_as_the_reference_quantizer_does(design, sixteenths):
-    unit, words = Quantizer(design, scale=sixteenths / 16), range(-127, 128)
+    unit = Quantizer(design, scale=sixteenths / 16)
+    words = range(-127, 128)
     expected = [reference.quantizer(unit, {"y": y})["gamma"] for y in words]
     assert quantize(design, np.array(words) / 32, unit.scale).tolist() == expected
 

@@ -29,7 +29,8 @@ def share(fraction):
 @share(0.25)
 @given(designs(), SCHEDULES)
 def test_engines_draw_the_same_noise_and_give_the_same_bits_with_a_trace_or_without(design, schedule):
-    gamma, options = any_gamma(design, 70, IRREGULAR.n), {"iterations": 3, "early_stop": False, "seed": 5}
+    gamma = any_gamma(design, 70, IRREGULAR.n)
+    options = {"iterations": 3, "early_stop": False, "seed": 5}
     slow, fast = (decoder_of(IRREGULAR, design, schedule, engine) for engine in (NUMPY, PLAYED))
     recorded = slow.decode(gamma, record=True, **options)
     assert_same(fast.decode(gamma, **options), recorded)
@@ -39,7 +40,8 @@ def test_engines_draw_the_same_noise_and_give_the_same_bits_with_a_trace_or_with
 @share(0.05)
 @given(designs(widths=st.integers(2, 5)), SCHEDULES)
 def test_compiled_code_gives_the_bits_that_numpy_does(design, schedule):
-    code, gamma = load_code([[1, 1, 1, 1], [1, 1, 1, 1], [1, 1, 1, 1]]), any_gamma(design, 512, 4)
+    code = load_code([[1, 1, 1, 1], [1, 1, 1, 1], [1, 1, 1, 1]])
+    gamma = any_gamma(design, 512, 4)
     decoders = (decoder_of(code, design, schedule, engine) for engine in (NUMPY, COMPILED))
     assert_same(*(decoder.decode(gamma, iterations=3) for decoder in decoders))
 
@@ -53,7 +55,8 @@ def test_the_vector_width_changes_nothing(words):
 
 @pytest.mark.parametrize("schedule", ["flooding", "layered"])
 def test_frames_may_replay_orders_of_their_own(schedule):
-    decoder, gamma = Decoder(REGULAR, NOISY, schedule=schedule, engine=PLAYED), noisy_zeros(3)
+    decoder = Decoder(REGULAR, NOISY, schedule=schedule, engine=PLAYED)
+    gamma = noisy_zeros(3)
     alone = [decoder.decode(frame, iterations=2 + i, seed=i, record=True) for i, frame in enumerate(gamma)]
     noise = Noise.from_arrays(Noise.join(out.noise for out in alone).to_arrays())
     together = decoder.decode(gamma, iterations=2, noise=noise, record=True)
@@ -73,7 +76,8 @@ def test_no_noise_at_all_is_the_fault_free_design_with_positive_zeros():
 @pytest.mark.parametrize("design", [PLAIN.replace(self_correct=True), NOISY])
 @pytest.mark.parametrize("schedule", ["flooding", "layered"])
 def test_no_state_survives_a_frame(design, schedule):
-    decoder, gamma = Decoder(REGULAR, design, schedule=schedule, engine=PLAYED), noisy_zeros(600)
+    decoder = Decoder(REGULAR, design, schedule=schedule, engine=PLAYED)
+    gamma = noisy_zeros(600)
     whole = decoder.decode(gamma, iterations=6)
     for low, high in ((0, 1), (510, 514), (599, 600)):
         first_frame = low if design is NOISY else 0
@@ -99,7 +103,8 @@ def test_every_frame_and_every_check_is_covered_once(count, engine):
 
 
 def test_early_stopping_keeps_each_frame_as_it_was_when_it_converged():
-    decoder, gamma = Decoder(REGULAR, NOISY.replace(px=0, pa=1e-3, pscu=0), engine=PLAYED), noisy_zeros(40)
+    decoder = Decoder(REGULAR, NOISY.replace(px=0, pa=1e-3, pscu=0), engine=PLAYED)
+    gamma = noisy_zeros(40)
     stopped = decoder.decode(gamma, iterations=8)
     trace = decoder.decode(gamma, iterations=8, early_stop=False, record=True).trace
     solved = ~REGULAR.syndrome(trace.bits[:, 1:]).any(axis=2)

@@ -49,7 +49,8 @@ def test_belief_propagation_is_exact_on_a_tree(schedule):
 
 @SCHEDULES
 def test_min_sum_on_whole_numbers_is_a_wide_fixed_point_decoder(schedule):
-    gamma, design = np.round(received(SMALL, 200, 0.9)[1] * 8), Design(bits=24, zero_sign="positive", offset=1)
+    gamma = np.round(received(SMALL, 200, 0.9)[1] * 8)
+    design = Design(bits=24, zero_sign="positive", offset=1)
     fixed = Decoder(SMALL, design, schedule=schedule, engine="numpy").decode(gamma, iterations=5)
     floating = FloatingDecoder(SMALL, "float-min-sum", design, schedule=schedule).decode(gamma, iterations=5)
     for name in ("bits", "posteriors", "iterations", "converged"):

@@ -96,7 +96,8 @@ def test_each_exposed_bit_flips_at_its_memory_s_rate_and_on_its_own():
     wanted |= {"first_total": (0.02, 3, (1, 96)), "total": (0.02, 3, (2, 288))}
     assert set(flips) == {f"{kind}_flip_{bit}" for kind, (_, bits, _) in wanted.items() for bit in range(bits)}
     for kind, (rate, _, shape) in wanted.items():
-        low, high = flips[f"{kind}_flip_0"], flips[f"{kind}_flip_1"]
+        low = flips[f"{kind}_flip_0"]
+        high = flips[f"{kind}_flip_1"]
         assert low.shape == (512, *shape)
         for events, chance in ((low, rate), (high, rate), (low & high, rate**2)):
             assert abs(events.sum() - chance * low.size) < 4 * (chance * low.size) ** 0.5

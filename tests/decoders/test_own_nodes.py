@@ -128,7 +128,8 @@ def test_more_iterations_than_the_design_says_are_counted_in_full(tmp_path, alis
 
 
 def test_a_pickled_design_has_its_netlists_or_refuses(tmp_path, alist):
-    code, design = load_code(alist), design_of(tmp_path, NODES)
+    code = load_code(alist)
+    design = design_of(tmp_path, NODES)
     sent = pickle.loads(pickle.dumps(for_code(code, design)))
     assert (Decoder(code, sent).decode(GAMMA).posteriors == Decoder(code, design).decode(GAMMA).posteriors).all()
     with pytest.raises(InputError, match="only stored netlists"):
@@ -193,7 +194,8 @@ def test_flags_override_the_designs_keys(tmp_path, alist, cli):
 @pytest.mark.parametrize("suffix", ["csv", "npy", "json"])
 def test_compare_takes_back_the_posteriors(tmp_path, alist, cli, suffix):
     np.savetxt(tmp_path / "frames.csv", GAMMA, "%d", ",")
-    command, file = ("decode", alist, tmp_path / "frames.csv"), tmp_path / f"posteriors.{suffix}"
+    command = ("decode", alist, tmp_path / "frames.csv")
+    file = tmp_path / f"posteriors.{suffix}"
     cli(*command, "--posteriors", file)
     assert cli(*command, "--compare", file).status == 0 == cli(*command, "--compare", file, "--frame", 3).status
     assert cli(*command, "--compare", file, "--offset", 1).status == 1

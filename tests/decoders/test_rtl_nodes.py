@@ -115,7 +115,8 @@ def test_what_cannot_be_a_node_is_refused(tmp_path):
 
 
 def test_a_set_keeps_the_gates_and_a_mismatch_replays_on_them(tmp_path, cli):
-    code, frames = EXAMPLES / "decoder/code.txt", EXAMPLES / "decoder/frames.csv"
+    code = EXAMPLES / "decoder/code.txt"
+    frames = EXAMPLES / "decoder/frames.csv"
     flags = ("--bits", 5, "--zero-sign", "positive", "--iterations", 3)
     assert not cli(
         "vectors", "decoder", "--code", code, *flags, "--cn-rtl", CNU, "--count", 6, "-o", tmp_path / "set"

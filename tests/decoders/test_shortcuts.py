@@ -28,7 +28,8 @@ from tests.designs import dense_batch, designs
 
 
 def assert_equal_to_the_unit(unit, batch):
-    planes, count = unit.planes(batch), len(next(iter(batch.values())))
+    planes = unit.planes(batch)
+    count = len(next(iter(batch.values())))
     noise = {name: planes.pop(name) for name, port in unit.inputs.items() if port.kind != "data"}
     if unit.name == "cn":
         buses = nodes.check(unit, planes, {"cn": noise})

@@ -61,7 +61,10 @@ def test_a_picked_frame_keeps_its_number_and_its_noise(tmp_path, noisy):
 
 def test_a_vcd_holds_what_the_csv_holds(tmp_path, noisy):
     write_vcd(tmp_path / "trace.vcd", noisy)
-    scope, names, now, states = [], {}, {}, {}
+    scope = []
+    names = {}
+    now = {}
+    states = {}
     with (tmp_path / "trace.vcd").open("rb") as file:
         for token in tokenize(file):
             if token.kind is TokenKind.SCOPE:

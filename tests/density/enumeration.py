@@ -113,7 +113,8 @@ def beta(design, operands):
 
 def node(name, design, degree, ports):
     """Each output of a node of the integer model, under any conventions, from each input port's distribution."""
-    unit, outputs = SimpleNamespace(name=name, design=design, degree=degree), defaultdict(lambda: defaultdict(float))
+    unit = SimpleNamespace(name=name, design=design, degree=degree)
+    outputs = defaultdict(lambda: defaultdict(float))
     for values, p in draws(*ports.values()):
         for port, value in getattr(reference, name)(unit, dict(zip(ports, values))).items():
             outputs[port][int(value)] += p

@@ -15,7 +15,8 @@ from tests.density import enumeration as brute
 @pytest.mark.parametrize("nesting", ["chain", "random", "tree"])
 def test_an_irregular_punctured_ensemble_matches_enumeration(nesting):
     design = Design(bits=2, nesting=nesting, pa=0.05, pc=0.1, px=0.02)
-    edges, checks = {1: 0.1, 2: 0.3, 4: 0.6}, {1: 0.01, 4: 0.49, 5: 0.5}
+    edges = {1: 0.1, 2: 0.3, 4: 0.6}
+    checks = {1: 0.01, 4: 0.49, 5: 0.5}
     nodes = {degree: fraction / degree / 0.4 for degree, fraction in edges.items()}
     ensemble = Ensemble(edges, checks, perspective="edge", punctured={4: 0.25})
     result = evolve(design, distribution=[0.1, 0.2, 0.7], ensemble=ensemble, iterations=3)
@@ -48,13 +49,15 @@ def test_at_2_bits_and_no_zeros_the_first_iteration_is_a_majority_vote():
 
 @pytest.mark.parametrize("bits", [2, 5, 8])
 def test_one_case_and_many_evolve_alike(bits):
-    design, snrs = Design(bits=bits, pa=1e-3, pc=1e-3, px=1e-4), [-1, 4, 6]
+    design = Design(bits=bits, pa=1e-3, pc=1e-3, px=1e-4)
+    snrs = [-1, 4, 6]
     alone = [evolve(design, snr=snr).limit for snr in snrs]
     assert error_limits(design, "awgn", snrs).limit.tolist() == pytest.approx(alone, rel=1e-9)
 
 
 def test_thousands_of_cases_evolve_as_a_few_do():
-    design, crossovers = Design(pa=1e-2, pc=1e-2), np.linspace(0.001, 0.03, 2500)
+    design = Design(pa=1e-2, pc=1e-2)
+    crossovers = np.linspace(0.001, 0.03, 2500)
     many, few = (error_limits(design, "bsc", some).limit for some in (crossovers, crossovers[::49]))
     np.testing.assert_allclose(many[::49], few, rtol=1e-10, equal_nan=False)
 
@@ -91,7 +94,8 @@ def test_the_ends_of_the_bsc():
 def test_a_distribution_or_an_adder_matrix_stands_in_for_what_it_describes():
     design = Design(pa=1e-3, injection="full-depth")
     expected = evolve(design, snr=2, iterations=20).error_probability
-    gamma, matrix = input_distribution(design, "awgn", 2), injection_matrix(design)
+    gamma = input_distribution(design, "awgn", 2)
+    matrix = injection_matrix(design)
     result = evolve(Design(), distribution=gamma, adder_matrix=matrix, iterations=20)
     np.testing.assert_allclose(result.error_probability, expected, rtol=1e-10)
     assert result.lower_bound == pytest.approx(1e-3 / 2 + 1e-3 / 60)

@@ -8,7 +8,8 @@ import pytest
 from hwemu import Design
 from hwemu.density import best_scale, error_limits, evolve, fault_budget, threshold
 
-SP, FD = "sign-preserving", "full-depth"
+SP = "sign-preserving"
+FD = "full-depth"
 
 
 def digits(text):
@@ -68,7 +69,8 @@ def test_mean_periods(pa, period):
 
 @pytest.mark.parametrize("posterior_bits", [4, 5, 7])
 def test_the_lower_bounds_of_proposition_1(posterior_bits):
-    pa, largest = 0.01, 2 ** (posterior_bits - 1) - 1
+    pa = 0.01
+    largest = 2 ** (posterior_bits - 1) - 1
     for injection, bound in ((SP, pa / (2 * largest)), (FD, pa / 2 + pa / (4 * largest))):
         result = evolve(Design(posterior_bits=posterior_bits, injection=injection, pa=pa), bsc=1e-4)
         assert result.lower_bound == pytest.approx(bound, rel=1e-12)

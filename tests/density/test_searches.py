@@ -68,7 +68,8 @@ def test_a_bracket_holds_the_change_in_behaviour():
 
 
 def test_very_noisy_hardware_has_its_threshold_at_the_steepest_point():
-    design, crossovers = Design(pa=0.2), np.linspace(0.01, 0.1, 901)
+    design = Design(pa=0.2)
+    crossovers = np.linspace(0.01, 0.1, 901)
     slopes = np.gradient(error_limits(design, "bsc", crossovers).limit)
     result = threshold(design, "bsc")
     assert (result.threshold, result.admissible) == (pytest.approx(crossovers[slopes.argmax()], abs=1e-4), False)
@@ -97,7 +98,8 @@ def test_a_budget_meets_its_target_and_a_little_more_does_not(vary, channel, par
 
 def test_a_target_must_be_met_on_better_channels_too():
     """With noisy XORs at a small scale, the floor is higher on a clean channel than at 10 dB."""
-    design, setting = Design(px=1e-3), {"target": 1.7e-4, "scale": 1.4}
+    design = Design(px=1e-3)
+    setting = {"target": 1.7e-4, "scale": 1.4}
     assert evolve(design, snr=10, scale=1.4).limit < 1.7e-4 < evolve(design, snr=30, scale=1.4).limit
     assert threshold(design, "awgn", **setting).threshold is None
     largest = fault_budget(Design(), "awgn", 10, vary="px", **setting).largest
@@ -113,7 +115,8 @@ def test_a_budget_can_be_nothing_or_everything():
 
 
 def test_the_papers_four_points_lie_in_their_regions():
-    rates, crossovers = [0, 0.027, 0.03, 0.039, 0.042], [0.0005, 0.03, 0.06]
+    rates = [0, 0.027, 0.03, 0.039, 0.042]
+    crossovers = [0.0005, 0.03, 0.06]
     found = region(Design(), "bsc", vary="pa", rates=rates, parameters=crossovers, scale=1, iterations=3072)
     assert found.limits.behaviour[1:, 1].tolist() == ["converges", "periodic", "periodic", "converges"]
     assert found.useful[:, 1].tolist() == found.functional[:, 1].tolist() == [True, True, False, False, False]

@@ -62,7 +62,8 @@ def test_a_variable_node_matches_enumeration_of_every_order(nesting, degree, opt
 @pytest.mark.parametrize("nesting", NESTINGS)
 @pytest.mark.parametrize(("bits", "degree"), [(3, 1), (3, 2), (3, 4), (2, 6)])
 def test_a_check_node_matches_enumeration_of_every_order(nesting, bits, degree):
-    design, alphas = Design(bits=bits, nesting=nesting, pc=0.2, px=0.1), lopsided(bits, degree)
+    design = Design(bits=bits, nesting=nesting, pc=0.2, px=0.1)
+    alphas = lopsided(bits, degree)
     predicted = predict_check_node(design, alphas)
     for index in {0, degree // 2}:
         others = [brute.as_dict(alpha) for alpha in alphas[:index] + alphas[index + 1 :]]
@@ -119,12 +120,14 @@ def test_a_check_node_follows_each_convention(options, degree):
 def test_a_variable_node_follows_each_convention(degree, options):
     width = 3 if "channel_bits" in options or "sum_overflow" in options else 2
     design = Design(**{"bits": 2, "posterior_bits": width} | options)
-    gamma, betas = lopsided(design.channel_bits, 1, seed=1)[0], lopsided(2, degree)
+    gamma = lopsided(design.channel_bits, 1, seed=1)[0]
+    betas = lopsided(2, degree)
     ports = {"gamma": brute.as_dict(gamma)} | {f"beta{j}": brute.as_dict(beta) for j, beta in enumerate(betas)}
     for place in ("p_0", "p_1", "0_0") if design.pa else ():
         ports[f"error_{place}"] = brute.errors(design, 3 if design.limit_at == "end" else width)
         ports[f"coin_{place}"] = brute.bit(0.5)
-    predicted, enumerated = predict_variable_node(design, gamma, betas), brute.node("vn", design, degree, ports)
+    predicted = predict_variable_node(design, gamma, betas)
+    enumerated = brute.node("vn", design, degree, ports)
     assert_same(predicted.posterior, enumerated["posterior"], design.posterior_bits)
     assert_same(predicted.alphas[0], enumerated["alpha0"], design.alpha_bits)
 
@@ -134,9 +137,11 @@ def test_the_small_operators_follow_the_integer_model():
         outcomes = brute.draws(*ports.values())
         return brute.tally((int(operator(None, dict(zip(ports, values)))[output]), p) for values, p in outcomes)
 
-    design, (x, y) = Design(pc=0.1, px=0.2, pscu=0.3), lopsided(3, 2)
+    design = Design(pc=0.1, px=0.2, pscu=0.3)
+    x, y = lopsided(3, 2)
     ports = {"x": dict(enumerate(x)), "y": dict(enumerate(y)), "flip": brute.bit(0.1)}
-    comparator, minimum = predict_comparator(design, x, y), enumerated(reference.comparator, "minimum", **ports)
+    comparator = predict_comparator(design, x, y)
+    minimum = enumerated(reference.comparator, "minimum", **ports)
     assert comparator.less == pytest.approx(enumerated(reference.comparator, "less", **ports)[1])
     assert comparator.minimum == pytest.approx([minimum[m] for m in range(7)])
     a, b, c = map(brute.bit, (0.15, 0.4, 0.7))

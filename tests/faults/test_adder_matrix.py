@@ -26,8 +26,11 @@ def test_the_papers_own_injection_gives_its_matrix_and_its_threshold(injection):
 
 @pytest.mark.parametrize("format", FORMATS)
 def test_at_a_tiny_rate_the_matrix_is_the_sum_of_single_flips(format):
-    unit, rate = Adder(Design(format=format), width=3), 1e-15
-    netlist, errors, zeta = unit.netlist(), {}, 0
+    unit = Adder(Design(format=format), width=3)
+    rate = 1e-15
+    netlist = unit.netlist()
+    errors = {}
+    zeta = 0
     for x, y in itertools.product(range(-3, 4), repeat=2):
         errors[x, y] = np.zeros(7)
         for net in (net for net, gate in enumerate(netlist.gates) if gate.operands):

@@ -33,7 +33,8 @@ def harm_by_force(unit, netlist, fault, rows):
 )
 def test_each_nets_harm_is_that_of_forcing_it_on_every_input(unit, kind, monkeypatch):
     monkeypatch.setattr(harm, "_MAX_ENUMERATED", 49 if unit.name == "adder" else 9)  # the node goes output by output
-    netlist, nets = unit.netlist(), study_faults(unit).with_nets(kind).nets
+    netlist = unit.netlist()
+    nets = study_faults(unit).with_nets(kind).nets
     tables = {name: brute_force.odds(port) for name, port in unit.inputs.items()}
     rows = [(values, p, brute_force.run_netlist(unit, netlist, values)) for values, p in brute_force.rows(tables)]
     assert nets.sample is None
@@ -47,8 +48,10 @@ def test_each_nets_harm_is_that_of_forcing_it_on_every_input(unit, kind, monkeyp
 
 
 def test_harms_are_weighted_by_the_inputs_distribution():
-    unit, given = Comparator(width=2), {"x": {0: 0.1, 3: 0.9}, "y": {1: 0.3, 2: 0.7}}
-    netlist, tables = unit.netlist(), {name: list(table.items()) for name, table in given.items()}
+    unit = Comparator(width=2)
+    given = {"x": {0: 0.1, 3: 0.9}, "y": {1: 0.3, 2: 0.7}}
+    netlist = unit.netlist()
+    tables = {name: list(table.items()) for name, table in given.items()}
     rows = [(values, p, brute_force.run_netlist(unit, netlist, values)) for values, p in brute_force.rows(tables)]
     for fault in study_faults(unit, independent_inputs(unit, given)).with_nets().nets.faults:
         found = [fault.harm(by) for by in harm.HARMS]
@@ -88,7 +91,8 @@ def test_explain_follows_each_fault_to_the_outputs_of_its_example(unit):
 )
 def test_a_net_forced_under_icarus_gives_the_outputs_that_the_study_predicts(unit, tmp_path):
     faults = study_faults(unit, samples=1000).with_nets().nets.faults
-    ports, outputs = {**unit.inputs, **unit.outputs}, ", ".join(unit.outputs)
+    ports = {**unit.inputs, **unit.outputs}
+    outputs = ", ".join(unit.outputs)
     show = f'#1 $display("{" %0d" * len(unit.outputs)}", {outputs});'
 
     def bits(name, text):
@@ -132,13 +136,15 @@ def test_triplication_keeps_the_function(what):
 
 def test_a_hardened_sign_never_errs():
     study = study_faults(Adder(), gate_rate=1e-3, harden="sign", hardening_cost=0.5)
-    errors, cost = study.outputs["sum"], study.protection.cost
+    errors = study.outputs["sum"]
+    cost = study.protection.cost
     assert errors.bit_error_rates[4] == errors.sign_error_probability == 0 < errors.error_probability
     assert cost.extra_gates == cost.hardened / 2 < cost.gates / 2
 
 
 def test_the_curve_predicts_what_its_protections_give_at_a_small_rate():
-    unit, rate = Adder(width=3), 1e-12
+    unit = Adder(width=3)
+    rate = 1e-12
     curve = study_faults(unit).with_curve().curve
 
     def removed(**protection):

@@ -44,7 +44,8 @@ def assert_equal_joints(study, expected):
 
 @pytest.mark.parametrize("unit", SMALL_UNITS, ids=str)
 def test_exact_results_are_those_of_enumerating_the_integer_model(unit):
-    study, expected = study_faults(unit), brute_force.joints(unit)
+    study = study_faults(unit)
+    expected = brute_force.joints(unit)
     assert_equal_joints(study, expected)
     for name, port in unit.outputs.items():
         errors = study.outputs[name]
@@ -113,7 +114,8 @@ def test_the_papers_nodes_give_the_next_messages_of_density_evolution(nesting):
 
 @pytest.mark.parametrize("unit", [CheckNode(Design.preset("p1")), VariableNode(Design.preset("p2"))], ids=str)
 def test_the_presets_nodes_are_exact_and_samples_lie_within_their_intervals(unit):
-    exact, sampled = study_faults(unit), study_faults(unit, samples=20000)
+    exact = study_faults(unit)
+    sampled = study_faults(unit, samples=20000)
     assert (exact.sample, sampled.sample.count) == (None, 20000)
     inside = []
     for name, errors in sampled.outputs.items():
@@ -145,8 +147,10 @@ def test_a_study_too_large_to_enumerate_is_sampled_even_at_a_tiny_rate():
 
 @pytest.mark.parametrize("samples", [None, 40000])
 def test_flips_on_all_gates_give_what_enumerating_them_gives(samples):
-    unit, rate = Comparator(width=1), 0.2
-    netlist, expected = unit.netlist(), collections.Counter()
+    unit = Comparator(width=1)
+    rate = 0.2
+    netlist = unit.netlist()
+    expected = collections.Counter()
     gates = [net for net, gate in enumerate(netlist.gates) if gate.operands]
     for x, y, *flips in itertools.product((0, 1), repeat=2 + len(gates)):
         change = {net: brute_force.invert for net, flip in zip(gates, flips) if flip}

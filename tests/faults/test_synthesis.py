@@ -47,7 +47,8 @@ def test_a_module_that_is_not_the_design_is_noted(parity):
 
 @pytest.mark.parametrize("unit", [Adder(Design(format="ones", pa=0.01)), Comparator(Design(pc=0.1))], ids=str)
 def test_operator_faults_give_the_same_errors_in_rtlmodels_as_in_the_gates(unit):
-    theirs, ours = study_faults(unit, rtl=Rtl()), study_faults(unit)
+    theirs = study_faults(unit, rtl=Rtl())
+    ours = study_faults(unit)
     assert theirs.subject.netlist != ours.subject.netlist
     for name, errors in ours.outputs.items():
         assert theirs.outputs[name].error_distribution == pytest.approx(errors.error_distribution)

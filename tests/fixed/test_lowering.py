@@ -50,7 +50,9 @@ def random_function(seed, inputs):
         for _ in range(10):
             low, high = sorted(rng.randint(-12, 12) for _ in range(2))
             table = [rng.randint(-20, 20) for _ in range(rng.randint(1, 9))]
-            x, y, z = some(), some(), some()
+            x = some()
+            y = some()
+            z = some()
             choices = [
                 *[functools.partial(rng.choice(BINARY), x, y)] * 8,
                 functools.partial(rng.choice([abs, operator.neg, lambda v: ~(v + 0) - 2]), x),
@@ -81,7 +83,8 @@ def assert_gates_equal_python(function, ranges, format="twos"):
     assert not list(doubts(recorder))
     program = shared(Program.from_data(json.loads(json.dumps(recorder.program.to_data()))))
     rows = np.array(list(itertools.product(*(range(low, high + 1) for low, high in ranges))))
-    given, wide = Encoding(6, format), Encoding(16, format)
+    given = Encoding(6, format)
+    wide = Encoding(16, format)
 
     def outside(operation, _):
         planes = to_planes(to_patterns(given, rows[:, int(operation.detail[0][1:])]), given.width)

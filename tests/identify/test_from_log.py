@@ -27,7 +27,8 @@ def log_of(unit, count=300, radix="signed"):
 @given(seed=st.integers(0, 2**32), radix=st.sampled_from(["signed", "hex", "binary"]), posterior=st.booleans())
 @example(seed=24578, radix="signed", posterior=False)  # a quantizer whose least positive sample wraps
 def test_a_design_is_recovered_once_its_stimulus_is_answered(tmp_path_factory, seed, radix, posterior):
-    unit, path = noiseless_unit(seed, widest=5, degrees=(1, 5)), tmp_path_factory.mktemp("drawn") / "log"
+    unit = noiseless_unit(seed, widest=5, degrees=(1, 5))
+    path = tmp_path_factory.mktemp("drawn") / "log"
     form = (radix, () if posterior else ["posterior"])
     path.write_text(log_text(unit, uniform_batch(unit, 120, seed), *form))
     result = identify(Log(path, unit.name, radix=radix))

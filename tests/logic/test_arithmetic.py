@@ -47,7 +47,8 @@ def test_a_plane_holds_one_bit_of_every_vector(count, width):
 @pytest.mark.parametrize("count", [2, 3, 5, 8])
 def test_a_crossbar_takes_the_indexed_options(count):
     rng = np.random.default_rng(count)
-    options, indices = rng.integers(0, 16, (count, 100)), rng.integers(0, count, (count, 100))
+    options = rng.integers(0, 16, (count, 100))
+    indices = rng.integers(0, count, (count, 100))
     buses = crossbar([to_planes(i, (count - 1).bit_length()) for i in indices], [to_planes(o, 4) for o in options])
     np.testing.assert_array_equal([from_planes(bus, 100) for bus in buses], np.take_along_axis(options, indices, 0))
 

@@ -10,7 +10,8 @@ from hwemu.logic.faults.simulation import FaultSimulator, exposing
 from hwemu.logic.netlist import Gate, Netlist
 from hwemu.logic.planes import to_planes
 
-WIDTH, COUNT = 4, 16
+WIDTH = 4
+COUNT = 16
 
 
 @st.composite
@@ -18,7 +19,8 @@ def netlists(draw):
     """With reconvergent paths, dangling gates, constants, and gates that read one net twice."""
     gates = [Gate("input")] * WIDTH + [Gate("one")]
     for _ in range(draw(st.integers(1, 14))):
-        operation, net = draw(st.sampled_from(["and", "or", "xor", "not"])), st.integers(0, len(gates) - 1)
+        operation = draw(st.sampled_from(["and", "or", "xor", "not"]))
+        net = st.integers(0, len(gates) - 1)
         gates.append(Gate(operation, (draw(net),) if operation == "not" else (draw(net), draw(net))))
     ends = (len(gates) - 1, draw(st.integers(0, len(gates) - 1)))
     return Netlist(tuple(gates), tuple(map(str, range(len(gates)))), {"x": tuple(range(WIDTH))}, {"y": ends})

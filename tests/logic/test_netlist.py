@@ -13,7 +13,8 @@ from tests.designs import dense_batch, units
 
 @given(units(names=tuple(UNITS)))
 def test_planes_single_vectors_and_the_netlist_agree(unit):
-    batch, netlist = dense_batch(unit, 130), unit.netlist()
+    batch = dense_batch(unit, 130)
+    netlist = unit.netlist()
     outputs = unit.evaluate(batch)
     for name, bus in netlist(unit.planes(batch)).items():
         np.testing.assert_array_equal(from_planes(bus, 130), outputs[name])

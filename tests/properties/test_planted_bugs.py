@@ -10,7 +10,8 @@ from hwemu.logic.bits import ZERO, select
 from hwemu.properties import verify
 from hwemu.units import adder, check_node, injection, noise, signals, variable_gates
 
-THEORY, NOISE = "matches-density-evolution", "fair-noise"
+THEORY = "matches-density-evolution"
+NOISE = "fair-noise"
 
 
 @pytest.fixture
@@ -96,7 +97,8 @@ def naive_shuffle(original, streams, port, count):
     """Swaps each place with any place, not with a later one."""
     if port.kind != "order":
         return original(streams, port, count)
-    size, rows = len(port.values), np.arange(count)
+    size = len(port.values)
+    rows = np.arange(count)
     orders = np.tile(np.arange(size, dtype=np.uint8), (count, 1))
     for i in range(size):
         j = (streams.raw(port.name, count) % np.uint64(size)).astype(int)

@@ -12,7 +12,8 @@ from hwemu.density.units import predict_adder
 from hwemu.properties import strategies
 from hwemu.words import FORMATS
 
-WIDTHS, DEGREES = st.integers(3, 6), st.integers(3, 6)
+WIDTHS = st.integers(3, 6)
+DEGREES = st.integers(3, 6)
 SYMMETRIC_FORMATS = st.sampled_from(["ones", "sign-magnitude"])
 
 
@@ -50,7 +51,8 @@ def mirrors(adder, v, e, coin):
 
 def changes_a_sign(node, case):
     clean = {name: value for name, value in case.items() if not name.startswith(("error", "cflip", "xflip", "sflip"))}
-    noisy, ideal = node(**case), node(**clean, seed=None)
+    noisy = node(**case)
+    ideal = node(**clean, seed=None)
     return any(noisy[name] * ideal[name] < 0 for name in noisy)
 
 
@@ -171,7 +173,8 @@ def test_unanimous_inputs_can_lose_in_a_tree_where_both_halves_become_zero():
 
 @given(adders(posterior_bits=st.integers(2, 5), pa=st.floats(1e-6, 1)), st.data())
 def test_an_adder_gives_the_distribution_that_density_evolution_predicts(adder, data):
-    top, pa = 2 ** (adder.width - 1) - 1, adder.design.pa
+    top = 2 ** (adder.width - 1) - 1
+    pa = adder.design.pa
     xs, ys = (data.draw(strategies.distributions(adder.inputs[name])) for name in "xy")
     errors = {e: pa / (adder.inputs["error"].size - 1) if e else 1 - pa for e in adder.inputs["error"].values}
     parts = (xs, ys, errors, {0: 0.5, 1: 0.5})

@@ -71,7 +71,8 @@ def test_wide_words_find_their_counterexamples(options):
 @pytest.mark.parametrize("format", ["twos", "ones", "sign-magnitude"])
 @pytest.mark.parametrize("options", [{"injection": "full-depth"}, {}, {"depth": 2}])
 def test_a_wide_adders_transitions_are_summed_as_a_narrow_ones_are(monkeypatch, format, options):
-    adder, only = Adder(Design(format=format, **options)), ["symmetric", "same-transitions"]
+    adder = Adder(Design(format=format, **options))
+    only = ["symmetric", "same-transitions"]
     listed = verify(adder, only=only)
     monkeypatch.setattr("hwemu.properties.injection._MAX_LISTED", 0)
     assert verify(adder, only=only) == listed

@@ -52,8 +52,10 @@ def experiment(**options):
 
 @pytest.mark.parametrize("case", CASES)
 def test_counts_are_those_of_the_frames_decoded_one_by_one_with_their_noise(case):
-    e, frames = experiment(**CASES[case]), 900
-    counts, found = run_block(e, 1, frames, PLAYED), recover_frames(e, 1, range(frames), PLAYED)
+    e = experiment(**CASES[case])
+    frames = 900
+    counts = run_block(e, 1, frames, PLAYED)
+    found = recover_frames(e, 1, range(frames), PLAYED)
     decoder = Decoder(e.code, e.design, schedule=e.schedule, engine=PLAYED)
     out = decoder.decode(found.gamma, iterations=e.iterations, early_stop=e.early_stop, noise=found.noise)
     counted = (

@@ -26,13 +26,15 @@ def path(tmp_path, monkeypatch):
 @pytest.fixture
 def blocks(monkeypatch):
     """The blocks that are run, as they are run."""
-    seen, run_block = [], workers.run_block
+    seen = []
+    run_block = workers.run_block
     monkeypatch.setattr(workers, "run_block", lambda *task: seen.append(task) or run_block(*task))
     return seen
 
 
 def test_a_run_that_is_interrupted_after_every_block_ends_the_same_and_repeats_none(path, blocks):
-    expected, total = counts(run(**SWEEP)), len(blocks)
+    expected = counts(run(**SWEEP))
+    total = len(blocks)
     for done in range(total, 2 * total):
 
         def interrupt(_, done=done):
@@ -95,7 +97,8 @@ def test_a_file_that_is_no_sound_checkpoint_is_refused_and_kept(path, damage, ca
 
 @pytest.mark.parametrize("good_saves", [0, 4])
 def test_a_full_disk_costs_neither_the_run_nor_the_last_checkpoint(path, monkeypatch, good_saves):
-    saves, warned = [], []
+    saves = []
+    warned = []
 
     def fsync(descriptor):
         saves.append(descriptor)

@@ -17,7 +17,8 @@ def test_a_cluster_gives_the_same_counts_though_a_worker_is_killed_midway(monkey
     scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     loopback = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": scheduler, "silence_logs": 50}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as local:
-        start, killed = cluster.Cluster.start, []
+        start = cluster.Cluster.start
+        killed = []
 
         def start_and_kill(pool, task):
             start(pool, task)

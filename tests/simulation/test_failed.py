@@ -12,7 +12,8 @@ from tests.simulation.sweeps import CODE, run
 
 @pytest.fixture(scope="module")
 def rates():
-    design, code = Design.preset("p2", self_correct=True), load_code(CODE, puncture=[3], shorten=[5])
+    design = Design.preset("p2", self_correct=True)
+    code = load_code(CODE, puncture=[3], shorten=[5])
     return run(design, code, bsc=[0.0, 0.02], frames=1500, frame_errors=0, codewords="random", early_stop=False)
 
 

@@ -13,9 +13,11 @@ from hwemu.simulation.experiment import Experiment
 from hwemu.simulation.intervals import bit_error_interval, clopper_pearson
 
 CONFIDENCE = 0.999
-MACKAY, LONG = "alist/aff3ct/MACKAY_504_1008.alist", "alist/mmeidlinger/rate0.50_dv03_dc06_N10000.alist"
+MACKAY = "alist/aff3ct/MACKAY_504_1008.alist"
+LONG = "alist/mmeidlinger/rate0.50_dv03_dc06_N10000.alist"
 SP = {"pa": 1e-3}
-P1, P2 = {"preset": "p1"}, {"preset": "p2"}
+P1 = {"preset": "p1"}
+P2 = {"preset": "p2"}
 CORRECTED = {"self_correct": True}
 
 # The paper's decoder on the BSC, by independent implementations: crossover, design, the experiment's other options,
@@ -54,7 +56,8 @@ def code_at(path):
 
 
 def measure(experiment, frames, frame_errors):
-    counts, index = Counts(), 0
+    counts = Counts()
+    index = 0
     while counts.frames < frames and counts.frame_errors < frame_errors:
         counts += run_block(experiment, index, min(experiment.block_frames(index), frames - counts.frames))
         index += 1

@@ -33,7 +33,9 @@ class Shuffled:
     """Many workers, whose blocks come back in any order."""
 
     def __init__(self):
-        self.results, self.held, self.random = self, [], random.Random(1)
+        self.results = self
+        self.held = []
+        self.random = random.Random(1)
 
     def slots(self):
         return 7
@@ -58,7 +60,9 @@ def test_the_order_in_which_blocks_return_changes_nothing(monkeypatch):
 
 
 def test_two_workers_give_the_counts_of_one_even_if_one_is_killed(monkeypatch):
-    children, spawn, start = [], workers.Processes._spawn, workers.Processes.start
+    children = []
+    spawn = workers.Processes._spawn
+    start = workers.Processes.start
     monkeypatch.setattr(workers.Processes, "_spawn", lambda pool: children.append(spawn(pool)) or children[-1])
 
     def start_and_kill(pool, task):
@@ -88,7 +92,8 @@ def test_no_two_blocks_share_their_frames():
 
 
 def test_an_asymmetric_design_gets_random_codewords_and_half_its_bits_wrong_on_a_useless_channel():
-    design, warned = Design(zero_sign="positive"), []
+    design = Design(zero_sign="positive")
+    warned = []
     (point,) = run(design, bsc=0.5, frames=500).points
     assert point.experiment.codewords == "random" and point.ber == pytest.approx(0.5, abs=0.01)
     (point,) = run(design, bsc=0.5, frames=500, codewords="zero", warn=warned.append).points
@@ -99,7 +104,8 @@ def test_punctured_bits_get_no_input_and_count_as_errors_but_not_in_the_rate():
     # The two punctured bits are in one check alone, so nothing can ever be known of them.
     code = load_code([[1, 1, 0, 0, 0, 0], [0, 0, 1, 1, 0, 1], [0, 0, 0, 1, 1, 0]], puncture=[0, 1])
     options = {"code": code, "ebn0": 30, "frames": 4000, "frame_errors": 0, "early_stop": False}
-    (every,), (message,) = run(**options).points, run(**options, count_bits="message").points
+    (every,) = run(**options).points
+    (message,) = run(**options, count_bits="message").points
     assert every.experiment.parameter == pytest.approx(30 + 10 * math.log10(2 * 3 / 4))
     assert every.ber == pytest.approx(1 / 6, abs=0.01) and every.fer == pytest.approx(3 / 4, abs=0.03)
     assert message.ber == pytest.approx(1 / 6, abs=0.01) and message.fer == pytest.approx(1 / 2, abs=0.03)
@@ -152,7 +158,9 @@ def test_the_frame_interval_is_clopper_and_pearsons(errors, frames):
 
 
 def test_the_bit_interval_covers_the_truth_when_errors_come_in_bursts():
-    generator, covered, naive = np.random.default_rng(0), 0, 0
+    generator = np.random.default_rng(0)
+    covered = 0
+    naive = 0
     for _ in range(1000):
         bursts = generator.geometric(1 / 20, generator.binomial(5000, 0.01))
         sums = Counts(5000, int(bursts.sum()), int(bursts @ bursts), len(bursts))

@@ -20,7 +20,8 @@ def saturated(value, top):
 
 def test_a_row_of_two_on_every_input():
     p0, p1, b0, b1 = np.array(list(itertools.product(range(-31, 32), range(-31, 32), range(-7, 8), (-7, 0, 3)))).T
-    d0, d1 = saturated(p0 - b0, 31), saturated(p1 - b1, 31)
+    d0 = saturated(p0 - b0, 31)
+    d1 = saturated(p1 - b1, 31)
     out = Layer(Design(posterior_bits=6), degree=2)(posterior0=p0, posterior1=p1, beta0=b0, beta1=b1)
     assert (out.new_beta0 == saturated(d1, 7)).all() and (out.new_beta1 == saturated(d0, 7)).all()
     assert (out.new_posterior0 == saturated(d0 + saturated(d1, 7), 31)).all()
@@ -33,7 +34,8 @@ def test_the_unit_is_a_row_of_the_layered_decoder(design, degree, seed):
     unit = Layer(design, degree=degree)
     top = design.encoding("gamma").largest
     gamma = np.random.default_rng(seed).integers(-top, top + 1, degree).tolist()
-    posterior, beta = gamma, [0] * degree
+    posterior = gamma
+    beta = [0] * degree
     for state in itertools.islice(scalar.layered(design, [range(degree)], gamma, lambda *_: {}), 3):
         out = unit(posterior=posterior, beta=beta, seed=None)
         posterior = [float(out.word(f"new_posterior{j}")) for j in range(degree)]

@@ -25,7 +25,8 @@ FAULTLESS = {}
 
 def reference_sums(adder):
     """The reference's two stages, each tabulated, so that a quarter of a million vectors take no time."""
-    design, bits = adder.design, adder.width
+    design = adder.design
+    bits = adder.width
     values = [reference.from_bits(pattern, bits, design.format) for pattern in range(2**bits)]
 
     def table(function, *axes):

@@ -11,7 +11,8 @@ from tests.designs import dense_batch, units
 
 def changes_an_output(unit, batch, name):
     """Whether redrawing one port ever shows, with the design's live ports firing."""
-    port, count = unit.all_inputs[name], len(next(iter(batch.values())))
+    port = unit.all_inputs[name]
+    count = len(next(iter(batch.values())))
     first, second = (unit.evaluate(batch | {name: Streams(seed).draw(port, count)}) for seed in (1, 2))
     if unit.name == "cn":  # where a zero's sign alone is at stake, it has no coin
         first, second = ({n: to_values(unit.outputs[n].encoding, c) for n, c in o.items()} for o in (first, second))

@@ -40,7 +40,8 @@ def test_the_files_alone_replay_in_the_scalar_decoder(tmp_path):
     write_decoder_vectors(Decoder(SMALL, design, engine="numpy"), tmp_path, count=6, iterations=5, messages=True)
     manifest = json.loads((tmp_path / "manifest.json").read_text())
     lines = {entry["file"][:-4]: iter(words(tmp_path, entry["file"][:-4])) for entry in manifest["files"]}
-    layouts, drawn = {(entry["bus"], entry["degree"]): entry["ports"] for entry in manifest["noise"]}, {}
+    layouts = {(entry["bus"], entry["degree"]): entry["ports"] for entry in manifest["noise"]}
+    drawn = {}
 
     def take(name, count, bits=None):
         return [

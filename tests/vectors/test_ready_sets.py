@@ -16,7 +16,8 @@ def contents(folder):
 
 def test_the_ready_sets_are_remade_byte_for_byte(tmp_path):
     subprocess.run([sys.executable, READY / "remake.py", tmp_path], check=True)
-    remade, kept = contents(tmp_path), contents(READY)
+    remade = contents(tmp_path)
+    kept = contents(READY)
     assert len(SETS) == 2 * 3 * 7
     assert [name for name in remade | kept if remade.get(name) != kept.get(name)] == []
     assert sum(map(len, kept.values())) < 2_000_000

@@ -22,7 +22,9 @@ def files(folder):
 
 def bits_of(text, port):
     """A decimal cell as bits, by the definition of each format."""
-    size, width, minus = abs(int(text)), port["width"], text.startswith("-")
+    size = abs(int(text))
+    width = port["width"]
+    minus = text.startswith("-")
     if not minus:
         return f"{size:0{width}b}"
     plain = {"twos": 2**width - size, "ones": 2**width - 1 - size, "sign-magnitude": 2 ** (width - 1) + size}
@@ -41,7 +43,8 @@ def bits_of(text, port):
 )
 def test_hex_lines_are_the_csv_s_ports_packed_first_to_last(tmp_path, unit):
     stored = write_vectors(unit, tmp_path, count=400)
-    manifest, rows = json.loads((tmp_path / "manifest.json").read_text()), table(tmp_path)
+    manifest = json.loads((tmp_path / "manifest.json").read_text())
+    rows = table(tmp_path)
     assert len(rows) == manifest["count"] == 400
     for name, ports in (("stimulus.hex", manifest["inputs"]), ("expected.hex", manifest["outputs"])):
         words = ["".join(bits_of(row[port["name"]], port) for port in ports) for row in rows]
@@ -208,5 +211,6 @@ def test_a_set_checked_out_with_windows_line_ends_opens(tmp_path):
     write_vectors(Adder(), tmp_path / "unix", count=20)
     for path in shutil.copytree(tmp_path / "unix", tmp_path / "windows").iterdir():
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
-    ((_, unix),), ((_, windows),) = VectorSet.open(tmp_path / "unix"), VectorSet.open(tmp_path / "windows")
+    ((_, unix),) = VectorSet.open(tmp_path / "unix")
+    ((_, windows),) = VectorSet.open(tmp_path / "windows")
     assert unix.sum.tolist() == windows.sum.tolist()

@@ -55,7 +55,8 @@ Sim = Annotated[
     str | None, typer.Option(metavar="NAME", help="icarus, verilator or ghdl.  [default: one that is found]")
 ]
 
-_DESIGN, _CONVENTIONS = "Design options", "Design options: conventions that depart from the paper"
+_DESIGN = "Design options"
+_CONVENTIONS = "Design options: conventions that depart from the paper"
 _DECODER = "Design options: a whole decoder"
 
 

@@ -71,7 +71,8 @@ def with_code(command: Callable[..., None]) -> Callable[..., None]:
         given = {name: value for name in _FLAGS if (value := arguments.pop(f"code_{name}")) is not None}
         command(code_options=CodeOptions(given), **arguments)
 
-    keyword, parameters = inspect.Parameter.KEYWORD_ONLY, []
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = []
     for name, (flag, kind, metavar, help) in _FLAGS.items():
         option = typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Code options", show_default=False)
         annotation = Annotated[kind | None, option]  # type: ignore[valid-type]

@@ -43,7 +43,8 @@ def with_ensemble(command: Callable[..., None]) -> Callable[..., None]:
         given = {name: arguments.pop(name) for name in _FLAGS}
         command(ensemble=_build(code_options, **given), **arguments)
 
-    keyword, parameters = inspect.Parameter.KEYWORD_ONLY, []
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = []
     for name, (flag, metavar, help) in _FLAGS.items():
         option = typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Ensemble options")
         parameters.append(inspect.Parameter(name, keyword, default=None, annotation=Annotated[str | None, option]))

@@ -12,7 +12,10 @@ if TYPE_CHECKING:
     from hwemu.faults import Inputs
     from hwemu.units import Unit
 
-_INPUTS, _GATES, _DECODER, _REPORTS = "Inputs", "Faults on nets, and protection", "From gates to thresholds", "Reports"
+_INPUTS = "Inputs"
+_GATES = "Faults on nets, and protection"
+_DECODER = "From gates to thresholds"
+_REPORTS = "Reports"
 
 
 def _option(group: str, metavar: str | None, help: str, *flags: str) -> Any:
@@ -94,7 +97,8 @@ def distribution_inputs(unit: "Unit", assignments: Sequence[str]) -> "Inputs":
     for assignment in assignments:
         name, equals, file = assignment.partition("=")
         if not equals or Path(assignment).exists():
-            name, file = "", assignment
+            name = ""
+            file = assignment
         if name in files:
             raise InputError(f"{name or 'every word'} is given two distributions")
         files[name] = file

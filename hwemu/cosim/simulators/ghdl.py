@@ -8,7 +8,9 @@ from hwemu.hdl.vhdl.analysis import ghdl_flags
 
 
 class Ghdl(Simulator):
-    name, title, remedy = "ghdl", "GHDL", "install GHDL (the package ghdl)"
+    name = "ghdl"
+    title = "GHDL"
+    remedy = "install GHDL (the package ghdl)"
     takes_text = True
     complaint = re.compile(rb"\S+:\((assertion|report) error\).*")
 

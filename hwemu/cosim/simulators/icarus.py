@@ -7,7 +7,9 @@ from hwemu.cosim.simulators.base import Simulator
 
 
 class Icarus(Simulator):
-    name, title, remedy = "icarus", "Icarus", "install Icarus Verilog (the package iverilog)"
+    name = "icarus"
+    title = "Icarus"
+    remedy = "install Icarus Verilog (the package iverilog)"
     complaint = re.compile(rb"(ERROR|FATAL): \S+:\d+:.*")
 
     @staticmethod

@@ -27,7 +27,8 @@ from hwemu.units.noise import Streams
 
 NO_FAULT = -1
 
-_CHANNEL, _NOISE = 0, 1
+_CHANNEL = 0
+_NOISE = 1
 _IN_PLACE = np.arange(ROW_BYTES)
 
 

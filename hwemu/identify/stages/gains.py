@@ -10,7 +10,8 @@ from hwemu.identify.search import Stage, State, Trial
 from hwemu.identify.stages import rules
 from hwemu.identify.stages.words import limit, read, top, written
 
-USUAL_FRACTION_BITS, _FINEST = 5, 16
+USUAL_FRACTION_BITS = 5
+_FINEST = 16
 _COARSE = 1024
 
 
@@ -23,7 +24,8 @@ def gains(rows: Evidence, width: int, fraction_bits: int | None, scale: float | 
     found = {n * step for n in range(1, _COARSE + 1)}
     # The least sample of one sign may already wrap, so each sign gives its own bounds.
     for (low, high), k in itertools.product({_bounds(rows, width, sign) for sign in (1, -1)}, places):
-        first, last = max(int(low * 2 ** (4 + k)), 1), min(int(high * 2 ** (4 + k)) + 1, 1 << 36)
+        first = max(int(low * 2 ** (4 + k)), 1)
+        last = min(int(high * 2 ** (4 + k)) + 1, 1 << 36)
         if last - first <= _COARSE or k < USUAL_FRACTION_BITS:
             found |= {n / 2 ** (4 + k) for n in range(first, last + 1, (last - first) // _COARSE + 1)}
     return tuple(sorted(found, key=lambda gain: (gain.as_integer_ratio()[1], gain)))
@@ -31,13 +33,16 @@ def gains(rows: Evidence, width: int, fraction_bits: int | None, scale: float | 
 
 def _bounds(rows: Evidence, width: int, sign: int) -> tuple[float, float]:
     """What the samples of one sign allow under any rounding, going out for as long as nothing can have overflowed."""
-    largest, low, high = top(rows.spans["gamma"].least), 0.0, np.inf
+    largest = top(rows.spans["gamma"].least)
+    low = 0.0
+    high = np.inf
     up = 0.5 if sign > 0 else 1.0  # how far rounding can raise a magnitude
     for y, gamma in np.unique(sign * np.vstack([rows.inputs["y"], rows.outputs["gamma"]]), axis=1).T.tolist():
         if 0 < y <= top(width):
             if not 0 <= gamma <= largest or (gamma + 1) / y < low or (gamma - up) / y > high:
                 break
-            low, high = max(low, (gamma - up) / y), high if gamma == largest else min(high, (gamma + 1) / y)
+            low = max(low, (gamma - up) / y)
+            high = high if gamma == largest else min(high, (gamma + 1) / y)
     return low, min(high, 2 * low + 1)
 
 

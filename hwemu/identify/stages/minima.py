@@ -75,7 +75,8 @@ class MinimumSearch(ABC):
 
     def tying(self, sizes: Array) -> tuple[Array, Array]:
         """Under `distinct`, for each output: the clamp before the minimum, and the offset, that bring a tie to it."""
-        least, greatest = sizes.min(axis=0), sizes.max(axis=0)
+        least = sizes.min(axis=0)
+        greatest = sizes.max(axis=0)
         return np.broadcast_to(least, sizes.shape), np.where((sizes == greatest) & (least < sizes), sizes, 0)
 
     def shows_ties(self, trial: Trial) -> bool:

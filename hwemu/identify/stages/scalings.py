@@ -15,7 +15,8 @@ FORMS = ("floor", "subtract-shifts", "add-shifts", "ceiling", "nearest")
 Form = tuple[float, str, str]
 """A factor, its form, and what it acts on."""
 _SMALL_OFFSETS = 32
-_MOST, _MOST_NEAR = 400, 5
+_MOST = 400
+_MOST_NEAR = 5
 _LONGEST_PERIOD = 1 << 16
 _TELLING = 3
 """So many minima with one output show a ceiling, and not a product that wraps."""
@@ -132,19 +133,26 @@ def sift(
 
     # The cells that no clamp can excuse come first, spread over their range, since they strike out the most.
     order = np.lexsort((np.arange(len(level)) * 0.618034 % 1, cells.size == 0, level))
-    wrong, done = np.zeros(len(form), int), 0
+    wrong = np.zeros(len(form), int)
+    done = 0
     while done < len(order) and len(form):
         some = order[done : done + max((1 << 17) // len(form), 2 if exact else 6)]
-        found, size = np.abs(sizes(cells.minimum[some], cells.minus[some])), cells.size[some]
+        found = np.abs(sizes(cells.minimum[some], cells.minus[some]))
+        size = cells.size[some]
         excused = (found > largest_beta) | (level[some] & ((found > size - 3) | apart))
         wrong += ((found != size) & ~excused & ~(before[:, None] & (cells.own[some] <= offset[:, None]))).sum(axis=1)
         done += len(some)
         kept = (
             np.flatnonzero(wrong == 0) if exact else np.sort(np.argsort(wrong, kind="stable")[: len(form) // 4 + 2000])
         )
-        form, offset, before, wrong = form[kept], offset[kept], before[kept], wrong[kept]
+        form = form[kept]
+        offset = offset[kept]
+        before = before[kept]
+        wrong = wrong[kept]
     kept = np.argsort(wrong, kind="stable")[: 10 * _MOST if exact else _MOST]
-    form, offset, before = form[kept], offset[kept], before[kept]
+    form = form[kept]
+    offset = offset[kept]
+    before = before[kept]
     tables = sizes(*_every_minimum(largest)) if len(form) else form
     if exact and not apart and len(form) and len(level):
         some = np.arange(len(level))[:: len(level) // 256 + 1]
@@ -217,7 +225,9 @@ def _grid(described: _Factors, cells: Cells, options: Mapping[str, Sequence[Any]
     places = [place == "before" for place in options["offset_at"]]
     form, offset, before = np.broadcast_arrays(np.arange(count)[:, None, None], offsets[:, :, None], np.array(places))
     valid = (offset > 0) | ((offset == 0) & (before == places[0]))
-    form, offset, before = form[valid], offset[valid], before[valid]
+    form = form[valid]
+    offset = offset[valid]
+    before = before[valid]
     # The forms of a factor that is given are all simpler than an offset before the minimum.
     form_cost = (form > 0) + np.log2(form + 1).astype(int) / 6 if len(options["factor"]) > 1 else 0
     order = np.lexsort((offset, before, (offset > 0) + form_cost))

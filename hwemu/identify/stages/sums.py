@@ -83,7 +83,9 @@ def _operands(trial: Trial, state: State) -> State:
 
 def _sums(trial: Trial, state: State, folds: Sequence[str], betas: Array) -> Array:
     """A row for each fold: γ plus the operands that its column of `betas` lists."""
-    operands, each, zeros = state["operands"], state["each"], state["zeros"]
+    operands = state["operands"]
+    each = state["each"]
+    zeros = state["zeros"]
     terms, exact, peak = trial.remembered((folds[0], operands.tobytes()), lambda: _terms(operands, betas))
     if len(terms) == 1:
         return np.asarray(terms[0])
@@ -162,7 +164,8 @@ def _own_sums(trial: Trial, state: State) -> State:
 def _refute_early(trial: Trial, own: Array) -> None:
     """A small sum is its own α in every width and format, so most designs fail before those are tried."""
     if (logged := trial.rows.outputs.get("alpha")) is not None:
-        own, largest = own[list(trial.rows.ports["alpha"])], top(min(trial.cube[ALPHA.bits]))
+        own = own[list(trial.rows.ports["alpha"])]
+        largest = top(min(trial.cube[ALPHA.bits]))
         small = (own > 0) & (own <= largest) if trial.rows.spans["alpha"].patterns else np.abs(own) <= largest
         if "last_sign" in trial.rows.inputs:
             small &= logged != 0

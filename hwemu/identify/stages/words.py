@@ -32,7 +32,8 @@ def encoded(values: Array, bits: int, format: str) -> Array:
 
 
 def face_values(trial: Trial, rows: Evidence, bus: str) -> Array:
-    numbers, side = {**rows.inputs, **rows.outputs}[bus], rows.sides[bus]
+    numbers = {**rows.inputs, **rows.outputs}[bus]
+    side = rows.sides[bus]
     if not rows.spans[bus].patterns or numbers.max() <= top(min(trial.cube[side.bits])):
         return numbers
     return decoded(numbers, trial(side.bits), trial(side.format))

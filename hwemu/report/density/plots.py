@@ -115,7 +115,8 @@ def _evolution(axes: "Axes", result: Evolution) -> None:
 
 def _sweep(axes: "Axes", result: Sweep, jump: float | None = None, target: float | None = None) -> None:
     order = np.argsort(result.parameters.ravel())
-    x, start = result.parameters.ravel()[order], result.input_error.ravel()[order]
+    x = result.parameters.ravel()[order]
+    start = result.input_error.ravel()[order]
     limits = Limits(result.low.ravel()[order], result.high.ravel()[order])
     axes.plot(
         x, np.where(start > 0, start, np.nan), color="0.35", linestyle="-.", linewidth=1, label="input $P_e^{(0)}$"
@@ -134,7 +135,8 @@ def _sweep(axes: "Axes", result: Sweep, jump: float | None = None, target: float
 def _limits(axes: "Axes", x: Floats, limits: Limits, jump: float | None, *, logarithmic: bool) -> None:
     """The curve is broken at a jump. A logarithmic axis has no 0, so limits of 0 lie along its foot."""
     zero = (limits.limit == 0) & logarithmic
-    y, markers = np.where(zero, np.nan, limits.limit), len(x) <= 40
+    y = np.where(zero, np.nan, limits.limit)
+    markers = len(x) <= 40
     cut = [] if jump is None else [np.searchsorted(x, jump)]
     if not np.isnan(y).all():
         axes.plot(np.insert(x, cut, np.nan), np.insert(y, cut, np.nan), label=_LIMIT, **line_style(0, markers=markers))

@@ -28,7 +28,9 @@ RATE_LABELS = {
 }
 RATE_SYMBOLS = {name: label.rpartition(" ")[-1] for name, label in RATE_LABELS.items()}
 
-_RED, _BROWN, _GREY = "#c1121f", "#d9a066", "#e4e4e4"
+_RED = "#c1121f"
+_BROWN = "#d9a066"
+_GREY = "#e4e4e4"
 _LINES: dict[str, tuple[str, Any]] = {
     "jump": ("functional threshold: jump", "--"),
     "oscillation": ("functional threshold: convergence lost", "-"),
@@ -51,7 +53,8 @@ def draw_region(axes: "Axes", region: Region) -> None:
     from matplotlib import colormaps
     from matplotlib.patches import Patch
 
-    rates, limits = region.rates, region.limits
+    rates = region.rates
+    limits = region.limits
     even = np.allclose(np.diff(rates), rates[1] - rates[0], rtol=1e-3, atol=0) and len(rates) > 2
     axes.set_xscale("log" if rates[0] > 0 and not even and rates[-1] > 10 * rates[0] else "linear")
     keys: list[Artist] = []
@@ -102,11 +105,13 @@ def draw_region(axes: "Axes", region: Region) -> None:
 
 def _oscillation(limits: Limits) -> tuple[Flags, Floats]:
     """Where to shade, and a depth: an oscillation's squared amplitude falls in a straight line to where it ends."""
-    inside, depth = limits.periodic, (limits.high - limits.low) ** 2
+    inside = limits.periodic
+    depth = (limits.high - limits.low) ** 2
     for flags, squares in zip(inside, depth):
         places = np.flatnonzero(flags)
         if len(places) > 1 and places[-1] - places[-2] == 1:
-            fall, beyond = squares[places[-2]] - squares[places[-1]], squares[places[-1] + 1 :]
+            fall = squares[places[-2]] - squares[places[-1]]
+            beyond = squares[places[-1] + 1 :]
             beyond[:] = np.minimum(squares[places[-1]] - fall * np.arange(1, len(beyond) + 1), 0)
     depth[~inside.any(axis=1)] = np.nanmax(depth, initial=0)  # so that the band ends before such a fault rate
     inside[:, 1:-1] |= limits.undecided[:, 1:-1] & inside[:, :-2] & inside[:, 2:]  # a dot marks it; it needs no hole

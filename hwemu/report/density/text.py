@@ -33,15 +33,19 @@ def described(result: Result) -> str:
         case Evolution():
             table, findings = _evolution(result)
         case Sweep():
-            table, findings = _sweep(result), [("lower bound", f"{result.lower_bound:.4g}")]
+            table = _sweep(result)
+            findings = [("lower bound", f"{result.lower_bound:.4g}")]
         case Threshold():
-            table, findings = [], _threshold(result)
+            table = []
+            findings = _threshold(result)
         case ScaleSearch():
             table, findings = _scale_search(result)
         case FaultBudget():
-            table, findings = [], _budget(result)
+            table = []
+            findings = _budget(result)
         case Region():
-            table, findings = _region(result), _region_notes(result)
+            table = _region(result)
+            findings = _region_notes(result)
     return "\n\n".join(_aligned(rows) for rows in (_setting(result), table, findings) if rows)
 
 

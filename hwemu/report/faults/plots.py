@@ -96,7 +96,8 @@ def ranking_profile(axes: "Axes", nets: Ranking) -> None:
 def protection_curve(axes: "Axes", curve: ProtectionCurve) -> None:
     for i, (strategy, points) in enumerate(curve.points.items()):
         start = [] if i else [0.0]
-        spent, removed = start + [p.extra_gates for p in points], start + [100 * p.harm_removed for p in points]
+        spent = start + [p.extra_gates for p in points]
+        removed = start + [100 * p.harm_removed for p in points]
         axes.plot(spent, removed, label=strategy, **line_style(i, markers=i > 0))
     axes.axhline(0, color=COLORS[-1], linewidth=0.6)
     legend_below(axes, columns=2)

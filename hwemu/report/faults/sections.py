@@ -118,7 +118,8 @@ def _rates(name: str, errors: OutputErrors) -> list[str]:
 
 
 def _outputs(study: FaultStudy, most: int | None) -> Iterator[Section]:
-    outputs, method = study.outputs, _method(study, study.sample)
+    outputs = study.outputs
+    method = _method(study, study.sample)
     said = ["Brackets are 95% confidence intervals."] if study.sample else []
     if study.noisy and (mistimed := next(iter(outputs.values()))).handshake_error_probability is not None:
         chance = probability(mistimed, mistimed.handshake_error_probability)

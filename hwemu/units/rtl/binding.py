@@ -15,7 +15,9 @@ from hwemu.logic.planes import Array
 from hwemu.units.packing import Layout
 from hwemu.units.ports import Port
 
-LOW, HIGH, _LOOSE = -2, -1, -3
+LOW = -2
+HIGH = -1
+_LOOSE = -3
 """In `Binding.drive`. They index a stimulus word that has a 0 and a 1 appended."""
 
 _IDLE_BUSES = (
@@ -112,7 +114,8 @@ def bind(unit: Ported, top: str, module: Sequence[ModulePort], port_map: PortMap
         clock = every.name_of(_single(every, "clock", name))
         if every.ports[clock].size > 1:
             raise InputError(f"the clock must be a port of its own, not a part of {clock}")
-    inputs, outputs = Pins(top, "input", (p for p in module if p.name != clock)), Pins(top, "output", module)
+    inputs = Pins(top, "input", (p for p in module if p.name != clock))
+    outputs = Pins(top, "output", module)
     strobes = {
         role: (_single(inputs if role in INPUT_STROBES else outputs, role, name.removeprefix("!")), name[0] == "!")
         for role, name in port_map.timing.strobes.items()
@@ -216,7 +219,8 @@ def lanes(ports: Sequence[Port], route: Route, pins: Pins) -> Iterator[Lane]:
     if route.order == "high-first":
         slots.reverse()
     for i in range(-(-len(ports) // count) * count):
-        port, slot = ports[min(i, len(ports) - 1)], slots[i % count]
+        port = ports[min(i, len(ports) - 1)]
+        slot = slots[i % count]
         if len(slot) != (route.lane_bits or port.width) or len(slot) < port.width:
             name = pins.name_of(slot[0])
             size = "1 bit" if len(slot) == 1 else f"{len(slot)} bits"

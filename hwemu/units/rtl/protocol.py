@@ -77,7 +77,9 @@ class Protocol:
     """
 
     def __init__(self, binding: Binding, timing: Timing, seed: int = 0) -> None:
-        self._timing, self._strobes, self._output_beats = timing, binding.strobes, binding.output_beats
+        self._timing = timing
+        self._strobes = binding.strobes
+        self._output_beats = binding.output_beats
         self._random = random.Random(seed).random
         self._mask = {role: 1 << binding.strobes[role][0] if role in binding.strobes else 0 for role in INPUT_STROBES}
         self._inverted = sum(mask for role, mask in self._mask.items() if mask and binding.strobes[role][1])
@@ -92,7 +94,10 @@ class Protocol:
         """The cycle of the last input beat of each vector that has no result yet."""
         self._beats: list[tuple[int, int]] = []
         self._now = self._stuck = self._unanswered = 0
-        self._fresh, self._done_was_low, self._done, self.busy = True, False, False, False
+        self._fresh = True
+        self._done_was_low = False
+        self._done = False
+        self.busy = False
         self._outputs = self._unknown = 0
         self._pacing = pacing(binding, timing)
         self._cycles_driven = 0
@@ -111,7 +116,9 @@ class Protocol:
 
     def send(self, vectors: Sequence[Sequence[int]]) -> None:
         """Start on some vectors, each the input pins of its beats."""
-        self.results, self._script, self.busy = [], self._cycles(vectors), bool(vectors)
+        self.results = []
+        self._script = self._cycles(vectors)
+        self.busy = bool(vectors)
         self._unanswered = len(vectors)
 
     @property
@@ -126,7 +133,9 @@ class Protocol:
         return min(self._unanswered + _WATCH, 4096) if self._open_loop else 1
 
     def _cycles(self, vectors: Sequence[Sequence[int]]) -> Iterator[_Cycle]:
-        timing, mask, first = self._timing, self._mask, vectors[0][0]
+        timing = self._timing
+        mask = self._mask
+        first = vectors[0][0]
 
         def decoy(beat: int) -> _Cycle:
             """While valid is low the data are some other vector's, which a module must ignore."""
@@ -145,7 +154,8 @@ class Protocol:
         self._last_beat = vectors[-1][-1]
         for beats in vectors:
             for k, beat in enumerate(beats):
-                start, last = mask["start"] if k == 0 else 0, k == len(beats) - 1
+                start = mask["start"] if k == 0 else 0
+                last = k == len(beats) - 1
                 while mask["in_valid"] and not start and self._random() < timing.stall:
                     yield decoy(k)
                 if start and timing.start_lead:
@@ -164,7 +174,8 @@ class Protocol:
             yield _Cycle(vectors[-1][-1], _Phase.END)
 
     def drive(self) -> int:
-        cycle, ready = self._refused or next(self._script), self._mask["out_ready"]
+        cycle = self._refused or next(self._script)
+        ready = self._mask["out_ready"]
         taking = not ready or (cycle.phase is not _Phase.RESET and self._random() >= self._timing.stall)
         self._driven.append((cycle, taking))
         self._cycles_driven += 1
@@ -172,7 +183,9 @@ class Protocol:
 
     def observe(self, value: int, unknown: int) -> None:
         cycle, taking = self._driven.popleft()
-        self._outputs, self._unknown, self._now = value, unknown, self._now + 1
+        self._outputs = value
+        self._unknown = unknown
+        self._now += 1
         self._history.append((value, unknown))
         if cycle.phase is _Phase.RESET:
             return
@@ -190,7 +203,9 @@ class Protocol:
         if len(self._beats) == self._output_beats and self._waiting and (self._done or "done" not in self._strobes):
             self.results.append(self._beats)
             self._waiting.popleft()
-            self._beats, self._done, self._unanswered = [], False, self._unanswered - 1
+            self._beats = []
+            self._done = False
+            self._unanswered -= 1
         if self._stuck > self._timing.max_cycles and (self._waiting or self._refused):
             roles = ["in_ready"] if self._refused else [role for role in ("out_valid", "done") if role in self._strobes]
             awaited = " or ".join(map(self._name, roles)) or "result"
@@ -223,7 +238,8 @@ class Protocol:
         return bool(self._waiting) and self._now - self._waiting[0] >= (self._timing.latency or 0)
 
     def _take(self, sending: bool) -> None:
-        beat, latency = len(self._beats), self._timing.latency
+        beat = len(self._beats)
+        latency = self._timing.latency
         if beat == self._output_beats or not (self._waiting or sending or beat):
             raise self._undue()
         if "out_last" in self._strobes and self._active("out_last") != (beat == self._output_beats - 1):
@@ -268,7 +284,8 @@ def beats_as_integers(pins: Array) -> list[list[int]]:
 
 def answers(binding: Binding, results: Sequence[Sequence[tuple[int, int]]]) -> Array:
     """`Protocol.results` as levels and unknowns, each a row of every beat's output pins for each vector."""
-    width, beats = binding.outputs.width, binding.output_beats
+    width = binding.outputs.width
+    beats = binding.output_beats
     size = -(-width // 8)
     data = b"".join(beat[part].to_bytes(size, "little") for part in (0, 1) for result in results for beat in result)
     bits = np.unpackbits(np.frombuffer(data, np.uint8).reshape(-1, size), axis=1, count=width, bitorder="little")

@@ -64,7 +64,8 @@ def port_widths(rtl: Rtl, unit: str, degree: int | None = None) -> dict[str, int
     widths: dict[str, int] = {}
     for key, route in known.items():
         names = [f"{name}{j}" for name in key for j in (range(degree or 0) if indexed_buses((name,)) else [""])]
-        lanes, sizes = route.per_beat or len(names), slots[key][:: 1 if route.order == "low-first" else -1]
+        lanes = route.per_beat or len(names)
+        sizes = slots[key][:: 1 if route.order == "low-first" else -1]
         if len(sizes) == 1 and sizes[0] % lanes:
             raise InputError(f"{route.port[0]} has {sizes[0]} bits, which do not make {lanes} equal lanes")
         sizes = [sizes[0] // lanes] if len(sizes) == 1 else sizes

@@ -14,7 +14,9 @@ from hwemu.hdl.sources import Rtl
 pytestmark = pytest.mark.needs("iverilog")
 
 HERE = Path(__file__).parent
-RESET, FIRST_BEAT, VECTORS = 9, 11, 5
+RESET = 9
+FIRST_BEAT = 11
+VECTORS = 5
 CYCLES = FIRST_BEAT + 2 * VECTORS + 1
 DUE = FIRST_BEAT + 2 + 2 * np.arange(VECTORS)
 REGISTERS = ("second", "held", "out_valid", "sum")
@@ -52,7 +54,8 @@ endmodule
 
 def simulate(folder, faults, runs):
     """`out_valid` and `sum`, by run and cycle. A run is a fault or -1, its cycle or -1, the start, and the operands."""
-    forces, releases = [], []
+    forces = []
+    releases = []
     for index, fault in enumerate(faults):
         net, kind = fault.fault.replace("serial_adder.", "dut.").split("=")
         value = f"~{net}" if kind == "flip" else f"1'b{kind}"

@@ -73,7 +73,8 @@ def test_the_noisy_operators_are_the_papers(nodes, format, injection):
         for bus in {port.bus for port in theirs.inputs.values()}:
             own_names = [name for name, port in own.inputs.items() if port.bus == bus]
             renamed |= zip(own_names, [batch[name] for name in in_order if theirs.inputs[name].bus == bus], strict=True)
-        expected, got = theirs.evaluate(batch), own.evaluate(renamed)
+        expected = theirs.evaluate(batch)
+        got = own.evaluate(renamed)
         assert all((got[name] == expected[name]).all() for name in expected)
 
 
