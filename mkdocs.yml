@@ -31,7 +31,6 @@ nav:
       - Study faults:
           - fault-studies.md
           - campaigns.md
-          - campaigns.md
   - Explanation:
       - explanation/datapaths.md
       - explanation/timing.md
