@@ -91,7 +91,7 @@ def test_an_interrupt_leaves_the_checkpoint_and_no_design(explore, tmp_path, mon
         ("--vary bits=4 --ebn0 1:inf", "ebn0"),
         ("--vary bits=4 --ebn0 90:110", "the SNR must be"),
         ("--vary bits=4 --frames 20", "cannot show"),
-        ("--vary bits=4 --frame-errors 0", "give those"),
+        ("--vary bits=4 --frame-errors 0", "give --frames"),
         ("--vary bits=4 --max-loss 1 --no-baseline", "baseline"),
         ("--vary bits=4 --protection-cost -1", "protection_cost"),
         ("--vary bits=4 --minimize area", "gates or memory"),
