@@ -98,7 +98,7 @@ class Processes:
       every task under way. Here only that worker is started again, and its block is retried.
     - Neither sends a task to a chosen worker, so the experiment would be pickled with every block. Here each worker
       is sent it once for each point.
-    - Their workers outlive a parent that is killed. These end when their standard input closes.
+    - Their workers do not end at once when the parent is killed. These do, since their standard input closes.
     - `ProcessPoolExecutor` either forks a process that has threads, or imports the caller's script again, which then
       needs a `__main__` guard. Before Python 3.14 it cannot stop a task that has begun.
     """

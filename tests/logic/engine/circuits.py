@@ -10,7 +10,10 @@ from hwemu.logic.engine.arrays import NumpyEngine
 from hwemu.logic.engine.routine import ROW_BYTES, Field, Routine, new_memory
 from hwemu.logic.routing import crossbar
 
-WORDS_READ, WIDTH, OPTIONS, NODES = 10, 4, 4, 5
+WORDS_READ = 10
+WIDTH = 4
+OPTIONS = 4
+NODES = 5
 ROWS = WORDS_READ * WIDTH + 1
 
 

@@ -62,7 +62,9 @@ def test_the_tables_give_the_geometric_distribution(rate):
 @pytest.mark.parametrize("rate", RATES)
 def test_drawn_gaps_are_geometric(rate):
     distribution = RareFaults(rate)
-    sampler, last, faults = started(distribution, NumpyEngine()), -1, []
+    sampler = started(distribution, NumpyEngine())
+    last = -1
+    faults = []
     while sum(map(len, faults)) < 20_000:
         sites, patterns = sampler._next_strikes(distribution, last)
         last = sites[-1]
@@ -75,8 +77,11 @@ def test_drawn_gaps_are_geometric(rate):
 
 @pytest.mark.parametrize("rate", [1e-7, 6e-5, 1e-3, 0.02, 0.5, 1.0])
 def test_every_lane_is_struck_at_the_rate(rate):
-    distribution, buffers = RareFaults(rate), min(math.ceil(0.02 / rate), 4000)
-    sampler, buffer, counts = started(distribution), new_memory(2000), np.zeros(LANES, np.int64)
+    distribution = RareFaults(rate)
+    buffers = min(math.ceil(0.02 / rate), 4000)
+    sampler = started(distribution)
+    buffer = new_memory(2000)
+    counts = np.zeros(LANES, np.int64)
     fill = sampler.filling(buffer)
     for _ in range(buffers):
         fill()
@@ -120,6 +125,7 @@ def test_every_order_is_as_likely(count):
 )
 def test_both_engines_draw_the_same_however_it_is_cut(distribution):
     scale = 1000 if getattr(distribution, "rate", 1) < 1e-6 else 1
-    whole, sampler = draw(started(distribution, NumpyEngine()), distribution, 500 * scale), started(distribution)
+    whole = draw(started(distribution, NumpyEngine()), distribution, 500 * scale)
+    sampler = started(distribution)
     assert whole.any()
     assert (np.concatenate([draw(sampler, distribution, count * scale) for count in (1, 7, 1, 491)]) == whole).all()

@@ -14,7 +14,9 @@ from hwemu.logic.engine.tracing import trace
 from tests.logic.engine.circuits import WORDS_READ, expected, filled_memory, random_routine, result_on
 
 SIZES = [(seed, gates) for seed in range(4) for gates in (20, 200, 900)]
-TABLE, SCRATCH, CONSTANTS = 1 << 16, 1 << 17, 1 << 18
+TABLE = 1 << 16
+SCRATCH = 1 << 17
+CONSTANTS = 1 << 18
 LOGIC = {"vpand": lambda y, x: x & y, "vpor": lambda y, x: x | y, "vpxor": lambda y, x: x ^ y}
 LOGIC["vpandn"] = lambda y, x: ~x & y
 
@@ -64,7 +66,8 @@ class Processor:
         elif name in ("movl", "movzbl"):
             self.write(target, self.read(sources[0], 4 if name == "movl" else 1), 4)
         elif name in ("shlq", "addq"):
-            x, y = self.read(target, 8), self.read(sources[0], 8)
+            x = self.read(target, 8)
+            y = self.read(sources[0], 8)
             self.write(target, x << y if name == "shlq" else x + y, 8)
         elif name != "prefetcht0":
             values = [self.read(source, self.size) for source in sources]
