@@ -5,9 +5,12 @@ import subprocess
 import sys
 import tempfile
 
-from codes import staircase_code
+import numpy as np
+import scipy.sparse
 from engine import ROWS, experiment_of, nanoseconds
 from timing import report
+
+from hwemu.codes import load_code
 
 START = """
 import time
@@ -41,6 +44,13 @@ def in_a_new_process(script, cache):
     return float(subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"HWEMU_CACHE": cache}))
 
 
+def gallager_code(n):
+    """A (3,6) code: three bands of rows, each of which takes every column once."""
+    generator = np.random.default_rng(0)
+    columns = np.concatenate([generator.permutation(n) for _ in range(3)])
+    return load_code(scipy.sparse.csr_array((np.ones(3 * n), (np.arange(3 * n) // 6, columns))))
+
+
 def main():
     designs = [row.design for row in ROWS.values()]
     default = designs[0].replace(vn="extrinsic")
@@ -51,10 +61,10 @@ def main():
         report("  seconds to trace and compile every node, and run an iteration", cold, at_most=2)
         report("  the same from the cache", warm, at_most=0.3)
 
-    sizes = (1008, 4000, 16200, 64800)
+    sizes = (1008, 4002, 16200, 64800)
     for name, row in list(ROWS.items())[:3]:
-        experiments = [experiment_of(staircase_code(size), row.design) for size in sizes]
-        shortest, *others = (min(nanoseconds(experiment) for _ in range(5)) for experiment in experiments)
+        experiments = [experiment_of(gallager_code(size), row.design) for size in sizes]
+        shortest, *others = np.min([[*map(nanoseconds, experiments)] for _ in range(5)], axis=0)
         for size, taken in zip(sizes[1:], others):
             report(f"{name}: time for an edge at {size} bits / at 1008", taken / shortest, at_most=1.5)
 

@@ -25,7 +25,7 @@ class ExactSums:
     def __init__(self, design: Design) -> None:
         self._design = design
         self._sums: dict[tuple[int, int], tuple[Number, object]] = {}
-        """The folds of a node begin alike. Each sum is kept with its operands, by their identities."""
+        """The folds of an extrinsic node begin alike. Each sum is kept with its operands, by their identities."""
 
     def operands(self, signals: Sequence[Signal]) -> list[Signal]:
         width = max(len(signal.bits) for signal in signals)
@@ -33,10 +33,12 @@ class ExactSums:
 
     def add(self, suffix: str, x: Signal | Number, y: Signal | Number) -> Number:
         key = id(x), id(y)
-        if key not in self._sums:
-            exact = computed("add", _number(x), _number(y))
-            self._sums[key] = _saturated(exact, self._design.encoding("posterior").largest), (x, y)
-        return self._sums[key][0]
+        if key in self._sums:
+            return self._sums[key][0]
+        total = _saturated(computed("add", _number(x), _number(y)), self._design.encoding("posterior").largest)
+        if self._design.vn == "extrinsic":
+            self._sums[key] = total, (x, y)
+        return total
 
     def subtract(self, j: int, total: Number, beta: Signal) -> Number:
         return _saturated(computed("subtract", total, _number(beta)), self._design.encoding("posterior").largest)

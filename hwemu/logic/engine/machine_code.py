@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import itertools
 import threading
 
 import llvmlite.binding as llvm
@@ -9,6 +10,7 @@ import llvmlite.binding as llvm
 from hwemu.logic.engine.cache import cache_key, fetch, keep
 
 _LOCK = threading.Lock()
+_NUMBERS = itertools.count()
 _SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4, ctypes.c_int64)
 
 
@@ -37,6 +39,7 @@ def host_key(*parts: object) -> str:
     return cache_key(_host(), llvm.get_process_triple(), llvm.llvm_version_info, parts)
 
 
+@functools.cache
 def _target_machine() -> llvm.TargetMachine:
     cpu, features = _host()
     flags = ",".join(f"{'+' if present else '-'}{name}" for name, present in features.items())
@@ -44,10 +47,17 @@ def _target_machine() -> llvm.TargetMachine:
     return target.create_target_machine(cpu=cpu, features=flags, opt=1, jit=True)
 
 
+@functools.cache
+def _linker() -> llvm.orcjit.LLJIT:
+    return llvm.create_lljit_compiler(_target_machine())
+
+
 def assemble(text: str) -> bytes:
     """The object file of a module."""
-    with _LOCK, _target_machine() as machine, llvm.parse_assembly(text) as module:
-        return bytes(machine.emit_object(module))
+    with _LOCK:
+        machine = _target_machine()
+        with llvm.parse_assembly(text) as module:
+            return bytes(machine.emit_object(module))
 
 
 class Function:
@@ -55,10 +65,9 @@ class Function:
 
     def __init__(self, code: bytes) -> None:
         with _LOCK:
-            self._loader = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
-            self._loader.add_object_file(llvm.ObjectFileRef.from_data(code))
-            self._loader.finalize_object()
-            self.address = self._loader.get_function_address("run")
+            library = llvm.JITLibraryBuilder().add_object_img(code).add_current_process().export_symbol("run")
+            self._loaded = library.link(_linker(), f"library{next(_NUMBERS)}")
+        self.address: int = self._loaded["run"]
         self.code = code
         self.run = _SIGNATURE(self.address)
 
