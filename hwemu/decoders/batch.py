@@ -64,7 +64,8 @@ class Batch:
         else:
             runner.draws.restart(noise)
         write_lanes(np.pad(gamma, ((first_lane, 0), (0, 0))) if first_lane else gamma, self._planes["gamma"])
-        runner.machine[FRESH][:], unsatisfied = ALL_ONES, Mask(runner.machine[UNSATISFIED])
+        runner.machine[FRESH][:] = ALL_ONES
+        unsatisfied = Mask(runner.machine[UNSATISFIED])
         final = {name: np.zeros_like(self._planes[name]) for name in self._final}
         running = (1 << len(gamma)) - 1 << first_lane
         first_test = self._limit if not self._early_stop else 0 if runner.schedule.design.stop == "before" else 1

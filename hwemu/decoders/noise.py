@@ -25,6 +25,12 @@ class Noise:
     """For each group of nodes and each noise port, patterns by frame, iteration and node. What it lacks is quiet.
 
     A group is a kind and a degree, such as `("cn", 6)`. An order has its indices along a fourth axis.
+
+    >>> flips = np.zeros((2, 5, 48), np.uint8)  # 2 frames, 5 iterations, 48 check nodes
+    >>> flips[1, 0, 7] = 1
+    >>> noise = Noise({("cn", 6): {"cflip_0_0": flips}})
+    >>> int(noise[1:].to_arrays()["cn/6/cflip_0_0"].sum())
+    1
     """
 
     groups: Mapping[Group, Mapping[str, Array]] = field(default_factory=dict)

@@ -333,3 +333,11 @@ def test_a_rom_with_a_word_of_one_bit_is_not_taken_for_checks(tmp_path):
     (tmp_path / "prbs.mif").write_text("000000000001\n110000000110\n001110000000\n000001111000\n")
     with pytest.raises(InputError, match="a ROM does not say"):
         load_code(tmp_path / "prbs.mif")
+
+
+def test_a_zero_below_the_identity_is_not_taken_for_a_shift(write):
+    path = write("base.txt", "1 2 0 3\n2 1 4 1\n")
+    with pytest.raises(InputError, match="give --empty-block 0"):
+        load_code(path, lift=5, shift_offset=1)
+    assert load_code(path, lift=5, shift_offset=1, empty_block=0).edges == 7 * 5
+    assert load_code(path, lift=5, shift_offset=1, empty_block=-1).edges == 8 * 5

@@ -9,7 +9,8 @@ from hwemu.properties import PROPERTIES, measuring, strategies, verify
 
 QUICK = 0.001
 SLOWER = ("matches-density-evolution", "fair-noise")
-SEARCHED = [name for name in PROPERTIES if name not in (*SLOWER, "matches-model", "outputs-known")]
+WITH_OTHER_SUBJECTS = ("matches-model", "outputs-known", "memory-matches-theory")
+SEARCHED = [name for name in PROPERTIES if name not in (*SLOWER, *WITH_OTHER_SUBJECTS)]
 TABLE = ["symmetric", "highly-symmetric", "sign-preserving", "cn-sign-preserving", "vn-sign-preserving", "vn-unanimous"]
 
 

@@ -140,7 +140,7 @@ class SharedSchedule(Schedule):
         self._copies = copies
         self.fault = Region(FAULT, 1, faulty.gates.lines)
         # A layer's fault may make a posterior of −0, which a decision reads as minus. So the totals keep their format.
-        keeps_totals = faulty.unit.name == "layer" and design.zeta != "reject"
+        keeps_totals = isinstance(faulty.unit, Layer) and design.zeta != "reject"
         super().__init__(code, design, name, "posteriors" if keeps_totals else "bits")
 
     def _groups(self, kind: type[_N], degrees: Array) -> Iterator[tuple[_N, int, Array]]:

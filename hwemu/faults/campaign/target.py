@@ -11,6 +11,7 @@ from hwemu.faults.subject import NetFault, Subject
 from hwemu.faults.synthesis import module_subject
 from hwemu.simulation.experiment import Experiment
 from hwemu.units.node import Node
+from hwemu.units.variable_node import VariableNode
 from hwemu.vectors.coverage import MAX_NETS
 
 _MOST_UNROLLED = 1_000_000
@@ -70,7 +71,8 @@ def chosen_faults(subject: Subject, nets: str | None, names: str | Sequence[str]
 
 def notes(unit: Node, experiment: Experiment, copies: int) -> Iterator[str]:
     degrees = node_degrees(experiment.code, unit.name)
-    if smaller := int(((copy_degrees(degrees, copies) > degrees) & (degrees >= (unit.name != "vn"))).sum()):
+    is_run = degrees >= (0 if isinstance(unit, VariableNode) else 1)
+    if smaller := int(((copy_degrees(degrees, copies) > degrees) & is_run).sum()):
         yield f"{smaller} of the {len(degrees)} nodes run on a copy of a higher degree, with its spare inputs tied"
     if unit.design.nodes and not unit.own_functions:
         yield f"no function of {unit.design.nodes} is in {unit.name}; it is the design's own"

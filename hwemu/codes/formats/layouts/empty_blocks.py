@@ -14,6 +14,8 @@ def marked_shifts(table: Array, lift: int | None, request: Request) -> tuple[Arr
     """The shifts with -1 for each block of zeros, and notes. Raises `InputError` where the mark is in doubt."""
     notes: tuple[str, ...] = ()
     mark = request.empty_block
+    if mark is None and request.shift_offset and table.size and table.min() == 0:
+        raise _in_doubt(0)
     if mark is None:
         mark, notes = _likely_mark(table, lift)
     if not isinstance(mark, int):
