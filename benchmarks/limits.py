@@ -99,7 +99,8 @@ def watch(experiment):
 
 def main(*sources):
     code, long_code = codes(*sources)
-    gate = 1e9 * seconds_of(independent_gates, 11, 2000, 110) / 1200
+    # Another thread on the same core halves the rate, so the best of many tries is taken.
+    gate = 1e9 * min(seconds_of(independent_gates, 11, 2000, 110) for _ in range(300)) / 1200
     print(f"a gate: {gate:.3f}")
     for name, row in ROWS.items():
         experiment = experiment_of(long_code if row.long else code, row.design)

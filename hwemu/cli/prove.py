@@ -90,5 +90,7 @@ def _text(proof: "Proof", design_file: str, paths: dict[str, Path]) -> str:
         time = ", in any sequence and for all time from reset" * proof.clocked
         lines.append(f"PROVED: {proof.top} equals {unit} on all {amount} legal inputs{time}.")
     else:
+        if "did not finish" in str(proof.reason):
+            lines.append("Give a longer --timeout, or first prove the module with fewer bits or a smaller degree.")
         lines.append(f"NOT PROVED: {proof.reason}.")
     return "\n".join(lines)

@@ -64,6 +64,9 @@ class Solver:
         printed = self._run(netlist, f"zero; {_UNROLL}; {_VERDICT}")
         if "Status = 0" not in printed:
             printed = self._run(netlist, f"zero; {_INDUCT}; scleanup; pdr; {_VERDICT}")
+        if "Status = -1" in printed and "All outputs solved" in printed:
+            # Induction has made the output a constant but left a flip-flop, and PDR then gives no status.
+            printed = self._run(netlist, f"zero; {_INDUCT}; scleanup; dprove; {_VERDICT}")
         if "Status = 0" in printed:
             return [_patterns(netlist, line) for line in self._witness()[1:]]
         if "Status = 1" not in printed and "network is combinational" in printed:
@@ -90,7 +93,7 @@ class Solver:
 
     def _no_verdict(self, printed: str) -> ToolError:
         if "UNDECIDED" in printed:
-            return OutOfTime("the solver gave up")
+            return OutOfTime("the solver, ABC, stopped without a verdict")
         return ToolError(f"ABC reached no verdict: {' '.join(printed.split())[-200:]}")
 
 

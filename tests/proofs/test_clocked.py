@@ -102,3 +102,33 @@ def test_a_node_that_ignores_a_stall_has_a_bench_in_vhdl(examples, write, tmp_pa
         return subprocess.run(command, cwd=tmp_path, capture_output=True).returncode
 
     assert (status(rtl.files[0]), status(examples / "vnu.vhd")) == (1, 0)
+
+
+DELAYED = """module delayed(input clk, x, y, output parity);
+  logic [{latency}-1:0] xs, ys;
+  always_ff @(posedge clk) begin
+    xs <= {{xs, x}};
+    ys <= {{ys, y}};
+  end
+  assign parity = xs[{latency}-1] ^ ys[{latency}-1-{early}];
+endmodule
+"""
+
+
+def delayed_proof(write, latency, early=0, **timing):
+    file = write("delayed.sv", DELAYED.format(latency=latency, early=early))
+    port_map = PortMap.from_dict({"timing": {"clock": "clk", "latency": latency, **timing}})
+    return prove(Xor(), Rtl(file, port_map=port_map))
+
+
+@pytest.mark.parametrize("latency", [3, 7])
+def test_a_deep_pipeline_without_strobes_is_proved(write, latency):
+    assert delayed_proof(write, latency).equivalent is True
+
+
+def test_a_misaligned_pipeline_is_proved_only_for_the_timing_that_the_verdict_names(write):
+    assert delayed_proof(write, 3, early=1).equivalent is False
+    for timing, said in (({"overlap": False}, "since overlap = false"), ({"gap": 1}, "since gap = 1")):
+        proof = delayed_proof(write, 3, early=1, **timing)
+        assert proof.equivalent is True
+        assert any(said in line for line in proof.not_checked)

@@ -177,6 +177,12 @@ class Bound(Generic[U]):
             yield f"values other than {_listed(tied)}"
         if timing.stall == 0 and {"in_valid", "out_ready"} & binding.strobes.keys():
             yield "stalls within a vector or a result, since stall = 0"
+        # With `start` or `done`, one vector at a time is the protocol. Otherwise a user may expect a full pipeline.
+        if binding.clock is not None and not {"start", "done"} & binding.strobes.keys():
+            if not timing.overlap:
+                yield "a vector sent before the last one is answered, since overlap = false"
+            if timing.gap:
+                yield f"vectors sent back to back, since gap = {timing.gap}"
         if "reset" in binding.strobes:
             yield "a second reset"
         yield from self.module.not_checked
