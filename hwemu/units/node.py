@@ -125,10 +125,15 @@ class Node(Unit):
         module = self.own_module if nodes.modules else None
         # The design's own arithmetic gives the outputs that a module lacks.
         is_whole = module is not None and module.is_whole
+        node = "layer" if self.function == "layer" else f"{self.function} node"
+        if module:
+            source = f"the module {nodes.modules[self.function].name}"
+        else:
+            source = f"the function {self.function}() of {nodes.file.path.name if nodes.file else nodes}"
         for option in (name for name in self.design.changes() if name in self.options):
             if option not in _OPERATORS and (function or is_whole):
-                yield f"{option} has no effect on {self.function}, which comes from {nodes}"
+                yield f"{option} has no effect, since the {node} is {source}"
             elif function and self.degree > 2:
                 bus, operator = _OPERATORS[option]
                 if all(port.bus != bus for port in function.noise_ports()):
-                    yield f"{option} has no effect on {self.function} of {nodes}, which has no {operator}()"
+                    yield f"{option} has no effect on the {node}, since {source} calls no {operator}()"

@@ -86,7 +86,7 @@ def test_a_layer(tmp_path):
     assert (decoded(with_rtl(plain, layer=port_map(tmp_path, LAYER))).posteriors == decoded(plain).posteriors).all()
 
 
-@pytest.mark.filterwarnings("ignore:.* has no effect on variable")
+@pytest.mark.filterwarnings("ignore:.* has no effect.* the variable node")
 @pytest.mark.parametrize(("node", "text"), [("vn", VN), ("layer", LAYER)], ids=["vn", "layer"])
 def test_a_module_reads_the_same_flipped_words_as_the_design_s_own_node(tmp_path, node, text):
     perfect = SAME_AS_VN if node == "vn" else Design(schedule="layered")
@@ -208,5 +208,5 @@ def test_ber_on_workers_counts_as_the_design_of_the_same_arithmetic(cli):
 
 
 def test_an_option_that_the_module_makes_idle_is_named(tmp_path):
-    with pytest.warns(UserWarning, match="offset has no effect on check, which comes from m"):
+    with pytest.warns(UserWarning, match="offset has no effect, since the check node is the module m$"):
         CheckNode(with_rtl(Design(offset=1), cn=ring(tmp_path, "turned")), degree=2)

@@ -144,7 +144,7 @@ def test_what_would_have_no_effect_is_said(nodes):
         Design(nodes=nodes("def check_node(alpha): return alpha"))
     with pytest.warns(UserWarning, match="did you mean 'variable'"):
         Design(nodes=nodes(CHECK + "def varaible(gamma, beta): pass"))
-    with pytest.warns(UserWarning, match="offset has no effect"):
+    with pytest.warns(UserWarning, match=r"offset has no effect, since the check node is the function check\(\) of "):
         CheckNode(Design(nodes=nodes(CHECK), offset=1))
     with pytest.warns(UserWarning, match=r"pc has no effect .* no minimum\(\)"):
         CheckNode(Design(nodes=nodes("def check(alpha): return alpha"), pc=0.1))
