@@ -57,9 +57,33 @@ def test_a_point_without_errors_is_shown_and_drawn_as_a_bound(saved):
     bound = 1 - 0.025 ** (1 / 600)
     assert f"<{bound:.2e}" in outcome.out
     for axes in error_rate_figure([read_result(folder / "run.json")], theory=False).axes:
-        curve, bounds, *_ = axes.lines
-        assert not curve.get_ydata()[0] >= 0
-        assert bounds.get_xydata().tolist() == [[0, pytest.approx(bound)]]
+        assert not axes.lines[0].get_ydata()[0] >= 0
+        assert [arrow.get_xydata().tolist() for arrow in arrows(axes)] == [[[0, pytest.approx(bound)]]]
+
+
+def arrows(axes):
+    return [line for line in axes.lines if line.get_linestyle() == "None"]
+
+
+def test_a_bound_above_a_measured_ber_is_drawn_only_as_a_fer():
+    result = run(bsc=[0, 0.02], frames=600).to_dict()
+    clean, measured = result["points"]
+    assert clean["ber_high"] > measured["ber"] > clean["ber"] == 0
+    figure = error_rate_figure([result], theory=False)
+    assert [len(arrows(axes)) for axes in figure.axes] == [0, 1]
+    assert "on the BER panel, only if" in figure.legends[0].get_texts()[-1].get_text()
+
+
+def test_equal_bounds_stand_side_by_side(saved):
+    results = [read_result(saved[0] / "run.json") for _ in range(2)]
+    left, right = arrows(error_rate_figure(results, theory=False).axes[1])
+    assert left.get_xydata().tolist() == right.get_xydata().tolist()
+    assert left.get_marker()[:, 0].max() < 0 < right.get_marker()[:, 0].min()
+
+
+def test_the_heading_says_which_points_get_which_codewords(cli):
+    out = cli("ber", NAME, "--ebn0", "2,3", "--sweep", "pm=0,0.01", *QUICK, "--frames", 8).out
+    assert "codewords  zero at pm=0, otherwise random (the flips of pm" in out
 
 
 def test_failed_frames_are_traced_and_become_vectors(cli, saved, tmp_path):

@@ -1,6 +1,7 @@
 """Bit and frame error rates of several runs, side by side."""
 
 import textwrap
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +27,7 @@ _RAW: dict[str, Any] = {"linestyle": "-.", "linewidth": 0.8}
 # A bar at the point, and an arrow down from it.
 _ARROW = [(-0.4, 0), (0.4, 0), (0, 0), (0, -1), (-0.25, -0.6), (0, -1), (0.25, -0.6), (0, -1), (0, 0)]
 _BOUND: dict[str, Any] = {"linestyle": "none", "marker": _ARROW, "markersize": 18, "markerfacecolor": "none"}
+_WIDEST_SPREAD = 3  # of arrows that stand side by side, in lengths of an arrow
 _THRESHOLD: dict[str, Any] = {"linestyle": "--", "linewidth": 1}
 _FLOOR: dict[str, Any] = {"linestyle": ":", "linewidth": 1.4}
 _DEEPEST_FLOOR = 1e-8  # of the lowest point: a floor below that is not drawn
@@ -86,8 +88,6 @@ def error_rate_figure(
             handles.append(Line2D([], [], label="\n".join(map(literal, label.split("\n"))), **style))
             if _draw_raw(panels["ber"], curve, style["color"]):
                 keys["the channel, before decoding"] = _RAW
-            if not curve.column("fer").all():
-                keys["no errors seen: the bar is the 95% upper bound"] = _BOUND
             if (found := theories.get(i)) and found.threshold is not None:
                 keys["density evolution's threshold"] = _THRESHOLD
                 for axes in panels.values():
@@ -98,6 +98,8 @@ def error_rate_figure(
                 panels["ber"].plot(
                     found.x, found.floor, color=style["color"], **_FLOOR, marker="_" * (len(found.x) < 3)
                 )
+        if key := _draw_bounds(panels, curves):
+            keys[key] = _BOUND
         for name, axes in panels.items():
             _label_axes(axes, curves, name, min(floors) if floors and name == "ber" else 1)
         handles += [Line2D([], [], color="black", label=label, **style) for label, style in keys.items()]
@@ -141,7 +143,40 @@ def _draw(axes: "Axes", curve: Curve, name: str, style: dict[str, Any]) -> None:
     seen = rate > 0
     axes.plot(x, np.where(seen, rate, np.nan), **style)
     axes.vlines(x[seen], low[seen], high[seen], color=style["color"], linewidth=0.9)
-    axes.plot(x[~seen], high[~seen], color=style["color"], **_BOUND)
+
+
+def _draw_bounds(panels: dict[str, "Axes"], curves: Sequence[Curve]) -> str | None:
+    """Draw the points without errors. Returns the legend's words for them, if there are any.
+
+    Their bound on the BER is only that on the FER. Above a measured BER it would read as a rise, so it is left out.
+    """
+    measured = np.concatenate([curve.column("ber") for curve in curves])
+    ceilings = {"ber": measured[measured > 0].min(initial=np.inf), "fer": np.inf}
+    key = "no errors seen: the bar is the 95% upper bound"
+    is_left_out = False
+    for name, axes in panels.items():
+        bounds = defaultdict(list)
+        for i, curve in enumerate(curves):
+            for point in (point for point in curve.points if not point[name]):
+                if point[f"{name}_high"] <= ceilings[name]:
+                    bounds[round(point[curve.axis], 12)].append((point[f"{name}_high"], line_style(i)["color"]))
+                else:
+                    is_left_out = True
+        for x, arrows in bounds.items():
+            _draw_arrows(axes, x, arrows)
+    if is_left_out:
+        return f"{key}\n(on the BER panel, only if it is below every measured point)"
+    return None if measured.all() else key
+
+
+def _draw_arrows(axes: "Axes", x: float, arrows: Sequence[tuple[float, str]]) -> None:
+    """Each arrow is a height and a colour. They stand side by side, so that none hides another."""
+    spread = min(len(arrows) - 1, _WIDEST_SPREAD)
+    for shift, (height, color) in zip(np.linspace(-spread / 2, spread / 2, len(arrows)), arrows):
+        marker = np.add(_ARROW, (shift, 0))
+        size = _BOUND["markersize"] * np.abs(marker).max()  # Matplotlib scales a marker by its farthest vertex
+        style: dict[str, Any] = {**_BOUND, "marker": marker, "markersize": size}
+        axes.plot(x, height, color=color, clip_on=False, **style)
 
 
 def _draw_raw(axes: "Axes", curve: Curve, color: str) -> bool:

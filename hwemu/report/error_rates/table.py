@@ -1,6 +1,7 @@
 """Error rates as a table: for people, and as CSV."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from hwemu.channels import MeasuredChannel
@@ -34,8 +35,6 @@ def heading(rates: ErrorRates) -> str:
     stop = rates.stop
     design = words({k: v for k, v in design_traits(rates.design).items() if k not in rates.vary}) or "default"
     unsent = "".join(f", {len(c)} {n}" for n in ("punctured", "shortened") if len(c := getattr(code, n)))
-    reason = next(filter(None, (p.experiment.asymmetry for p in rates.points if p.experiment.codewords != "zero")), "")
-    sent = " or ".join(dict.fromkeys(point.experiment.codewords for point in rates.points))
     enough = f"{stop.frame_errors} wrong frames or " if stop.frame_errors else ""
     limit = f"{'up to ' * first.early_stop}{first.iterations} iterations"
     lines = {
@@ -44,10 +43,31 @@ def heading(rates: ErrorRates) -> str:
         "channel": _channel(rates),
         "design": design,
         "decoder": f"{first.decoder}, {first.schedule}, scale {first.scale:g}, {limit}",
-        "codewords": f"{sent}{f' ({reason})' if reason else ''}, counting {first.count_bits} bits",
+        "codewords": f"{_codewords(rates)}, counting {first.count_bits} bits",
         "stop": f"at {enough}{stop.frames} frames; seed {first.seed}",
     }
     return "\n".join([*(f"{name:<11}{text}" for name, text in lines.items() if text), "", column_names(rates)])
+
+
+def _codewords(rates: ErrorRates) -> str:
+    """Which are sent, and why. If the points differ, it names those that get the all-zero one."""
+    zero = [point for point in rates.points if point.experiment.codewords == "zero"]
+    random = [point for point in rates.points if point.experiment.codewords != "zero"]
+    if not random:
+        return "zero"
+    reason = next(filter(None, (point.experiment.asymmetry for point in random)), "")
+    why = f" ({reason})" if reason else ""
+    if not zero:
+        return f"random{why}"
+    # The fault rate usually decides. In a resumed run, the channel can too.
+    places = {_place(rates, point, rates.vary): None for point in zero}
+    if any(_place(rates, point, rates.vary) in places for point in random):
+        places = {_place(rates, point, [*rates.vary, rates.axis]): None for point in zero}
+    return f"zero at {' and '.join(places)}, otherwise random{why}"
+
+
+def _place(rates: ErrorRates, point: Point, names: Sequence[str]) -> str:
+    return " ".join(f"{name}={rates.place(point)[name]:.10g}" for name in names)
 
 
 def _matching(experiment: Experiment) -> str:
