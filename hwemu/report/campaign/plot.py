@@ -17,7 +17,8 @@ _MOST_POINTS = 4
 _HANDSHAKE = "fatal by its handshake"
 _STYLES: dict[str, dict[str, Any]] = {
     "fatal": {"color": COLORS[1], "marker": "s"},
-    _HANDSHAKE: {"color": COLORS[3], "marker": "x"},
+    # Its data may be right. It then lies among the harmless faults, which must not cover it.
+    _HANDSHAKE: {"color": "black", "marker": "x", "markersize": 8, "markeredgewidth": 1.3, "zorder": 4},
     "degrading": {"color": COLORS[4], "marker": "D"},
     "undecided": {"color": "#777777", "marker": "^"},
     "harmless": {"color": COLORS[0], "marker": "o"},
@@ -64,7 +65,8 @@ def _rates(axes: "Axes", point: CampaignPoint) -> None:
     axes.axhline(point.fault_free.fer, color="black", linestyle="--", linewidth=1, label="no fault", zorder=3)
     for verdict in _STYLES:
         if (own := verdicts == verdict).any():
-            axes.plot(ranks[own], rates[own], linestyle="", markersize=3.5, label=verdict, **_STYLES[verdict])
+            style: dict[str, Any] = {"markersize": 3.5, **_STYLES[verdict]}
+            axes.plot(ranks[own], rates[own], linestyle="", label=verdict, **style)
     least = 10 ** -np.ceil(np.log10(max(point.fault_free.frames, 10)))
     axes.set_yscale("symlog", linthresh=least, linscale=0.4)
     axes.set_xscale("log")

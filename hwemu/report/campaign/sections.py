@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from hwemu.faults.campaign.counts import FaultCounts, FrameCounts, frames_to_clear
 from hwemu.faults.campaign.results import Campaign, CampaignPoint
+from hwemu.report.campaign.names import located
 from hwemu.report.error_rates.curves import design_traits, words
 from hwemu.report.faults.sections import Section
 
@@ -43,7 +44,7 @@ def finding(campaign: Campaign, point: CampaignPoint) -> Iterator[str]:
     worst = max(point.faults, key=lambda fault: fault.frame_errors)
     start = f"Without a fault, {sound.frame_errors} of {sound.frames} frames are wrong."
     if worst.frame_errors > sound.frame_errors:
-        yield f"{start} With the worst, {worst.fault}, {worst.frame_errors} are."
+        yield f"{start} With the worst, {_name(campaign, worst)}, {worst.frame_errors} are."
     else:
         yield f"{start} No fault that was tried raises that."
     silent = [fault for fault in point.faults if fault.undetected_errors > sound.undetected_errors]
@@ -51,7 +52,8 @@ def finding(campaign: Campaign, point: CampaignPoint) -> Iterator[str]:
         most = max(silent, key=lambda fault: fault.undetected_errors)
         yield (
             f"With {counted(len(silent), 'fault')}, more wrong frames pass the syndrome: up to "
-            f"{most.undetected_errors}, with {most.fault}, against {sound.undetected_errors} without a fault."
+            f"{most.undetected_errors}, with {_name(campaign, most)}, "
+            f"against {sound.undetected_errors} without a fault."
         )
     elif worst.frame_errors:
         yield "No fault raises the number of wrong frames that pass the syndrome."
@@ -102,12 +104,12 @@ def closing(campaign: Campaign) -> Iterator[Section]:
 
 def sections(campaign: Campaign, point: CampaignPoint, most: int | None) -> Iterator[Section]:
     """`most` is the most rows of a long table."""
-    yield _faults(point, most)
+    yield _faults(campaign, point, most)
     if point.hardening.nets:
         yield _plans(campaign, point)
-        yield _nets(point, most)
+        yield _nets(campaign, point, most)
     if any(net.worst.place for net in point.hardening.nets):
-        yield _lines(point, most)
+        yield _lines(campaign, point, most)
 
 
 def _more(items: Sequence[object], most: int | None) -> list[str]:
@@ -124,11 +126,17 @@ def _class(fault: FaultCounts) -> str:
     return f"{fault.verdict} ({fault.caveat})" if fault.caveat else fault.verdict
 
 
-def _faults(point: CampaignPoint, most: int | None) -> Section:
+def _name(campaign: Campaign, fault: FaultCounts) -> str:
+    return located(campaign.subject, fault.net, fault.fault)
+
+
+def _faults(campaign: Campaign, point: CampaignPoint, most: int | None) -> Section:
     has_lines = any(fault.place for fault in point.faults)
     header = ["fault", "class", "FER [95%]", "wrong", "fail syndrome", "pass syndrome", "iterations", "line"]
     rows = [["none", "", *_cells(point.fault_free), ""]]
-    rows += [[fault.fault, _class(fault), *_cells(fault), fault.place or ""] for fault in point.faults[:most]]
+    rows += [
+        [_name(campaign, fault), _class(fault), *_cells(fault), fault.place or ""] for fault in point.faults[:most]
+    ]
     marked = {caveat: sum(fault.caveat == caveat for fault in point.faults) for caveat in _CAVEATS}
     after = _more(point.faults, most) + [
         _CAVEATS[caveat].format(counted(count, "fault")) for caveat, count in marked.items() if count
@@ -146,7 +154,7 @@ def _plans(campaign: Campaign, point: CampaignPoint) -> Section:
             str(plan.inputs),
             f"{plan.extra_gates:.10g}" + (f" ({plan.extra_gates / campaign.gates:.1%})" if campaign.gates else ""),
             f"{plan.harm_removed:.1%}",
-            f"{plan.worst_left.fault}, FER {plan.worst_left.fer:.3g}" if plan.worst_left else "none",
+            f"{_name(campaign, plan.worst_left)}, FER {plan.worst_left.fer:.3g}" if plan.worst_left else "none",
         ]
         for plan in point.hardening.plans
     ]
@@ -156,17 +164,24 @@ def _plans(campaign: Campaign, point: CampaignPoint) -> Section:
     )
 
 
-def _nets(point: CampaignPoint, most: int | None) -> Section:
+def _nets(campaign: Campaign, point: CampaignPoint, most: int | None) -> Section:
     nets = point.hardening.nets
     header = ["net", "gate", "worst class", "worst FER", "extra gates so far", "harm removed so far"]
     rows = [
-        [worst.net, worst.gate, _class(worst), f"{worst.fer:.3g}", f"{extra_gates:.10g}", f"{removed:.1%}"]
+        [
+            located(campaign.subject, worst.net, worst.net),
+            worst.gate,
+            _class(worst),
+            f"{worst.fer:.3g}",
+            f"{extra_gates:.10g}",
+            f"{removed:.1%}",
+        ]
         for worst, extra_gates, removed in nets[:most]
     ]
     return Section("nets", "Nets to harden, the most urgent first", (), header, rows, _more(nets, most))
 
 
-def _lines(point: CampaignPoint, most: int | None) -> Section:
+def _lines(campaign: Campaign, point: CampaignPoint, most: int | None) -> Section:
     by_line = defaultdict(list)
     for fault in point.faults:
         if fault.place and fault.verdict != "harmless":
@@ -178,7 +193,7 @@ def _lines(point: CampaignPoint, most: int | None) -> Section:
             place,
             *(str(sum(fault.verdict == verdict for fault in by_line[place])) for verdict in _REMOVES),
             f"{shares[place]:.1%}",
-            by_line[place][0].fault,
+            _name(campaign, by_line[place][0]),
         ]
         for place in sorted(shares, key=lambda place: -shares[place])
     ]

@@ -7,6 +7,8 @@ import pytest
 from hwemu import CheckNode, Design, InputError, Rtl, export, with_rtl
 from hwemu.faults import run_campaign
 from hwemu.logic.verilog import wire_name
+from hwemu.plots import campaign_figure
+from hwemu.report.campaign.text import campaign_text
 from tests.decoders.samples import code_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*spare pattern", "ignore:it is not proved")
@@ -53,6 +55,31 @@ def test_a_broken_handshake_is_fatal_though_the_data_are_right(serial):
     (fault,) = (fault for fault in serial.faults if fault.fault == "serial_check.out_valid=0")
     assert (fault.lost, fault.caveat, fault.verdict, fault.gate) == (0, "handshake", "fatal", "flip-flop")
     assert "serial_check.out_valid" in [net.worst.net for net in serial.hardening.nets]
+
+
+def test_no_other_marker_covers_a_broken_handshake(serial):
+    lines = {line.get_label(): line for line in campaign_figure(serial).axes[0].lines}
+    handshake = lines.pop("fatal by its handshake")
+    assert all(handshake.get_zorder() > line.get_zorder() for line in lines.values())
+
+
+def test_a_gate_without_a_name_is_shown_with_the_wire_that_it_feeds(tmp_path):
+    source = tmp_path / "m.sv"
+    source.write_text(
+        "module m(input [3:0] alpha0, alpha1, output [3:0] beta0, beta1);\n"
+        "  wire near = ((alpha0[0] & alpha0[1]) | alpha0[2]) ^ alpha0[3];\n"
+        "  wire far = near & alpha1[0];\n"
+        "  assign beta0 = {3'b0, far};\n"
+        "  assign beta1 = {3'b0, alpha0[0]};\n"
+        "endmodule\n"
+    )
+    campaign = run_campaign("cn", CHAIN, with_rtl(Design(), cn=Rtl([source])), **SETTINGS)
+    text = campaign_text(campaign, None)
+    unnamed = [fault.fault for fault in campaign.faults if fault.net.startswith("m.g")]
+    assert len(unnamed) == 4
+    assert all(f"{fault} (feeds m.near)" in text for fault in unnamed)
+    assert "m.near=0" in text
+    assert "m.near=0 (feeds" not in text
 
 
 def test_a_fault_that_only_later_operations_show_is_never_harmless(serial):
