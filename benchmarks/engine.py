@@ -70,6 +70,7 @@ def experiment_of(code, design, **changes):
 
 def nanoseconds(experiment, frames=None):
     """For each edge of each iteration that a frame needed."""
+    run_block(experiment, 0, 1, SETTLED)  # builds the decoder, if another was the last to run
     start = time.process_time()
     counts = run_block(experiment, LONG_BLOCK, frames, SETTLED)
     return 1e9 * (time.process_time() - start) / (counts.iterations * experiment.code.edges)
