@@ -12,14 +12,27 @@ from hwemu.cli.options import AsJson, DesignOptions, PortMapFile, RtlFiles, Seed
 from hwemu.cli.options.code import CodeArgument, CodeOptions, with_code
 from hwemu.cli.options.decoder import with_decoder_design
 from hwemu.cli.options.density import channel_values
-from hwemu.cli.options.running import RUN, Checkpoint, Workers, count, option, say_interrupted, warn
+from hwemu.cli.options.running import (
+    CHANNEL,
+    DECODER,
+    RUN,
+    Bsc,
+    Checkpoint,
+    EarlyStop,
+    Ebn0,
+    Iterations,
+    Snr,
+    Workers,
+    count,
+    option,
+    say_interrupted,
+    warn,
+)
 from hwemu.cli.output import print_json, progress_bar
 from hwemu.errors import InputError, check_choice, check_integer
 from hwemu.files import write_text
 
 _FAULTS = "Faults"
-_CHANNEL = "Channel"
-_DECODER = "Decoder"
 _RESULTS = "Results"
 
 
@@ -46,28 +59,22 @@ def command(
     rtl: RtlFiles = None,
     top: Top = None,
     port_map: PortMapFile = None,
-    bsc: Annotated[str | None, option(_CHANNEL, "P|A:B:STEP", "A BSC's crossover probabilities.")] = None,
-    ebn0: Annotated[str | None, option(_CHANNEL, "DB|A:B:STEP", "An AWGN channel, by its Eb/N0 in dB.")] = None,
-    snr: Annotated[
-        str | None, option(_CHANNEL, "DB|A:B:STEP", "An AWGN channel, by its SNR: -10 log10 of the variance.")
-    ] = None,
+    bsc: Bsc = None,
+    ebn0: Ebn0 = None,
+    snr: Snr = None,
     scale: Annotated[
-        float | None, option(_CHANNEL, "MU", "The quantizer's scale.  [default at 4 bits: 6 on the BSC, 5.5 on AWGN]")
+        float | None, option(CHANNEL, "MU", "The quantizer's scale.  [default at 4 bits: 6 on the BSC, 5.5 on AWGN]")
     ] = None,
     schedule: Annotated[
         str | None,
         option(
-            _DECODER,
+            DECODER,
             "flooding|layered",
             "The order of updates.  [default: layered for layer; else the design's, or flooding]",
         ),
     ] = None,
-    iterations: Annotated[
-        int | None, option(_DECODER, "N", "The most iterations.  [default: the design's, or 100]")
-    ] = None,
-    early_stop: Annotated[
-        bool | None, option(_DECODER, None, "Stop a frame once its syndrome is zero.  [default: as --stop says]")
-    ] = None,
+    iterations: Iterations = None,
+    early_stop: EarlyStop = None,
     frames: Annotated[int, option(RUN, "N", "The frames for each fault.", parser=count)] = 512,
     count_bits: Annotated[str, option(RUN, "all|message", "The bits whose errors count.")] = "all",
     seed: Seed = 0,

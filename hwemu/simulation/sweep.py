@@ -29,7 +29,7 @@ from hwemu.simulation.experiment import FAULT_RATES, DecoderKind, Experiment
 from hwemu.simulation.rate_matching import match_rate
 from hwemu.simulation.results import Axis, ErrorRates, Point
 from hwemu.simulation.tally import Stop, Tally
-from hwemu.simulation.workers import MAX_WORKERS, Processes, ThisProcess, Workers, cores
+from hwemu.simulation.workers import MAX_WORKERS, Workers, cores, local_workers
 
 MAX_POINTS = 1000
 
@@ -263,4 +263,4 @@ def _workers(
     # Choosing the engine here says once, and not in every worker, if it has to be NumPy.
     engine = open_engine().name if experiments[0].decoder == "fixed" else None
     count = min(count, len(experiments) * -(-stop.frames // experiments[0].block_frames(0)))
-    return ThisProcess(engine) if count == 1 else Processes(count, engine)
+    return local_workers(count, engine)

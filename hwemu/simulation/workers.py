@@ -71,6 +71,11 @@ def cores() -> int:
     return count
 
 
+def local_workers(count: int, engine: str | None) -> Workers:
+    """So many workers on this machine. A single one needs no process of its own."""
+    return ThisProcess(engine) if count == 1 else Processes(count, engine)
+
+
 class ThisProcess:
     def __init__(self, engine: str | None) -> None:
         self.results: Results = queue.SimpleQueue()

@@ -10,7 +10,23 @@ from hwemu.cli.options import AsJson, DesignOptions, Seed
 from hwemu.cli.options.code import CodeOptions, with_code
 from hwemu.cli.options.decoder import with_decoder_design
 from hwemu.cli.options.density import channel_values
-from hwemu.cli.options.running import RUN, Checkpoint, Scheduler, Workers, count, option, say_interrupted, warn
+from hwemu.cli.options.running import (
+    CHANNEL,
+    DECODER,
+    RUN,
+    Bsc,
+    Checkpoint,
+    EarlyStop,
+    Ebn0,
+    Iterations,
+    Scheduler,
+    Snr,
+    Workers,
+    count,
+    option,
+    say_interrupted,
+    warn,
+)
 from hwemu.cli.output import print_json
 from hwemu.errors import InputError, check_choice, shown
 from hwemu.files import is_stream
@@ -19,9 +35,7 @@ from hwemu.words import MAX_BITS
 if TYPE_CHECKING:
     from hwemu.simulation import ErrorRates
 
-_CHANNEL = "Channel"
 _MATCHING = "Rate matching, as in 5G"
-_DECODER = "Decoder"
 _RESULTS = "Results"
 
 
@@ -33,21 +47,17 @@ def command(
         typer.Argument(metavar="CODE", help="A file, or a name such as nr:1,96. Leave it out to plot saved runs."),
     ] = None,
     *,
-    bsc: Annotated[str | None, option(_CHANNEL, "P|A:B:STEP", "A BSC's crossover probabilities.")] = None,
-    ebn0: Annotated[str | None, option(_CHANNEL, "DB|A:B:STEP", "An AWGN channel, by its Eb/N0 in dB.")] = None,
-    snr: Annotated[
-        str | None, option(_CHANNEL, "DB|A:B:STEP", "An AWGN channel, by its SNR: -10 log10 of the variance.")
-    ] = None,
+    bsc: Bsc = None,
+    ebn0: Ebn0 = None,
+    snr: Snr = None,
     inputs: Annotated[
         list[Path] | None,
-        option(
-            _CHANNEL, "FILE", "A measured distribution of gamma, when bit 0 is sent. Repeat it for more.", "--input"
-        ),
+        option(CHANNEL, "FILE", "A measured distribution of gamma, when bit 0 is sent. Repeat it for more.", "--input"),
     ] = None,
-    modulation: Annotated[str, option(_CHANNEL, "NAME", "bpsk, or Gray-mapped qpsk, 16qam, 64qam or 256qam.")] = "bpsk",
-    demapper: Annotated[str, option(_CHANNEL, "exact|max-log", "How QAM's LLRs are found.")] = "exact",
+    modulation: Annotated[str, option(CHANNEL, "NAME", "bpsk, or Gray-mapped qpsk, 16qam, 64qam or 256qam.")] = "bpsk",
+    demapper: Annotated[str, option(CHANNEL, "exact|max-log", "How QAM's LLRs are found.")] = "exact",
     interleave: Annotated[
-        bool | None, option(_CHANNEL, None, "Use 5G's bit interleaver.  [default: for QAM on a 5G code]")
+        bool | None, option(CHANNEL, None, "Use 5G's bit interleaver.  [default: for QAM on a 5G code]")
     ] = None,
     message_bits: Annotated[
         int | None, option(_MATCHING, "K", "The message's length. Filler bits take the rest of the code's.")
@@ -60,25 +70,21 @@ def command(
         str | None, option(_MATCHING, "V[,V...]", "The redundancy version of each transmission.  [default: 0]", "--rv")
     ] = None,
     sweep: Annotated[
-        str | None, option(_CHANNEL, "RATE=VALUES", "Sweep a fault rate too: pa=0,1e-3 or pa,pc=1e-4:1e-2:5.")
+        str | None, option(CHANNEL, "RATE=VALUES", "Sweep a fault rate too: pa=0,1e-3 or pa,pc=1e-4:1e-2:5.")
     ] = None,
     scale: Annotated[
         float | None,
-        option(_CHANNEL, "MU", "The quantizer's scale.  [default at 4 bits: 6 on the BSC, 5.5 on AWGN, less for QAM]"),
+        option(CHANNEL, "MU", "The quantizer's scale.  [default at 4 bits: 6 on the BSC, 5.5 on AWGN, less for QAM]"),
     ] = None,
-    decoder: Annotated[str, option(_DECODER, "fixed|float-min-sum|float-bp", "The design, or a baseline.")] = "fixed",
+    decoder: Annotated[str, option(DECODER, "fixed|float-min-sum|float-bp", "The design, or a baseline.")] = "fixed",
     schedule: Annotated[
-        str | None, option(_DECODER, "flooding|layered", "The order of updates.  [default: the design's, or flooding]")
+        str | None, option(DECODER, "flooding|layered", "The order of updates.  [default: the design's, or flooding]")
     ] = None,
-    iterations: Annotated[
-        int | None, option(_DECODER, "N", "The most iterations.  [default: the design's, or 100]")
-    ] = None,
-    early_stop: Annotated[
-        bool | None, option(_DECODER, None, "Stop a frame once its syndrome is zero.  [default: as --stop says]")
-    ] = None,
+    iterations: Iterations = None,
+    early_stop: EarlyStop = None,
     codewords: Annotated[
         str | None,
-        option(_CHANNEL, "zero|random", "What is sent.  [default: zero, unless the design is not symmetric]"),
+        option(CHANNEL, "zero|random", "What is sent.  [default: zero, unless the design is not symmetric]"),
     ] = None,
     count_bits: Annotated[
         str | None,

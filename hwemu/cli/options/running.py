@@ -1,4 +1,4 @@
-"""What the commands that simulate frames share: workers, checkpoints, and counts."""
+"""What the commands that simulate frames share: channels, iterations, workers, checkpoints and counts."""
 
 import contextlib
 import sys
@@ -9,6 +9,8 @@ import typer
 
 from hwemu.errors import shown
 
+CHANNEL = "Channel"
+DECODER = "Decoder"
 RUN = "Running"
 
 
@@ -17,6 +19,13 @@ def option(group: str, metavar: str | None, help: str, *names: str, **more: Any)
     return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=group, **more)
 
 
+Bsc = Annotated[str | None, option(CHANNEL, "P|A:B:STEP", "A BSC's crossover probabilities.")]
+Ebn0 = Annotated[str | None, option(CHANNEL, "DB|A:B:STEP", "An AWGN channel, by its Eb/N0 in dB.")]
+Snr = Annotated[str | None, option(CHANNEL, "DB|A:B:STEP", "An AWGN channel, by its SNR: -10 log10 of the variance.")]
+Iterations = Annotated[int | None, option(DECODER, "N", "The most iterations.  [default: the design's, or 100]")]
+EarlyStop = Annotated[
+    bool | None, option(DECODER, None, "Stop a frame once its syndrome is zero.  [default: as --stop says]")
+]
 Workers = Annotated[int | None, option(RUN, "N", "How many processes to use.  [default: one for each core]")]
 Scheduler = Annotated[str | None, option(RUN, "ADDRESS", "Run on this Dask cluster.")]
 Checkpoint = Annotated[Path | None, option(RUN, "FILE", "Save here every second, and resume from here.")]

@@ -13,7 +13,7 @@ from hwemu.logic.engine.routine import LANES
 from hwemu.logic.planes import Array
 from hwemu.progress import Progress
 from hwemu.simulation.checkpoint import CheckpointFile, differences
-from hwemu.simulation.workers import Processes, Task, ThisProcess, result_of
+from hwemu.simulation.workers import Task, local_workers, result_of
 
 FORMAT = "hwemu campaign checkpoint"
 FORMAT_VERSION = 1
@@ -113,7 +113,7 @@ def _results(tallies: Sequence[Tally], workers: int) -> Generator[tuple[Task, Ar
     )
     engine = open_engine().name
     count = min(workers, left)
-    with contextlib.closing(ThisProcess(engine) if count == 1 else Processes(count, engine)) as pool:
+    with contextlib.closing(local_workers(count, engine)) as pool:
         for task in itertools.islice(tasks, count - 1):
             pool.start(task)
         for _ in range(left):

@@ -9,7 +9,8 @@ Every compiled function is `run`, and takes four pointers and a count above 0, s
 from hwemu.logic.engine.distributions import STEPS_A_WORD
 from hwemu.logic.engine.routine import WORDS
 
-_PLANE = f"<{WORDS} x i64>"
+PLANE = f"<{WORDS} x i64>"
+"""LLVM's type for one plane."""
 _STATE = "abcn"
 
 CHAIN = """
@@ -49,21 +50,21 @@ line:
   br i1 %empty, label %write, label %term
 term:
   %j = phi i32 [%first, %line], [%j1, %term]
-  %sum = phi {_PLANE} [zeroinitializer, %line], [%sum1, %term]
+  %sum = phi {PLANE} [zeroinitializer, %line], [%sum1, %term]
   %at_source = getelementptr i32, ptr %sources, i32 %j
   %source = load i32, ptr %at_source
-  %from = getelementptr {_PLANE}, ptr %rows, i32 %source
-  %plane = load {_PLANE}, ptr %from
-  %sum1 = xor {_PLANE} %sum, %plane
+  %from = getelementptr {PLANE}, ptr %rows, i32 %source
+  %plane = load {PLANE}, ptr %from
+  %sum1 = xor {PLANE} %sum, %plane
   %j1 = add nsw i32 %j, 1
   %last = icmp eq i32 %j1, %end
   br i1 %last, label %write, label %term
 write:
-  %result = phi {_PLANE} [zeroinitializer, %line], [%sum1, %term]
+  %result = phi {PLANE} [zeroinitializer, %line], [%sum1, %term]
   %at_target = getelementptr i32, ptr %targets, i64 %i
   %target = load i32, ptr %at_target
-  %to = getelementptr {_PLANE}, ptr %rows, i32 %target
-  store {_PLANE} %result, ptr %to
+  %to = getelementptr {PLANE}, ptr %rows, i32 %target
+  store {PLANE} %result, ptr %to
   %done = icmp eq i64 %i1, %count
   br i1 %done, label %exit, label %line
 exit:
@@ -94,7 +95,7 @@ def drawing_loop(kind: str, draws: int, *, before: str, phis: str, body: str, af
         for k in range(draws)
     )
     loads = "".join(
-        f"\n  %at_{w} = getelementptr {_PLANE}, ptr %state, i64 {row}\n  %first_{w} = load {kind}, ptr %at_{w}"
+        f"\n  %at_{w} = getelementptr {PLANE}, ptr %state, i64 {row}\n  %first_{w} = load {kind}, ptr %at_{w}"
         for row, w in enumerate(_STATE)
     )
     carried = "".join(f"\n  %{w}0 = phi {kind} [%first_{w}, %ready], [%{w}{draws}, %again]" for w in _STATE)
@@ -119,8 +120,8 @@ def _counted(kind: str, draws: int, body: str) -> str:
 
 
 def coins_text() -> str:
-    body = f"\n  %place = getelementptr {_PLANE}, ptr %buffer, i64 %i\n  store {_PLANE} %raw0, ptr %place"
-    return _counted(_PLANE, 1, body)
+    body = f"\n  %place = getelementptr {PLANE}, ptr %buffer, i64 %i\n  store {PLANE} %raw0, ptr %place"
+    return _counted(PLANE, 1, body)
 
 
 def orders_text(count: int) -> str:

@@ -4,10 +4,9 @@ A site is one lane of one word of the noise. At high rates this loop is most of 
 """
 
 from hwemu.logic.engine.distributions import BASE, DIGIT_BITS, RareFaults
-from hwemu.logic.engine.loops import drawing_loop
-from hwemu.logic.engine.routine import LANES, ROW_BYTES, STATE_ROWS, WORDS
+from hwemu.logic.engine.loops import PLANE, drawing_loop
+from hwemu.logic.engine.routine import LANES, ROW_BYTES, STATE_ROWS
 
-_PLANE = f"<{WORDS} x i64>"
 _SPREAD_BITS = 7
 """One product spreads so many bits of a pattern, each to the low bit of a byte of its own."""
 
@@ -15,7 +14,7 @@ _SPREAD_BITS = 7
 def rare_faults_text(distribution: RareFaults) -> str:
     """Clears `count` words and strikes them. After the generator, the state holds the next site and its pattern."""
     before = f"""
-  %at_site = getelementptr {_PLANE}, ptr %state, i64 {STATE_ROWS}
+  %at_site = getelementptr {PLANE}, ptr %state, i64 {STATE_ROWS}
   %at_pattern = getelementptr i64, ptr %at_site, i64 1
   %first_site = load i64, ptr %at_site
   %first_pattern = load i64, ptr %at_pattern
@@ -23,8 +22,8 @@ def rare_faults_text(distribution: RareFaults) -> str:
   br label %clear
 clear:
   %j = phi i64 [0, %entry], [%j1, %clear]
-  %cleared = getelementptr [{distribution.width} x {_PLANE}], ptr %buffer, i64 %j
-  store [{distribution.width} x {_PLANE}] zeroinitializer, ptr %cleared
+  %cleared = getelementptr [{distribution.width} x {PLANE}], ptr %buffer, i64 %j
+  store [{distribution.width} x {PLANE}] zeroinitializer, ptr %cleared
   %j1 = add i64 %j, 1
   %all_clear = icmp eq i64 %j1, %count
   br i1 %all_clear, label %compare, label %clear

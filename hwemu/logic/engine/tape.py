@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hwemu.logic.engine.loops import PLANE
 from hwemu.logic.engine.routine import ROW_BYTES, WORDS
 from hwemu.logic.engine.tracing import Traced
 from hwemu.logic.planes import Array
-
-_PLANE = f"<{WORDS} x i64>"
 
 # A step is a code and three numbers. A code below 16 is the gate (x & y & a) ^ (x & b) ^ (y & c) ^ d, where a is its
 # lowest bit. The first line of a tape is no step: it holds the number of steps and of slots, and in its second half the
@@ -29,8 +28,8 @@ _SPREAD = "".join(
     f"""
   %at_mask{k} = getelementptr [4 x i64], ptr @masks, i64 %code, i64 {k}
   %word{k} = load i64, ptr %at_mask{k}
-  %first{k} = insertelement {_PLANE} poison, i64 %word{k}, i64 0
-  %mask{k} = shufflevector {_PLANE} %first{k}, {_PLANE} poison, <{WORDS} x i32> zeroinitializer"""
+  %first{k} = insertelement {PLANE} poison, i64 %word{k}, i64 0
+  %mask{k} = shufflevector {PLANE} %first{k}, {PLANE} poison, <{WORDS} x i32> zeroinitializer"""
     for k in range(4)
 )
 _FIELDS = "".join(
@@ -69,31 +68,31 @@ step:
   br i1 %is_gate, label %gate, label %other
 gate:{_SPREAD}
   %at_left = getelementptr i8, ptr %registers, i64 %x
-  %left = load {_PLANE}, ptr %at_left
+  %left = load {PLANE}, ptr %at_left
   %at_right = getelementptr i8, ptr %registers, i64 %y
-  %right = load {_PLANE}, ptr %at_right
-  %t0 = and {_PLANE} %left, %mask0
-  %t1 = xor {_PLANE} %t0, %mask2
-  %t2 = and {_PLANE} %t1, %right
-  %t3 = and {_PLANE} %left, %mask1
-  %t4 = xor {_PLANE} %t3, %mask3
-  %result = xor {_PLANE} %t2, %t4
-  store {_PLANE} %result, ptr %register
+  %right = load {PLANE}, ptr %at_right
+  %t0 = and {PLANE} %left, %mask0
+  %t1 = xor {PLANE} %t0, %mask2
+  %t2 = and {PLANE} %t1, %right
+  %t3 = and {PLANE} %left, %mask1
+  %t4 = xor {PLANE} %t3, %mask3
+  %result = xor {PLANE} %t2, %t4
+  store {PLANE} %result, ptr %register
   br label %step_end
 other:
   %at_base = getelementptr i32, ptr %line, i64 %x
   %short_base = load i32, ptr %at_base
   %base = zext i32 %short_base to i64
   %place = add i64 %base, %y
-  %row = getelementptr {_PLANE}, ptr %memory, i64 %place
+  %row = getelementptr {PLANE}, ptr %memory, i64 %place
   switch i64 %code, label %pick [i64 {_LOAD}, label %load  i64 {_STORE}, label %store]
 load:
-  %loaded = load {_PLANE}, ptr %row
-  store {_PLANE} %loaded, ptr %register
+  %loaded = load {PLANE}, ptr %row
+  store {PLANE} %loaded, ptr %register
   br label %step_end
 store:
-  %stored = load {_PLANE}, ptr %register
-  store {_PLANE} %stored, ptr %row
+  %stored = load {PLANE}, ptr %register
+  store {PLANE} %stored, ptr %row
   br label %step_end
 pick:
   %at_index = getelementptr i8, ptr %memory, i64 %place
@@ -101,9 +100,9 @@ pick:
   %index = zext i8 %short_index to i64
   %list = sub i64 %code, {_PICK}
   %choice = add i64 %list, %index
-  %at_chosen = getelementptr {_PLANE}, ptr %registers, i64 %choice
-  %chosen = load {_PLANE}, ptr %at_chosen
-  store {_PLANE} %chosen, ptr %register
+  %at_chosen = getelementptr {PLANE}, ptr %registers, i64 %choice
+  %chosen = load {PLANE}, ptr %at_chosen
+  store {PLANE} %chosen, ptr %register
   br label %step_end
 step_end:
   %s1 = add i64 %s, 1

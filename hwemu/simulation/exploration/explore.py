@@ -26,7 +26,7 @@ from hwemu.simulation.exploration.results import Candidate, Exploration, Minimiz
 from hwemu.simulation.exploration.runs import Runner, Search, Tallies
 from hwemu.simulation.exploration.search import Goal, find_baseline, find_crossing, find_scale, with_scale
 from hwemu.simulation.exploration.space import combinations, goal_of
-from hwemu.simulation.workers import MAX_WORKERS, Processes, ThisProcess, Workers, cores
+from hwemu.simulation.workers import MAX_WORKERS, Workers, cores, local_workers
 
 _PROGRESS_SECONDS = 0.2
 
@@ -171,7 +171,7 @@ def _workers(count: int, scheduler: str | None, warn: Callable[[str], None]) -> 
     if scheduler is not None:
         return Cluster(scheduler, warn)
     engine = open_engine().name
-    return ThisProcess(engine) if count == 1 else Processes(count, engine)
+    return local_workers(count, engine)
 
 
 class _Study:
